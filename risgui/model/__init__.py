@@ -1,0 +1,1 @@
+"""The network: settings, channels, hardware and rates. NumPy only."""

@@ -1,0 +1,15 @@
+"""The one error that bad input raises."""
+
+
+class InputError(ValueError):
+    """A setting or a file cannot be used. The message is one line with the cause and the cure."""
+
+
+def quote(value: object, limit: int = 60) -> str:
+    """A user's value as it should stand in a message: quoted, on one line and short."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # an integer of thousands of digits, a bottomless list
+        return "that value"
+    text = " ".join(text.splitlines())
+    return text if len(text) <= limit else text[: limit - 3] + "..."

@@ -1,0 +1,121 @@
+"""A scenario made concrete for one fading draw: the true channels and what a designer knows."""
+
+import math
+from functools import cached_property
+from numbers import Integral
+
+import numpy as np
+
+from risgui.model.channels import LINKS, Channels, Draw
+from risgui.model.errors import InputError, quote
+from risgui.model.fading import Stream, gaussian, generator
+from risgui.model.hardware import Hardware
+from risgui.model.paths import Paths, routes, slot_paths
+from risgui.model.propagation import draw_channels, geometry_notices, rayleigh_iri
+from risgui.model.scenario import Scenario
+
+EQUAL_SHARE = 0.5
+_GEOMETRY_KEYS = (
+    "elements", "k_factor_db", "alpha_", "iri_fading", "positions.", "radio.carrier_ghz",
+    "radio.antenna_gain_dbi", "radio.element_gain_dbi", "radio.line_of_sight",
+    "radio.spacing_wavelengths", "radio.facing_deg",
+)  # fmt: skip
+
+
+def why_unused(key: str, scenario: Scenario, imported: bool) -> str | None:
+    """Why a setting has no effect on the channels or powers, or None if it has one."""
+    if imported and key.startswith(_GEOMETRY_KEYS):
+        return "the channels come from a file"
+    if scenario.radio and key in ("snr_db", "alpha_los", "alpha_nlos"):
+        return "physical units set the power and the path loss"
+    if key.startswith("radio.") and not scenario.radio:
+        return "physical units are off"
+    is_array_key = key.startswith(("radio.spacing_wavelengths", "radio.facing_deg"))
+    if is_array_key and scenario.get("radio.line_of_sight") != "geometric":
+        return "the line of sight is not geometric"
+    return None
+
+
+class Network:
+    """One draw of a scenario, or of given channels under a scenario's powers and hardware."""
+
+    def __init__(
+        self, scenario: Scenario, channels: Channels | Draw | None = None, draw: int = 0
+    ) -> None:
+        if not isinstance(draw, Integral) or draw < 0:
+            raise InputError(f"draw must be a whole number from 0; got {quote(draw)}")
+        self.draw = draw
+        self.imported = channels is not None
+        self.source = channels.name if isinstance(channels, Channels) else None
+        if isinstance(channels, Channels):
+            channels = channels.draw(draw)
+        self.truth = channels or draw_channels(scenario, draw)
+        elements = self.truth.gains["h_si1"].size
+        if elements != scenario.elements:
+            scenario = scenario.replace({"elements": elements})
+        self.scenario = scenario
+        self.hardware = Hardware(scenario.surface.phase_bits, scenario.surface.min_amplitude)
+        radio = scenario.radio
+        self.snr = 10 ** ((radio.power_dbm - radio.noise_dbm if radio else scenario.snr_db) / 10)
+        self._slots: dict[tuple[Draw, float], tuple[Paths, ...]] = {}
+
+    @cached_property
+    def estimate(self) -> Draw:
+        """The channels as the designer knows them: the truth plus Gaussian error on each gain."""
+        ratio = 10 ** (self.scenario.surface.csi_error_db / 10)
+        if ratio == 0:
+            return self.truth
+        gains = {}
+        for link, gain in self.truth.gains.items():
+            index = list(LINKS).index(link)
+            rng = generator(self.scenario.seed, self.draw, Stream.ESTIMATION, index)
+            spread = math.sqrt(ratio * self.truth.mean_power[link])
+            gains[link] = gain + spread * gaussian(rng, gain.size)
+        return Draw(gains, self.truth.mean_power)
+
+    @property
+    def fixed_share(self) -> float | None:
+        """The source's share of the power, or None where the best one is to be found."""
+        share = self.scenario.source_power_share
+        return None if isinstance(share, str) else share
+
+    def true_slots(self, share: float) -> tuple[Paths, ...]:
+        """The slots on which answers are scored."""
+        return self._slots_of(self.truth, share)
+
+    def known_slots(self, share: float) -> tuple[Paths, ...]:
+        """The slots on which answers are designed."""
+        return self._slots_of(self.estimate, share)
+
+    def without_surfaces(self) -> Draw:
+        """The direct links alone: all Rayleigh as in the paper, or as a file gives them."""
+        if self.imported:
+            return self.truth
+        iri = np.array([rayleigh_iri(self.scenario, self.draw)])
+        return Draw({**self.truth.gains, "h_r2r1": iri}, self.truth.mean_power)
+
+    def notices(self) -> list[str]:
+        """What the user should know before trusting this network's numbers."""
+        notices = [] if self.imported else geometry_notices(self.scenario)
+        if self.truth.slots == 1:
+            notices.append(
+                "The channels have no h_sr2 and h_r1d, so only slot 1 is solved: there is no "
+                "end-to-end rate, and the baselines are slot 1's."
+            )
+        ends = {tuple(sorted(r)): r for slot in range(self.truth.slots) for r in routes(slot)}
+        if loud := [f"{a}-{b}" for a, b in ends.values() if self._reach(a, b) > 1]:
+            notices.append(
+                f"The power gain of {', '.join(loud)} can exceed 1, which no passive surface "
+                "gives: the far-field law has failed there."
+            )
+        return notices
+
+    def _reach(self, a: str, b: str) -> float:
+        return float(np.abs(self.truth.reflected(a, b)).sum() + abs(self.truth.direct(a, b)))
+
+    def _slots_of(self, draw: Draw, share: float) -> tuple[Paths, ...]:
+        if (draw, share) not in self._slots:
+            self._slots[draw, share] = tuple(
+                slot_paths(draw, slot, self.snr, share, self.hardware) for slot in range(draw.slots)
+            )
+        return self._slots[draw, share]

@@ -1,0 +1,95 @@
+"""One time slot as four sums over the elements, and the SINRs and rates that follow."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from risgui.model.arrays import ComplexArray, FloatArray, capacity, power
+from risgui.model.channels import Draw
+from risgui.model.hardware import Hardware
+
+SLOT_RELAYS = (("R1", "R2"), ("R2", "R1"))
+"""Who listens and who sends, in slot 1 and slot 2."""
+SIGNAL_AT_RELAY, IRI, SIGNAL_AT_D, SOURCE_AT_D = range(4)
+
+
+def routes(slot: int) -> tuple[tuple[str, str], ...]:
+    """Sender and receiver of the four paths of a slot, counted from 0."""
+    listener, sender = SLOT_RELAYS[slot]
+    return ("S", listener), (sender, listener), (sender, "D"), ("S", "D")
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """The paper's four q vectors, in units of the noise and with the powers folded in.
+
+    q: (4, 2M + 1). Rows: signal and interference at the listening relay, then at D.
+    Columns: I1's elements, I2's elements, the direct path.
+    """
+
+    q: ComplexArray
+    hardware: Hardware
+
+    @property
+    def size(self) -> int:
+        """2M, the number of phases."""
+        return int(self.q.shape[1] - 1)
+
+    def powers(self, phases: FloatArray) -> FloatArray:
+        """Received powers over the noise. phases: (..., 2M) in radians. Returns (..., 4)."""
+        # einsum, unlike BLAS, sums in the same order for any number of threads.
+        sums = np.einsum("...n,kn->...k", self.hardware.reflection(phases), self.q[:, :-1])
+        return power(sums + self.q[:, -1])
+
+    def sinr(self, phases: FloatArray) -> FloatArray:
+        """SINR at the listening relay and at D, eqs. (2) and (4). Returns (..., 2), linear."""
+        return sinr_from(self.powers(phases))
+
+    def rate(self, phases: FloatArray) -> FloatArray:
+        """The slot rate, eq. (5), in bit/s/Hz. Returns (...)."""
+        return capacity(self.sinr(phases).min(axis=-1))
+
+    @cached_property
+    def scaled(self) -> tuple[ComplexArray, FloatArray]:
+        """q with each row's magnitudes summing to 1 (or 0), and each row's largest power."""
+        reach = np.abs(self.q).sum(axis=1)
+        alive = reach > 1e-100  # below this a power is lost among rounding errors of its own
+        return self.q * (alive / np.where(alive, reach, 1))[:, None], (reach * alive) ** 2
+
+
+def slot_paths(draw: Draw, slot: int, snr: float, share: float, hardware: Hardware) -> Paths:
+    """The paths of a slot at total power `snr` (linear), of which the source has `share`."""
+    rows = [
+        np.append(draw.reflected(a, b), draw.direct(a, b))
+        * math.sqrt(snr * (share if a == "S" else 1 - share))
+        for a, b in routes(slot)
+    ]
+    return Paths(np.array(rows), hardware)
+
+
+def sinr_from(powers: FloatArray) -> FloatArray:
+    """(..., 2) SINRs from (..., 4) powers over the noise."""
+    return powers[..., 0::2] / (powers[..., 1::2] + 1)
+
+
+def end_to_end(sinrs: Sequence[FloatArray]) -> float | None:
+    """(min(a1, d2) + min(a2, d1)) / 2 from each slot's two SINRs; None with one slot only.
+
+    What R1 hears in slot 1 it forwards in slot 2, and R2 the other way round.
+
+    >>> end_to_end([np.array([255.0, 255.0]), np.array([15.0, 3.0])])
+    3.0
+    """
+    if len(sinrs) < 2:
+        return None
+    (a1, d1), (a2, d2) = sinrs
+    return float(capacity([min(a1, d2), min(a2, d1)]).mean())
+
+
+def headline_rate(sinrs: Sequence[FloatArray]) -> float:
+    """The end-to-end rate, or slot 1's rate where there is no slot 2."""
+    rate = end_to_end(sinrs)
+    return float(capacity(sinrs[0].min())) if rate is None else rate

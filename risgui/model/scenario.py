@@ -1,0 +1,172 @@
+"""The one immutable description of a network and of how to solve it."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from risgui.model.errors import InputError, quote
+from risgui.model.parameters import Parameter
+from risgui.model.settings import Positions, Pso, Radio, Sdp, Surface, Table
+
+_T = TypeVar("_T", bound=Table)
+
+TABLES: dict[str, type[Table]] = {
+    "positions": Positions,
+    "pso": Pso,
+    "sdp": Sdp,
+    "surface": Surface,
+    "radio": Radio,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario(Table):
+    """A network and its solver settings. The defaults are the paper's setting.
+
+    Tables may be given as dictionaries, and `replace` takes the keys of `--set`.
+
+    >>> scenario = Scenario(elements=64, pso={"mu": "pi/4"})
+    >>> scenario.replace({"positions.R1.x": 40}).positions.R1
+    (40.0, 25.0)
+    """
+
+    elements: int = Parameter(
+        "Elements M", "Reflecting elements on each surface.", (1, 4096),
+        integer=True, logarithmic=True,
+    ).default(32)  # fmt: skip
+    snr_db: float = Parameter(
+        "Transmit SNR", "Total transmit power over the noise power, p/σ².", (-30, 150), "dB"
+    ).default(50.0)
+    k_factor_db: float = Parameter(
+        "Rician K", "Line-of-sight against scattered power: -inf is Rayleigh, inf is pure LoS.",
+        (-math.inf, math.inf), "dB", travel=(-20, 30),
+    ).default(5.0)  # fmt: skip
+    alpha_los: float = Parameter(
+        "LoS exponent", "Path-loss exponent of the line of sight.", (0, 10), travel=(1.5, 4)
+    ).default(2.3)
+    alpha_nlos: float = Parameter(
+        "NLoS exponent", "Path-loss exponent of scattered paths.", (0, 10), travel=(2, 6)
+    ).default(3.5)
+    source_power_share: float | str = Parameter(
+        "Source share", "The source's part of the total power; the sending relay has the rest.",
+        (0, 1), excluded=(0, 1), words=("best",), travel=(0.01, 0.99),
+    ).default(0.5)  # fmt: skip
+    iri_fading: str = Parameter(
+        "IRI fading", "The fading of the direct link between the relays.",
+        words=("rician", "rayleigh"),
+    ).default("rician")  # fmt: skip
+    seed: int = Parameter(
+        "Seed", "Chooses the fading and the solvers' random numbers.", (0, 2**63 - 1), integer=True
+    ).default(1)
+    positions: Positions = field(default_factory=Positions)
+    pso: Pso = field(default_factory=Pso)
+    sdp: Sdp = field(default_factory=Sdp)
+    surface: Surface = field(default_factory=Surface)
+    radio: Radio | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, table in TABLES.items():
+            value = getattr(self, name)
+            if isinstance(value, Mapping):
+                object.__setattr__(self, name, getattr(Scenario().replace({name: value}), name))
+            elif not isinstance(value, table) and (name, value) != ("radio", None):
+                raise InputError(f"{name} must be a table of settings; got {quote(value)}")
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key. A radio key gives its default while there is no radio."""
+        table, name, half = _address(key)
+        value = getattr(self._table(table), name)
+        return value if half is None else value[half]
+
+    def replace(self, changes: Mapping[str, object]) -> "Scenario":
+        """A copy with some keys changed, given dotted or as nested tables.
+
+        Any radio key switches physical units on, and `{"radio": None}` switches them off.
+        """
+        scenario = self
+        for key, value in _flatten(changes):
+            scenario = scenario._with(key, value)
+        return scenario
+
+    def as_dict(self) -> dict[str, Any]:
+        """Every setting, nested as in a scenario file."""
+        return {k: v for k, v in dataclasses.asdict(self).items() if v is not None}
+
+    def _table(self, name: str) -> Table:
+        return (getattr(self, name) or Radio()) if name else self
+
+    def _with(self, key: str, value: Any) -> "Scenario":
+        whole = key.strip().lower()
+        if whole == "radio" and (value is None or str(value).lower() == "off"):
+            return dataclasses.replace(self, radio=None)
+        if whole in TABLES:
+            if not isinstance(value, Mapping) and (whole, str(value).lower()) != ("radio", "on"):
+                example = TABLES[whole].prefix + next(iter(TABLES[whole].parameters()))
+                raise InputError(f"{whole} is a table; set one of its keys, such as {example}")
+            return _changed(self, whole, self._table(whole))
+        table, name, half = _address(key)
+        if half is not None:
+            pair = getattr(self._table(table), name)
+            value = (value, pair[1]) if half == 0 else (pair[0], value)
+        if table:
+            name, value = table, _changed(self._table(table), name, value)
+        return _changed(self, name, value)
+
+
+def _changed(table: _T, name: str, value: Any) -> _T:
+    return dataclasses.replace(table, **{name: value})
+
+
+PARAMETERS: dict[str, Parameter] = {
+    table.prefix + name: parameter
+    for table in (Scenario, *TABLES.values())
+    for name, parameter in table.parameters().items()
+}
+SCALARS: dict[str, Parameter] = {}
+"""As PARAMETERS, with each pair split into its halves, such as positions.R1.x."""
+for _key, _parameter in PARAMETERS.items():
+    for _part in _parameter.parts:
+        _label = f"{_parameter.label} {_part}"
+        SCALARS[f"{_key}.{_part}"] = dataclasses.replace(_parameter, label=_label, parts=())
+    if not _parameter.parts:
+        SCALARS[_key] = _parameter
+_KEYS = {key.lower(): key for key in PARAMETERS | SCALARS}
+
+
+def canonical_key(key: str) -> str:
+    """The declared spelling of a key; an unknown one is an error that suggests the nearest."""
+    wanted = str(key).strip().lower().replace("-", "_").replace(" ", "_")
+    if wanted in _KEYS:
+        return _KEYS[wanted]
+    leaf = wanted.rpartition(".")[2]
+    near = (
+        [known for known in _KEYS if known.rpartition(".")[2] == leaf]
+        or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0.7)
+        or [known for known in _KEYS if known.rpartition(".")[2].startswith(leaf) and leaf[2:]]
+        or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0)
+    )
+    raise InputError(f"unknown key {quote(key)}; did you mean {_KEYS[near[0]]}?")
+
+
+def _address(key: str) -> tuple[str, str, int | None]:
+    """The table ("" at the top), the name in it, and which half of a pair, if one."""
+    key = canonical_key(key)
+    half = None
+    if key not in PARAMETERS:
+        key, _, part = key.rpartition(".")
+        half = PARAMETERS[key].parts.index(part)
+    table, _, name = key.rpartition(".")
+    return table, name, half
+
+
+def _flatten(changes: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in changes.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping) and value and key.count(".") < 2:
+            yield from _flatten(value, key + ".")
+        else:
+            yield key, value
