@@ -1,0 +1,1 @@
+"""Methods that choose the phases, and the proof of how good they can be."""

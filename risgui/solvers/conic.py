@@ -1,0 +1,92 @@
+"""Problem (10) of the paper in cvxpy, solved by SCS in short, warm-started slices."""
+
+import threading
+import warnings
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+import scs
+from cvxpy.reductions.solvers.conic_solvers.scs_conif import dims_to_solver_dict
+
+from risgui.model.arrays import ComplexArray, FloatArray
+from risgui.model.paths import Paths
+
+_CVXPY = threading.Lock()  # cvxpy is not thread-safe
+_ACCURACY = 1e-4
+_SOLVED, _UNFINISHED, _INTERRUPTED = 1, 2, -5
+
+
+class Iterate(NamedTuple):
+    """Where SCS stands after a slice."""
+
+    matrix: ComplexArray
+    """V, with E[v v^H] = V for the reflections v."""
+    moves: FloatArray
+    """u minus its Taylor point, for each hop."""
+    rate: float
+    """The objective, in bit/s/Hz."""
+    solved: bool
+
+
+class ConicError(RuntimeError):
+    """SCS ended without a usable point. The message is its status."""
+
+
+class LinearisedProblem:
+    """The convex problem of one round of Algorithm 1, compiled once for all Taylor points.
+
+    Conic solvers fail on raw gains. So each "at least e^s" row is divided by its largest possible
+    value and each linearised row by e^u_bar, and s and u are measured from those.
+    """
+
+    def __init__(self, paths: Paths) -> None:
+        size = paths.size + 1
+        self.steps = int(np.clip(100 * (65 / size) ** 2, 25, 100))
+        """SCS steps in a slice: SCS has no cancel call, so a slice has to be short."""
+        largest = 1 + paths.scaled[1][0::2] + paths.scaled[1][1::2]
+        with _CVXPY:
+            self._v, self._u = cp.Variable((size, size), hermitian=True), cp.Variable(2)
+            self._point, self._inverse = cp.Parameter(2), cp.Parameter(2, nonneg=True)
+            s = cp.Variable(2)
+            z = [cp.real(cp.sum(cp.multiply(np.outer(q, q.conj()), self._v))) for q in paths.q]
+            rules = [self._v >> 0, cp.real(cp.diag(self._v)) == 1]
+            for hop in range(2):
+                disturbance = z[2 * hop + 1] + 1
+                rules.append((z[2 * hop] + disturbance) / largest[hop] >= cp.exp(s[hop]))
+                rules.append(disturbance * self._inverse[hop] <= self._u[hop] + 1)
+            objective = cp.min(s + np.log(largest) - self._u - self._point)
+            self._problem = cp.Problem(cp.Maximize(objective), rules)
+        self._warm: dict[str, Any] = {}
+
+    def linearise(self, point: FloatArray) -> None:
+        """Start a round at the Taylor points u_bar, (2,)."""
+        with _CVXPY, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # advice to the modeller, not to our user
+            self._point.value, self._inverse.value = point, np.exp(-point)
+            data, self._chain, self._undo = self._problem.get_problem_data(cp.SCS)
+        self._solver = scs.SCS(
+            {name: data[name] for name in ("A", "b", "c")},
+            dims_to_solver_dict(data["dims"]),
+            max_iters=self.steps,
+            eps_abs=_ACCURACY,
+            eps_rel=_ACCURACY,
+            verbose=False,
+        )
+
+    def advance(self) -> Iterate | None:
+        """Run one slice. None if it ended between usable points."""
+        raw = self._solver.solve(warm_start=bool(self._warm), **self._warm)
+        status = raw["info"]["status_val"]
+        if status == _INTERRUPTED:  # SCS takes over Ctrl-C while it runs
+            raise KeyboardInterrupt
+        if status not in (_SOLVED, _UNFINISHED) or not np.isfinite(raw["x"]).all():
+            if raw["info"]["iter"] < self.steps:
+                raise ConicError(raw["info"]["status"])
+            return None
+        self._warm = {name: raw[name] for name in ("x", "y", "s")}
+        with _CVXPY:
+            solution = self._chain.invert(raw, self._undo)
+        values = solution.primal_vars
+        rate = float(solution.opt_val / np.log(2))
+        return Iterate(values[self._v.id], values[self._u.id], rate, status == _SOLVED)

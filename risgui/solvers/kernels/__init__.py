@@ -1,0 +1,1 @@
+"""Compiled inner loops. Importing any module here but `cache` loads numba."""

@@ -1,0 +1,179 @@
+"""The O(M) half of a Newton step: everything that touches each element.
+
+Complex arrays are split, with real and imaginary parts on an axis of their own and the elements
+last, so that the loops vectorise. For one slot:
+
+q: (4, 2, n) paths. u: (r, 2, n), a unit vector in C^r for each column of q; r = 1 is a phasor and
+r > 1 the factor of a relaxed solution. tangents: (2r - 1, r, 2, n), the ways each u can move.
+"""
+
+import math
+
+import numpy as np
+
+from risgui.model import hardware
+from risgui.model.arrays import FloatArray
+from risgui.solvers.kernels.jit import inner
+
+_amplitude = inner(hardware.amplitude)
+
+
+@inner
+def path_sums(q: FloatArray, u: FloatArray, least: float, z: FloatArray) -> None:
+    """z := the four sums of q times the reflections, flattened from (4, r, 2)."""
+    rank, n = u.shape[0], u.shape[2]
+    amplitude = np.ones(n)
+    if least < 1:
+        for i in range(n - 1):
+            amplitude[i] = _amplitude(u[0, 1, i], u[0, 0, i], least)[0]
+    for k in range(4):
+        for a in range(rank):
+            re = im = 0.0
+            for i in range(n):
+                re += amplitude[i] * (q[k, 0, i] * u[a, 0, i] - q[k, 1, i] * u[a, 1, i])
+                im += amplitude[i] * (q[k, 0, i] * u[a, 1, i] + q[k, 1, i] * u[a, 0, i])
+            z[2 * (k * rank + a)] = re
+            z[2 * (k * rank + a) + 1] = im
+
+
+@inner
+def _pull(q: FloatArray, multipliers: FloatArray, pull: FloatArray) -> None:
+    """pull := the gradient, in each element's reflection, of multipliers . z."""
+    rank, n = pull.shape[0], pull.shape[2]
+    pull[:] = 0.0
+    for k in range(4):
+        for a in range(rank):
+            re, im = multipliers[2 * (k * rank + a)], multipliers[2 * (k * rank + a) + 1]
+            for i in range(n):
+                pull[a, 0, i] += q[k, 0, i] * re + q[k, 1, i] * im
+            for i in range(n):
+                pull[a, 1, i] += q[k, 0, i] * im - q[k, 1, i] * re
+
+
+@inner
+def _fill_tangents(u: FloatArray, tangents: FloatArray) -> None:
+    """j u, then c and j c for the other columns c of a Householder reflection through u."""
+    rank, n = u.shape[0], u.shape[2]
+    for a in range(rank):
+        for i in range(n):
+            tangents[0, a, 0, i] = -u[a, 1, i]
+            tangents[0, a, 1, i] = u[a, 0, i]
+    for b in range(1, rank):
+        for a in range(rank):
+            for i in range(n):
+                first = math.sqrt(u[0, 0, i] ** 2 + u[0, 1, i] ** 2) + 1e-150
+                factor = 1 / (first if a == 0 else 1 + first)
+                re = (a == b) - factor * (u[a, 0, i] * u[b, 0, i] + u[a, 1, i] * u[b, 1, i])
+                im = factor * (u[a, 0, i] * u[b, 1, i] - u[a, 1, i] * u[b, 0, i])
+                tangents[2 * b - 1, a, 0, i] = re
+                tangents[2 * b - 1, a, 1, i] = im
+                tangents[2 * b, a, 0, i] = -im
+                tangents[2 * b, a, 1, i] = re
+
+
+@inner
+def linearise(
+    q: FloatArray,
+    u: FloatArray,
+    least: float,
+    gradient: FloatArray,
+    worth: float,
+    tangents: FloatArray,
+    jacobian: FloatArray,
+) -> None:
+    """Fill `tangents` and `jacobian`, (8r, 2r - 1, n), in steps scaled to unit stiffness.
+
+    An element's stiffness is the diagonal part of the Hessian. Where that is small or negative,
+    far from the optimum, it is raised so that the element turns by about a radian at most.
+    """
+    rank, n = u.shape[0], u.shape[2]
+    pull = np.empty((rank, 2, n))
+    _pull(q, gradient, pull)
+    _fill_tangents(u, tangents)
+    along, whole = np.zeros(n), np.zeros(n)
+    for a in range(rank):
+        for i in range(n):
+            along[i] += pull[a, 0, i] * u[a, 0, i] + pull[a, 1, i] * u[a, 1, i]
+            whole[i] += pull[a, 0, i] ** 2 + pull[a, 1, i] ** 2
+    turn = np.empty(n)
+    for i in range(n):
+        turn[i] = math.sqrt(abs(whole[i] - along[i] ** 2))
+    moved = tangents
+    if least < 1:  # the reflection moves along another line than the phasor does
+        moved = np.zeros(tangents.shape)
+        for i in range(n - 1):
+            cos, sin = u[0, 0, i], u[0, 1, i]
+            size, slope, bend = _amplitude(sin, cos, least)
+            across = pull[0, 1, i] * cos - pull[0, 0, i] * sin
+            moved[0, 0, 0, i] = slope * cos - size * sin
+            moved[0, 0, 1, i] = slope * sin + size * cos
+            turn[i] = abs(slope * along[i] + size * across)
+            along[i] = (size - bend) * along[i] - 2 * slope * across
+    scale = np.empty(n)
+    for i in range(n):
+        scale[i] = 1 / math.sqrt(
+            max(along[i], turn[i], 0.02 * math.sqrt(whole[i]), 1e-6 * worth / n)
+        )
+    for t in range(2 * rank - 1):
+        for a in range(rank):
+            for k in range(4):
+                row = 2 * (k * rank + a)
+                for i in range(n):
+                    re, im = moved[t, a, 0, i] * scale[i], moved[t, a, 1, i] * scale[i]
+                    jacobian[row, t, i] = q[k, 0, i] * re - q[k, 1, i] * im
+                    jacobian[row + 1, t, i] = q[k, 0, i] * im + q[k, 1, i] * re
+            for part in range(2):
+                for i in range(n):
+                    tangents[t, a, part, i] *= scale[i]
+
+
+@inner
+def add_gram(jacobian: FloatArray, gram: FloatArray, offset: int) -> None:
+    """Write J J^T, with a little added to its diagonal, into a diagonal block of `gram`."""
+    rows = jacobian.shape[0]
+    flat = jacobian.reshape(rows, jacobian.size // rows)
+    for j in range(0, rows, 2):  # two by two, which halves the loads
+        for k in range(0, j + 1, 2):
+            aa = ab = ba = bb = 0.0
+            for i in range(flat.shape[1]):
+                aa += flat[j, i] * flat[k, i]
+                ab += flat[j, i] * flat[k + 1, i]
+                ba += flat[j + 1, i] * flat[k, i]
+                bb += flat[j + 1, i] * flat[k + 1, i]
+            if j == k:
+                jitter = 1e-12 * (aa + bb) + 1e-100
+                aa, bb = aa + jitter, bb + jitter
+            gram[offset + j, offset + k] = aa
+            gram[offset + j, offset + k + 1] = ab
+            gram[offset + j + 1, offset + k] = ba
+            gram[offset + j + 1, offset + k + 1] = bb
+
+
+@inner
+def move(
+    u: FloatArray, tangents: FloatArray, jacobian: FloatArray, pull: FloatArray, out: FloatArray
+) -> None:
+    """out := u moved by J^T pull along the tangents, and put back on the unit sphere."""
+    rank, n = u.shape[0], u.shape[2]
+    steps = np.zeros((2 * rank - 1, n))
+    for t in range(2 * rank - 1):
+        for row in range(pull.size):
+            weight = pull[row]
+            for i in range(n):
+                steps[t, i] += jacobian[row, t, i] * weight
+    norm = np.zeros(n)
+    for a in range(rank):
+        for part in range(2):
+            for i in range(n):
+                out[a, part, i] = u[a, part, i]
+            for t in range(2 * rank - 1):
+                for i in range(n):
+                    out[a, part, i] += steps[t, i] * tangents[t, a, part, i]
+            for i in range(n):
+                norm[i] += out[a, part, i] ** 2
+    for i in range(n):
+        norm[i] = 1 / math.sqrt(norm[i])
+    for a in range(rank):
+        for part in range(2):
+            for i in range(n):
+                out[a, part, i] *= norm[i]

@@ -1,0 +1,214 @@
+"""What a solve returns. Every figure is computed from the reported phases, in double precision."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from risgui.model.arrays import FloatArray, IntArray, capacity, decibels, power
+from risgui.model.network import Network
+from risgui.model.paths import IRI, SLOT_RELAYS, Paths, end_to_end, headline_rate, sinr_from
+from risgui.model.scenario import Scenario
+from risgui.solvers.certificate import Certificate
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The way to an answer: each set of phases that took the lead, and when."""
+
+    found_at: IntArray
+    frames: tuple[FloatArray, ...]
+    iterations: int
+
+    def index_at(self, iteration: Any) -> Any:
+        """Which frame led at an iteration, or at each of an array of them."""
+        return np.maximum(np.searchsorted(self.found_at, iteration, side="right") - 1, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class SlotResult:
+    """One time slot's phases, scored on the true channels."""
+
+    index: int
+    phases: FloatArray
+    """(2M,) in radians, I1's elements first."""
+    paths: Paths
+    known: Paths
+    """The paths as the designer knew them: `paths` itself unless there is estimation error."""
+    certificate: Certificate | None
+    trace: Trace
+    rounded: FloatArray | None
+    details: Mapping[str, float | str | None]
+
+    @property
+    def receiver(self) -> str:
+        """The relay that listens."""
+        return SLOT_RELAYS[self.index][0]
+
+    @cached_property
+    def powers(self) -> FloatArray:
+        """(4,) signal and interference at the relay, then at D, over the noise."""
+        return self.paths.powers(self.phases)
+
+    @property
+    def direct_powers(self) -> FloatArray:
+        """As `powers`, without the surfaces."""
+        return power(self.paths.q[:, -1])
+
+    @property
+    def sinr(self) -> FloatArray:
+        """(2,) at the relay and at D, linear."""
+        return sinr_from(self.powers)
+
+    @property
+    def rate(self) -> float:
+        """The slot rate, eq. (5), in bit/s/Hz."""
+        return float(capacity(self.sinr.min()))
+
+    @property
+    def bound(self) -> float | None:
+        """A proved upper bound on the slot rate, or None if no proof was found."""
+        return self.certificate.bound if self.certificate else None
+
+    @property
+    def gap(self) -> float | None:
+        """The most that any other phases could add to the slot rate."""
+        return None if self.bound is None else self.bound - self.rate
+
+    @property
+    def sinr_relay_db(self) -> float:
+        """Eq. (2), in dB."""
+        return float(decibels(self.sinr[0]))
+
+    @property
+    def sinr_destination_db(self) -> float:
+        """Eq. (4), in dB."""
+        return float(decibels(self.sinr[1]))
+
+    @property
+    def iri_over_noise_db(self) -> float:
+        """The IRI that remains. Below 0 dB, more suppression is worth little."""
+        return float(decibels(self.powers[IRI]))
+
+    @property
+    def iri_suppression_db(self) -> float:
+        """The direct relay-to-relay power over the IRI that remains."""
+        return float(decibels(self.direct_powers[IRI])) - self.iri_over_noise_db
+
+    def as_dict(self) -> dict[str, Any]:
+        """The slot's scalar fields, with None for what is not finite."""
+        names = (
+            "receiver", "rate", "bound", "gap", "sinr_relay_db", "sinr_destination_db",
+            "iri_suppression_db", "iri_over_noise_db",
+        )  # fmt: skip
+        fields = {name: getattr(self, name) for name in names}
+        fields |= {"iterations": self.trace.iterations, **self.details}
+        if self.known is not self.paths:
+            fields["expected_rate"] = float(self.known.rate(self.phases))
+        if self.rounded is not None:
+            fields["rounded_rate"] = float(self.paths.rate(self.rounded))
+        return {name: _finite(value) for name, value in fields.items()}
+
+    @cached_property
+    def frame_sinrs(self) -> FloatArray:
+        """(frames, 2): both SINRs of each frame of the trace."""
+        frames = self.trace.frames
+        batch = max(1, 200_000 // self.paths.size)
+        parts = [np.array(frames[i : i + batch]) for i in range(0, len(frames), batch)]
+        return np.concatenate([self.paths.sinr(part) for part in parts])
+
+    @property
+    def convergence(self) -> FloatArray:
+        """The slot rate of the leading phases at iterations 0, 1, 2 and so on."""
+        leading = self.trace.index_at(np.arange(self.trace.iterations + 1))
+        return capacity(self.frame_sinrs.min(axis=1)[leading])
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The phases of both slots and the rates they give, in bit/s/Hz."""
+
+    method: str
+    network: Network
+    source_power_share: float
+    """The split that every rate and bound here is for."""
+    slots: tuple[SlotResult, ...]
+    baselines: Mapping[str, float]
+    notices: tuple[str, ...]
+    finished: bool
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario that was solved; with given channels, its M is theirs."""
+        return self.network.scenario
+
+    @property
+    def draw(self) -> int:
+        """Which fading draw was solved, from 0."""
+        return self.network.draw
+
+    @property
+    def rate(self) -> float | None:
+        """The end-to-end rate; None if the channels describe slot 1 only."""
+        return end_to_end([slot.sinr for slot in self.slots])
+
+    @property
+    def headline(self) -> float:
+        """The end-to-end rate, or slot 1's where there is no slot 2."""
+        return headline_rate([slot.sinr for slot in self.slots])
+
+    @property
+    def expected_rate(self) -> float | None:
+        """The rate that the channel estimates promised; None with perfect knowledge."""
+        if self.slots[0].known is self.slots[0].paths:
+            return None
+        return headline_rate([slot.known.sinr(slot.phases) for slot in self.slots])
+
+    @property
+    def rounded_rate(self) -> float | None:
+        """The rate that rounding alone would give; None unless a grid was searched."""
+        sinrs = [slot.paths.sinr(slot.rounded) for slot in self.slots if slot.rounded is not None]
+        return headline_rate(sinrs) if len(sinrs) == len(self.slots) else None
+
+    def mbps(self, rate: float | None) -> float | None:
+        """A rate in Mbit/s; None without physical units."""
+        radio = self.scenario.radio
+        return rate * radio.bandwidth_mhz if radio and rate is not None else None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The result as strict JSON takes it."""
+        extras = {
+            "rate_mbps": self.mbps(self.rate),
+            "expected_rate": self.expected_rate,
+            "rounded_rate": self.rounded_rate,
+        }
+        return {
+            "method": self.method,
+            "rate": self.rate,
+            **{name: value for name, value in extras.items() if value is not None},
+            "elements": self.scenario.elements,
+            "draw": int(self.draw),
+            "source_power_share": self.source_power_share,
+            "slots": [
+                self.slot_fields(slot)
+                | {"phases": slot.phases.tolist(), "certificate": _proof(slot.certificate)}
+                for slot in self.slots
+            ],
+            "baselines": dict(self.baselines),
+            "notices": list(self.notices),
+        }
+
+    def slot_fields(self, slot: SlotResult) -> dict[str, Any]:
+        """A slot's scalar fields, with its rate in Mbit/s where there are physical units."""
+        return slot.as_dict() | ({"rate_mbps": self.mbps(slot.rate)} if self.scenario.radio else {})
+
+
+def _proof(proof: Certificate | None) -> dict[str, Any] | None:
+    return proof and {"sinr": proof.sinr, "lam": proof.lam, "y": proof.y.tolist()}
+
+
+def _finite(value: object) -> object:
+    return None if isinstance(value, float) and not math.isfinite(value) else value

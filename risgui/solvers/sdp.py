@@ -1,0 +1,110 @@
+"""Algorithm 1: successive convex approximation of the relaxation, then Gaussian randomisation."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from risgui.model.arrays import ComplexArray, FloatArray
+from risgui.model.fading import gaussian
+from risgui.model.hardware import Hardware
+from risgui.model.paths import Paths
+from risgui.solvers.base import Problem, Snapshot, each_slot
+from risgui.solvers.bound import relax
+
+MAX_ELEMENTS = 128
+MAX_ROUNDS = 30
+STEPS_PER_ROUND = 3000
+CONVERGED = "converged"
+_AGREEMENT = 0.03
+"""Bits by which a converged relaxation may differ from its proved optimum."""
+_BATCH = 1000
+
+
+class _Best:
+    """The best phases so far, and snapshots that report them."""
+
+    def __init__(self, paths: Paths, slot: int) -> None:
+        self._paths, self._slot, self._rate = paths, slot, -1.0
+        self.iteration = 0
+        self.details: dict[str, float | str | None] = {
+            "relaxation": None,
+            "status": "not converged: stopped early",
+            "rounds": 0,
+        }
+
+    def offer(self, phases: FloatArray) -> Snapshot:
+        """phases: (k, 2M) candidates, k from 0."""
+        phases = self._paths.hardware.snap(phases)
+        rates = self._paths.rate(phases)
+        better = np.argsort(rates)[-1:] if (rates > self._rate).any() else np.empty(0, np.int64)
+        self._rate = rates.max(initial=self._rate)
+        found_at = np.full(better.size, self.iteration)
+        details = dict(self.details)
+        return Snapshot(self._slot, self.iteration, found_at, phases[better], details=details)
+
+
+@each_slot
+def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
+    """One iteration is one slice of SCS steps; V's principal eigenvector shows the progress."""
+    paths, settings, rng = problem.slots[slot], problem.scenario.sdp, problem.rng(slot)
+    best, nothing = _Best(paths, slot), np.empty((0, paths.size))
+    start = rng.uniform(-np.pi, np.pi, paths.size)
+    yield best.offer(start[None])
+
+    from risgui.solvers.conic import ConicError, LinearisedProblem
+
+    yield best.offer(nothing)  # the import took a while: let a waiting Stop through
+    convex = LinearisedProblem(paths)
+    point = np.log1p(paths.powers(start)[1::2])  # eq. (11)
+    highest = np.log1p(paths.scaled[1][1::2])
+    state, status = None, f"not converged: reached the cap of {MAX_ROUNDS} rounds"
+    try:
+        for done in range(MAX_ROUNDS):
+            convex.linearise(point)
+            yield best.offer(nothing)
+            for _ in range(STEPS_PER_ROUND // convex.steps):
+                if (state := convex.advance() or state) is None:
+                    raise ConicError("no usable point")
+                best.iteration += 1
+                best.details.update(relaxation=state.rate, rounds=done + 1)
+                yield best.offer(_sample(state.matrix, None))
+                if state.solved:
+                    break
+            assert state is not None
+            if state.solved and np.abs(state.moves).sum() < settings.tolerance:
+                status = _verdict(paths, state.rate)
+                break
+            point = np.clip(point + state.moves, 0, highest)
+    except ConicError as error:
+        status = f"not converged: SCS reported {error}"
+    best.iteration += 1
+    for first in range(0, settings.randomizations if state else 0, _BATCH):
+        assert state is not None
+        count = min(_BATCH, settings.randomizations - first)
+        yield best.offer(_sample(state.matrix, gaussian(rng, count, paths.size + 1)))
+    best.details["status"] = status
+    yield best.offer(nothing)
+
+
+def _verdict(paths: Paths, rate: float) -> str:
+    """SCS's noise can pass the paper's test far from the optimum, which we know by proof."""
+    proof = relax(Paths(paths.q, Hardware())).certificate
+    if proof and abs(rate - proof.bound) > _AGREEMENT:
+        return f"not converged: SCS settled {abs(rate - proof.bound):.2f} bit from the optimum"
+    return CONVERGED
+
+
+@cache
+def _threads() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _sample(matrix: ComplexArray, noise: ComplexArray | None) -> FloatArray:
+    """Phases of CN(0, V) vectors made from (k, 2M + 1) `noise`, or of V's principal eigenvector."""
+    with _threads().limit(limits=1):  # the same last digits in a worker as in the window
+        values, vectors = np.linalg.eigh(matrix)
+        root = vectors * np.sqrt(np.maximum(values, 0))
+        draws = vectors[:, -1:].T if noise is None else noise @ root.T
+    return np.asarray(np.angle(draws[:, :-1] * draws[:, -1:].conj()))

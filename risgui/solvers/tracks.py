@@ -1,0 +1,64 @@
+"""One method's run at one power split, gathered from its snapshots."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from risgui.model.arrays import FloatArray
+from risgui.model.network import Network
+from risgui.model.paths import headline_rate
+from risgui.solvers.base import Problem, Snapshot, Solver
+from risgui.solvers.result import Trace
+
+
+@dataclass
+class Track:
+    """All that a slot's snapshots have said."""
+
+    found_at: list[int] = field(default_factory=list)
+    frames: list[FloatArray] = field(default_factory=list)
+    iterations: int = 0
+    progress: float | None = None
+    details: Mapping[str, float | str | None] = field(default_factory=dict)
+    rounded: FloatArray | None = None
+
+    def add(self, snapshot: Snapshot) -> None:
+        """Take in the next snapshot."""
+        self.found_at += snapshot.found_at.tolist()
+        self.frames += list(snapshot.phases)
+        self.iterations, self.progress = snapshot.iteration, snapshot.progress
+        self.details = snapshot.details or self.details
+        if snapshot.rounded is not None:
+            self.rounded = snapshot.rounded
+
+    def trace(self) -> Trace:
+        """A copy that later snapshots leave alone."""
+        return Trace(np.array(self.found_at, np.int64), tuple(self.frames), self.iterations)
+
+
+class Attempt:
+    """A solver at work on a network, at one split of the power."""
+
+    def __init__(self, network: Network, solver: Solver, share: float) -> None:
+        self.share = share
+        self.problem = Problem(network.known_slots(share), network.scenario, network.draw)
+        self.tracks = [Track() for _ in self.problem.slots]
+        self._solver = solver
+
+    def steps(self) -> Iterator[None]:
+        """Run the solver, pausing after each snapshot."""
+        for snapshot in self._solver(self.problem):
+            self.tracks[snapshot.slot].add(snapshot)
+            yield
+
+    @property
+    def answered(self) -> bool:
+        """Whether every slot has phases yet."""
+        return all(track.frames for track in self.tracks)
+
+    @property
+    def expected_rate(self) -> float:
+        """The rate of the newest phases, as far as the designer knows."""
+        pairs = zip(self.problem.slots, self.tracks, strict=True)
+        return headline_rate([paths.sinr(track.frames[-1]) for paths, track in pairs])
