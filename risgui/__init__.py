@@ -1,0 +1,30 @@
+"""Successive relaying with two reconfigurable intelligent surfaces.
+
+The names below are the public API, as docs/api.md describes it. Everything else is private.
+"""
+
+from risgui.files.channel_file import read_channels, write_channels
+from risgui.files.scenario_file import load_scenario, save_scenario
+from risgui.model.channels import Channels
+from risgui.model.errors import InputError
+from risgui.model.propagation import generate_channels
+from risgui.model.scenario import Scenario
+from risgui.solvers.result import Result
+from risgui.solvers.run import solve
+from risgui.studies.sweeps import SweepResult, sweep
+
+__version__ = "0.1.0"
+__all__ = [
+    "Channels",
+    "InputError",
+    "Result",
+    "Scenario",
+    "SweepResult",
+    "generate_channels",
+    "load_scenario",
+    "read_channels",
+    "save_scenario",
+    "solve",
+    "sweep",
+    "write_channels",
+]

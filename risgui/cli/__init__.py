@@ -1,0 +1,40 @@
+"""The command line. Results go to stdout; progress and notices to stderr."""
+
+import errno
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from risgui.cli.arguments import parse
+from risgui.cli.console import say
+from risgui.model.errors import InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_OUTPUT_ERRORS = (errno.EPIPE, errno.ENOSPC)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack Greek, or a path's letters
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parse(sys.argv[1:] if argv is None else list(argv))
+        status: int = arguments.command(arguments) or 0
+        sys.stdout.flush()
+    except InputError as error:
+        say(f"risgui: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        say("risgui: interrupted")
+        return INTERRUPTED
+    except OSError as error:
+        if error.filename or error.errno not in _OUTPUT_ERRORS:
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
+        if isinstance(error, BrokenPipeError):  # as in `risgui solve | head`
+            return 0
+        say("risgui: cannot write the output: the disk is full; make room")
+        return BAD_INPUT
+    return status

@@ -1,0 +1,146 @@
+"""The commands and their options."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from risgui import __version__
+from risgui.cli import solving, studying, window
+from risgui.files.presets import presets
+from risgui.model.errors import InputError
+from risgui.solvers.methods import METHODS
+from risgui.studies import placement
+from risgui.studies.paper import FIGURES
+from risgui.studies.schemes import SCHEMES
+from risgui.studies.sweeps import DEFAULT_DRAWS, METRICS
+
+
+class _Parser(argparse.ArgumentParser):
+    """A command with the options that all have, whose errors are one line."""
+
+    def __init__(
+        self,
+        name: str,
+        command: Callable[[argparse.Namespace], int | None],
+        epilog: str | None = None,
+    ) -> None:
+        super().__init__(
+            prog=f"risgui {name}".strip(),
+            description=command.__doc__,
+            epilog=epilog,
+            allow_abbrev=False,
+        )
+        self.set_defaults(command=command)
+        if name != "figure":
+            text = f"a scenario file, or a preset: {', '.join(presets())} (default: paper)"
+            self.add_argument("scenario", nargs="?", metavar="SCENARIO", help=text)
+        text = "change a setting: elements=64, pso.mu=pi/4, positions.R1=40,10; repeatable"
+        self.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=text)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help")
+
+    def path(self, option: str, metavar: str, text: str, required: bool = False) -> None:
+        self.add_argument(option, type=Path, metavar=metavar, required=required, help=text)
+
+    def count(self, option: str, metavar: str, text: str, default: int | None = None) -> None:
+        text += "" if default is None else f" (default: {default})"
+        self.add_argument(option, type=int, metavar=metavar, default=default, help=text)
+
+    def method(self, default: str | None) -> None:
+        text = f"{', '.join(METHODS)} (default: {default or 'pso'})"
+        self.add_argument("--method", default=default, metavar="NAME", help=text)
+
+    def channels(self) -> None:
+        self.path("--channels", "FILE", "an .npz or .mat file to use instead of the geometry")
+
+    def workers(self) -> None:
+        self.count("--jobs", "N", "worker processes (default: all cores)")
+        self.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def _window() -> _Parser:
+    epilog = f"Commands without a window: {', '.join(_COMMANDS)}. Each has its own --help."
+    parser = _Parser("", window.explore, epilog)
+    parser.channels()
+    parser.method(None)
+    parser.path("--screenshot", "FILE.png", "save the window with its first result, and exit")
+    parser.add_argument("--version", action="version", version=f"risgui {__version__}")
+    return parser
+
+
+def _solve() -> _Parser:
+    parser = _Parser("solve", solving.solve)
+    parser.method("pso")
+    parser.channels()
+    parser.count("--draw", "I", "which fading draw, counted from 0", 0)
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.path("--out", "DIR", "write CSV files, a .mat file and the scenario here")
+    return parser
+
+
+def _channels() -> _Parser:
+    parser = _Parser("channels", solving.channels)
+    parser.count("--draws", "K", "how many fading draws", 1)
+    parser.path("--out", "FILE", "the .npz or .mat file to write", required=True)
+    return parser
+
+
+def _sweep() -> _Parser:
+    parser = _Parser("sweep", studying.sweep)
+    text = "a key and its values: snr_db=30:70:5 or elements=16,32,64; once or twice"
+    parser.add_argument("--over", action="append", required=True, metavar="KEY=VALUES", help=text)
+    text = f"any of {', '.join(SCHEMES)} (default: pso)"
+    parser.add_argument("--schemes", default="pso", metavar="A,B", help=text)
+    parser.count("--draws", "K", f"fading draws (default: {DEFAULT_DRAWS}, or all of --channels)")
+    parser.path("--out", "FILE.csv", "the table of means", required=True)
+    parser.channels()
+    parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
+    text = "the rate to plot (default: rate, or slot1_rate where a scheme has no other)"
+    parser.add_argument("--metric", choices=METRICS, help=text)
+    parser.add_argument("--cdf", action="store_true", help="also write the rate's distribution")
+    parser.add_argument("--outage", metavar="RATE", help="also write the outage below this rate")
+    parser.workers()
+    return parser
+
+
+def _map() -> _Parser:
+    parser = _Parser("map", studying.placement_map)
+    text = "the node to place, and any that move with it"
+    parser.add_argument("--move", required=True, metavar="R1[,I1]", help=text)
+    parser.path("--out", "FILE.csv", "the rate at each place", required=True)
+    parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
+    parser.method("certified")
+    parser.count("--draws", "K", "fading draws at each place", placement.DEFAULT_DRAWS)
+    parser.count("--resolution", "N", "places along the longer side", placement.DEFAULT_RESOLUTION)
+    parser.workers()
+    return parser
+
+
+def _figure() -> _Parser:
+    parser = _Parser("figure", studying.figure)
+    parser.add_argument("name", choices=FIGURES, help="which figure")
+    parser.path("--out", "DIR", "write PNG, PDF, SVG, CSV and the scenario here", required=True)
+    parser.count("--draws", "K", "fading draws", DEFAULT_DRAWS)
+    parser.workers()
+    return parser
+
+
+_COMMANDS = {
+    "solve": _solve,
+    "channels": _channels,
+    "sweep": _sweep,
+    "map": _map,
+    "figure": _figure,
+}
+
+
+def parse(argv: list[str]) -> argparse.Namespace:
+    """The options of the command that `argv` names, or of the window if it names none."""
+    at = 0
+    while at < len(argv) and argv[at].partition("=")[0] == "--set":  # it may precede the command
+        at += 1 if "=" in argv[at] else 2
+    if at < len(argv) and argv[at] in _COMMANDS:
+        return _COMMANDS[argv[at]]().parse_args(argv[:at] + argv[at + 1 :])
+    return _window().parse_args(argv)

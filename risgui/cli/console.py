@@ -1,0 +1,70 @@
+"""What commands share: their inputs, and how they speak."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable, Sequence
+
+from risgui.files.channel_file import read_channels
+from risgui.files.scenario_file import load_scenario
+from risgui.model.channels import Channels
+from risgui.model.errors import InputError, quote
+from risgui.model.network import why_unused
+from risgui.model.scenario import TABLES, Scenario, canonical_key
+from risgui.solvers.kernels import cache
+
+
+def say(text: str) -> None:
+    """One line on stderr."""
+    print("".join(c if c.isprintable() else " " for c in text), file=sys.stderr, flush=True)
+
+
+def notify(notices: Iterable[str]) -> None:
+    """Notices on stderr."""
+    for notice in notices:
+        say(f"notice: {notice}")
+
+
+def assignments(texts: Sequence[str], option: str) -> list[tuple[str, str]]:
+    """The keys and values of a repeated KEY=VALUE option."""
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"{option} needs KEY=VALUE, such as snr_db=60; got {quote(text)}")
+    pairs = (text.split("=", 1) for text in texts)
+    return [(key.strip(), value.strip().strip("\"'")) for key, value in pairs]
+
+
+def inputs(arguments: Namespace) -> tuple[Scenario, Channels | None]:
+    """The scenario with each --set applied in turn, and the channel file if one is named."""
+    scenario = load_scenario(arguments.scenario or "paper")
+    changes = assignments(arguments.set, "--set")
+    for key, value in changes:
+        scenario = scenario.replace({key: value})
+    path = getattr(arguments, "channels", None)
+    channels = None if path is None else read_channels(path)
+    for key in (canonical_key(key) for key, _ in changes if key.lower() not in TABLES):
+        if reason := why_unused(key, scenario, channels is not None):
+            notify([f"{key} has no effect, since {reason}."])
+    return scenario, channels
+
+
+def ensure_compiled() -> None:
+    """Compile the solvers if this is their first use, and say so."""
+    if not cache.is_warm():
+        from risgui.solvers.kernels.warm import compile_all
+
+        say("Compiling the solvers. This happens once and takes about half a minute.")
+        compile_all()
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Aligned columns on stdout."""
+    cells = [list(header)] + [[_text(value) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
+
+
+def _text(value: object) -> str:
+    if value is None or value != value:  # NaN
+        return "-"
+    return f"{value:.5g}" if isinstance(value, float) else str(value)

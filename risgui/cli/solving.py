@@ -1,0 +1,79 @@
+"""The commands for single draws: solve and channels."""
+
+import json
+from argparse import Namespace
+
+from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say
+from risgui.files.channel_file import SUFFIXES, write_channels
+from risgui.files.chart import RATE_UNIT
+from risgui.files.disk import check_suffix, check_writable, write_files
+from risgui.files.result_files import result_files
+from risgui.model.network import Network
+from risgui.model.propagation import generate_channels
+from risgui.solvers.result import Result
+from risgui.solvers.run import Run
+from risgui.studies.runner import duration
+
+_COLUMNS = {
+    "receiver": "listens",
+    "rate": "rate",
+    "bound": "bound",
+    "gap": "gap",
+    "sinr_relay_db": "SINR relay dB",
+    "sinr_destination_db": "SINR D dB",
+    "iri_suppression_db": "IRI cut dB",
+    "relaxation": "relaxation",
+    "status": "status",
+}
+
+
+def solve(arguments: Namespace) -> None:
+    """Choose the phases of both slots for one fading draw, and print the rates."""
+    run = Run(Network(*inputs(arguments), arguments.draw), arguments.method)
+    if arguments.out:
+        check_writable(arguments.out / "summary.csv")
+    ensure_compiled()
+    if (seconds := run.method.seconds(run.network.scenario)) > 10:
+        say(f"Solving with {run.method.name}; this takes roughly {duration(seconds)}.")
+    result = run.complete().result()
+    if arguments.out:
+        write_files(result_files(result, arguments.out))
+    notify(result.notices)
+    if arguments.json:
+        print(json.dumps(result.as_dict(), allow_nan=False))
+    else:
+        _print(result)
+
+
+def _print(result: Result) -> None:
+    what = "Slot-1 rate (no slot 2 in these channels)" if result.rate is None else "End-to-end rate"
+    mbps = result.mbps(result.headline)
+    physical = "" if mbps is None else f" = {mbps:.4g} Mbit/s"
+    print(f"{what}: {result.headline:.5g} {RATE_UNIT}{physical}")
+    print(
+        f"Method {result.method}, M = {result.scenario.elements}, "
+        f"source's share of the power {result.source_power_share:.3g}"
+    )
+    if result.expected_rate is not None:
+        print(f"Expected from the channel estimates: {result.expected_rate:.5g}")
+    if result.rounded_rate is not None:
+        print(f"Rounding alone would give: {result.rounded_rate:.5g}")
+    slots = [slot.as_dict() for slot in result.slots]
+    names = [name for name in _COLUMNS if name in slots[0]]
+    print()
+    print_table(
+        ["slot", *(_COLUMNS[name] for name in names)],
+        ([number, *(slot[name] for name in names)] for number, slot in enumerate(slots, 1)),
+    )
+    print(
+        "\nBaselines:", ", ".join(f"{name} {rate:.4g}" for name, rate in result.baselines.items())
+    )
+
+
+def channels(arguments: Namespace) -> None:
+    """Write fading draws of a scenario's channels to a file."""
+    scenario, _ = inputs(arguments)
+    check_suffix(arguments.out, SUFFIXES)
+    write_channels(generate_channels(scenario, arguments.draws), arguments.out)
+    notify(Network(scenario).notices())
+    print(f"Wrote {arguments.draws} draw(s) with M = {scenario.elements} to {arguments.out}")

@@ -1,0 +1,104 @@
+"""The commands for many draws: sweep, map and figure."""
+
+from argparse import Namespace
+from contextlib import closing
+from pathlib import Path
+
+from risgui.cli.console import assignments, ensure_compiled, inputs, notify, print_table, say
+from risgui.files.disk import Content, check_suffix, check_writable, write_files
+from risgui.files.figure_file import SUFFIXES
+from risgui.studies import sweep_views
+from risgui.studies.paper import paper_figure
+from risgui.studies.placement import Placement
+from risgui.studies.report import Report
+from risgui.studies.runner import StudyRun, duration
+from risgui.studies.study import Study
+from risgui.studies.sweeps import Sweep
+
+_WORTH_A_WARNING_SECONDS = 60
+
+
+def sweep(arguments: Namespace) -> None:
+    """Average schemes over fading draws, against one or two keys. Run it again to resume."""
+    scenario, channels = inputs(arguments)
+    over = assignments(arguments.over, "--over")
+    plan = Sweep(scenario, over, arguments.schemes, arguments.draws, channels)
+    target = arguments.outage and sweep_views.OUTAGE_RATE.read("--outage", arguments.outage)
+    out, plots = arguments.out, _plots(arguments)
+    run = _run(plan.study, arguments, out, plots)
+    result = plan.result(run)
+    metric = arguments.metric or sweep_views.usual_metric(result)
+    report = sweep_views.means(result, metric)
+    extras = {}
+    if arguments.cdf:
+        extras["cdf"] = sweep_views.distribution(result, metric)
+    if arguments.outage:
+        extras["outage"] = sweep_views.outage(result, metric, target)
+    files = report.files(out, plots)
+    for tag, extra in extras.items():
+        csv, *figures = (path.with_stem(f"{path.stem}-{tag}") for path in (out, *plots))
+        files |= extra.files(csv, figures)
+    _finish(run, files)
+    notify(result.notices)
+    print_table(report.table.columns, report.table.rows)
+
+
+def placement_map(arguments: Namespace) -> None:
+    """Map the mean end-to-end rate over the places where a node could stand."""
+    scenario, _ = inputs(arguments)
+    plan = Placement(
+        scenario, arguments.move, arguments.method, arguments.draws, arguments.resolution
+    )
+    run = _run(plan.study, arguments, arguments.out, _plots(arguments))
+    _publish(run, plan.report(run), arguments.out, _plots(arguments))
+
+
+def figure(arguments: Namespace) -> None:
+    """Compute one of the paper's two result figures."""
+    plan = paper_figure(arguments.name, dict(assignments(arguments.set, "--set")), arguments.draws)
+    csv = arguments.out / f"{arguments.name}.csv"
+    plots = [csv.with_suffix(suffix) for suffix in SUFFIXES]
+    run = _run(plan.study, arguments, csv, plots)
+    _publish(run, plan.report(run), csv, plots)
+
+
+def _plots(arguments: Namespace) -> list[Path]:
+    return [arguments.plot] if arguments.plot else []
+
+
+def _run(study: Study, arguments: Namespace, csv: Path, plots: list[Path]) -> StudyRun:
+    """Run a study to its end, with a progress bar and a checkpoint beside its CSV."""
+    from tqdm import tqdm
+
+    check_suffix(csv, (".csv",))
+    for plot in plots:
+        check_suffix(plot, SUFFIXES)
+    for path in (csv, *plots):
+        check_writable(path)
+    checkpoint = csv.with_name(csv.name + ".checkpoint")
+    run = StudyRun(study, arguments.jobs, arguments.scheduler, checkpoint)
+    if run.resumed:
+        say(f"Resuming from {checkpoint}: {run.resumed} of {study.cells} networks are done.")
+    if (seconds := run.seconds_left()) > _WORTH_A_WARNING_SECONDS:
+        say(
+            f"This will take roughly {duration(seconds)} on {run.workers} worker(s). "
+            "Ctrl-C stops it, and the same command resumes."
+        )
+    ensure_compiled()
+    bar = tqdm(total=study.cells, initial=run.resumed, unit=" networks", disable=None, leave=False)
+    with bar, closing(run.steps()) as steps:
+        for _ in steps:
+            bar.update(run.cells_done - bar.n)
+    return run
+
+
+def _finish(run: StudyRun, files: dict[Path, Content]) -> None:
+    write_files(files)
+    run.discard_checkpoint()
+    say(f"Wrote {', '.join(map(str, files))}")
+
+
+def _publish(run: StudyRun, report: Report, csv: Path, plots: list[Path]) -> None:
+    _finish(run, report.files(csv, plots))
+    notify(run.notices())
+    print("\n".join(report.findings))

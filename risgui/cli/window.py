@@ -1,0 +1,39 @@
+"""The command that opens the window."""
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from risgui.cli.console import inputs
+from risgui.files.disk import check_suffix, check_writable
+from risgui.files.presets import presets
+from risgui.model.errors import InputError
+from risgui.solvers.methods import method_named
+
+
+def explore(arguments: Namespace) -> int:
+    """Explore a relay network whose two surfaces cancel the interference between its relays."""
+    scenario, channels = inputs(arguments)
+    source = arguments.scenario or "paper"
+    path = Path(source) if Path(source).is_file() else None
+    preset = None if path else presets().get(source.strip().lower())
+    method = method_named(arguments.method or (preset and preset.method) or "pso")
+    method.check(channels.elements if channels else scenario.elements)
+    if arguments.screenshot:
+        check_suffix(arguments.screenshot, (".png",))
+        check_writable(arguments.screenshot)
+
+    from risgui.gui import platform
+
+    if not platform.has_display():
+        if not arguments.screenshot:
+            raise InputError(platform.NO_DISPLAY)
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    try:
+        from risgui.gui.app import run
+        from risgui.gui.document import Request
+    except ImportError as error:
+        raise InputError(platform.cannot_load(error)) from None
+    request = Request(scenario, method.name, channels)
+    return run(request, None if arguments.set else path, arguments.screenshot, sys.argv[:1])

@@ -1,0 +1,1 @@
+"""Reading and writing: scenarios, channels, tables, figures and checkpoints."""

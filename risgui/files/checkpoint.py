@@ -1,0 +1,102 @@
+"""Finished parts of studies, in an SQLite file that a kill cannot leave half written."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from risgui.files.disk import check_writable
+from risgui.model.arrays import FloatArray
+from risgui.model.errors import InputError
+
+FORMAT = 1
+_SCHEMA = """CREATE TABLE IF NOT EXISTS parts (
+    study TEXT, start INTEGER, numbers BLOB, failures TEXT, PRIMARY KEY (study, start))"""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The results of consecutive cells of a study."""
+
+    start: int
+    numbers: FloatArray
+    """(cells, width), NaN where there is no value."""
+    failures: list[tuple[int, str]]
+    """The cell and the cause of each failure."""
+
+
+class Checkpoint:
+    """One study's parts. Other studies may share the file, and are never read or removed."""
+
+    def __init__(self, path: Path, study: str, width: int) -> None:
+        check_writable(path)
+        self._path, self._study, self._width = path, study, width
+        self.notices: list[str] = []
+
+    def load(self) -> list[Part]:
+        """The parts saved so far. A damaged file is set aside, not deleted."""
+        try:
+            with self._open() as database:
+                query = "SELECT start, numbers, failures FROM parts WHERE study = ?"
+                return [
+                    Part(
+                        int(start),
+                        np.frombuffer(numbers, "<f8").reshape(-1, self._width),
+                        [(int(cell), str(cause)) for cell, cause in json.loads(failures)],
+                    )
+                    for start, numbers, failures in database.execute(query, (self._study,))
+                ]
+        except InputError:
+            raise
+        except (sqlite3.DatabaseError, ValueError, TypeError):
+            aside = self._path.replace(self._path.with_name(self._path.name + ".damaged"))
+            self.notices.append(
+                f"The checkpoint was damaged: starting afresh, and kept as {aside}."
+            )
+            return []
+
+    def save(self, parts: list[Part]) -> None:
+        """Add parts, all or none."""
+        rows = [
+            (self._study, p.start, p.numbers.astype("<f8").tobytes(), json.dumps(p.failures))
+            for p in parts
+        ]
+        with self._open() as database:
+            database.executemany("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", rows)
+
+    def discard(self) -> None:
+        """Forget this study, and remove the file unless it holds another."""
+        with suppress(InputError, sqlite3.Error, OSError):
+            with self._open() as database:
+                database.execute("DELETE FROM parts WHERE study = ?", (self._study,))
+                others = database.execute("SELECT 1 FROM parts LIMIT 1").fetchone()
+            if not others:
+                self._path.unlink()
+
+    @contextmanager
+    def _open(self) -> Iterator[sqlite3.Connection]:
+        database = None
+        try:
+            database = sqlite3.connect(self._path)
+            version = database.execute("PRAGMA user_version").fetchone()[0]
+            if version > FORMAT:
+                raise InputError(
+                    f"{self._path}: checkpoint format {version} is newer than this risgui reads; "
+                    "update risgui, or remove the file to start afresh"
+                )
+            if version < FORMAT:
+                database.executescript(f"{_SCHEMA}; PRAGMA user_version = {FORMAT};")
+            with database:
+                yield database
+        except sqlite3.OperationalError as error:
+            raise InputError(
+                f"cannot use the checkpoint {self._path}: {error}; "
+                "make room or choose another place, then run the same study again"
+            ) from None
+        finally:
+            if database:
+                database.close()

@@ -1,0 +1,16 @@
+"""The size limit that every channel reader applies before it allocates."""
+
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+from risgui.model.errors import InputError
+from risgui.model.propagation import MAX_CHANNEL_BYTES
+
+Arrays: TypeAlias = dict[str, NDArray[Any]]
+
+
+def check_size(unpacked_bytes: int) -> None:
+    """Refuse more than 1 GiB."""
+    if unpacked_bytes > MAX_CHANNEL_BYTES:
+        raise InputError("the file is over 1 GiB unpacked; split its draws over several files")

@@ -1,0 +1,87 @@
+"""A result as tables, and as a folder of files."""
+
+from pathlib import Path
+
+import numpy as np
+
+from risgui.files.channel_file import array_file
+from risgui.files.disk import Content
+from risgui.files.scenario_file import scenario_bytes
+from risgui.files.table import Table
+from risgui.model.channels import DIRECT_LINKS
+from risgui.model.settings import SURFACES
+from risgui.solvers.result import Result, SlotResult
+
+CONVERGENCE_COLUMNS = ("method", "slot", "iteration", "rate")
+
+
+def summary_table(result: Result) -> Table:
+    """A row for each slot."""
+    shared = {"end_to_end_rate": result.rate, "source_power_share": result.source_power_share}
+    return Table.of(
+        [
+            {"method": result.method, "slot": slot.index + 1} | result.slot_fields(slot) | shared
+            for slot in result.slots
+        ]
+    )
+
+
+def phases_table(slots: tuple[SlotResult, ...]) -> Table:
+    """A row for each element of each slot, counted from 1."""
+    rows = [
+        (slot.index + 1, surface, element, phase)
+        for slot in slots
+        for surface, phases in zip(SURFACES, slot.phases.reshape(2, -1).tolist(), strict=True)
+        for element, phase in enumerate(phases, 1)
+    ]
+    return Table(("slot", "surface", "element", "phase_rad"), rows)
+
+
+def convergence_table(runs: list[tuple[str, Result]]) -> Table:
+    """A row for each iteration of each slot of each named run."""
+    rows = [
+        (name, slot.index + 1, iteration, rate)
+        for name, result in runs
+        for slot in result.slots
+        for iteration, rate in enumerate(slot.convergence.tolist())
+    ]
+    return Table(CONVERGENCE_COLUMNS, rows)
+
+
+def matlab_file(result: Result) -> Content:
+    """The draw's true channels and the phases, as a .mat file that is a channel file too."""
+    channels = result.network.truth.gains
+    arrays = {link: g[0] if link in DIRECT_LINKS else g for link, g in channels.items()}
+    return array_file(
+        arrays
+        | {f"phases_slot{slot.index + 1}": slot.phases for slot in result.slots}
+        | {
+            "slot_rates": [slot.rate for slot in result.slots],
+            "rate": np.nan if result.rate is None else result.rate,
+            "snr_db": 10 * np.log10(result.network.snr),
+            "source_power_share": result.source_power_share,
+            "method": result.method,
+        },
+        ".mat",
+    )
+
+
+def provenance(result: Result) -> bytes:
+    """The result's scenario, with what else it takes to repeat the result as comments."""
+    remarks = [f"Solved with --method {result.method} --draw {result.draw}"]
+    if result.network.source:
+        remarks.append(f"Channels from {result.network.source}")
+    if not result.finished:
+        remarks.append("The run was stopped before its end.")
+    return scenario_bytes(result.scenario, [*remarks, *result.notices])
+
+
+def result_files(result: Result, folder: Path) -> dict[Path, Content]:
+    """What `solve --out` writes."""
+    return {
+        folder / "summary.csv": summary_table(result).csv(),
+        folder / "phases.csv": phases_table(result.slots).csv(),
+        folder / "convergence.csv": convergence_table([(result.method, result)]).csv(),
+        folder / "result.mat": matlab_file(result),
+        folder / "scenario.toml": provenance(result),
+    }

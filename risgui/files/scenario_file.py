@@ -1,0 +1,133 @@
+"""Scenarios as TOML, however an editor has saved them."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from risgui.files.disk import PathLike, reading, write_files
+from risgui.files.presets import presets
+from risgui.model.errors import InputError, quote
+from risgui.model.numbers import as_pi_fraction
+from risgui.model.parameters import Parameter
+from risgui.model.scenario import Scenario
+
+FORMAT = 1
+MAX_BYTES = 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\ufeff\u200b\x1a", "")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u2212\u2013", "-")
+)
+_FORMAT = Parameter("Format", "The version of the file format.", (1, 10**9), integer=True)
+
+
+def load_scenario(source: PathLike = "paper") -> Scenario:
+    """The scenario in a file, or else the preset of that name.
+
+    >>> load_scenario("lopsided").positions.R2
+    (50.0, -60.0)
+    """
+    path, name = Path(source), str(source).strip().lower()
+    if not _is_file(path):
+        if name in presets():
+            return presets()[name].scenario
+        if re.fullmatch(r"[\w -]*", name):
+            raise InputError(
+                f"no file or preset is named {quote(str(source))}; "
+                f"the presets are {', '.join(presets())}"
+            )
+    with reading(path) as stream:
+        return parse_scenario(stream.read(MAX_BYTES + 1))
+
+
+def save_scenario(scenario: Scenario, path: PathLike) -> None:
+    """Write a scenario that `load_scenario` reads back exactly."""
+    write_files({Path(path): scenario_bytes(scenario)})
+
+
+def parse_scenario(data: bytes) -> Scenario:
+    """The scenario in the bytes of a file."""
+    if len(data) > MAX_BYTES:
+        raise InputError("a scenario can be 1 MiB at most; is this the right file?")
+    text = _decode(data)
+    if not text.strip():
+        raise InputError("the file is empty; a scenario needs at least the line: format = 1")
+    if "\0" in text:
+        raise InputError("this is not a text file; a scenario is TOML (channels: use --channels)")
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(_explain(error, text)) from None
+    _refuse_repeats(table)
+    for key in [key for key in table if key.strip().lower() == "format"]:
+        if (version := _FORMAT.read("format", table.pop(key))) > FORMAT:
+            raise InputError(
+                f"format {version} is newer than the format {FORMAT} that this risgui reads; "
+                "update risgui"
+            )
+    return Scenario().replace(table)
+
+
+def scenario_bytes(scenario: Scenario, remarks: Iterable[str] = ()) -> bytes:
+    """A scenario as the bytes of a file, with `remarks` as comments on top."""
+    table = {"format": FORMAT} | scenario.as_dict()
+    table["pso"]["mu"] = as_pi_fraction(scenario.pso.mu) or scenario.pso.mu
+    body = re.sub(r"\[\n +(.*),\n +(.*),\n\]", r"[\1, \2]", tomli_w.dumps(table))
+    lines = ("".join(c if c.isprintable() else " " for c in remark) for remark in remarks)
+    return ("".join(f"# {line}\n" for line in lines) + body).encode()
+
+
+def beside(path: Path) -> Path:
+    """Where the scenario that made a file is saved."""
+    return path.with_suffix(".scenario.toml")
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False
+
+
+def _decode(data: bytes) -> str:
+    """Keys and values are ASCII but for pi, so bytes of a legacy code page need no guess."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:  # UTF-16 without its mark
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    text = data.decode(encoding, errors="replace").translate(_TYPOGRAPHY)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _explain(error: Exception, text: str) -> str:
+    where, lines = re.search(r"line (\d+)", str(error)), text.split("\n")
+    line = lines[int(where[1]) - 1] if where else text.strip().split("\n")[-1]
+    cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)[:90]
+    return (
+        f"not valid TOML: {cause} in {quote(line.strip())}; "
+        'write key = value, with quotes around values like "pi/8" or "2,5"'
+    )
+
+
+def _refuse_repeats(table: Mapping[str, Any], depth: int = 0) -> None:
+    """TOML takes seed and Seed for two keys; we take them for one, given twice."""
+    seen: set[str] = set()
+    for key, value in table.items():
+        if key.lower() in seen:
+            raise InputError(f"{quote(key)} is given twice, in different letter case; keep one")
+        seen.add(key.lower())
+        if isinstance(value, dict) and depth < 2:
+            _refuse_repeats(value, depth + 1)

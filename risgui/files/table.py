@@ -1,0 +1,43 @@
+"""Tables, and the CSV that pandas, MATLAB and Excel open as it is."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, and one observation a row."""
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+    @classmethod
+    def of(cls, records: Sequence[Mapping[str, Any]]) -> "Table":
+        """From dictionaries; a key that one of them lacks gives an empty cell."""
+        columns = list(dict.fromkeys(key for record in records for key in record))
+        return cls(columns, [[record.get(key) for key in columns] for record in records])
+
+    def csv(self) -> bytes:
+        """UTF-8, one header row, full precision, the same under every locale."""
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(self.columns)
+        writer.writerows([_cell(value) for value in row] for row in self.rows)
+        return text.getvalue().encode(errors="replace")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Integral):
+        return str(value)
+    if isinstance(value, Real):
+        return "" if math.isnan(value) else repr(float(value))
+    text = "" if value is None else str(value)
+    is_formula = text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{text}" if is_formula else text  # the apostrophe keeps a spreadsheet from running it

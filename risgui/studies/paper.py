@@ -1,0 +1,114 @@
+"""The paper's two result figures, from our own solves."""
+
+import math
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from risgui.files.chart import OTHER_LOOKS, RATE_UNIT, Chart, Curve
+from risgui.files.table import Table
+from risgui.model.arrays import FloatArray
+from risgui.model.scenario import Scenario
+from risgui.studies import sweep_views
+from risgui.studies.report import Report
+from risgui.studies.runner import StudyRun
+from risgui.studies.schemes import SCHEMES, SwarmHistory
+from risgui.studies.statistics import estimate
+from risgui.studies.study import Study
+from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep
+
+ELEMENTS = (16, 32, 64)
+TARGET_RATE = 4.0
+PAPER_GAIN_DB = 15
+
+
+class Figure(Protocol):
+    """A study, and the report that a run of it gives."""
+
+    study: Study
+
+    def report(self, run: StudyRun) -> Report:
+        """From the draws so far."""
+
+
+class RateAgainstSnr(Sweep):
+    """The four schemes of the paper's Section V, for three surface sizes."""
+
+    def __init__(self, scenario: Scenario, draws: int = DEFAULT_DRAWS) -> None:
+        over = [("snr_db", "20:70:5"), ("elements", ",".join(map(str, ELEMENTS)))]
+        super().__init__(scenario, over, "bound,pso,ris-only,no-ris", draws)
+
+    def report(self, run: StudyRun) -> Report:
+        result = self.result(run)
+        snrs, column = np.array(self.over["snr_db"]), ELEMENTS.index(32)
+        needs = {
+            scheme: _crossing(snrs, result.mean(scheme, "slot1_rate")[:, column])
+            for scheme in ("pso", "bound", "ris-only")
+        }
+        gains = [
+            f"{needs['ris-only'] - needs[scheme]:.1f} dB ({SCHEMES[scheme]})"
+            for scheme in ("pso", "bound")
+            if math.isfinite(needs["ris-only"] - needs[scheme])
+        ]
+        found = ", ".join(gains) or "none, since the curves do not both cross that rate"
+        finding = (
+            f"SNR gain over ris-only at {TARGET_RATE:g} {RATE_UNIT} and M = 32: {found}. "
+            f"The paper says {PAPER_GAIN_DB} dB."
+        )
+        return replace(sweep_views.means(result, "slot1_rate"), findings=[finding])
+
+
+def _crossing(snrs: FloatArray, rates: FloatArray) -> float:
+    """The SNR at which a rising curve reaches the target rate; NaN if it does not cross it."""
+    return float(np.interp(TARGET_RATE, rates, snrs, left=np.nan, right=np.nan))
+
+
+class Convergence:
+    """PSO's mean progress for four step sizes and three surface sizes."""
+
+    STEPS = tuple(math.pi / part for part in (8, 4, 2, 1))
+    SETTING = (("pso.particles", 50), ("snr_db", 50))
+    _EARLY = 5
+
+    def __init__(self, scenario: Scenario, draws: int = DEFAULT_DRAWS) -> None:
+        points = [{"elements": m, "pso.mu": mu} for m in ELEMENTS for mu in self.STEPS]
+        self.study = Study(scenario, points, draws, SwarmHistory(scenario.pso.iterations))
+
+    def report(self, run: StudyRun) -> Report:
+        study, label = self.study, sweep_views.point_label
+        draws, mean, ci95 = estimate(run.numbers.swapaxes(1, 2))
+        iterations = np.arange(mean.shape[1])
+        curves, rows = [], []
+        for index, point in enumerate(study.points):
+            names = label({"pso.mu": point["pso.mu"]}), label({"elements": point["elements"]})
+            look = OTHER_LOOKS[index % len(self.STEPS)]
+            curves.append(Curve(*names, look, iterations * 1.0, mean[index], ci95[index]))
+            columns = (part[index].tolist() for part in (draws, mean, ci95))
+            rows += [(*point.values(), *row) for row in zip(iterations, *columns, strict=True)]
+        header = ("elements", "pso.mu", "iteration", "draws", "slot1_rate", "slot1_rate_ci95")
+        early, last = min(self._EARLY, iterations[-1]), iterations[-1]
+        names_of_steps = ["pi/8", "pi/4", "pi/2", "pi"]
+        findings = [
+            f"M = {m}: mu = {names_of_steps[rates[:, early].argmax()]} leads at iteration {early}, "
+            f"mu = {names_of_steps[rates[:, last].argmax()]} at {last}."
+            for m, rates in zip(ELEMENTS, np.split(mean, len(ELEMENTS)), strict=True)
+            if np.isfinite(rates).all()
+        ]
+        return Report(
+            Chart("Iteration", f"Best slot-1 rate so far ({RATE_UNIT})", curves),
+            Table(header, rows),
+            study.scenario,
+            [f"Made with: figure convergence --draws {study.draws}", *run.notices()],
+            findings,
+        )
+
+
+FIGURES = {"rate-vs-snr": "Rate against SNR", "convergence": "PSO convergence"}
+
+
+def paper_figure(name: str, changes: dict[str, object], draws: int = DEFAULT_DRAWS) -> Figure:
+    """The plan for one of FIGURES, in the paper's setting but for `changes`."""
+    if name == "convergence":
+        return Convergence(Scenario().replace(dict(Convergence.SETTING)).replace(changes), draws)
+    return RateAgainstSnr(Scenario().replace(changes), draws)

@@ -1,0 +1,124 @@
+"""The mean end-to-end rate for each place where a node could stand."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from risgui.files.chart import RATE_UNIT, HeatMap
+from risgui.files.table import Table
+from risgui.model.arrays import FloatArray
+from risgui.model.errors import InputError, quote
+from risgui.model.scenario import Scenario
+from risgui.model.settings import NODES, REACH_M, Point
+from risgui.solvers.methods import method_named
+from risgui.studies.report import Report
+from risgui.studies.runner import StudyRun
+from risgui.studies.schemes import SchemeRates
+from risgui.studies.statistics import estimate
+from risgui.studies.study import Study
+
+DEFAULT_DRAWS = 8
+DEFAULT_RESOLUTION = 33
+MAX_RESOLUTION = 100
+_STRIDES = (8, 4, 2, 1)
+_MARGIN = 0.14
+
+
+class Placement:
+    """A grid of places for the first of `move`; the other nodes of `move` keep their offsets.
+
+    The grid covers the layout with a margin, in square cells, `resolution` along its longer side.
+    Places are solved coarse first.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        move: str | Sequence[str],
+        method: str = "certified",
+        draws: int = DEFAULT_DRAWS,
+        resolution: int = DEFAULT_RESOLUTION,
+    ) -> None:
+        names = move.split(",") if isinstance(move, str) else move
+        self.move = tuple(dict.fromkeys(name.strip().upper() for name in names))
+        for name in self.move:
+            if name not in NODES:
+                raise InputError(f"{quote(name)} is not a node; choose from {', '.join(NODES)}")
+        if not 3 <= resolution <= MAX_RESOLUTION:
+            raise InputError(f"resolution must be from 3 to {MAX_RESOLUTION}; got {resolution}")
+        self.method, self._scenario, self._resolution = method_named(method), scenario, resolution
+        self.method.check(scenario.elements)
+        self.x, self.y = self._axes()
+        cells = [(row, column) for row in range(self.y.size) for column in range(self.x.size)]
+        cells.sort(key=lambda cell: -next(s for s in _STRIDES if cell[0] % s == cell[1] % s == 0))
+        self._cells = tuple(np.array(cells).T)
+        points = [self.moved_to((self.x[column], self.y[row])) for row, column in cells]
+        measure = SchemeRates((self.method.name,))
+        self.study = Study(scenario, points, draws, measure, point_by_point=True)
+
+    def moved_to(self, place: Point) -> dict[str, Any]:
+        """The changes that put the first node at `place`."""
+        positions = self._scenario.positions
+        lead = positions[self.move[0]]
+        return {
+            f"positions.{node}": tuple(
+                min(max(float(new + (own - old)), -REACH_M), REACH_M)
+                for new, own, old in zip(place, positions[node], lead, strict=True)
+            )
+            for node in self.move
+        }
+
+    def describes(self, scenario: Scenario) -> bool:
+        """Whether the map holds for `scenario`: at most the mapped nodes have moved, together."""
+        moved = self.moved_to(scenario.positions[self.move[0]])
+        in_step = all(math.dist(scenario.get(key), to) < 1e-6 for key, to in moved.items())
+        return in_step and scenario.replace(moved) == self._scenario.replace(moved)
+
+    def report(self, run: StudyRun) -> Report:
+        """The map so far. In its picture, a place not yet solved shows its nearest solved one."""
+        from scipy.ndimage import distance_transform_edt
+
+        counts, means, _ = estimate(run.numbers[:, :, 1])
+        if not run.finished:
+            means = np.where(counts == self.study.draws, means, np.nan)
+        rates = np.empty((self.y.size, self.x.size))
+        rates[self._cells] = means
+        row, column = np.unravel_index(np.nan_to_num(rates, nan=-1).argmax(), rates.shape)
+        best, shown, findings = (float(self.x[column]), float(self.y[row])), rates, []
+        if np.isfinite(rates).any():
+            findings = [
+                f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
+                f"{rates[row, column]:.2f} {RATE_UNIT}."
+            ]
+            if not run.finished:
+                nearest = distance_transform_edt(np.isnan(rates), return_indices=True)[1]
+                shown = rates[tuple(nearest)]
+        label = f"Mean end-to-end rate ({RATE_UNIT}), moving {' with '.join(self.move)}"
+        nodes = {node: self._scenario.positions[node] for node in NODES}
+        rows = [(x, y, rates[i, j]) for i, y in enumerate(self.y) for j, x in enumerate(self.x)]
+        how = (
+            f"Mapped with --move {','.join(self.move)} --method {self.method.name} "
+            f"--draws {self.study.draws} --resolution {self._resolution}"
+        )
+        return Report(
+            HeatMap(self.x, self.y, shown, label, nodes, best),
+            Table(("x_m", "y_m", "rate"), rows),
+            self._scenario,
+            [how, *run.notices()],
+            findings,
+        )
+
+    def _axes(self) -> list[FloatArray]:
+        places = np.array([self._scenario.positions[node] for node in NODES])
+        low, high = places.min(axis=0), places.max(axis=0)
+        longest = max(float((high - low).max()), 10.0)
+        step = float(f"{longest * (1 + 2 * _MARGIN) / (self._resolution - 1):.2g}")
+        axes = []
+        for first, last in zip(low, high, strict=True):
+            count = math.ceil((last - first + 2 * _MARGIN * longest) / step / 2) * 2 + 1
+            count = self._resolution if last - first == longest else min(count, self._resolution)
+            axis = (first + last) / 2 + step * (np.arange(count) - (count - 1) / 2)
+            axes.append(np.round(axis * min(1.0, REACH_M / np.abs(axis).max()), 6))
+        return axes

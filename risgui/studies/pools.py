@@ -1,0 +1,89 @@
+"""Where batches run: on joblib's worker processes, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager, suppress
+
+from risgui.model.errors import InputError, quote
+
+MAX_JOBS = 512
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_CONNECT_SECONDS = 10
+
+
+def worker_count(jobs: int | None) -> int:
+    """The number of local workers: all cores for None or -1."""
+    if jobs is None or jobs == -1:
+        import joblib
+
+        return int(joblib.cpu_count())
+    if not isinstance(jobs, int) or not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"jobs must be from 1 to {MAX_JOBS}, or -1 for all cores; got {jobs}")
+    return jobs
+
+
+@contextmanager
+def local_pool(workers: int, polite: bool) -> Iterator[Executor]:
+    """Worker processes that end with this block, or with this process however it ends.
+
+    This is the pool behind joblib.Parallel. Used directly, it lets us wait with a timeout, so
+    that Stop need not wait for a slow batch. `polite` workers yield the cores to the window.
+    """
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(
+        workers, initializer=_start_worker, initargs=(os.getpid(), polite), env=_ONE_THREAD
+    )
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def cluster_pool(address: str) -> Iterator[tuple[Executor, int]]:
+    """A Dask cluster as an executor, and how many threads it has."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask; install it with: pip install "dask[distributed]"'
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"no Dask scheduler answers at {quote(address)}; start one with: dask scheduler"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(
+                f"the Dask scheduler has no workers; start one with: dask worker {address}"
+            ) from None
+        yield client.get_executor(pure=False), sum(client.nthreads().values())
+
+
+def _start_worker(parent_id: int, polite: bool) -> None:
+    import psutil
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    if polite:
+        with suppress(psutil.Error):
+            psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+
+    def follow_parent() -> None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(parent_id)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.25)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()

@@ -1,0 +1,33 @@
+"""A study's outcome as it is published: a figure, its numbers and its scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from risgui.files.chart import Chart, HeatMap
+from risgui.files.disk import Content
+from risgui.files.figure_file import figure_bytes
+from risgui.files.scenario_file import beside, scenario_bytes
+from risgui.files.table import Table
+from risgui.model.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """One view of a study."""
+
+    picture: Chart | HeatMap
+    table: Table
+    scenario: Scenario
+    remarks: Sequence[str]
+    """How it was made, and what went wrong; they head the saved scenario."""
+    findings: Sequence[str] = ()
+    """What the numbers say, for the user."""
+
+    def files(self, csv: Path, plots: Sequence[Path] = ()) -> dict[Path, Content]:
+        """The CSV with the scenario beside it, and each plot in the format it ends in."""
+        return {
+            csv: self.table.csv(),
+            beside(csv): scenario_bytes(self.scenario, [*self.remarks, *self.findings]),
+            **{plot: figure_bytes(self.picture, plot) for plot in plots},
+        }

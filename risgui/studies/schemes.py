@@ -1,0 +1,125 @@
+"""What a study measures on each network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from risgui.model.arrays import FloatArray
+from risgui.model.baselines import BASELINES, Rates
+from risgui.model.errors import InputError, quote
+from risgui.model.network import Network
+from risgui.model.scenario import Scenario
+from risgui.solvers.bound import relax
+from risgui.solvers.methods import METHODS
+from risgui.solvers.run import Run
+
+SCHEMES = {name: method.label for name, method in METHODS.items()} | {
+    "bound": "Upper bound",
+    "no-ris": "No RIS",
+    "ris-only": "RIS only",
+    "hd-relay": "One HD relay",
+}
+"""Every scheme's label, by name."""
+_CLOSED_FORM_SECONDS = 2e-4
+
+
+class Measure(Protocol):
+    """Turns a network into a fixed number of values. It is pickled for the workers."""
+
+    @property
+    def width(self) -> int:
+        """How many values."""
+
+    @property
+    def identity(self) -> list[str]:
+        """What is measured, as stored checkpoints know it."""
+
+    def seconds(self, scenario: Scenario) -> float:
+        """Roughly how long one network takes."""
+
+    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
+        """The values, and the cause of each part that failed."""
+
+
+def scheme_names(names: str | Sequence[str]) -> tuple[str, ...]:
+    """Valid scheme names, each once, from a sequence or from "a,b"."""
+    given = names.split(",") if isinstance(names, str) else names
+    wanted = tuple(dict.fromkeys(filter(None, (str(name).strip().lower() for name in given))))
+    for name in wanted or ("",):
+        if name not in SCHEMES:
+            raise InputError(f"{quote(name)} is not a scheme; choose from {', '.join(SCHEMES)}")
+    return wanted
+
+
+def describe(error: Exception) -> str:
+    """A failure's cause, in one line."""
+    return " ".join(f"{type(error).__name__}: {error}".split())
+
+
+@dataclass(frozen=True)
+class SchemeRates:
+    """Each scheme's slot-1 rate and end-to-end rate, NaN where it has none."""
+
+    schemes: tuple[str, ...]
+
+    @property
+    def width(self) -> int:
+        return 2 * len(self.schemes)
+
+    @property
+    def identity(self) -> list[str]:
+        return ["rates", *self.schemes]
+
+    def seconds(self, scenario: Scenario) -> float:
+        solved = ["certified" if name == "bound" else name for name in self.schemes]
+        return sum(
+            METHODS[name].seconds(scenario) if name in METHODS else _CLOSED_FORM_SECONDS
+            for name in solved
+        )
+
+    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
+        values, failures = np.full((len(self.schemes), 2), np.nan), []
+        for row, scheme in enumerate(self.schemes):
+            try:
+                rates = np.array([rate for rate in _rates(network, scheme) if rate is not None])
+                if not np.isfinite(rates).all():
+                    raise ArithmeticError("the rate is not a number")
+                values[row, : rates.size] = rates
+            except Exception as error:  # one bad draw must not cost a night's work
+                failures.append(f"{scheme}: {describe(error)}")
+        return values.ravel(), failures
+
+
+def _rates(network: Network, scheme: str) -> Rates:
+    if scheme in BASELINES:
+        return BASELINES[scheme](network)
+    if scheme != "bound":
+        return Run(network, scheme).complete().rates()
+    share = network.fixed_share or Run(network, "certified").complete().share
+    proof = relax(network.true_slots(share)[0]).certificate
+    if proof is None:
+        raise ArithmeticError("no proof was found")
+    return Rates(proof.bound, None)  # slot bounds do not bound the end-to-end rate
+
+
+@dataclass(frozen=True)
+class SwarmHistory:
+    """The slot-1 rate of PSO's best particle so far, at each iteration."""
+
+    iterations: int
+
+    @property
+    def width(self) -> int:
+        return self.iterations + 1
+
+    @property
+    def identity(self) -> list[str]:
+        return ["pso history"]
+
+    def seconds(self, scenario: Scenario) -> float:
+        return METHODS["pso"].seconds(scenario) + METHODS["certified"].seconds(scenario) / 2
+
+    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
+        return Run(network, "pso").complete().result().slots[0].convergence, []

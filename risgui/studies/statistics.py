@@ -1,0 +1,29 @@
+"""Means and their confidence, over the draws that have a value."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from risgui.model.arrays import FloatArray, IntArray
+
+
+class Estimate(NamedTuple):
+    """NaN where there are too few draws."""
+
+    draws: IntArray
+    mean: FloatArray
+    ci95: FloatArray
+    """Half the width of the 95% confidence interval, from Student's t."""
+
+
+def estimate(samples: FloatArray) -> Estimate:
+    """Over the last axis, in which NaN marks a draw without a value."""
+    from scipy.special import stdtrit
+
+    samples = np.ascontiguousarray(samples)
+    draws = np.isfinite(samples).sum(axis=-1)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean = np.nansum(samples, axis=-1) / draws
+        variance = np.nansum((samples - mean[..., None]) ** 2, axis=-1) / (draws - 1)
+        ci95 = stdtrit(np.maximum(draws - 1, 1), 0.975) * np.sqrt(variance / draws)
+    return Estimate(draws, mean, np.where(draws > 1, ci95, np.nan))

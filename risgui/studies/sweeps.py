@@ -1,0 +1,166 @@
+"""Sweeps: one or two keys against any schemes, over the same fading draws."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from risgui.files.disk import PathLike
+from risgui.model.arrays import FloatArray
+from risgui.model.channels import Channels
+from risgui.model.errors import InputError, quote
+from risgui.model.network import Network, why_unused
+from risgui.model.scenario import Scenario
+from risgui.solvers.methods import METHODS
+from risgui.studies.runner import StudyRun
+from risgui.studies.schemes import SchemeRates, scheme_names
+from risgui.studies.statistics import estimate
+from risgui.studies.study import MAX_POINTS, Study
+from risgui.studies.values import read_values, sweepable
+
+Values: TypeAlias = str | float | Iterable[object]
+
+METRICS = {"slot1_rate": "Slot-1 rate", "rate": "End-to-end rate"}
+DEFAULT_DRAWS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class SweepResult:
+    """Every draw's rates in bit/s/Hz, at every point and for every scheme."""
+
+    scenario: Scenario
+    over: Mapping[str, tuple[Any, ...]]
+    schemes: tuple[str, ...]
+    numbers: FloatArray
+    failures: Sequence[tuple[int, int, str]]
+    """The point (an index into `points`), draw and cause of each failure."""
+    notices: Sequence[str]
+    source: str | None
+    """The name of the channel file, if there is one."""
+
+    @cached_property
+    def points(self) -> list[dict[str, Any]]:
+        """The swept keys' values at each point; the last key changes fastest."""
+        return _grid(self.over)
+
+    def samples(self, scheme: str, metric: str = "rate") -> FloatArray:
+        """(values of each key..., draws) of "rate" or "slot1_rate"; NaN where there is none."""
+        if scheme not in self.schemes or metric not in METRICS:
+            raise InputError(
+                f"this sweep has no {quote(metric)} of {quote(scheme)}; "
+                f"choose from {', '.join(METRICS)} and from {', '.join(self.schemes)}"
+            )
+        column = 2 * self.schemes.index(scheme) + list(METRICS).index(metric)
+        return self.numbers[:, :, column].reshape(*map(len, self.over.values()), -1)
+
+    def mean(self, scheme: str, metric: str = "rate") -> FloatArray:
+        """(values of each key...): the mean over the draws."""
+        return estimate(self.samples(scheme, metric)).mean
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows of the CSV, as `pandas.DataFrame` takes them."""
+        estimates = estimate(self.numbers.swapaxes(1, 2))
+        rows = []
+        for index, point in enumerate(self.points):
+            for number, scheme in enumerate(self.schemes):
+                row = point | {"scheme": scheme, "draws": int(estimates.draws[index, 2 * number])}
+                for column, metric in enumerate(METRICS, 2 * number):
+                    row[metric] = float(estimates.mean[index, column])
+                    row[f"{metric}_ci95"] = float(estimates.ci95[index, column])
+                if self.scenario.radio:
+                    band = point.get("radio.bandwidth_mhz", self.scenario.radio.bandwidth_mhz)
+                    row["rate_mbps"] = row["rate"] * band
+                rows.append(row)
+        return rows
+
+
+class Sweep:
+    """A checked plan for a sweep."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        over: Iterable[tuple[str, Values]],
+        schemes: str | Sequence[str],
+        draws: int | None = None,
+        channels: Channels | None = None,
+    ) -> None:
+        given = [(sweepable(key), values) for key, values in over]
+        self.over = {key: read_values(key, values) for key, values in given}
+        if len(given) not in (1, 2) or len(self.over) < len(given):
+            raise InputError("a sweep takes one key, or two different ones")
+        if math.prod(map(len, self.over.values())) > MAX_POINTS:
+            raise InputError(f"a sweep can have {MAX_POINTS} points at most; use fewer values")
+        self.schemes = scheme_names(schemes)
+        if any(key.startswith("radio.") for key in self.over):
+            scenario = scenario.replace({"radio": "on"})
+        if channels:
+            scenario = scenario.replace({"elements": channels.elements})
+        if draws is None:
+            draws = channels.draws if channels else DEFAULT_DRAWS
+        self.study = Study(scenario, _grid(self.over), draws, SchemeRates(self.schemes), channels)
+        self._check()
+
+    def result(self, run: StudyRun) -> SweepResult:
+        """What a run of this sweep has so far."""
+        notices = [*self._notices, *run.notices()]
+        scenario, source = self.study.scenario, self.study.channels and self.study.channels.name
+        return SweepResult(
+            scenario, self.over, self.schemes, run.numbers, run.failures, notices, source
+        )
+
+    def _check(self) -> None:
+        study = self.study
+        ends = [study.scenario.replace(study.points[index]) for index in (0, -1)]
+        for key in self.over:
+            reasons = [why_unused(key, scenario, study.channels is not None) for scenario in ends]
+            if all(reasons):
+                raise InputError(f"{key} has no effect, since {reasons[0]}; sweep another key")
+        for scheme in set(self.schemes) & set(METHODS):
+            METHODS[scheme].check(max(self.over.get("elements", [study.scenario.elements])))
+        if "hd-relay" in self.schemes and study.channels and study.channels.draw(0).slots == 1:
+            raise InputError("hd-relay needs h_sr2 and h_r1d; add them, or leave this scheme out")
+
+    @cached_property
+    def _notices(self) -> list[str]:
+        """The model's notices on the first draw, at up to 64 points spread over the sweep."""
+        study = self.study
+        chosen = np.unique(np.linspace(0, len(study.points) - 1, 64).astype(int))
+        networks = (
+            Network(study.scenario.replace(study.points[i]), study.channels) for i in chosen
+        )
+        return list(dict.fromkeys(text for network in networks for text in network.notices()))[:4]
+
+
+def _grid(over: Mapping[str, tuple[Any, ...]]) -> list[dict[str, Any]]:
+    return [dict(zip(over, values, strict=True)) for values in itertools.product(*over.values())]
+
+
+def sweep(
+    scenario: Scenario,
+    over: Mapping[str, Values],
+    schemes: str | Sequence[str] = "pso",
+    draws: int | None = None,
+    *,
+    channels: Channels | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathLike | None = None,
+) -> SweepResult:
+    """Solve every scheme at every point of `over`, on the same draws.
+
+    `draws` is 100 by default, or all that `channels` has. The work runs on `jobs` processes (all
+    cores by default) or on the Dask `scheduler`. With a `checkpoint` file, a second call resumes.
+
+    >>> result = sweep(Scenario(), {"snr_db": "50:60:10"}, ["ris-only"], draws=50)
+    >>> result.mean("ris-only").round(1)
+    array([1.5, 4.2])
+    """
+    plan = Sweep(scenario, over.items(), schemes, draws, channels)
+    run = StudyRun(plan.study, jobs, scheduler, Path(checkpoint) if checkpoint else None)
+    return plan.result(run.complete())
