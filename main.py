@@ -87,7 +87,7 @@ def install(wanted: "list[str]", inside: bool) -> None:
         raise SetupError("pip could not install the packages; check the network and run this again")
     UNFINISHED.unlink()
     say("Compiling the solvers. This happens once and takes about half a minute.")
-    succeeds(PYTHON, "-c", "from risgui.solvers.kernels.warm import compile_all; compile_all()")
+    succeeds(PYTHON, "-c", "from risgui.solvers.kernels.warm import load; load()")
 
 
 def hand_over(*command: "str | Path") -> int:

@@ -100,5 +100,5 @@ def _finish(run: StudyRun, files: dict[Path, Content]) -> None:
 
 def _publish(run: StudyRun, report: Report, csv: Path, plots: list[Path]) -> None:
     _finish(run, report.files(csv, plots))
-    notify(run.notices())
+    notify(report.notices)
     print("\n".join(report.findings))

@@ -1,7 +1,6 @@
 """The command that opens the window."""
 
 import os
-import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -36,4 +35,4 @@ def explore(arguments: Namespace) -> int:
     except ImportError as error:
         raise InputError(platform.cannot_load(error)) from None
     request = Request(scenario, method.name, channels)
-    return run(request, None if arguments.set else path, arguments.screenshot, sys.argv[:1])
+    return run(request, None if arguments.set else path, arguments.screenshot)

@@ -139,7 +139,7 @@ def _read_hdf5(stream: BinaryIO) -> Arrays:
                 raise _not_numbers(link)
             if node.attrs.get("MATLAB_class") == b"char":
                 raise _not_numbers(link)
-            values = np.empty(0) if node.attrs.get("MATLAB_empty") else np.asarray(node[()])
+            values: Any = np.empty(0) if node.attrs.get("MATLAB_empty") else np.asarray(node[()])
             if values.dtype.names == ("real", "imag"):
                 values = values["real"] + 1j * values["imag"]
             arrays[link] = values.T  # MATLAB is column-major

@@ -84,7 +84,7 @@ def parse_scenario(data: bytes) -> Scenario:
 
 def scenario_bytes(scenario: Scenario, remarks: Iterable[str] = ()) -> bytes:
     """A scenario as the bytes of a file, with `remarks` as comments on top."""
-    table = {"format": FORMAT} | scenario.as_dict()
+    table: dict[str, Any] = {"format": FORMAT} | scenario.as_dict()
     table["pso"]["mu"] = as_pi_fraction(scenario.pso.mu) or scenario.pso.mu
     body = re.sub(r"\[\n +(.*),\n +(.*),\n\]", r"[\1, \2]", tomli_w.dumps(table))
     lines = ("".join(c if c.isprintable() else " " for c in remark) for remark in remarks)

@@ -24,10 +24,10 @@ class Table:
         columns = list(dict.fromkeys(key for record in records for key in record))
         return cls(columns, [[record.get(key) for key in columns] for record in records])
 
-    def csv(self) -> bytes:
+    def csv(self, delimiter: str = ",") -> bytes:
         """UTF-8, one header row, full precision, the same under every locale."""
         text = io.StringIO()
-        writer = csv.writer(text)
+        writer = csv.writer(text, delimiter=delimiter)
         writer.writerow(self.columns)
         writer.writerows([_cell(value) for value in row] for row in self.rows)
         return text.getvalue().encode(errors="replace")

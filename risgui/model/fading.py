@@ -24,7 +24,8 @@ def generator(seed: int, draw: int, stream: Stream, index: int) -> np.random.Gen
 
 def gaussian(rng: np.random.Generator, *shape: int) -> ComplexArray:
     """CN(0, 1) samples. More rows leave the first rows as they were."""
-    return rng.standard_normal((*shape, 2)).view(np.complex128)[..., 0] / np.sqrt(2.0).item()
+    pairs = rng.standard_normal((*shape, 2)) / np.sqrt(2)
+    return np.asarray(pairs.view(np.complex128)[..., 0])
 
 
 @lru_cache(maxsize=32)

@@ -60,7 +60,8 @@ class Hardware:
         if not self.phase_bits:
             return phases
         half = 2 ** (self.phase_bits - 1)
-        return (half - (half - np.round(phases * (half / np.pi))) % (2 * half)) * (np.pi / half)
+        steps: FloatArray = half - (half - np.round(phases * (half / np.pi))) % (2 * half)
+        return steps * (np.pi / half)
 
     def reflection(self, phases: FloatArray) -> ComplexArray:
         """The complex reflection coefficient at each phase."""

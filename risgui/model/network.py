@@ -2,7 +2,6 @@
 
 import math
 from functools import cached_property
-from numbers import Integral
 
 import numpy as np
 
@@ -42,7 +41,7 @@ class Network:
     def __init__(
         self, scenario: Scenario, channels: Channels | Draw | None = None, draw: int = 0
     ) -> None:
-        if not isinstance(draw, Integral) or draw < 0:
+        if not isinstance(draw, int | np.integer) or draw < 0:
             raise InputError(f"draw must be a whole number from 0; got {quote(draw)}")
         self.draw = draw
         self.imported = channels is not None

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -64,6 +64,10 @@ class Parameter:
         if number is None or not self._allows(number):
             raise InputError(f"{key} must be {self.allowed()}; got {quote(value)}")
         return int(number) if self.integer else float(number) + 0.0  # + 0.0 clears a negative zero
+
+    def half(self, part: str) -> "Parameter":
+        """The declaration of one half of a pair."""
+        return replace(self, label=f"{self.label} {part}", parts=())
 
     def allowed(self) -> str:
         """The allowed values, in words."""

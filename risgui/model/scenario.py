@@ -121,19 +121,18 @@ def _changed(table: _T, name: str, value: Any) -> _T:
     return dataclasses.replace(table, **{name: value})
 
 
+_ALL_TABLES: list[type[Table]] = [Scenario, *TABLES.values()]
 PARAMETERS: dict[str, Parameter] = {
     table.prefix + name: parameter
-    for table in (Scenario, *TABLES.values())
+    for table in _ALL_TABLES
     for name, parameter in table.parameters().items()
 }
-SCALARS: dict[str, Parameter] = {}
+SCALARS: dict[str, Parameter] = {
+    f"{key}.{part}" if part else key: parameter.half(part) if part else parameter
+    for key, parameter in PARAMETERS.items()
+    for part in parameter.parts or ("",)
+}
 """As PARAMETERS, with each pair split into its halves, such as positions.R1.x."""
-for _key, _parameter in PARAMETERS.items():
-    for _part in _parameter.parts:
-        _label = f"{_parameter.label} {_part}"
-        SCALARS[f"{_key}.{_part}"] = dataclasses.replace(_parameter, label=_label, parts=())
-    if not _parameter.parts:
-        SCALARS[_key] = _parameter
 _KEYS = {key.lower(): key for key in PARAMETERS | SCALARS}
 
 

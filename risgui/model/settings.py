@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from risgui.model.parameters import Parameter
 
@@ -36,9 +36,9 @@ class Table:
         return {f.name: f.metadata["parameter"] for f in fields(cls) if f.metadata}
 
 
-def _position(node: str) -> Parameter:
+def _position(node: str, x: float, y: float) -> Any:
     text = f"Where {NODES[node].lower()} stands, seen from above."
-    return Parameter(node, text, (-REACH_M, REACH_M), "m", parts=("x", "y"))
+    return Parameter(node, text, (-REACH_M, REACH_M), "m", parts=("x", "y")).default((x, y))
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,12 @@ class Positions(Table):
     """Where the six nodes stand, in metres."""
 
     prefix = "positions."
-    S: Point = _position("S").default((0.0, 0.0))
-    D: Point = _position("D").default((100.0, 0.0))
-    R1: Point = _position("R1").default((50.0, 25.0))
-    R2: Point = _position("R2").default((50.0, -25.0))
-    I1: Point = _position("I1").default((50.0, 30.0))
-    I2: Point = _position("I2").default((50.0, -30.0))
+    S: Point = _position("S", 0.0, 0.0)
+    D: Point = _position("D", 100.0, 0.0)
+    R1: Point = _position("R1", 50.0, 25.0)
+    R2: Point = _position("R2", 50.0, -25.0)
+    I1: Point = _position("I1", 50.0, 30.0)
+    I2: Point = _position("I2", 50.0, -30.0)
 
     def __getitem__(self, node: str) -> Point:
         point: Point = getattr(self, node)

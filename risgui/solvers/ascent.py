@@ -67,8 +67,9 @@ class Ascent:
         room = _FRAMES if start.shape[1] == 1 else 0
         trail, at = np.empty((room, *u.shape)), np.empty(room, np.int64)
         problem = self._q, self._gain, self._load, self._least, 3000.0 if local else 3.0
-        state = u, anchor, eased, pulls, self.record, trail, at
-        steps, frames, self.record, value = ascend(*problem, *state)
+        steps, frames, self.record, value = ascend(
+            *problem, u, anchor, eased, pulls, self.record, trail, at
+        )
         phasors = trail[:frames, :, 0, 0] + 1j * trail[:frames, :, 0, 1]
         phases = np.angle(phasors[..., :-1] * phasors[..., -1:].conj())
         end = u[:, :, 0] + 1j * u[:, :, 1]

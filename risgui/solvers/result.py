@@ -1,14 +1,14 @@
 """What a solve returns. Every figure is computed from the reported phases, in double precision."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from risgui.model.arrays import FloatArray, IntArray, capacity, decibels, power
+from risgui.model.arrays import ComplexArray, FloatArray, IntArray, capacity, decibels, power
 from risgui.model.network import Network
 from risgui.model.paths import IRI, SLOT_RELAYS, Paths, end_to_end, headline_rate, sinr_from
 from risgui.model.scenario import Scenario
@@ -22,6 +22,8 @@ class Trace:
     found_at: IntArray
     frames: tuple[FloatArray, ...]
     iterations: int
+    rates: Callable[[], FloatArray]
+    """Gives each frame's slot rate on the true channels."""
 
     def index_at(self, iteration: Any) -> Any:
         """Which frame led at an iteration, or at each of an array of them."""
@@ -57,6 +59,20 @@ class SlotResult:
     def direct_powers(self) -> FloatArray:
         """As `powers`, without the surfaces."""
         return power(self.paths.q[:, -1])
+
+    @cached_property
+    def contributions(self) -> ComplexArray:
+        """(4, 2M + 1): the amplitude that each element, and last the direct path, adds."""
+        return np.asarray(self.paths.q * np.append(self.paths.hardware.reflection(self.phases), 1))
+
+    @property
+    def surface_powers(self) -> FloatArray:
+        """(4, 2): as `powers`, through I1 alone and through I2 alone."""
+        return power(self.contributions[:, :-1].reshape(4, 2, -1).sum(axis=2))
+
+    def at(self, iteration: int) -> "SlotResult":
+        """This slot as it stood after an iteration."""
+        return replace(self, phases=self.trace.frames[self.trace.index_at(iteration)])
 
     @property
     def sinr(self) -> FloatArray:
@@ -113,18 +129,14 @@ class SlotResult:
         return {name: _finite(value) for name, value in fields.items()}
 
     @cached_property
-    def frame_sinrs(self) -> FloatArray:
-        """(frames, 2): both SINRs of each frame of the trace."""
-        frames = self.trace.frames
-        batch = max(1, 200_000 // self.paths.size)
-        parts = [np.array(frames[i : i + batch]) for i in range(0, len(frames), batch)]
-        return np.concatenate([self.paths.sinr(part) for part in parts])
-
-    @property
     def convergence(self) -> FloatArray:
         """The slot rate of the leading phases at iterations 0, 1, 2 and so on."""
         leading = self.trace.index_at(np.arange(self.trace.iterations + 1))
-        return capacity(self.frame_sinrs.min(axis=1)[leading])
+        return np.asarray(self.trace.rates()[leading])
+
+    def prepare(self) -> None:
+        """Compute now what is otherwise computed on first use."""
+        _ = self.powers, self.contributions, self.convergence
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,7 +219,7 @@ class Result:
 
 
 def _proof(proof: Certificate | None) -> dict[str, Any] | None:
-    return proof and {"sinr": proof.sinr, "lam": proof.lam, "y": proof.y.tolist()}
+    return {"sinr": proof.sinr, "lam": proof.lam, "y": proof.y.tolist()} if proof else None
 
 
 def _finite(value: object) -> object:

@@ -77,7 +77,7 @@ class Run:
                 paths=true[index],
                 known=known[index],
                 certificate=relax(true[index]).certificate,
-                trace=track.trace(),
+                trace=track.trace(true[index]),
                 rounded=track.rounded,
                 details=track.details,
             )

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from risgui.model.arrays import FloatArray
 from risgui.model.network import Network
-from risgui.model.paths import headline_rate
+from risgui.model.paths import Paths, headline_rate
 from risgui.solvers.base import Problem, Snapshot, Solver
 from risgui.solvers.result import Trace
 
@@ -22,6 +23,7 @@ class Track:
     progress: float | None = None
     details: Mapping[str, float | str | None] = field(default_factory=dict)
     rounded: FloatArray | None = None
+    _rates: list[float] = field(default_factory=list)
 
     def add(self, snapshot: Snapshot) -> None:
         """Take in the next snapshot."""
@@ -32,9 +34,17 @@ class Track:
         if snapshot.rounded is not None:
             self.rounded = snapshot.rounded
 
-    def trace(self) -> Trace:
-        """A copy that later snapshots leave alone."""
-        return Trace(np.array(self.found_at, np.int64), tuple(self.frames), self.iterations)
+    def trace(self, paths: Paths) -> Trace:
+        """A copy that later snapshots leave alone, to be scored on `paths` if anyone asks."""
+        rates = partial(self._score, paths, len(self.frames))
+        return Trace(np.array(self.found_at, np.int64), tuple(self.frames), self.iterations, rates)
+
+    def _score(self, paths: Paths, count: int) -> FloatArray:
+        """Each frame is scored once, however often a streaming run is shown."""
+        while (done := len(self._rates)) < count:
+            batch = self.frames[done : done + max(1, 200_000 // paths.size)]
+            self._rates += paths.rate(np.array(batch)).tolist()
+        return np.array(self._rates[:count])
 
 
 class Attempt:

@@ -16,7 +16,7 @@ from risgui.solvers.methods import method_named
 from risgui.studies.report import Report
 from risgui.studies.runner import StudyRun
 from risgui.studies.schemes import SchemeRates
-from risgui.studies.statistics import estimate
+from risgui.studies.statistics import mean_of
 from risgui.studies.study import Study
 
 DEFAULT_DRAWS = 8
@@ -52,11 +52,12 @@ class Placement:
         self.method.check(scenario.elements)
         self.x, self.y = self._axes()
         cells = [(row, column) for row in range(self.y.size) for column in range(self.x.size)]
-        cells.sort(key=lambda cell: -next(s for s in _STRIDES if cell[0] % s == cell[1] % s == 0))
+        cells.sort(key=_fineness)
+        levels = [_fineness(cell) for cell in cells]
         self._cells = tuple(np.array(cells).T)
         points = [self.moved_to((self.x[column], self.y[row])) for row, column in cells]
-        measure = SchemeRates((self.method.name,))
-        self.study = Study(scenario, points, draws, measure, point_by_point=True)
+        stages = tuple(levels.index(level) for level in dict.fromkeys(levels))
+        self.study = Study(scenario, points, draws, SchemeRates((self.method.name,)), stages=stages)
 
     def moved_to(self, place: Point) -> dict[str, Any]:
         """The changes that put the first node at `place`."""
@@ -77,12 +78,8 @@ class Placement:
         return in_step and scenario.replace(moved) == self._scenario.replace(moved)
 
     def report(self, run: StudyRun) -> Report:
-        """The map so far. In its picture, a place not yet solved shows its nearest solved one."""
-        from scipy.ndimage import distance_transform_edt
-
-        counts, means, _ = estimate(run.numbers[:, :, 1])
-        if not run.finished:
-            means = np.where(counts == self.study.draws, means, np.nan)
+        """The map so far. In its picture, a place not yet solved shows a coarser level's rate."""
+        means = mean_of(run.numbers[:, :, 1])
         rates = np.empty((self.y.size, self.x.size))
         rates[self._cells] = means
         row, column = np.unravel_index(np.nan_to_num(rates, nan=-1).argmax(), rates.shape)
@@ -92,9 +89,7 @@ class Placement:
                 f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
                 f"{rates[row, column]:.2f} {RATE_UNIT}."
             ]
-            if not run.finished:
-                nearest = distance_transform_edt(np.isnan(rates), return_indices=True)[1]
-                shown = rates[tuple(nearest)]
+            shown = rates if run.finished else _filled(rates)
         label = f"Mean end-to-end rate ({RATE_UNIT}), moving {' with '.join(self.move)}"
         nodes = {node: self._scenario.positions[node] for node in NODES}
         rows = [(x, y, rates[i, j]) for i, y in enumerate(self.y) for j, x in enumerate(self.x)]
@@ -106,7 +101,8 @@ class Placement:
             HeatMap(self.x, self.y, shown, label, nodes, best),
             Table(("x_m", "y_m", "rate"), rows),
             self._scenario,
-            [how, *run.notices()],
+            [how],
+            run.notices(),
             findings,
         )
 
@@ -122,3 +118,19 @@ class Placement:
             axis = (first + last) / 2 + step * (np.arange(count) - (count - 1) / 2)
             axes.append(np.round(axis * min(1.0, REACH_M / np.abs(axis).max()), 6))
         return axes
+
+
+def _fineness(cell: tuple[int, int]) -> int:
+    """0 for a cell of the coarsest grid, 1 for one that the next adds, and so on."""
+    return next(i for i, stride in enumerate(_STRIDES) if cell[0] % stride == cell[1] % stride == 0)
+
+
+def _filled(rates: FloatArray) -> FloatArray:
+    filled = rates
+    for stride in _STRIDES[-2::-1]:
+        nearest = (
+            np.minimum((np.arange(size) + stride // 2) // stride, (size - 1) // stride) * stride
+            for size in rates.shape
+        )
+        filled = np.where(np.isnan(filled), rates[np.ix_(*nearest)], filled)
+    return filled

@@ -20,7 +20,8 @@ class Report:
     table: Table
     scenario: Scenario
     remarks: Sequence[str]
-    """How it was made, and what went wrong; they head the saved scenario."""
+    """How it was made. With the notices and findings, they head the saved scenario."""
+    notices: Sequence[str]
     findings: Sequence[str] = ()
     """What the numbers say, for the user."""
 
@@ -28,6 +29,8 @@ class Report:
         """The CSV with the scenario beside it, and each plot in the format it ends in."""
         return {
             csv: self.table.csv(),
-            beside(csv): scenario_bytes(self.scenario, [*self.remarks, *self.findings]),
+            beside(csv): scenario_bytes(
+                self.scenario, [*self.remarks, *self.notices, *self.findings]
+            ),
             **{plot: figure_bytes(self.picture, plot) for plot in plots},
         }

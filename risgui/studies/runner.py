@@ -11,9 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from risgui.files.checkpoint import Checkpoint, Part
-from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError
-from risgui.solvers.kernels import cache
+from risgui.solvers.kernels import cache, warm
 from risgui.studies.pools import cluster_pool, local_pool, worker_count
 from risgui.studies.schemes import describe
 from risgui.studies.study import Batch, Study
@@ -37,7 +36,9 @@ class StudyRun:
         """A `polite` run leaves this process, and the cores, to a window wherever it can."""
         self.study, self.workers = study, worker_count(jobs)
         self._scheduler, self._polite = scheduler, polite
-        self._numbers = np.full((study.cells, study.measure.width), np.nan)
+        self.numbers = np.full((len(study.points), study.draws, study.measure.width), np.nan)
+        """(points, draws, width), NaN where there is no value yet."""
+        self._finished_draws = np.zeros(len(study.points), np.int64)
         self._done = np.zeros(study.cells, bool)
         self._failures: dict[tuple[int, str], None] = {}
         self._checkpoint = checkpoint and Checkpoint(
@@ -47,7 +48,7 @@ class StudyRun:
             self._take(part)
         self.resumed = self.cells_done
         """How many cells came from the checkpoint."""
-        self._work_at_start = study.seconds(self._done)
+        self._work_at_start = study.seconds(self._finished_draws)
         self._started = time.monotonic()
 
     @property
@@ -61,18 +62,14 @@ class StudyRun:
         return self.cells_done == self.study.cells
 
     @property
-    def numbers(self) -> FloatArray:
-        """(points, draws, width), NaN where there is no value yet."""
-        return np.asarray(self.study.by_point(self._numbers))
-
-    @property
     def failures(self) -> list[tuple[int, int, str]]:
         """The point, draw and cause of each failure."""
-        return [(*self.study.locate(cell), cause) for cell, cause in sorted(self._failures)]
+        located = ((self.study.locate(cell), cause) for cell, cause in sorted(self._failures))
+        return [(int(point), int(draw), cause) for (point, draw), cause in located]
 
     def seconds_left(self) -> float:
         """From typical solve times at first, and from this run's own pace once it has one."""
-        left, elapsed = self.study.seconds(self._done), time.monotonic() - self._started
+        left, elapsed = self.study.seconds(self._finished_draws), time.monotonic() - self._started
         if left < self._work_at_start and elapsed > 3:
             return left * elapsed / (self._work_at_start - left)
         return left / min(self.workers, self.study.cells)
@@ -112,8 +109,11 @@ class StudyRun:
             self._checkpoint.discard()
 
     def _take(self, part: Part) -> None:
-        cells = slice(part.start, part.start + len(part.numbers))
-        self._numbers[cells] = part.numbers[: len(self._done[cells])]  # it may have had more draws
+        # A part from a checkpoint may come from a run with more draws.
+        cells = np.arange(part.start, min(part.start + len(part.numbers), self.study.cells))
+        points, draws = self.study.locate(cells)
+        self.numbers[points, draws] = part.numbers[: cells.size]
+        np.add.at(self._finished_draws, points, ~self._done[cells])
         self._done[cells] = True
         self._failures |= {
             failure: None for failure in part.failures if failure[0] < len(self._done)
@@ -127,9 +127,7 @@ class StudyRun:
                 yield from self._feed(pool, help_out=False)
             return
         if not cache.is_warm():  # once here, rather than in every worker
-            from risgui.solvers.kernels.warm import compile_all
-
-            compile_all()
+            warm.load()
         alone = self.workers == 1 and not self._polite
         if alone or self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1):
             yield from ([batch.solve()] for batch in self.study.batches(self._done))
@@ -148,7 +146,7 @@ class StudyRun:
         batches = self.study.batches(self._done)
         pending: set[Future[Part]] = set()
         if help_out and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
-            started = pool.submit(_load_kernels)
+            started = pool.submit(warm.load)
             while not started.done() and (batch := next(batches, None)):
                 yield [batch.solve()]
         while True:
@@ -161,12 +159,6 @@ class StudyRun:
             yield [future.result() for future in finished if future not in lost]
             for future in lost:
                 _raise_lost(future)
-
-
-def _load_kernels() -> None:
-    from risgui.solvers.kernels.warm import compile_all
-
-    compile_all()
 
 
 def _raise_lost(future: Future[Part]) -> None:

@@ -16,14 +16,19 @@ class Estimate(NamedTuple):
     """Half the width of the 95% confidence interval, from Student's t."""
 
 
-def estimate(samples: FloatArray) -> Estimate:
+def mean_of(samples: FloatArray) -> FloatArray:
     """Over the last axis, in which NaN marks a draw without a value."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.nansum(samples, axis=-1) / np.isfinite(samples).sum(axis=-1))
+
+
+def estimate(samples: FloatArray) -> Estimate:
+    """As `mean_of`, with the count and the confidence."""
     from scipy.special import stdtrit
 
     samples = np.ascontiguousarray(samples)
-    draws = np.isfinite(samples).sum(axis=-1)
+    draws, mean = np.isfinite(samples).sum(axis=-1), mean_of(samples)
     with np.errstate(invalid="ignore", divide="ignore"):
-        mean = np.nansum(samples, axis=-1) / draws
         variance = np.nansum((samples - mean[..., None]) ** 2, axis=-1) / (draws - 1)
         ci95 = stdtrit(np.maximum(draws - 1, 1), 0.975) * np.sqrt(variance / draws)
     return Estimate(draws, mean, np.where(draws > 1, ci95, np.nan))

@@ -4,13 +4,13 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from risgui.files.checkpoint import Part
-from risgui.model.arrays import BoolArray, FloatArray
+from risgui.model.arrays import BoolArray, FloatArray, IntArray
 from risgui.model.channels import Channels, Draw
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network
@@ -21,6 +21,7 @@ MAX_POINTS = 10_000
 MAX_NUMBERS = 10_000_000
 """A sweep keeps two numbers for each solve."""
 _FIRST_BATCH_SECONDS, _BATCH_SECONDS = 0.03, 0.3
+_LONGEST_BATCH = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,6 @@ class Batch:
     scenario: Scenario
     measure: Measure
     cells: Sequence[tuple[Mapping[str, Any], int, Draw | None]]
-    seconds: float
 
     def solve(self) -> Part:
         """Each cell's numbers depend on that cell alone, so any batching gives the same."""
@@ -55,8 +55,8 @@ class Study:
     draws: int
     measure: Measure
     channels: Channels | None = None
-    point_by_point: bool = False
-    """Finish each point before the next, rather than sharpen all points together."""
+    stages: tuple[int, ...] = (0,)
+    """The points at which stages begin. A stage's points sharpen together, a draw at a time."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.draws, int | np.integer) or self.draws < 1:
@@ -78,45 +78,46 @@ class Study:
         """How many networks are solved."""
         return len(self.points) * int(self.draws)
 
-    def locate(self, cell: int) -> tuple[int, int]:
-        """A cell's point and draw."""
-        if self.point_by_point:
-            return divmod(cell, self.draws)
-        return cell % len(self.points), cell // len(self.points)
-
-    def by_point(self, values: Any) -> Any:
-        """A view of (cells, ...) as (points, draws, ...)."""
-        if self.point_by_point:
-            return values.reshape(len(self.points), self.draws, *values.shape[1:])
-        return values.reshape(self.draws, len(self.points), *values.shape[1:]).swapaxes(0, 1)
+    def locate(self, cells: Any) -> tuple[Any, Any]:
+        """The point and draw of a cell, or of each of an array of cells."""
+        edges = np.array([*self.stages, len(self.points)])
+        stage = np.searchsorted(edges * self.draws, cells, side="right") - 1
+        draw, offset = divmod(cells - edges[stage] * self.draws, np.diff(edges)[stage])
+        return edges[stage] + offset, draw
 
     @cached_property
     def point_seconds(self) -> FloatArray:
-        """Roughly how long one draw of each point takes."""
-        if self.point_by_point:  # the points of a map differ in position alone
-            return np.full(len(self.points), self.measure.seconds(self.scenario))
-        return np.array([self.measure.seconds(self.scenario.replace(p)) for p in self.points])
+        """Roughly how long one draw of each point takes. Positions make no difference to that."""
 
-    def seconds(self, done: BoolArray | None = None) -> float:
-        """Roughly how long one core needs for all cells, or for those not `done`."""
-        finished = 0 if done is None else self.by_point(done).sum(axis=1)
+        @cache
+        def seconds(changes: tuple[tuple[str, Any], ...]) -> float:
+            return self.measure.seconds(self.scenario.replace(dict(changes)))
+
+        kept = (
+            tuple(i for i in p.items() if not i[0].startswith("positions.")) for p in self.points
+        )
+        return np.array([seconds(changes) for changes in kept])
+
+    def seconds(self, finished: IntArray | int = 0) -> float:
+        """Roughly how long one core needs, with so many draws of each point already `finished`."""
         return float((self.point_seconds * (self.draws - finished)).sum())
 
     def batches(self, done: BoolArray) -> Iterator[Batch]:
         """The cells not yet `done`, in order. Early batches are short, so results show at once."""
-        cell, target = 0, _FIRST_BATCH_SECONDS
-        while cell < self.cells:
-            start, seconds, cells = cell, 0.0, []
-            while cell < self.cells and not done[cell] and seconds < target:
-                point, draw = self.locate(cell)
-                cells.append((self.points[point], draw, self.channels and self.channels.draw(draw)))
-                seconds += self.point_seconds[point]
-                cell += 1
-            if cells:
-                yield Batch(start, self.scenario, self.measure, cells, seconds)
-                target = min(1.1 * target, _BATCH_SECONDS)
-            else:
-                cell += 1
+        start, target = 0, _FIRST_BATCH_SECONDS
+        while start < self.cells:
+            ahead = done[start : start + _LONGEST_BATCH]
+            if ahead[0]:
+                start += int(ahead.argmin()) or ahead.size
+                continue
+            points, draws = self.locate(start + np.arange(ahead.argmax() or ahead.size))
+            count = 1 + int(np.searchsorted(self.point_seconds[points].cumsum(), target))
+            cells = [
+                (self.points[point], draw, self.channels.draw(draw) if self.channels else None)
+                for point, draw in zip(points[:count].tolist(), draws[:count].tolist(), strict=True)
+            ]
+            yield Batch(start, self.scenario, self.measure, cells)
+            start, target = start + len(cells), min(1.1 * target, _BATCH_SECONDS)
 
     def fingerprint(self) -> str:
         """Names all that the cells' numbers depend on.
@@ -130,7 +131,7 @@ class Study:
             self.scenario.radio is not None,
             list(self.points),
             self.measure.identity,
-            int(self.draws) if self.point_by_point else None,
+            [*self.stages, int(self.draws)] if self.stages[1:] else None,
         ]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         for gains in self.channels.gains.values() if self.channels else ():

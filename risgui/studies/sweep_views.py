@@ -140,7 +140,7 @@ def _report(result: SweepResult, chart: Chart, table: Table) -> Report:
         f"--over {key}={','.join(map(str, values))}" for key, values in result.over.items()
     )
     how = f"{swept} --schemes {','.join(result.schemes)} --draws {result.numbers.shape[1]}"
-    remarks = [f"Swept with {how}", *result.notices]
+    remarks = [f"Swept with {how}"]
     if result.source:
-        remarks.insert(1, f"Channels from {result.source}")
-    return Report(chart, table, result.scenario, remarks)
+        remarks.append(f"Channels from {result.source}")
+    return Report(chart, table, result.scenario, remarks, result.notices)

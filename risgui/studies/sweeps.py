@@ -109,7 +109,10 @@ class Sweep:
     def result(self, run: StudyRun) -> SweepResult:
         """What a run of this sweep has so far."""
         notices = [*self._notices, *run.notices()]
-        scenario, source = self.study.scenario, self.study.channels and self.study.channels.name
+        scenario, source = (
+            self.study.scenario,
+            self.study.channels.name if self.study.channels else None,
+        )
         return SweepResult(
             scenario, self.over, self.schemes, run.numbers, run.failures, notices, source
         )

@@ -1,1 +1,1 @@
-"""Compiled inner loops. Importing any module here but `cache` loads numba."""
+"""Compiled inner loops. Any module here but `cache` and `warm` loads numba."""

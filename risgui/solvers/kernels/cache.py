@@ -16,7 +16,7 @@ COMPILE_COMMAND = (
     sys.executable,
     "-c",
     f"import sys; sys.path.insert(0, {str(_HERE.parents[2])!r}); "
-    "from risgui.solvers.kernels.warm import compile_all; compile_all()",
+    "from risgui.solvers.kernels.warm import load; load()",
 )
 """Compiles everything in a process of its own, which keeps a window's thread free."""
 

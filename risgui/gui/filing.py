@@ -1,0 +1,144 @@
+"""Opening, saving and importing, without losing anything."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QMenu, QWidget
+
+from risgui.files.channel_file import SUFFIXES, read_channels
+from risgui.files.presets import presets
+from risgui.files.scenario_file import load_scenario, save_scenario
+from risgui.gui import dialogs
+from risgui.gui.background import Errands
+from risgui.gui.document import Document
+from risgui.gui.memory import Memory
+from risgui.model.channels import Channels
+from risgui.model.errors import InputError
+
+_RECENT = 8
+
+
+class Filing(QObject):
+    said = Signal(str)
+
+    def __init__(self, window: QWidget, document: Document, memory: Memory, errands: Errands):
+        super().__init__(window)
+        self._window, self._document, self._memory, self._errands = (
+            window,
+            document,
+            memory,
+            errands,
+        )
+        self.recent_menu = QMenu("Open &recent", window)
+        self.recent_menu.aboutToShow.connect(self._list_recent)
+        self._keeper = QTimer(self, singleShot=True, interval=300)
+        self._keeper.timeout.connect(self._keep_unsaved)
+        document.changed.connect(self._keeper.start)
+
+    @property
+    def folder(self) -> Path:
+        """Where file dialogs start."""
+        return Path(self._memory.get("folder", ""))
+
+    def remember_folder(self, folder: Path) -> None:
+        self._memory.set(folder=str(folder.absolute()))
+
+    def choose_scenario(self) -> None:
+        if path := dialogs.file_to_open(
+            self._window, "Open a scenario", self.folder, "Scenarios (*.toml)"
+        ):
+            self.open(path)
+
+    def choose_channels(self) -> None:
+        pattern = "Channel files (*.npz *.mat)"
+        if path := dialogs.file_to_open(self._window, "Import channels", self.folder, pattern):
+            self.import_channels(path)
+
+    def open(self, path: Path) -> None:
+        """Open a scenario, or a channel file if that is what the name says."""
+        if path.suffix.lower() in SUFFIXES:
+            self.import_channels(path)
+            return
+        try:
+            scenario = load_scenario(path.absolute())
+        except InputError as error:
+            dialogs.show_error(self._window, str(error))
+            return
+        if self.may_discard():
+            self._document.load(scenario, path)
+            self._add_recent(path)
+
+    def import_channels(self, path: Path) -> None:
+        def use(channels: Channels) -> None:
+            self._document.use_channels(channels)
+            self._add_recent(path)
+
+        self.said.emit(f"Reading {path.name}…")
+        self._errands.run(partial(read_channels, path), use)
+
+    def open_preset(self, name: str) -> None:
+        """Undo brings back what was there, so only changes to the user's own file need asking."""
+        if self._document.path is None or self.may_discard():
+            self._document.load(presets()[name].scenario, None, presets()[name].method)
+
+    def save(self) -> bool:
+        return self._save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        start = self._document.path or self.folder / "scenario.toml"
+        path = dialogs.file_to_save(self._window, "Save the scenario", start, (".toml",))
+        return path is not None and self._save_to(path)
+
+    def may_discard(self) -> bool:
+        """Whether the scenario is saved, or the user lets it go."""
+        if not self._document.unsaved:
+            return True
+        answer = dialogs.ask_to_save(self._window)
+        return self.save() if answer else answer is not None
+
+    def offer_recovery(self) -> None:
+        """Offer the scenario that a killed window left unsaved."""
+        if found := self._memory.abandoned():
+            scenario, path = found
+            question = "risgui ended with a scenario unsaved. Restore it?"
+            if dialogs.confirm(self._window, question, "Restore", "Discard"):
+                self._document.restore(scenario)
+                self._memory.keep_unsaved(scenario)
+            with suppress(OSError):
+                path.unlink()
+
+    def close(self) -> None:
+        self._keeper.stop()
+
+    def _save_to(self, path: Path) -> bool:
+        try:
+            save_scenario(self._document.scenario, path)
+        except InputError as error:
+            dialogs.show_error(self._window, str(error))
+            return False
+        self._document.mark_saved(path)
+        self._add_recent(path)
+        self.said.emit(f"Saved {path}.")
+        return True
+
+    def _keep_unsaved(self) -> None:
+        if not self._document.in_gesture:
+            self._memory.keep_unsaved(self._document.scenario if self._document.unsaved else None)
+
+    def _recent(self) -> list[str]:
+        names: list[object] = self._memory.get("recent", [])
+        return [name for name in names if isinstance(name, str)][:_RECENT]
+
+    def _add_recent(self, path: Path) -> None:
+        path = path.absolute()
+        recent = list(dict.fromkeys([str(path), *self._recent()]))
+        self._memory.set(recent=recent, folder=str(path.parent))
+
+    def _list_recent(self) -> None:
+        self.recent_menu.clear()
+        for name in self._recent():
+            self.recent_menu.addAction(name.replace("&", "&&"), partial(self.open, Path(name)))
+        if self.recent_menu.isEmpty():
+            self.recent_menu.addAction("No recent files").setEnabled(False)

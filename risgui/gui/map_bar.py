@@ -1,0 +1,89 @@
+"""The placement map's controls: a menu on the canvas, and a bar under it while there is a map."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from risgui.files.chart import HeatMap
+from risgui.gui.document import Document
+from risgui.gui.panels.canvas import CanvasPanel
+from risgui.gui.studying import Studier
+from risgui.gui.widgets import Line, row, tool
+from risgui.solvers.methods import METHODS
+from risgui.studies.placement import Placement
+
+MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",), ("D",))
+
+
+class MapBar(QWidget):
+    export_wanted = Signal()
+
+    def __init__(self, document: Document, canvas: CanvasPanel, studier: Studier) -> None:
+        super().__init__()
+        self._document, self._canvas, self.studier = document, canvas, studier
+        self.plan: Placement | None = None
+        self.menu = QMenu("Placement &map", self)
+        for move in MOVES:
+            self.menu.addAction(
+                f"Where should {' with '.join(move)} stand?", partial(self.start, move)
+            )
+        self._opener = tool("Map ▾", "Fill the canvas with the mean rate for each place of a node")
+        self._opener.setMenu(self.menu)
+        self._opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        canvas.tools.addWidget(self._opener)
+        self.status = Line()
+        self.best = tool(
+            "Move to the best place", "Move there; the star marks it", self.move_to_best
+        )
+        self._stop = tool("Stop", "Keep the map as it is", studier.stop)
+        self._export = tool("Export…", "Save the map as a figure", self.export_wanted.emit)
+        clear = tool("Close", "Remove the map", self.clear)
+        self.setLayout(row(self.status, self.best, self._stop, self._export, clear, gap=4))
+        canvas.box.addWidget(self)
+        canvas.chrome.append(self)
+        self.hide()
+        studier.changed.connect(self._refresh)
+        document.changed.connect(self._check)
+        self._check()
+
+    def start(self, move: tuple[str, ...]) -> None:
+        """Map with the method on show, or with `certified` in place of one that is too slow."""
+        request = self._document.request
+        method = "certified" if METHODS[request.method].slow else request.method
+        self.plan = Placement(request.scenario, move, method)
+        self.studier.start(self.plan.study, self.plan.report)
+
+    def clear(self) -> None:
+        self.plan = None
+        self.studier.clear()
+
+    def move_to_best(self) -> None:
+        if self.plan and self._canvas.layer:
+            self._document.edit(self.plan.moved_to(self._canvas.layer.heat.best))
+
+    def _check(self) -> None:
+        """A map goes as soon as it no longer describes the scenario."""
+        request = self._document.request
+        for opener in (self._opener, self.menu.menuAction()):
+            opener.setEnabled(request.channels is None)
+        if self.plan and (request.channels or not self.plan.describes(request.scenario)):
+            self.clear()
+
+    def _refresh(self) -> None:
+        studier, report = self.studier, self.studier.report
+        heat = report and report.picture
+        ready = isinstance(heat, HeatMap) and bool(np.isfinite(heat.rates).any())
+        self._canvas.show_map(heat if isinstance(heat, HeatMap) and ready else None)
+        self.setVisible(self.plan is not None)
+        self._canvas.caption.setVisible(self.plan is None)
+        self._stop.setVisible(studier.running)
+        self._export.setVisible(ready and not studier.running)
+        self.best.setEnabled(ready)
+        if self.plan:
+            what = f"Mean rate by place of {'+'.join(self.plan.move)}, {self.plan.method.label}."
+            state = studier.status if studier.fraction < 1 else what
+            self.status.say(
+                " ".join([state, *((*report.notices, *report.findings) if report else ())])
+            )

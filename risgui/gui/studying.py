@@ -1,0 +1,117 @@
+"""A study on a worker, for the Sweep tab and for the placement map."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from risgui.gui.background import Compiler
+from risgui.gui.memory import Memory
+from risgui.gui.worker import State, Update, Worker
+from risgui.studies.report import Report
+from risgui.studies.runner import StudyRun, duration
+from risgui.studies.study import Study
+
+Reporter = Callable[[StudyRun], Report]
+
+
+@dataclass
+class _Job:
+    """A study and how to view it. Only the worker's thread touches the run."""
+
+    study: Study
+    reporter: Reporter
+    run: StudyRun | None = None
+
+
+class _Task:
+    def __init__(self, job: _Job, begin: Callable[[_Job], Generator[None, None, None]] | None):
+        self.job, self._begin = job, begin
+
+    def steps(self) -> Generator[None, None, None]:
+        if self._begin:
+            yield from self._begin(self.job)
+
+    def outcome(self) -> tuple[Report, float, float] | None:
+        if (run := self.job.run) is None:
+            return None
+        done = run.cells_done / run.study.cells
+        report = self.job.reporter(run)
+        if not run.finished:
+            remark = f"Unfinished: {run.cells_done} of {run.study.cells} networks were solved."
+            report = replace(report, remarks=[*report.remarks, remark])
+        return report, done, run.seconds_left()
+
+
+class Studier(QObject):
+    """Runs one study at a time. Its checkpoint outlives the window, so starting again resumes."""
+
+    changed = Signal()
+
+    def __init__(self, compiler: Compiler, memory: Memory, parent: QObject) -> None:
+        super().__init__(parent)
+        self._compiler, self._memory = compiler, memory
+        self.report: Report | None = None
+        self.running, self.fraction, self.status = False, 0.0, ""
+        self._task: _Task | None = None
+        self._viewed_with: Reporter | None = None
+        self._worker = Worker(0.2, self)
+        self._worker.updated.connect(self._take)
+
+    def start(self, study: Study, reporter: Reporter) -> None:
+        self.clear()
+        self._task = _Task(_Job(study, reporter), self._work)
+        self.running, self.status = True, "Starting…"
+        self._worker.submit(self._task)
+        self.changed.emit()
+
+    def view(self, reporter: Reporter) -> None:
+        """Report the same study in another way."""
+        if self._task:
+            self._task.job.reporter = reporter
+            if self.running:
+                self._viewed_with = reporter
+            else:
+                self._task = _Task(self._task.job, None)
+                self._worker.submit(self._task)
+
+    def stop(self) -> None:
+        self._worker.stop()
+
+    def clear(self) -> None:
+        """Stop, and forget the report."""
+        self._task = self.report = None
+        self.running, self.fraction, self.status = False, 0.0, ""
+        self._worker.stop()
+        self.changed.emit()
+
+    def close(self) -> None:
+        self._worker.close()
+
+    def _work(self, job: _Job) -> Generator[None, None, None]:
+        yield from self._compiler.wait()
+        path: Path | None = self._memory.checkpoint(job.study.fingerprint())
+        job.run = StudyRun(job.study, checkpoint=path, polite=True)
+        yield from job.run.steps()
+
+    def _take(self, update: Update) -> None:
+        if update.task is not self._task:
+            return
+        was_running, left = self.running, None
+        self.running = was_running and update.state is State.RUNNING
+        if update.outcome:
+            self.report, self.fraction, left = update.outcome
+        if update.state is State.FAILED:
+            self.status = f"Stopped: {update.error}."
+        elif self.running and left is not None:
+            self.status = f"{self.fraction:.0%} done, about {duration(left)} left."
+        elif self.running:
+            self.status = "Waiting for the solvers to compile…"
+        elif was_running:
+            stopped = f"Stopped at {self.fraction:.0%}. Starting again resumes."
+            self.status = "Done." if self.fraction == 1 else stopped
+        if not self.running and self._viewed_with:  # the last update may predate that view
+            reporter, self._viewed_with = self._viewed_with, None
+            self.view(reporter)
+        self.changed.emit()

@@ -1,0 +1,161 @@
+"""Light and dark colours. Each colour has one meaning everywhere."""
+
+from dataclasses import dataclass, replace
+from importlib.resources import files
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
+
+from risgui.files import chart
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    card: str
+    text: str
+    muted: str
+    line: str
+    signal: str
+    """Wanted signals, and the accent of the controls."""
+    interference: str
+    surfaces: tuple[str, str]
+    notice: str
+    """The background of a notice."""
+
+    def ink(self, colour: str) -> str:
+        """A figure's colour as it should be drawn on this theme's cards."""
+        return {chart.BLACK: self.text, chart.BLUE: self.signal}.get(colour, colour)
+
+
+LIGHT = Theme(
+    "#EEF1F5", "#FFFFFF", "#1B2430", "#5B6675", "#D3D9E1",
+    chart.BLUE, chart.RED, (chart.GREEN, "#B8609A"), "#FFF1CC",
+)  # fmt: skip
+DARK = Theme(
+    "#14181E", "#1E242D", "#E6EAF0", "#9AA6B6", "#39424F",
+    "#3F9BE0", "#F57C2B", ("#22BD92", "#DB8FBB"), "#4A3C14",
+)  # fmt: skip
+PAPER = replace(LIGHT, window="#FFFFFF")
+"""For exported pictures."""
+THEMES = {"light": LIGHT, "dark": DARK}
+
+
+def system_theme() -> str:
+    """The name of the theme that matches the desktop's."""
+    return "dark" if QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
+
+
+def zoom_of(widget: QWidget) -> float:
+    """How much larger than at 1280 x 720 text and strokes should be, in steps of a sixth."""
+    size = widget.window().size()
+    room = min(size.width() / 1280, size.height() / 720)
+    return round(6 * min(max(1 + 0.6 * (room - 1), 1), 2)) / 6
+
+
+def faded(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(min(max(opacity, 0.0), 1.0))
+    return result
+
+
+def font(pixels: float, bold: bool = False) -> QFont:
+    result = QApplication.font()
+    result.setPixelSize(round(pixels))
+    result.setBold(bold)
+    return result
+
+
+def palette(theme: Theme) -> QPalette:
+    role, result = QPalette.ColorRole, QPalette(QColor(theme.card), QColor(theme.window))
+    for colour, roles in (
+        (theme.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (theme.card, (role.Base, role.ToolTipBase, role.HighlightedText)),
+        (theme.window, (role.AlternateBase,)),
+        (theme.signal, (role.Highlight, role.Link, role.Accent)),
+        (theme.muted, (role.PlaceholderText,)),
+    ):
+        for each in roles:
+            result.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        result.setColor(QPalette.ColorGroup.Disabled, each, faded(theme.muted, 0.65))
+    return result
+
+
+def _picture(name: str) -> str:
+    return Path(str(files("risgui") / "resources" / f"{name}.svg")).as_posix()
+
+
+def style_sheet(t: Theme, zoom: float) -> str:
+    def wide(pixels: int) -> str:
+        return f"min-width: {round(pixels * zoom)}px; max-width: {round(pixels * zoom)}px;"
+
+    return f"""
+    QWidget {{ font-size: {int(13 * zoom)}px; }}
+    QFrame[sidebar="true"], QToolBar QTabBar {{ {wide(250)} }}
+    QLineEdit#box {{ {wide(54)} }}
+    QLabel[unit="true"] {{ {wide(29)} }}
+    QMainWindow, QDialog, QMenuBar, QStatusBar {{ background: {t.window}; }}
+    QFrame#card {{ background: {t.card}; border: 1px solid {t.line}; border-radius: 8px; }}
+    QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
+    QLabel#muted {{ color: {t.muted}; }}
+    QLabel#title {{ font-weight: 600; }}
+    QLabel#problem {{ color: {t.interference}; }}
+    QToolBar {{ border: none; background: {t.window}; spacing: 6px; padding: 2px 6px 0 6px; }}
+    QStatusBar::item {{ border: none; }}
+    QSplitter::handle {{ background: transparent; }}
+    QLineEdit {{ border: 1px solid {t.line}; border-radius: 4px; padding: 1px 3px; }}
+    QPushButton, QToolButton {{
+        background: {t.card}; border: 1px solid {t.line}; border-radius: 5px; padding: 4px 10px; }}
+    QFrame#card QToolButton {{ padding: 1px 6px; }}
+    QToolButton::menu-indicator {{ image: none; width: 0; }}
+    QPushButton:hover, QToolButton:hover, QPushButton:focus, QToolButton:focus, QLineEdit:focus {{
+        border-color: {t.signal}; }}
+    QPushButton#primary, QToolButton:checked {{
+        background: {t.signal}; border-color: {t.signal}; color: {t.card}; }}
+    QPushButton#primary:focus, QToolButton:checked:focus {{ border-color: {t.text}; }}
+    QPushButton#primary:disabled {{ background: {t.line}; border-color: {t.line}; }}
+    QFrame#card QToolButton#fold {{
+        background: transparent; color: {t.text}; border-color: transparent;
+        font-weight: 600; padding: 3px 0; }}
+    QFrame#card QToolButton#fold:focus, QFrame#card QToolButton#fold:hover {{ color: {t.signal}; }}
+    QTabBar::tab {{
+        padding: 5px 16px; color: {t.muted}; font-weight: 600;
+        border-bottom: 2px solid transparent; }}
+    QTabBar::tab:selected {{ color: {t.text}; border-bottom-color: {t.signal}; }}
+    QTabBar::tab:selected:focus {{ color: {t.signal}; }}
+    QSlider {{ min-height: 18px; }}
+    QSlider::groove:horizontal {{ height: 4px; background: {t.line}; border-radius: 2px; }}
+    QSlider::sub-page:horizontal {{ background: {t.signal}; border-radius: 2px; }}
+    QSlider::handle:horizontal {{
+        background: {t.card}; border: 2px solid {t.signal}; border-radius: 7px;
+        width: 10px; margin: -5px 0; }}
+    QSlider::handle:horizontal:focus, QSlider::handle:horizontal:hover {{ background: {t.signal}; }}
+    QSlider::sub-page:horizontal:disabled {{ background: {t.line}; }}
+    QSlider::handle:horizontal:disabled {{ border-color: {t.line}; }}
+    QProgressBar {{ background: {t.line}; border: none; border-radius: 3px; max-height: 6px; }}
+    QProgressBar::chunk {{ background: {t.signal}; border-radius: 3px; }}
+    QCheckBox::indicator {{
+        width: 12px; height: 12px; border: 1px solid {t.muted}; border-radius: 3px; }}
+    QCheckBox::indicator:checked {{
+        background: {t.signal}; border-color: {t.signal}; image: url("{_picture("tick")}"); }}
+    QCheckBox:focus {{ color: {t.signal}; }}
+    QComboBox {{
+        background: {t.card}; border: 1px solid {t.line}; border-radius: 5px; padding: 3px 6px;
+        combobox-popup: 0; }}
+    QComboBox:hover, QComboBox:focus {{ border-color: {t.signal}; }}
+    QComboBox::drop-down {{ border: none; width: 20px; }}
+    QComboBox::down-arrow {{ width: 12px; height: 12px; image: url("{_picture("chevron")}"); }}
+    QComboBox QAbstractItemView {{ background: {t.card}; border: 1px solid {t.muted}; }}
+    QMenu {{ background: {t.card}; border: 1px solid {t.muted}; padding: 3px; }}
+    QMenu::item {{ padding: 4px 18px 4px 12px; }}
+    QMenu::item:selected {{ background: {t.signal}; color: {t.card}; }}
+    QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+    QDialog QPushButton {{ min-width: 60px; }}
+    QScrollBar:vertical {{ width: 8px; background: transparent; }}
+    QScrollBar::handle:vertical {{ background: {t.line}; border-radius: 4px; min-height: 30px; }}
+    QScrollBar::add-line, QScrollBar::sub-line {{ height: 0; }}
+    QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
+    """
