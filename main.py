@@ -87,6 +87,7 @@ def install(wanted: "list[str]", inside: bool) -> None:
         raise SetupError("pip could not install the packages; check the network and run this again")
     UNFINISHED.unlink()
     say("Compiling the solvers. This happens once and takes about half a minute.")
+    succeeds(PYTHON, "-m", "compileall", "-q", "risgui")
     succeeds(PYTHON, "-c", "from risgui.solvers.kernels.warm import load; load()")
 
 

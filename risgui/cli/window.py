@@ -1,5 +1,6 @@
 """The command that opens the window."""
 
+import gc
 import os
 from argparse import Namespace
 from pathlib import Path
@@ -8,6 +9,7 @@ from risgui.cli.console import inputs
 from risgui.files.disk import check_suffix, check_writable
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
+from risgui.solvers.kernels import cache, warm
 from risgui.solvers.methods import method_named
 
 
@@ -29,6 +31,9 @@ def explore(arguments: Namespace) -> int:
         if not arguments.screenshot:
             raise InputError(platform.NO_DISPLAY)
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    gc.disable()  # the window collects on its own thread, and importing is quicker without
+    if cache.is_warm():
+        warm.load()  # before Qt, whose import hook reads the source of every later module
     try:
         from risgui.gui.app import run
         from risgui.gui.document import Request

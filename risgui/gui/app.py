@@ -37,7 +37,7 @@ def application() -> QApplication:
         qInstallMessageHandler(on_message)
         app = QApplication(["risgui"])
         qInstallMessageHandler(None)
-    sys.setswitchinterval(0.001)  # how long the window waits while a worker runs Python
+    sys.setswitchinterval(0.0003)  # how long the window waits while a worker runs Python
     app.setStyle("Fusion")
     app.setFont(theme.font(13))
     icon = QPixmap()

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from risgui.model.channels import Channels
 from risgui.model.scenario import Scenario
 
 _UNDO_STEPS = 500
+_FRAME_MS = 22
+"""A mouse reports faster than we can draw, so a gesture's changes are announced at this pace."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,10 @@ class Document(QObject):
         self.request, self._origin = request, _Origin(path, request.scenario)
         self._undo: deque[tuple[Request, _Origin]] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[tuple[Request, _Origin]] = deque()
-        self.in_gesture = self._gesture_has_step = False
+        self.in_gesture = self._gesture_has_step = self._unannounced = False
+        self._pace = QTimer(self, singleShot=True, interval=_FRAME_MS)
+        self._pace.setTimerType(Qt.TimerType.PreciseTimer)
+        self._pace.timeout.connect(self._announce)
 
     @property
     def scenario(self) -> Scenario:
@@ -111,7 +116,7 @@ class Document(QObject):
         self.in_gesture, self._gesture_has_step = True, False
 
     def end_gesture(self) -> None:
-        self.in_gesture = False
+        self.in_gesture = self._unannounced = False
         self.changed.emit()
 
     def undo(self) -> None:
@@ -138,5 +143,12 @@ class Document(QObject):
             self._undo.append((self.request, self._origin))
         self._gesture_has_step = True
         self._redo.clear()
-        self.request, self._origin = request, origin
-        self.changed.emit()
+        self.request, self._origin, self._unannounced = request, origin, True
+        if not (self.in_gesture and self._pace.isActive()):
+            self._announce()
+
+    def _announce(self) -> None:
+        if self._unannounced:
+            self._unannounced = False
+            self._pace.start()
+            self.changed.emit()

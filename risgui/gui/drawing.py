@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QFontMetrics, QImage, QPainter, QPen, QPolygonF
 
 from risgui.gui.theme import Theme, faded, font
 
@@ -39,18 +40,25 @@ def round_up(value: float, steps: Sequence[float] = (1, 1.5, 2, 3, 4, 5, 6, 8)) 
     return next(step * decade for step in (*steps, 10) if step * decade >= value * (1 - 1e-9))
 
 
+_font = lru_cache(maxsize=32)(font)
+
+
+@lru_cache(maxsize=512)
+def _width(text: str, size: float, bold: bool) -> float:
+    return QFontMetrics(_font(size, bold)).horizontalAdvance(text)
+
+
 class Ink:
     """A painter with the theme, and a text size that grows with the window."""
 
     def __init__(self, painter: QPainter, theme: Theme, zoom: float) -> None:
         self.painter, self.theme, self.zoom = painter, theme, zoom
-        self._fonts: dict[bool, QFont] = {bold: font(12 * zoom, bold) for bold in (False, True)}
+        self._size = 12 * zoom
         self.line_height = 16 * zoom
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def width(self, text: str, bold: bool = False) -> float:
-        self.painter.setFont(self._fonts[bold])
-        return self.painter.fontMetrics().horizontalAdvance(text)
+        return _width(text, self._size, bold)
 
     def text(
         self,
@@ -63,13 +71,14 @@ class Ink:
     ) -> float:
         """Text centred on y, aligned from 0 (left) to 1 (right). Returns its width."""
         width = self.width(text, bold)
+        self.painter.setFont(_font(self._size, bold))
         self.painter.setPen(QColor(colour or self.theme.text))
         self.painter.drawText(QPointF(x - align * width, y + 4.3 * self.zoom), text)
         return width
 
     def paragraph(self, area: QRectF, text: str, background: Colour) -> None:
         """Wrapped text on a plate, at the bottom of `area`."""
-        self.painter.setFont(self._fonts[False])
+        self.painter.setFont(_font(self._size, False))
         flags = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignBottom
         box = self.painter.boundingRect(area.adjusted(7, 3, -7, -3), flags, text)
         self.plate(box.adjusted(-7, -3, 7, 3), background)

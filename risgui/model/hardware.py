@@ -61,7 +61,7 @@ class Hardware:
             return phases
         half = 2 ** (self.phase_bits - 1)
         steps: FloatArray = half - (half - np.round(phases * (half / np.pi))) % (2 * half)
-        return steps * (np.pi / half)
+        return np.asarray(steps * (np.pi / half))
 
     def reflection(self, phases: FloatArray) -> ComplexArray:
         """The complex reflection coefficient at each phase."""

@@ -5,6 +5,7 @@ import difflib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from risgui.model.errors import InputError, quote
@@ -12,6 +13,7 @@ from risgui.model.parameters import Parameter
 from risgui.model.settings import Positions, Pso, Radio, Sdp, Surface, Table
 
 _T = TypeVar("_T", bound=Table)
+_DEFAULT_RADIO = Radio()
 
 TABLES: dict[str, type[Table]] = {
     "positions": Positions,
@@ -97,7 +99,7 @@ class Scenario(Table):
         return {k: v for k, v in dataclasses.asdict(self).items() if v is not None}
 
     def _table(self, name: str) -> Table:
-        return (getattr(self, name) or Radio()) if name else self
+        return (getattr(self, name) or _DEFAULT_RADIO) if name else self
 
     def _with(self, key: str, value: Any) -> "Scenario":
         whole = key.strip().lower()
@@ -151,6 +153,7 @@ def canonical_key(key: str) -> str:
     raise InputError(f"unknown key {quote(key)}; did you mean {_KEYS[near[0]]}?")
 
 
+@lru_cache(maxsize=256)
 def _address(key: str) -> tuple[str, str, int | None]:
     """The table ("" at the top), the name in it, and which half of a pair, if one."""
     key = canonical_key(key)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from functools import cache
 from typing import Any, ClassVar, TypeAlias
 
 from risgui.model.parameters import Parameter
@@ -31,6 +32,7 @@ class Table:
             object.__setattr__(self, name, parameter.read(self.prefix + name, getattr(self, name)))
 
     @classmethod
+    @cache
     def parameters(cls) -> dict[str, Parameter]:
         """The declarations of this table's own settings, by name."""
         return {f.name: f.metadata["parameter"] for f in fields(cls) if f.metadata}

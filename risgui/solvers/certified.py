@@ -14,7 +14,7 @@ from risgui.solvers.ascent import Ascent
 from risgui.solvers.base import Problem, Snapshot, each_slot
 from risgui.solvers.bound import relax
 from risgui.solvers.grid_search import search_grid
-from risgui.solvers.starts import roundings
+from risgui.solvers.starts import patience, roundings
 
 _CLOSE_ENOUGH = 1e-3
 """Bits below the bound at which no further start is tried, for each start made so far."""
@@ -49,12 +49,15 @@ def design_slot(paths: Paths) -> Design:
     bound = relaxation.certificate.bound if relaxation.certificate else math.inf
     ascent = Ascent([paths], paths.hardware.min_amplitude)
     steps, found_at, phases = 0, [], []
+    in_vain, previous_gap = 0, math.inf
     for tried, (start, local) in enumerate(roundings(relaxation.factor[None], paths), 1):
         climb = ascent.climb(start, [relaxation.odds], local)
         found_at.append(steps + climb.record_steps)
         phases.append(climb.record_phases[:, 0])
         steps += climb.steps + 1
         gap = bound - capacity(math.exp(ascent.record))
-        if gap < tried * _CLOSE_ENOUGH * min(bound, 1):
+        in_vain = 0 if gap < previous_gap - _CLOSE_ENOUGH * min(bound, 1) else in_vain + 1
+        previous_gap = gap
+        if gap < tried * _CLOSE_ENOUGH * min(bound, 1) or in_vain == patience(paths):
             break
     return Design(steps - 1, np.concatenate(found_at), np.concatenate(phases))

@@ -19,7 +19,10 @@ STEPS_PER_ROUND = 3000
 CONVERGED = "converged"
 _AGREEMENT = 0.03
 """Bits by which a converged relaxation may differ from its proved optimum."""
-_BATCH = 1000
+_COARSE, _FINE, _NEARLY_THERE = 3e-4, 3e-5, 0.5
+"""SCS's tolerance while the Taylor points still move by more than this, and afterwards."""
+_BATCH = 250
+_MENDING_STEPS = 6
 
 
 class _Best:
@@ -60,30 +63,33 @@ def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
     point = np.log1p(paths.powers(start)[1::2])  # eq. (11)
     highest = np.log1p(paths.scaled[1][1::2])
     state, status = None, f"not converged: reached the cap of {MAX_ROUNDS} rounds"
+    moved = np.inf
     try:
         for done in range(MAX_ROUNDS):
-            convex.linearise(point)
+            accuracy = _FINE if moved < _NEARLY_THERE else _COARSE
+            convex.linearise(point, accuracy)
             yield best.offer(nothing)
             for _ in range(STEPS_PER_ROUND // convex.steps):
                 if (state := convex.advance() or state) is None:
                     raise ConicError("no usable point")
                 best.iteration += 1
                 best.details.update(relaxation=state.rate, rounds=done + 1)
-                yield best.offer(_sample(state.matrix, None))
+                yield best.offer(_phases(_root(state.matrix).T[-1:]))
                 if state.solved:
                     break
             assert state is not None
-            if state.solved and np.abs(state.moves).sum() < settings.tolerance:
+            moved = float(np.abs(state.moves).sum())
+            if state.solved and accuracy == _FINE and moved < settings.tolerance:
                 status = _verdict(paths, state.rate)
                 break
             point = np.clip(point + state.moves, 0, highest)
     except ConicError as error:
         status = f"not converged: SCS reported {error}"
     best.iteration += 1
-    for first in range(0, settings.randomizations if state else 0, _BATCH):
-        assert state is not None
-        count = min(_BATCH, settings.randomizations - first)
-        yield best.offer(_sample(state.matrix, gaussian(rng, count, paths.size + 1)))
+    if state:
+        yield from map(
+            best.offer, _randomise(paths, _root(state.matrix), settings.randomizations, rng)
+        )
     best.details["status"] = status
     yield best.offer(nothing)
 
@@ -101,10 +107,33 @@ def _threads() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _sample(matrix: ComplexArray, noise: ComplexArray | None) -> FloatArray:
-    """Phases of CN(0, V) vectors made from (k, 2M + 1) `noise`, or of V's principal eigenvector."""
+def _root(matrix: ComplexArray) -> ComplexArray:
+    """L with L L^H = V, whose last column is the principal one."""
     with _threads().limit(limits=1):  # the same last digits in a worker as in the window
         values, vectors = np.linalg.eigh(matrix)
-        root = vectors * np.sqrt(np.maximum(values, 0))
-        draws = vectors[:, -1:].T if noise is None else noise @ root.T
+    return np.asarray(vectors * np.sqrt(np.maximum(values, 0)))
+
+
+def _phases(draws: ComplexArray) -> FloatArray:
     return np.asarray(np.angle(draws[:, :-1] * draws[:, -1:].conj()))
+
+
+def _randomise(
+    paths: Paths, root: ComplexArray, count: int, rng: np.random.Generator
+) -> Iterator[FloatArray]:
+    """Batches of phases from `count` CN(0, V) draws, each as drawn and with its null mended.
+
+    Where V has rank 2, dropping a draw's magnitudes refills a deep null. So each draw is also
+    projected to and fro between zero interference and unit modulus.
+    """
+    leaks = paths.scaled[0][1::2]
+    undo = 2 * np.linalg.pinv(
+        leaks
+    )  # twice, since about half of a step is lost with the magnitudes
+    for first in range(0, count, _BATCH):
+        noise = gaussian(rng, min(_BATCH, count - first), len(root))
+        draws = mended = np.einsum("kr,nr->kn", noise, root)
+        for _ in range(_MENDING_STEPS):
+            mended = np.exp(1j * np.angle(mended))
+            mended -= np.einsum("kh,nh->kn", np.einsum("kn,hn->kh", mended, leaks), undo)
+        yield _phases(np.concatenate([draws, mended]))

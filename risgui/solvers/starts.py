@@ -31,6 +31,11 @@ def roundings(factors: ComplexArray, paths: Paths) -> Iterator[tuple[ComplexArra
         yield _phasors(start, tried, paths), tried % 2 == 0
 
 
+def patience(paths: Paths) -> int:
+    """How many starts in a row may fail to help. On a large surface they nearly always agree."""
+    return max(3, 600 // paths.size, _LOSSY_TURNS if paths.hardware.lossy else 0)
+
+
 def _phasors(start: ComplexArray, tried: int, paths: Paths) -> ComplexArray:
     phasors = unit(start[:, None])
     if paths.hardware.lossy:  # the loss makes the common phase of all elements matter

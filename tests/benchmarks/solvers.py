@@ -12,10 +12,12 @@ from tests import oracles
 from tests.benchmarks import rivals
 from tests.benchmarks.report import line, peak_megabytes, timed
 
+SETTINGS = Scenario()
+
 
 def ours(method):
     def design(paths, rng):
-        problem = Problem((paths,), Scenario(seed=int(rng.integers(2**31))))
+        problem = Problem((paths,), SETTINGS, int(rng.integers(2**31)))
         snapshots = list(METHODS[method].solver(problem))
         assert method != "certified" or relax(paths).certificate
         return np.concatenate([snapshot.phases for snapshot in snapshots])[-1]
@@ -23,20 +25,28 @@ def ours(method):
     return design
 
 
-def measure(design, elements, draws):
-    """Mean seconds and mean rate. Each solve gets new Paths, so nothing comes from a cache."""
-    rng, rows = np.random.default_rng(0), []
+def measure(design, elements, draws, repeats=1):
+    """Mean seconds and mean rate. Each solve gets new Paths, so nothing comes from a cache.
+
+    A draw's time is the least of its repeats, which sheds the noise of a shared machine.
+    """
+    rows = []
     for draw in range(draws):
         paths = Network(Scenario(elements=elements), draw=draw).true_slots(0.5)[0]
-        seconds, phases = timed(design, Paths(paths.q, paths.hardware), rng)
-        rows.append((seconds, paths.rate(phases)))
+        tries = [
+            timed(design, Paths(paths.q, paths.hardware), np.random.default_rng(draw))
+            for _ in range(repeats)
+        ]
+        rows.append((min(seconds for seconds, _ in tries), paths.rate(tries[0][1])))
     return np.mean(rows, axis=0)
 
 
-def race(method, name, rival, elements, draws, least):
+def race(method, name, rival, elements, draws, least, repeats=3):
     for design in (ours(method), rival):
         measure(design, 4, 1)  # imports are not part of a solve
-    (mine, my_rate), (theirs, rate) = (measure(d, elements, draws) for d in (ours(method), rival))
+    (mine, my_rate), (theirs, rate) = (
+        measure(d, elements, draws, repeats) for d in (ours(method), rival)
+    )
     detail = (
         f"{mine * 1e3:.2f} ms at {my_rate:.4f} bit, against {theirs * 1e3:.0f} ms at {rate:.4f}"
     )
@@ -44,12 +54,12 @@ def race(method, name, rival, elements, draws, least):
 
 
 def run():
-    race("certified", "Algorithm 1", ours("sdp"), 32, 6, 1000)
+    race("certified", "Algorithm 1", ours("sdp"), 32, 6, 1000, repeats=1)
     for elements in (32, 256):
         race("certified", "pymanopt", rivals.conjugate_gradient, elements, 30, 10)
         race("pso", "NumPy", lambda paths, rng: oracles.numpy_pso(paths.q, rng), elements, 30, 20)
         race("pso", "pyswarms", rivals.swarms, elements, 30, 20)
-    small, large = (measure(ours("certified"), elements, 30)[0] for elements in (400, 4096))
+    small, large = (measure(ours("certified"), elements, 30, 3)[0] for elements in (400, 4096))
     detail = f"{large * 1e3:.1f} ms against {small * 1e3:.1f} ms"
     line("certified, M = 4096 over M = 400", large / small, detail, most=15)
     code = "import risgui; risgui.solve(risgui.Scenario(elements=4096), 'certified')"

@@ -1,5 +1,6 @@
 """The real window on Xvfb: its launch, a drag by xdotool, and the first picture of a map."""
 
+import compileall
 import json
 import math
 import statistics
@@ -20,14 +21,17 @@ app.exec()
 """
 LAUNCH = """
 import os, runpy, sys
-from risgui.gui.panels.phasors import PhasorPanel
-draw = PhasorPanel.draw
-def watched(self, *arguments):
-    draw(self, *arguments)
-    if self.view and self.view.result.finished:
-        print(flush=True); os._exit(0)
-PhasorPanel.draw = watched
-sys.argv = ["main.py", "--screenshot", os.path.join(os.environ["RISGUI_STATE_DIR"], "unused.png")]
+
+def watch(event, arguments):  # hooks the drawing without importing anything sooner than usual
+    if event == "import" and arguments[0] == "risgui.gui.export":
+        panel = sys.modules["risgui.gui.panels.phasors"].PhasorPanel
+        def drawn(self, *rest, draw=panel.draw):
+            draw(self, *rest)
+            if self.view and self.view.result.finished:
+                print(flush=True); os._exit(0)
+        panel.draw = drawn
+
+sys.addaudithook(watch)
 runpy.run_path("main.py", run_name="__main__")
 """
 DRAG_SECONDS, MOUSE_HZ = 6, 125
@@ -37,9 +41,10 @@ def run():
     if not AVAILABLE:
         print("The window benchmark needs Xvfb and xdotool.")
         return
+    compileall.compile_dir(ROOT / "risgui", quiet=1)  # as an install or a first run leaves it
     with x_server() as env, tempfile.TemporaryDirectory() as folder:
         env["RISGUI_STATE_DIR"] = folder
-        pairs = [[_launch(code, env) for code in (LAUNCH, EMPTY)] for _ in range(7)]
+        pairs = [[_launch(code, env) for code in (LAUNCH, EMPTY)] for _ in range(11)]
         ours, empty = map(statistics.median, zip(*pairs, strict=True))
         line(
             "launch over an empty window",

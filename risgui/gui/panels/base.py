@@ -22,6 +22,7 @@ class Sketch(QWidget):
         super().__init__()
         self._paint = paint
         self.setMouseTracking(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # spares repainting the card
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -169,7 +170,10 @@ class Panel(QFrame):
         return Plot(self._paint)
 
     def _paint(self, painter: QPainter) -> None:
-        area = self.picture.area if isinstance(self.picture, Plot) else QRectF(self.picture.rect())
+        if isinstance(self.picture, Plot):
+            area = self.picture.area
+        else:
+            painter.fillRect(area := QRectF(self.picture.rect()), self.theme.card)
         self.draw(Ink(painter, self.theme, self.zoom), area)
         self._veil(painter, area)
 

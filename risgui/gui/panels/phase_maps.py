@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF
+from PySide6.QtCore import QEvent, QLineF, QObject, QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter
 
 from risgui.files.result_files import phases_table
@@ -64,10 +64,14 @@ class PhaseMapPanel(Panel):
             ink.painter.drawImage(grid, image_of(pixels.reshape(rows, columns, 4)))
             if (cell := grid.width() / columns) >= 9:
                 ink.painter.setPen(pen(self.theme.card, 1))
-                for x in grid.left() + cell * np.arange(1, columns):
-                    ink.painter.drawLine(QPointF(x, grid.top()), QPointF(x, grid.bottom()))
-                for y in grid.top() + cell * np.arange(1, rows):
-                    ink.painter.drawLine(QPointF(grid.left(), y), QPointF(grid.right(), y))
+                left, top, right, bottom = grid.left(), grid.top(), grid.right(), grid.bottom()
+                ink.painter.drawLines(
+                    [
+                        QLineF(left + i * cell, top, left + i * cell, bottom)
+                        for i in range(1, columns)
+                    ]
+                    + [QLineF(left, top + i * cell, right, top + i * cell) for i in range(1, rows)]
+                )
             if self.grids[0].top() == self.grids[1].top():
                 ink.text(grid.left(), grid.top() - 0.6 * line, name, colour, bold=True)
             else:

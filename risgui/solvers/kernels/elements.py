@@ -58,17 +58,20 @@ def _fill_tangents(u: FloatArray, tangents: FloatArray) -> None:
         for i in range(n):
             tangents[0, a, 0, i] = -u[a, 1, i]
             tangents[0, a, 1, i] = u[a, 0, i]
+    factors = np.empty((2, n))
+    for i in range(n if rank > 1 else 0):
+        first = math.sqrt(u[0, 0, i] ** 2 + u[0, 1, i] ** 2) + 1e-150
+        factors[0, i], factors[1, i] = 1 / first, 1 / (1 + first)
     for b in range(1, rank):
         for a in range(rank):
+            factor, one = factors[min(a, 1)], 1.0 if a == b else 0.0
+            re, im = tangents[2 * b - 1, a, 0], tangents[2 * b - 1, a, 1]
             for i in range(n):
-                first = math.sqrt(u[0, 0, i] ** 2 + u[0, 1, i] ** 2) + 1e-150
-                factor = 1 / (first if a == 0 else 1 + first)
-                re = (a == b) - factor * (u[a, 0, i] * u[b, 0, i] + u[a, 1, i] * u[b, 1, i])
-                im = factor * (u[a, 0, i] * u[b, 1, i] - u[a, 1, i] * u[b, 0, i])
-                tangents[2 * b - 1, a, 0, i] = re
-                tangents[2 * b - 1, a, 1, i] = im
-                tangents[2 * b, a, 0, i] = -im
-                tangents[2 * b, a, 1, i] = re
+                re[i] = one - factor[i] * (u[a, 0, i] * u[b, 0, i] + u[a, 1, i] * u[b, 1, i])
+            for i in range(n):
+                im[i] = factor[i] * (u[a, 0, i] * u[b, 1, i] - u[a, 1, i] * u[b, 0, i])
+            for i in range(n):
+                tangents[2 * b, a, 0, i], tangents[2 * b, a, 1, i] = -im[i], re[i]
 
 
 @inner
@@ -109,19 +112,20 @@ def linearise(
             moved[0, 0, 1, i] = slope * sin + size * cos
             turn[i] = abs(slope * along[i] + size * across)
             along[i] = (size - bend) * along[i] - 2 * slope * across
-    scale = np.empty(n)
+    scale, softest = np.empty(n), 1e-6 * worth / n
     for i in range(n):
-        scale[i] = 1 / math.sqrt(
-            max(along[i], turn[i], 0.02 * math.sqrt(whole[i]), 1e-6 * worth / n)
-        )
+        scale[i] = 1 / math.sqrt(max(max(along[i], turn[i]), 0.02 * math.sqrt(whole[i]) + softest))
     for t in range(2 * rank - 1):
         for a in range(rank):
+            re, im = moved[t, a, 0], moved[t, a, 1]
             for k in range(4):
-                row = 2 * (k * rank + a)
+                real, imag = jacobian[2 * (k * rank + a), t], jacobian[2 * (k * rank + a) + 1, t]
+                x, y = q[k, 0], q[k, 1]
                 for i in range(n):
-                    re, im = moved[t, a, 0, i] * scale[i], moved[t, a, 1, i] * scale[i]
-                    jacobian[row, t, i] = q[k, 0, i] * re - q[k, 1, i] * im
-                    jacobian[row + 1, t, i] = q[k, 0, i] * im + q[k, 1, i] * re
+                    real[i], imag[i] = (
+                        (x[i] * re[i] - y[i] * im[i]) * scale[i],
+                        (x[i] * im[i] + y[i] * re[i]) * scale[i],
+                    )
             for part in range(2):
                 for i in range(n):
                     tangents[t, a, part, i] *= scale[i]
@@ -132,21 +136,31 @@ def add_gram(jacobian: FloatArray, gram: FloatArray, offset: int) -> None:
     """Write J J^T, with a little added to its diagonal, into a diagonal block of `gram`."""
     rows = jacobian.shape[0]
     flat = jacobian.reshape(rows, jacobian.size // rows)
-    for j in range(0, rows, 2):  # two by two, which halves the loads
-        for k in range(0, j + 1, 2):
-            aa = ab = ba = bb = 0.0
-            for i in range(flat.shape[1]):
-                aa += flat[j, i] * flat[k, i]
-                ab += flat[j, i] * flat[k + 1, i]
-                ba += flat[j + 1, i] * flat[k, i]
-                bb += flat[j + 1, i] * flat[k + 1, i]
-            if j == k:
-                jitter = 1e-12 * (aa + bb) + 1e-100
-                aa, bb = aa + jitter, bb + jitter
-            gram[offset + j, offset + k] = aa
-            gram[offset + j, offset + k + 1] = ab
-            gram[offset + j + 1, offset + k] = ba
-            gram[offset + j + 1, offset + k + 1] = bb
+    for j in range(0, rows, 4):  # in tiles of four by two, which saves most of the loads
+        a, b, c, d = flat[j], flat[j + 1], flat[j + 2], flat[j + 3]
+        for k in range(0, j + 4, 2):
+            x, y = flat[k], flat[k + 1]
+            ax = ay = bx = by = cx = cy = dx = dy = 0.0
+            for i in range(x.size):
+                ax, ay, bx, by = (
+                    ax + a[i] * x[i],
+                    ay + a[i] * y[i],
+                    bx + b[i] * x[i],
+                    by + b[i] * y[i],
+                )
+                cx, cy, dx, dy = (
+                    cx + c[i] * x[i],
+                    cy + c[i] * y[i],
+                    dx + d[i] * x[i],
+                    dy + d[i] * y[i],
+                )
+            tile = gram[offset + j :, offset + k :]
+            tile[0, 0], tile[0, 1], tile[1, 0], tile[1, 1] = ax, ay, bx, by
+            tile[2, 0], tile[2, 1], tile[3, 0], tile[3, 1] = cx, cy, dx, dy
+    for j in range(offset, offset + rows, 2):
+        jitter = 1e-12 * (gram[j, j] + gram[j + 1, j + 1]) + 1e-100
+        gram[j, j] += jitter
+        gram[j + 1, j + 1] += jitter
 
 
 @inner

@@ -20,6 +20,8 @@ HARDEST = 1e13
 """Growth and limit of the interference's stiffness."""
 TOLERANCE = 1e-7
 """In nats of SINR: the gain that a last step may still promise."""
+WORTHWHILE = 2e-4
+"""In nats: the least by which a further start has to promise to beat the record."""
 CORRECTIONS = 3
 
 
@@ -218,6 +220,10 @@ def ascend(
                 leak = max(leak, weight * merit.path_power(z, 2 * hop + 1, 2 * rank))
         for pair in range(slots):
             imbalance = max(imbalance, pairs[pair, 2])
+        # Easing and smoothing only flatter a point, so a basin that falls short now always will.
+        flattered = merit.smooth(z, gain, eased, anchor, tau, pairs)
+        if tolerance < 1e-4 and flattered + 30 * tolerance < record + WORTHWHILE:
+            break
         error = max(leak, imbalance)
         if tolerance == TOLERANCE and error < 30 * TOLERANCE:
             break
