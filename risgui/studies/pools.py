@@ -5,12 +5,15 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from risgui.model.errors import InputError, quote
 
 MAX_JOBS = 512
+BATCHES_PER_WORKER = 2
+"""How many are handed over ahead. With more, submitting to a local pool would block."""
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -37,9 +40,15 @@ def local_pool(workers: int, polite: bool) -> Iterator[Executor]:
     """
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(os.getpid(), polite), env=_ONE_THREAD
-    )
+    class Pool(ProcessPoolExecutor):  # type: ignore[misc]
+        def submit(self, *call: Any) -> Future[Any]:
+            """loky's manager thread dies if it is shut down with a task that it has yet to queue."""
+            future: Future[Any] = super().submit(*call)
+            while not (future.running() or future.done()):
+                time.sleep(0.0005)
+            return future
+
+    pool = Pool(workers, initializer=_start_worker, initargs=(os.getpid(), polite), env=_ONE_THREAD)
     try:
         yield pool
     finally:

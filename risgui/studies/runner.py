@@ -13,7 +13,7 @@ import numpy as np
 from risgui.files.checkpoint import Checkpoint, Part
 from risgui.model.errors import InputError
 from risgui.solvers.kernels import cache, warm
-from risgui.studies.pools import cluster_pool, local_pool, worker_count
+from risgui.studies.pools import BATCHES_PER_WORKER, cluster_pool, local_pool, worker_count
 from risgui.studies.schemes import describe
 from risgui.studies.study import Batch, Study
 
@@ -150,7 +150,7 @@ class StudyRun:
             while not started.done() and (batch := next(batches, None)):
                 yield [batch.solve()]
         while True:
-            room = 3 * self.workers - len(pending)
+            room = BATCHES_PER_WORKER * self.workers - len(pending)
             pending |= {pool.submit(Batch.solve, batch) for batch in islice(batches, room)}
             if not pending:
                 return

@@ -1,5 +1,6 @@
 """A panel is a titled picture of a view, with no state of its own."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -174,7 +175,10 @@ class Panel(QFrame):
             area = self.picture.area
         else:
             painter.fillRect(area := QRectF(self.picture.rect()), self.theme.card)
-        self.draw(Ink(painter, self.theme, self.zoom), area)
+        try:
+            self.draw(Ink(painter, self.theme, self.zoom), area)
+        except Exception as error:  # one that escapes into Qt's painting crashes the process
+            sys.excepthook(type(error), error, error.__traceback__)
         self._veil(painter, area)
 
     def _veil(self, painter: QPainter, area: QRectF) -> None:

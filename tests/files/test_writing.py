@@ -1,0 +1,53 @@
+import csv
+import errno
+import io
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from risgui import InputError
+from risgui.files.chart import OTHER_LOOKS, Chart, Curve
+from risgui.files.disk import write_files
+from risgui.files.figure_file import figure_bytes
+from risgui.files.table import Table
+
+
+def test_a_full_disk_leaves_every_old_file_as_it_was(tmp_path):
+    def fill_up(stream):
+        stream.write(b"half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    for name in "ab":
+        (tmp_path / name).write_text("old")
+    with pytest.raises(InputError, match="b: no space left on device"):
+        write_files({tmp_path / "a": b"new", tmp_path / "b": fill_up})
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a": "old", "b": "old"}
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("file/x", "is a file"), ("file/y/x", "cannot write"), (".", "folder")]
+)
+def test_impossible_places_are_named(tmp_path, name, message):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match=message):
+        write_files({tmp_path / name: b""})
+
+
+def test_csv_keeps_full_precision_and_text_stays_text():
+    row = [3.3e-11, np.float64(1 / 3), -1.5, np.int64(7), None, np.nan, "=1+1", " @x", 'a,"b"\nπ']
+    data = Table(list("abcdefghi"), [row]).csv().decode()
+    assert list(csv.reader(io.StringIO(data)))[1] == [
+        "3.3e-11", repr(1 / 3), "-1.5", "7", "", "", "'=1+1", "' @x", 'a,"b"\nπ',
+    ]  # fmt: skip
+
+
+def test_figures_are_one_column_wide_and_read_no_tex():
+    text, line = r"$\broken{ <b>", np.arange(3.0)
+    chart = Chart("x", "y", [Curve(text + "$", "", OTHER_LOOKS[0], line, line, line / 9)])
+    png, pdf, svg = (figure_bytes(chart, Path(f"f.{kind}")) for kind in ("png", "pdf", "svg"))
+    assert int.from_bytes(png[16:20]) == 3.5 * 600
+    assert b"/MediaBox [ 0 0 252 " in pdf
+    assert b"Type3" not in pdf
+    assert b'width="252pt"' in svg
+    assert b"<b>" not in svg

@@ -1,0 +1,103 @@
+"""Using the window as a person does: with the mouse and the keyboard."""
+
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from risgui.gui.document import Request
+from risgui.gui.window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@dataclass
+class Answers:
+    path: Path | None = None
+    save: bool | None = False
+    agree: bool = True
+    asked: list = field(default_factory=list)
+
+    def ask(self, question, answer):
+        self.asked.append(question)
+        return answer
+
+
+def open_window(request, memory):
+    window = MainWindow(request or Request(), None, memory)
+    window.resize(1280, 720)
+    window.show()
+    window.activateWindow()
+    QTest.qWaitForWindowActive(window)
+    return window
+
+
+def pump(seconds=0.001):
+    QApplication.processEvents()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    time.sleep(seconds)
+
+
+def until(condition, seconds=90):
+    """The limit only ends a hang; it is no test of speed."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        pump()
+    pump(0)
+
+
+def settle(window):
+    until(lambda: not window.live.running and not window.errands.pending)
+    return window.live.result
+
+
+def spot(window, node):
+    return window.explore.canvas.picture.node_pixel(node).toPoint()
+
+
+def drag(widget, start, by, steps=4, release=True):
+    QTest.mousePress(widget, LEFT, pos=start)
+    for step in range(1, steps + 1):
+        QTest.mouseMove(widget, start + QPoint(*by) * (step / steps))
+        pump()
+    if release:
+        QTest.mouseRelease(widget, LEFT, pos=start + QPoint(*by))
+
+
+def drag_node(window, node, by, **options):
+    drag(window.explore.canvas.picture.viewport(), spot(window, node), by, **options)
+
+
+def slide(slider, fraction):
+    """Press anywhere on the track, and drag to a fraction of it."""
+    start = slider.rect().center()
+    drag(slider, start, (round(fraction * slider.width()) - start.x(), 0))
+
+
+def type_into(box, text):
+    box.setFocus()
+    box.selectAll()
+    box.insert(text)
+    QTest.keyClick(box, Qt.Key.Key_Return)
+
+
+def choose(choice, value):
+    choice.showPopup()
+    view = choice.view()
+    view.setCurrentIndex(choice.model().index(choice.findData(value), 0))
+    QTest.keyClick(view, Qt.Key.Key_Return)
+    choice.hidePopup()
+
+
+def messages(window):
+    """Read and dismiss the messages on screen."""
+    boxes = [box for box in window.findChildren(QMessageBox) if box.isVisible()]
+    assert all(box.textFormat() == Qt.TextFormat.PlainText for box in boxes)
+    texts = [box.text() for box in boxes]
+    for box in boxes:
+        box.accept()
+    return texts

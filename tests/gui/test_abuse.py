@@ -1,0 +1,159 @@
+"""Random actions, all in mid-run. RISGUI_ACTIONS=10000 makes it a long soak."""
+
+import gc
+import os
+import random
+import threading
+
+import psutil
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from risgui import Channels, Scenario, generate_channels, save_scenario, solve, write_channels
+from risgui.files.presets import presets
+from risgui.gui.document import Request
+from risgui.gui.fields import Box, NumberField
+from risgui.gui.map_bar import MOVES
+from risgui.model.settings import NODES
+from risgui.solvers.methods import METHODS
+from tests.gui.driving import (
+    choose,
+    drag_node,
+    messages,
+    pump,
+    settle,
+    slide,
+    type_into,
+    until,
+)
+
+ACTIONS = int(os.environ.get("RISGUI_ACTIONS", "300"))
+CLOSINGS = 50 if ACTIONS > 1000 else 6
+TEXTS = (
+    "2,5",
+    "0.3",
+    "1",
+    "7",
+    "64",
+    "-20",
+    "π/4",
+    "inf",
+    "-inf",
+    "1e5",
+    "best",
+    "",
+    "<b>",
+    "=1+1",
+)
+
+
+def actions(window, answers, folder, rng):
+    explore, document, form = window.explore, window.document, window.sweep.form
+    sliders = [f.slider for f in explore.controls.fields.values() if isinstance(f, NumberField)]
+    keys = (Qt.Key.Key_Space, Qt.Key.Key_Left, Qt.Key.Key_Up, Qt.Key.Key_Minus, Qt.Key.Key_Plus)
+
+    def with_path(name, action):
+        answers.path = folder / name
+        action()
+
+    def edit_sweep():
+        form.keys[rng.randrange(2)].setCurrentIndex(rng.randrange(form.keys[0].count()))
+        form.keys[1].setCurrentIndex(rng.choice([0, form.keys[1].currentIndex()]))
+        rng.choice(list(form.schemes.values())).click()
+
+    return {
+        lambda: drag_node(
+            window, rng.choice(list(NODES)), (rng.randint(-90, 90), rng.randint(-60, 60))
+        ): 16,
+        lambda: slide(rng.choice(sliders[:6] * 3 + sliders), rng.random()): 12,
+        lambda: type_into(rng.choice(window.findChildren(Box)), rng.choice(TEXTS)): 10,
+        lambda: choose(window.toolbar.methods, rng.choice(list(METHODS))): 8,
+        lambda: choose(window.toolbar.presets, rng.choice(list(presets()))): 7,
+        lambda: QTest.keyClick(explore.canvas.picture, rng.choice(keys)): 5,
+        lambda: rng.choice(
+            [document.undo, document.undo, document.redo, document.new_fading]
+        )(): 10,
+        lambda: rng.choice(
+            [window.toolbar.toggle, window.stop, explore.pin, explore.replay.toggle]
+        )(): 8,
+        lambda: rng.choice(
+            [explore.controls.radio, explore.controls.mirror, *explore.slots.buttons()]
+        ).click(): 4,
+        lambda: window.toolbar.tabs.setCurrentIndex(rng.random() < 0.3): 3,
+        lambda: window.filing.open(rng.choice(sorted((folder / "in").iterdir()))): 4,
+        lambda: with_path("saved.toml", window.filing.save_as): 1,
+        lambda: with_path("n.csv", lambda: window.exporter.numbers(rng.choice(explore.panels))): 1,
+        lambda: with_path(
+            "p.png", lambda: window.exporter.picture(rng.choice(explore.panels))
+        ): 0.6,
+        lambda: with_path("all", window.exporter.everything): 0.2,
+        lambda: with_path(
+            "f.svg", rng.choice([window.sweep, window.map_bar]).export_wanted.emit
+        ): 0.5,
+        edit_sweep: 2,
+        window.sweep.toggle: 2.5,
+        lambda: choose(window.sweep.views, rng.choice(["means", "distribution", "outage"])): 1.5,
+        lambda: rng.choice(list(form.figures.values())).click(): 0.4,
+        lambda: document.request.channels or window.map_bar.start(rng.choice(MOVES)): 1,
+        window.map_bar.move_to_best: 0.5,
+        lambda: window.use_theme(rng.choice(["light", "dark"])): 0.5,
+        lambda: window.resize(rng.randint(1000, 1920), rng.randint(600, 1080)): 0.5,
+    }
+
+
+def test_random_actions(window, answers, tmp_path, capsys):
+    (tmp_path / "in").mkdir()
+    save_scenario(Scenario(elements=7, snr_db=80), tmp_path / "in/s.toml")
+    write_channels(generate_channels(Scenario(elements=5), 3), tmp_path / "in/c.mat")
+    one_slot = {
+        k: g for k, g in generate_channels(Scenario()).gains.items() if k not in ("h_sr2", "h_r1d")
+    }
+    write_channels(Channels(one_slot), tmp_path / "in/one.npz")
+    (tmp_path / "in/bad.npz").write_text("PK")
+    rng = random.Random(int(os.environ.get("RISGUI_SEED", "0")))
+    weights, usage, live = actions(window, answers, tmp_path, rng), [], window.live
+    for count in range(1, ACTIONS + 1):
+        rng.choices(list(weights), list(weights.values()))[0]()
+        pump(rng.choice([0, 0, 0.002, 0.02]))
+        said = [
+            *messages(window),
+            live.status,
+            window.sweep.studier.status,
+            window.map_bar.studier.status,
+        ]
+        assert not [text for text in said if "Unexpected" in text]
+        request = window.document.request
+        assert not window.document.in_gesture
+        if live.current:
+            assert (live.result.scenario, live.result.method) == (request.effective, request.method)
+            assert window.explore.view.result is live.result
+        elif not live.running:
+            assert window.explore.readouts.dimmed
+        if count % (ACTIONS // 10) == 0:
+            until(lambda: not window.errands.pending)
+            window.document.load(Scenario(seed=count), None, "pso")
+            window.sweep.studier.stop()
+            until(lambda: not window.sweep.studier.running and not window.map_bar.studier.running)
+            assert settle(window).rate == solve(Scenario(seed=count)).rate
+            gc.collect()
+            usage.append((psutil.Process().memory_info().rss >> 20, threading.active_count()))
+    assert "Traceback" not in capsys.readouterr().err
+    print("MiB and threads after each tenth:", usage)
+    assert usage[-1][1] <= max(threads for _, threads in usage[:5]) + 3
+    assert ACTIONS < 1000 or usage[-1][0] < 1.25 * max(memory for memory, _ in usage[:5])
+
+
+def test_closing_in_mid_run_again_and_again(launch):
+    for turn in range(CLOSINGS):
+        window = launch(Request(Scenario(seed=turn), ("sdp", "pso")[turn % 2]))
+        if turn % 3 == 0:
+            window.sweep.toggle()
+            until(lambda window=window: window.sweep.studier.fraction > 0)
+        if turn % 2 == 0:
+            until(
+                lambda window=window: (
+                    window.live.current and window.live.result.slots[0].trace.iterations
+                )
+            )
+        assert window.close()
+        assert not [thread for thread in threading.enumerate() if thread.name.startswith("risgui")]

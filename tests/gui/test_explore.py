@@ -1,0 +1,267 @@
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QScrollBar
+
+from risgui import Scenario, load_scenario, solve
+from risgui.files.presets import presets
+from risgui.gui.document import Request
+from risgui.gui.fields import NumberField
+from risgui.gui.panels import nodes, phasors
+from risgui.model.settings import NODES
+from risgui.solvers.methods import METHODS
+from tests.gui.driving import (
+    LEFT,
+    choose,
+    drag,
+    drag_node,
+    pump,
+    settle,
+    slide,
+    spot,
+    type_into,
+    until,
+)
+
+CTRL = Qt.KeyboardModifier.ControlModifier
+
+
+def shows_its_own_scenario(window):
+    request, result = window.document.request, settle(window)
+    expected = solve(request.scenario, request.method, channels=request.channels, draw=request.draw)
+    window.grab()
+    return result.as_dict() == expected.as_dict() and not window.live.dimmed
+
+
+def test_it_opens_solved_with_the_apis_numbers(window):
+    assert shows_its_own_scenario(window)
+    headline, first, *_ = window.explore.readouts.cards
+    assert headline.value == f"{solve().rate:.2f}"
+    assert first.note == f"bound {solve().slots[0].bound:.2f}"
+
+
+@pytest.mark.parametrize("node", NODES)
+def test_each_node_drags_alone_as_one_undo_step(window, node):
+    before = spot(window, node)
+    drag_node(window, node, (30, -8))
+    assert (spot(window, node) - before - QPoint(30, -8)).manhattanLength() <= 2
+    assert [
+        n for n in NODES if window.document.scenario.positions[n] != Scenario().positions[n]
+    ] == [node]
+    assert shows_its_own_scenario(window)
+    moved = window.document.scenario
+    QTest.keyClick(window, Qt.Key.Key_Z, CTRL)
+    assert (window.document.scenario, window.document.can_undo) == (Scenario(), False)
+    QTest.keyClick(window, Qt.Key.Key_Y, CTRL)
+    assert window.document.scenario == moved
+
+
+def test_results_arrive_during_a_drag_but_a_slow_method_waits(window):
+    viewport = window.explore.canvas.picture.viewport()
+    drag_node(window, "R1", (-40, 20), release=False)
+    until(lambda: window.live.current)
+    QTest.mouseRelease(viewport, LEFT, pos=spot(window, "R1"))
+    choose(window.toolbar.methods, "sdp")
+    drag_node(window, "R1", (40, 0), release=False)
+    until(lambda: window.live.dimmed and "let go" in window.status.text())
+    assert window.explore.phase_maps.dimmed
+    QTest.mouseRelease(viewport, LEFT, pos=spot(window, "R1"))
+    until(lambda: window.live.current and not window.explore.phase_maps.dimmed)
+
+
+def test_keys_nudge_and_ties_follow(window):
+    plot, controls = window.explore.canvas.picture, window.explore.controls
+    controls.follow.setChecked(True)
+    controls.mirror.setChecked(True)
+    for key in (Qt.Key.Key_Left, Qt.Key.Key_Space, Qt.Key.Key_Up):
+        QTest.keyClick(plot, key)
+    positions = window.document.scenario.positions
+    assert [positions[n] for n in ("R1", "R2", "I1", "I2")] == [
+        (49, 24),
+        (49, -24),
+        (49, 29),
+        (49, -29),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("key", "low", "high"),
+    [
+        ("elements", 1, 4096),
+        ("k_factor_db", -math.inf, math.inf),
+        ("snr_db", -30, 150),
+        ("pso.mu", math.pi / 64, math.pi),
+        ("pso.particles", 3, 2000),
+        ("pso.iterations", 1, 10_000),
+    ],
+)
+def test_each_main_slider_reaches_both_ends(window, key, low, high):
+    for fraction, value in ((0, low), (1, high)):
+        slide(window.explore.controls.fields[key].slider, fraction)
+        assert window.document.scenario.get(key) == value
+        assert shows_its_own_scenario(window)
+    window.document.undo()
+    assert window.document.scenario.get(key) == low
+
+
+def test_every_folded_slider_works_at_both_ends(launch):
+    scenario = Scenario(elements=3, radio={"line_of_sight": "geometric"})
+    window = launch(Request(scenario))
+    for key, field in window.explore.controls.fields.items():
+        if isinstance(field, NumberField) and field.slider.maximum() and not field.isVisible():
+            seen = set()
+            for end in (Qt.Key.Key_Home, Qt.Key.Key_End):
+                field.setEnabled(True)
+                QTest.keyClick(field.slider, end)
+                seen.add(window.document.scenario.get(key))
+                assert shows_its_own_scenario(window), key
+            assert len(seen) == 2, key
+            window.document.load(scenario, None)
+
+
+@pytest.mark.parametrize("language", ["en_US", "de_DE", "fr_FR"])
+def test_a_comma_and_a_point_mean_the_same_in_any_locale(launch, language):
+    QLocale.setDefault(QLocale(language))
+    try:
+        window = launch()
+        fields, seen = window.explore.controls.fields, []
+        for text in ("2,5", "7", "2.5 dB"):
+            type_into(fields["snr_db"].box, text)
+            type_into(fields["positions.D"].boxes[1], text.split()[0])
+            seen.append((window.document.scenario.snr_db, window.document.scenario.positions.D[1]))
+    finally:
+        QLocale.setDefault(QLocale.c())
+    assert seen == [(2.5, 2.5), (7, 7), (2.5, 2.5)]
+
+
+def test_a_bad_value_is_explained_and_changes_nothing(window):
+    field = window.explore.controls.fields["elements"]
+    type_into(field.box, "<b>9000")
+    assert (window.document.scenario, field.box.text()) == (Scenario(), "32")
+    assert field.problem.isVisible()
+    assert "from 1 to 4096; got '<b>9000'" in field.problem.text()
+
+
+def test_sdp_streams_stops_with_its_best_and_yields_to_a_newer_request(window):
+    choose(window.toolbar.methods, "sdp")
+    assert "only PSO uses it" in window.explore.controls.fields["pso.mu"].toolTip()
+    until(lambda: window.live.current and window.live.result.slots[1].trace.iterations > 1)
+    QTest.mouseClick(window.toolbar.run, LEFT)
+    result = settle(window)
+    assert (result.method, result.finished, window.live.dimmed) == ("sdp", False, False)
+    assert result.slots[0].details["status"] == "not converged: stopped early"
+    QTest.mouseClick(window.toolbar.run, LEFT)
+    until(lambda: window.live.result is not result)
+    choose(window.toolbar.methods, "joint")
+    assert shows_its_own_scenario(window)
+    assert "slot bounds do not limit" in window.explore.readouts.cards[0].note
+
+
+def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(window, monkeypatch):
+    monkeypatch.setitem(METHODS, "joint", replace(METHODS["joint"], solver=lambda problem: 1 / 0))
+    choose(window.toolbar.methods, "joint")
+    settle(window)
+    assert "ZeroDivisionError" in window.status.text() == window.explore.canvas.notices()[0]
+    assert window.live.dimmed
+    choose(window.toolbar.methods, "certified")
+    assert shows_its_own_scenario(window)
+
+
+def test_replay_walks_the_panels_back(window):
+    explore = window.explore
+    slide(explore.replay.slider, 0)
+    assert explore.view.slot.rate == window.live.result.slots[0].convergence[0]
+    assert "iteration 0" in explore.phase_maps.subtitle.text()
+    explore.replay.slider.setValue(195)
+    QTest.mouseClick(explore.replay.button, LEFT)
+    until(lambda: explore.view.iteration is None)
+    QTest.mouseClick(explore.slots.button(1), LEFT)
+    assert explore.view.slot is window.live.result.slots[1]
+
+
+def test_pinned_runs_stay_only_on_their_own_channels(window):
+    window.explore.pin()
+    type_into(window.explore.controls.fields["pso.mu"].box, "π/2")
+    settle(window)
+    assert {row[0] for row in window.explore.convergence.table().rows} == {"PSO μ=π/8", "PSO μ=π/2"}
+    window.document.new_fading()
+    settle(window)
+    assert window.explore.view.pinned == ()
+
+
+def test_hovering_names_the_element(window):
+    window.grab()
+    panel = window.explore.phase_maps
+    QTest.mouseMove(panel.picture, (panel.grids[1].bottomRight() - QPointF(3, 3)).toPoint())
+    assert (
+        panel.subtitle.text() == f"I2 element 32: {window.live.result.slots[0].phases[-1]:+.3f} rad"
+    )
+
+
+def test_the_phasor_chain_ends_on_the_interference_that_remains():
+    slot = solve().slots[0]
+    direct, first, second = phasors.chains(slot.contributions[1])
+    assert abs(direct[-1]) ** 2 == pytest.approx(slot.direct_powers[1])
+    assert abs(second[-1]) ** 2 == pytest.approx(slot.powers[1])
+    assert first.size == second.size == 33
+
+
+def test_the_handle_turns_a_surface_and_the_window_says_why_the_rate_fell(launch):
+    window = launch(Request(load_scenario("beams").replace({"elements": 64}), "certified"))
+    settle(window)
+    centre = spot(window, "I1")
+    handle = nodes.handle_at(QPointF(centre), -np.pi / 2, 1).toPoint()
+    drag(window.explore.canvas.picture.viewport(), handle, (-2 * (handle - centre).x(), 0), steps=3)
+    assert window.document.scenario.radio.facing_deg[0] == pytest.approx(90, abs=2)
+    settle(window)
+    assert "Behind I1" in window.explore.canvas.notices()[0]
+
+
+def test_presets_and_awkward_layouts_draw_with_labels_apart(window):
+    awkward = [
+        Scenario(elements=1, positions=dict.fromkeys(NODES, (5, 5))),
+        Scenario(elements=13, positions={"S": (-1e5, -1e5), "D": (1e5, 1e5)}),
+    ]
+    for index, case in enumerate([*presets(), *awkward]):
+        window.use_theme(("light", "dark")[index % 2])
+        choose(window.toolbar.presets, case) if case in presets() else window.document.load(
+            case, None
+        )
+        assert shows_its_own_scenario(window)
+        boxes = window.explore.canvas.labels.values()
+        assert not any(a.intersects(b) for a, b in itertools.combinations(boxes, 2)), case
+
+
+@pytest.mark.parametrize("key", [Qt.Key.Key_Minus, Qt.Key.Key_Plus])
+def test_zooming_has_an_end_and_fit_comes_back(window, key):
+    plot, before = window.explore.canvas.picture, spot(window, "D")
+    for _ in range(200):
+        QTest.keyClick(plot, key)
+    window.grab()
+    assert 0.5 < plot.box.viewRect().height() < 2e6
+    QTest.keyClick(window, Qt.Key.Key_0, CTRL)
+    assert spot(window, "D") == before
+
+
+@pytest.mark.parametrize("tab", [0, 1])
+def test_tab_reaches_every_control(window, tab):
+    window.toolbar.tabs.setCurrentIndex(tab)
+    for fold in window.explore.controls.folds.values():
+        fold.header.setChecked(True)
+    pump()
+    reached = set()
+    for _ in range(150):
+        window.focusNextChild()
+        reached.add(window.focusWidget())
+    for kind in (QAbstractButton, QAbstractSlider, QComboBox, QLineEdit):
+        for widget in window.findChildren(kind):
+            if widget.isVisible() and widget.isEnabled() and not isinstance(widget, QScrollBar):
+                peers = widget.group().buttons() if widget in window.explore.slots.buttons() else []
+                assert reached & {widget, *peers}, widget.accessibleName()
+    assert window.minimumSizeHint().width() <= 1100
+    assert window.minimumSizeHint().height() <= 620

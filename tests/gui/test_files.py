@@ -1,0 +1,189 @@
+import json
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from risgui import (
+    Scenario,
+    generate_channels,
+    load_scenario,
+    save_scenario,
+    solve,
+    write_channels,
+)
+from tests.gui.driving import (
+    LEFT,
+    choose,
+    drag_node,
+    messages,
+    pump,
+    settle,
+    until,
+)
+from tests.processes import read_csv
+
+
+def drop(window, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path))])
+    window.dropEvent(
+        QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
+    )
+    pump()
+    settle(window)
+
+
+def test_everything_exports_and_reads_back(window, answers, tmp_path):
+    window.use_theme("dark")
+    drag_node(window, "R2", (20, -10))
+    result, answers.path = settle(window), tmp_path / "out ü"
+    window.exporter.everything()
+    settle(window)
+    assert solve(load_scenario(answers.path / "scenario.toml")).rate == result.rate
+    phases = [float(row["phase_rad"]) for row in read_csv(answers.path / "phases.csv")]
+    assert phases == np.concatenate([slot.phases for slot in result.slots]).tolist()
+    total = sum(
+        complex(float(r["real"]), float(r["imag"]))
+        for r in read_csv(answers.path / "iri-phasors.csv")
+    )
+    iri = read_csv(answers.path / "link-budget.csv")[1]
+    assert 20 * np.log10(abs(total)) == pytest.approx(float(iri["with_ris_db"]))
+    pictures = [QImage(str(path)) for path in answers.path.glob("*.png")]
+    assert len(pictures) == 6
+    for image in pictures:
+        assert image.width() >= 2100
+        assert image.pixelColor(image.width() // 2, image.height() - 8).name() == "#ffffff"
+        assert len({image.pixel(x, image.height() // 2) for x in range(image.width())}) > 4
+    assert window.explore.budget.theme.card != "#FFFFFF"
+    answers.agree, before = False, (answers.path / "summary.csv").stat().st_mtime_ns
+    window.exporter.everything()
+    settle(window)
+    assert "Replace" in answers.asked[-1]
+    assert (answers.path / "summary.csv").stat().st_mtime_ns == before
+
+
+def test_one_panel_exports_and_copies(window, answers, tmp_path):
+    panel, answers.path = window.explore.convergence, tmp_path / "c.csv"
+    window.exporter.numbers(panel)
+    settle(window)
+    assert float(read_csv(answers.path)[-1]["rate"]) == window.live.result.slots[1].rate
+    assert load_scenario(tmp_path / "c.scenario.toml") == Scenario()
+    window.exporter.copy_numbers(panel)
+    assert QApplication.clipboard().text().startswith("method\tslot\titeration\trate")
+    window.exporter.copy_picture(panel)
+    assert QApplication.clipboard().image().width() >= 2100
+    answers.path = tmp_path / "c.csv" / "p.png"
+    window.exporter.picture(panel)
+    settle(window)
+    assert "cannot write" in messages(window)[0]
+
+
+def test_a_stale_result_is_not_exported(window, answers, tmp_path):
+    window.document.edit({"elements": 200})
+    choose(window.toolbar.methods, "sdp")
+    settle(window)
+    answers.path = tmp_path / "out"
+    window.exporter.everything()
+    assert "no result for these settings" in messages(window)[0]
+    assert "use the method certified" in window.status.text()
+
+
+def test_save_open_and_the_prompt(window, answers, tmp_path):
+    window.document.edit({"snr_db": 61})
+    answers.save = None
+    assert not window.close()
+    answers.save, answers.path = True, tmp_path / "a & <b>[*].toml"
+    save_scenario(Scenario(seed=9), tmp_path / "other.toml")
+    drop(window, tmp_path / "other.toml")
+    assert load_scenario(answers.path).snr_db == 61
+    assert window.document.scenario.seed == 9
+    window.document.undo()
+    assert (window.document.path, window.document.unsaved) == (answers.path, False)
+    window.filing.recent_menu.aboutToShow.emit()
+    assert window.filing.recent_menu.actions()[1].text().endswith("a && <b>[*].toml")
+    answers.asked.clear()
+    assert window.close()
+    assert answers.asked == []
+
+
+def test_a_failed_save_keeps_the_window_open(window, answers, tmp_path):
+    window.document.edit({"snr_db": 61})
+    answers.save, answers.path = True, tmp_path
+    assert not window.close()
+    assert "cannot write" in messages(window)[0]
+
+
+@pytest.mark.parametrize("name", ["<i>bad.toml", "<i>bad.npz", "bad.mat"])
+def test_a_bad_file_gives_a_dialog_and_changes_nothing(window, tmp_path, name):
+    window.document.edit({"snr_db": 61})
+    before = window.document.request
+    (tmp_path / name).write_text("elements = 0")
+    drop(window, tmp_path / name)
+    assert name in messages(window)[0]
+    assert window.document.request is before
+
+
+def test_imported_channels_step_through_their_draws(window, tmp_path):
+    source = Scenario(elements=7, seed=5)
+    write_channels(generate_channels(source, 3), tmp_path / "c.mat")
+    drop(window, tmp_path / "c.mat")
+    controls = window.explore.controls
+    assert controls.fields["elements"].box.text() == "7"
+    assert "come from a file" in controls.fields["elements"].toolTip()
+    assert not controls.fields["elements"].isEnabled()
+    drag_node(window, "R1", (30, 0))
+    assert window.document.scenario == Scenario()
+    QTest.keyClick(controls.draw, Qt.Key.Key_Up)
+    window.document.new_fading()
+    assert settle(window).rate == solve(channels=generate_channels(source, 3), draw=2).rate
+    window.document.use_channels(None)
+    assert settle(window).rate == solve().rate
+
+
+def test_the_layout_is_remembered(launch):
+    first = launch()
+    first.use_theme("dark")
+    first.explore.splitters[1].setSizes([500, 500])
+    first.sweep.form.values[0].setText("1,2")
+    first.close()
+    second = launch()
+    assert (second.theme_name, second.sweep.form.values[0].text()) == ("dark", "1,2")
+    assert second.explore.splitters[1].sizes() == pytest.approx(
+        first.explore.splitters[1].sizes(), abs=3
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"\xff\x00{",
+        b"[1, 2]",
+        b"[" * 100_000,
+        json.dumps(
+            {"theme": 3, "geometry": "zz", "splitters": [[0, "x"], None], "sweep": {"over": 1}}
+        ).encode(),
+        json.dumps(
+            {"geometry": "01d9", "recent": [1], "sweep": {"over": [["snr_db", 5], [[], ""]]}}
+        ).encode(),
+    ],
+    ids=range(5),
+)
+def test_damaged_settings_do_not_stop_the_launch(launch, tmp_path, content):
+    (tmp_path / "state").mkdir()
+    (tmp_path / "state/settings.json").write_bytes(content)
+    (tmp_path / "state/unsaved-0.toml").write_bytes(content)
+    window = launch()
+    window.filing.offer_recovery()
+    window.filing.recent_menu.aboutToShow.emit()
+    assert settle(window).rate == solve().rate
+
+
+def test_another_live_windows_work_is_not_offered(launch, answers, tmp_path):
+    launch().document.edit({"seed": 4})
+    until(lambda: list((tmp_path / "state").glob("unsaved-*.toml")))
+    launch().filing.offer_recovery()
+    assert answers.asked == []

@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from risgui import Scenario, solve, sweep
+from risgui.model.network import Network
+from risgui.solvers.ascent import split
+from risgui.solvers.kernels.swarm import iterate
+from risgui.solvers.run import Run
+from tests import oracles
+
+
+def uniforms(key, shape):
+    """The kernel's counter-based random numbers."""
+    x = np.uint32(key) + np.arange(np.prod(shape), dtype=np.uint32).reshape(shape)
+    x = (x ^ (x >> 16)) * np.uint32(0x7FEB352D)
+    x = (x ^ (x >> 15)) * np.uint32(0x846CA68B)
+    x ^= x >> 16
+    return (x >> 16) / 65536, (x & 0xFFFF) / 65536
+
+
+@pytest.mark.parametrize(
+    ("particles", "elements", "mu"), [(3, 1, np.pi), (17, 7, 1), (50, 32, 0.4)]
+)
+def test_each_compiled_step_is_algorithm_2(particles, elements, mu):
+    paths = Network(Scenario(elements=elements)).true_slots(0.5)[0]
+    rng = np.random.default_rng(particles)
+    swarm = rng.uniform(-np.pi, np.pi, (particles, paths.size)).astype(np.float32)
+    swarm[:, 0] = 1  # so this column's velocities are all zero, and have to stay so
+    velocity, leader = np.zeros_like(swarm), np.empty((1, paths.size), np.float32)
+    q, table = split(paths.scaled[0]).astype(np.float32), np.empty((2, 0), np.float32)
+    for key in rng.integers(2**32, size=(8, 1), dtype=np.uint32):
+        before = swarm.astype(float), velocity.astype(float)
+        values = oracles.fitness(paths.q, before[0])
+        expected = oracles.swarm_step(*before, values, *uniforms(key[0], swarm.shape), mu, 1.5, 2.5)
+        settings = np.array([mu, 1.5, 2.5], np.float32)
+        best = iterate(
+            swarm,
+            velocity,
+            q,
+            paths.scaled[1],
+            table,
+            settings,
+            key,
+            -1.0,
+            leader,
+            np.empty(1, bool),
+        )
+        assert best == pytest.approx(values.max(), rel=1e-4)
+        np.testing.assert_array_equal(leader[0], before[0][values.argmax()])
+        np.testing.assert_allclose(swarm, expected[0], atol=2e-5)
+        np.testing.assert_allclose(velocity, expected[1], atol=2e-5)
+    assert (swarm[:, 0] == 1).all()
+
+
+def test_the_kernels_random_numbers_are_uniform_and_unrelated():
+    r1, r2 = uniforms(12345, (20_000,))
+    assert min(stats.kstest(r, "uniform").pvalue for r in (r1, r2)) > 1e-3
+    assert np.abs(np.corrcoef([r1[1:], r2[1:], r1[:-1]])[0, 1:]).max() < 0.03
+
+
+@pytest.mark.parametrize("snr_db", [50, 150])
+def test_single_precision_costs_no_rate(snr_db):
+    scenario, rng = (
+        Scenario(elements=12, snr_db=snr_db, pso={"particles": 40}),
+        np.random.default_rng(0),
+    )
+    differences = [
+        slot.rate - slot.paths.rate(oracles.numpy_pso(slot.paths.q, rng, particles=40))
+        for draw in range(40)
+        for slot in solve(scenario, draw=draw).slots
+    ]
+    assert abs(np.mean(differences)) < 3.5 * stats.sem(differences)
+
+
+@pytest.mark.parametrize("elements", [16, 32, 64])
+def test_mean_rates_agree_with_the_reference(elements):
+    scenario, over = Scenario(elements=elements), {"snr_db": "30:70:10"}
+    results = [
+        sweep(scenario, over, "pso,bound", 60),
+        sweep(scenario, over, "ris-only,no-ris", 500),
+    ]
+    for row in oracles.reference("mean-rates.csv"):
+        if int(row["elements"]) == elements:
+            result = next(each for each in results if row["scheme"] in each.schemes)
+            rates = result.samples(row["scheme"], "slot1_rate")[int(row["snr_db"]) // 10 - 3]
+            error = np.hypot(stats.sem(rates), float(row["standard_error"]))
+            assert abs(rates.mean() - float(row["mean_slot1_rate"])) < 4 * error, row
+
+
+def test_a_long_run_streams_and_can_be_left():
+    run = Run(Network(Scenario(elements=256, pso={"iterations": 10_000})), "pso")
+    steps = run.steps()
+    for _ in range(4):
+        next(steps)
+    result = run.result()
+    assert not result.finished
+    assert 0 < run.progress < 0.1
+    for slot in result.slots:
+        assert slot.convergence[-1] == slot.rate > slot.convergence[0]
+
+
+def test_a_thinned_replay_still_ends_on_the_best_particle(monkeypatch):
+    scenario = Scenario(elements=64, pso={"iterations": 333})
+    whole = solve(scenario).slots[0]
+    monkeypatch.setattr("risgui.solvers.pso._PHASES_KEPT", 3000)
+    monkeypatch.setattr("risgui.solvers.pso._UPDATES_PER_SNAPSHOT", 60_000)
+    thinned = solve(scenario).slots[0]
+    assert len(thinned.trace.frames) < len(whole.trace.frames) / 2
+    np.testing.assert_array_equal(thinned.phases, whole.phases)

@@ -1,0 +1,60 @@
+import os
+
+import pytest
+
+from risgui import InputError, Scenario, read_channels, solve
+from risgui.solvers import sdp
+from tests import oracles
+
+QUICK = ("m1-", "m4-", "m8-", "m16-50db", "m32-0db", "far-")
+CASES = [
+    case
+    for case in oracles.reference("cases.csv")
+    if any(part in case["file"] for part in QUICK)
+    or (os.environ.get("RISGUI_TEST_ALL") and "m64" not in case["file"])
+]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_reference_cases(case):
+    channels = read_channels(oracles.case_path(case))
+    result = solve(Scenario(snr_db=case["snr_db"]), "sdp", channels=channels)
+    for number, slot in enumerate(result.as_dict()["slots"], 1):
+        assert float(case[f"slot{number}_best_rate"]) - 0.15 <= slot["rate"] <= slot["bound"]
+        assert slot["relaxation"] == pytest.approx(float(case[f"slot{number}_bound"]), abs=0.05)
+
+
+def test_a_deep_null_converges():
+    positions = {"R1": (50, 8), "R2": (50, -8), "I1": (50, 10), "I2": (50, -10)}
+    scenario = Scenario(elements=10, snr_db=65, positions=positions)
+    for slot, best in zip(
+        solve(scenario, "sdp").slots, solve(scenario, "certified").slots, strict=True
+    ):
+        assert slot.details["relaxation"] == pytest.approx(slot.bound, abs=0.05)
+        assert slot.rate > best.rate - 0.15
+
+
+def test_the_cap_is_reported(monkeypatch):
+    monkeypatch.setattr(sdp, "MAX_ROUNDS", 1)
+    result = solve(Scenario(elements=4, snr_db=70), "sdp")
+    assert result.slots[0].details["status"] == "not converged: reached the cap of 1 rounds"
+    assert "has not converged" in result.notices[0]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"snr_db": 150}, {"snr_db": -30}, {"positions.R2": (50, 25)}, {"positions.D": (1e5, 1e5)}],
+)
+def test_extremes_give_an_answer_and_an_honest_status(changes):
+    result = solve(Scenario(elements=2).replace(changes), "sdp")
+    for slot in result.as_dict()["slots"]:
+        assert 0 <= slot["rate"] <= slot["bound"]
+        assert (
+            slot["status"].startswith("not converged")
+            or abs(slot["relaxation"] - slot["bound"]) < 0.05
+        )
+
+
+def test_large_surfaces_are_pointed_to_certified():
+    with pytest.raises(InputError, match=r"up to 128.*certified"):
+        solve(Scenario(elements=129), "sdp")

@@ -1,0 +1,149 @@
+"""Parallel runs, kills and resumes give the very numbers of one undisturbed process."""
+
+import contextlib
+import json
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+
+import numpy as np
+import psutil
+import pytest
+
+from risgui import InputError, Scenario, sweep
+from risgui.studies.runner import StudyRun
+from risgui.studies.sweeps import Sweep
+from tests import processes
+from tests.processes import wait_until
+
+PLAN = Scenario(), [("snr_db", "40,60")], "pso,certified,no-ris", 300
+COMMAND = ("sweep", "--over", "snr_db=40,60", "--schemes", PLAN[2], "--draws", "300")
+
+
+@pytest.fixture(scope="module")
+def alone():
+    return StudyRun(Sweep(*PLAN).study, jobs=1).complete()
+
+
+def saved_parts(path):
+    with contextlib.suppress(sqlite3.Error):
+        if path.exists():
+            with contextlib.closing(sqlite3.connect(path)) as database:
+                return database.execute("SELECT COUNT(*) FROM parts").fetchone()[0]
+    return 0
+
+
+def living(family):
+    def lives(process):
+        with contextlib.suppress(psutil.Error):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return [process for process in family if lives(process)]
+
+
+def test_two_jobs_give_the_same_numbers_even_if_a_worker_is_killed(alone):
+    run, killed = StudyRun(alone.study, jobs=2), False
+    for _ in run.steps():
+        if run.cells_done > 300 and not killed:
+            killed = next(
+                p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())
+            )
+            killed.kill()
+    assert killed
+    np.testing.assert_array_equal(run.numbers, alone.numbers)
+
+
+def test_sdp_gives_the_same_numbers_in_a_worker():
+    results = [sweep(Scenario(elements=6), {"snr_db": 55}, "sdp", 2, jobs=jobs) for jobs in (1, 2)]
+    np.testing.assert_array_equal(results[0].numbers, results[1].numbers)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+def test_the_same_command_resumes_and_no_worker_is_left(alone, tmp_path, how):
+    out, checkpoint = tmp_path / "out.csv", tmp_path / "out.csv.checkpoint"
+    out.write_text("old")
+    words = [*COMMAND, "--out", str(out), "--jobs", "2"]
+    with subprocess.Popen([*processes.RISGUI, *words], stderr=subprocess.DEVNULL) as child:
+        wait_until(lambda: saved_parts(checkpoint) > 18)
+        family = psutil.Process(child.pid).children(recursive=True)
+        child.send_signal(getattr(signal, how))
+    assert child.returncode == {"SIGINT": 130, "SIGKILL": -9}[how]
+    assert len(family) >= 2
+    wait_until(lambda: not living(family))
+    assert out.read_text() == "old"
+    assert "Resuming" in processes.run(*words).stderr
+    expected = Sweep(*PLAN).result(alone).rows()
+    assert [float(row["rate"]) for row in processes.read_csv(out)] == [
+        row["rate"] for row in expected
+    ]
+    assert not checkpoint.exists()
+
+
+def test_a_checkpoint_serves_its_own_settings_only(tmp_path):
+    def run(scenario, draws, schemes="no-ris", values="50,60"):
+        study = Sweep(scenario, [("snr_db", values)], schemes, draws).study
+        return StudyRun(study, jobs=1, checkpoint=tmp_path / "c")
+
+    first = run(Scenario(), 6).complete()
+    others = [
+        run(Scenario(seed=2), 6),
+        run(Scenario(), 6, "ris-only"),
+        run(Scenario(), 6, values="50,61"),
+    ]
+    assert [other.resumed for other in others] == [0, 0, 0]
+    others[0].complete().discard_checkpoint()
+    fewer, more = run(Scenario(), 4), run(Scenario(), 9)
+    assert (fewer.resumed, more.resumed) == (8, 12)
+    np.testing.assert_array_equal(fewer.numbers, first.numbers[:, :4])
+    np.testing.assert_array_equal(more.complete().numbers, StudyRun(more.study).complete().numbers)
+
+
+def test_a_damaged_checkpoint_is_set_aside_and_a_newer_one_refused(tmp_path):
+    path = tmp_path / "c"
+    path.write_bytes(b"not a database" * 99)
+    result = sweep(Scenario(), {"snr_db": 50}, "no-ris", 3, checkpoint=path)
+    assert "damaged" in result.notices[0]
+    assert (tmp_path / "c.damaged").read_bytes().startswith(b"not a database")
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA user_version = 2")
+    with pytest.raises(InputError, match="format 2 is newer"):
+        sweep(Scenario(), {"snr_db": 50}, "no-ris", 3, checkpoint=path)
+
+
+@contextlib.contextmanager
+def dask(folder, *words):
+    command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+    command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
+    with subprocess.Popen(
+        command, cwd=folder, env=processes.environment(), stderr=subprocess.DEVNULL
+    ) as child:
+        try:
+            yield child
+        finally:
+            child.kill()
+
+
+def test_dask_gives_the_same_numbers_though_a_worker_is_killed(alone, tmp_path):
+    from distributed import Client
+
+    worker = "worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path)
+    with (
+        dask(tmp_path, "scheduler", "--port", "0"),
+        dask(tmp_path, *worker) as victim,
+        dask(tmp_path, *worker),
+    ):
+        file = tmp_path / "scheduler.json"
+        address = json.loads(wait_until(lambda: file.exists() and file.read_text()))["address"]
+        with Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=90)
+        run, killed_at = StudyRun(alone.study, scheduler=address), None
+        for _ in run.steps():
+            if run.cells_done > 100 and killed_at is None:
+                killed_at = run.cells_done
+                victim.kill()
+    assert run.workers == 2
+    assert killed_at < run.study.cells
+    np.testing.assert_array_equal(run.numbers, alone.numbers)

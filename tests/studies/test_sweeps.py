@@ -1,0 +1,146 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from risgui import InputError, Scenario, generate_channels, load_scenario, solve, sweep
+from risgui.model.baselines import BASELINES
+from risgui.studies import sweep_views
+from risgui.studies.paper import paper_figure
+from risgui.studies.placement import Placement
+from risgui.studies.runner import StudyRun
+from risgui.studies.values import read_values
+
+SMALL = Scenario(elements=4, pso={"iterations": 10})
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "values"),
+    [
+        ("snr_db", "70:60:-5", (70, 65, 60)),
+        ("snr_db", "0:0,3:0,1", (0, 0.1, 0.2, 0.3)),
+        ("snr_db", "5:5:1", (5,)),
+        ("snr_db", "-10, 0 10", (-10, 0, 10)),
+        ("snr_db", "0,5; 1,5", (0.5, 1.5)),
+        ("k_factor_db", "-inf,0,inf", (-math.inf, 0, math.inf)),
+        ("pso.mu", "pi/8,pi", (math.pi / 8, math.pi)),
+        ("source_power_share", "0.5,best", (0.5, "best")),
+    ],
+)
+def test_values(key, text, values):
+    assert read_values(key, text) == values
+
+
+def test_a_range_in_pi_ends_on_its_end():
+    assert read_values("pso.mu", "pi/10:pi:pi/10")[-1] == math.pi
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (({"snr_db": "30:70:0"},), "never ends"),
+        (({"snr_db": "70:30:5"},), "make the step negative"),
+        (({"snr_db": "30:70"},), "first:last:step"),
+        (({"snr_db": "0:inf:1"},), "is no range"),
+        (({"snr_db": "0:100:1e-300"},), "over 10000 values"),
+        (({"seed": range(10**12)},), "1 to 10000 values"),
+        (({"snr_db": "0:150:1", "elements": "1:100:1"},), "10000 points"),
+        (({"snr_db": "1,2"}, "pso", 10**9), "too large"),
+        (({"snr_db": "1"}, "pso", 0), "draws must be"),
+        (({"elements": "16,5000"},), "elements must be"),
+        (({"elements": "16,256"}, "sdp"), "use the method certified"),
+        (({"positions.R1": "1,2"},), "sweep positions.R1.x or"),
+        (({"snr_db": "1"}, "pso,best"), "not a scheme"),
+        (({},), "one key, or two"),
+        (({"snr_db": 1, "radio.power_dbm": 2},), "snr_db has no effect"),
+    ],
+)
+def test_impossible_sweeps_are_refused_before_they_start(arguments, message):
+    with pytest.raises(InputError, match=message):
+        sweep(Scenario(), *arguments)
+
+
+def test_every_cell_is_what_solve_gives():
+    schemes = ["pso", "certified", "joint", "random", "bound", *BASELINES]
+    result = sweep(SMALL, {"positions.R1.x": "30,60", "snr_db": "50,60,70"}, schemes, 3, jobs=1)
+    scenario = SMALL.replace({"positions.R1.x": 60, "snr_db": 70})
+    for method in schemes[:4]:
+        alone = solve(scenario, method, draw=2)
+        assert result.samples(method)[1, 2, 2] == alone.rate
+        assert result.samples(method, "slot1_rate")[1, 2, 2] == alone.slots[0].rate
+    assert result.samples("bound", "slot1_rate")[1, 2, 2] == alone.slots[0].bound
+    assert np.isnan(result.samples("bound")).all()
+    assert all(result.samples(name)[1, 2, 2] == alone.baselines[name] for name in BASELINES)
+
+
+def test_a_channel_files_draws_give_the_same_as_the_geometrys():
+    channels, over = generate_channels(SMALL, 5), {"snr_db": "50,60"}
+    from_file = sweep(SMALL, over, "pso,ris-only", channels=channels)
+    np.testing.assert_array_equal(from_file.numbers, sweep(SMALL, over, "pso,ris-only", 5).numbers)
+    with pytest.raises(InputError, match="has 5 draw"):
+        sweep(SMALL, over, draws=6, channels=channels)
+    with pytest.raises(InputError, match="come from a file"):
+        sweep(SMALL, {"elements": "2,3"}, channels=channels)
+
+
+def test_confidence_outage_and_distribution():
+    result = sweep(SMALL, {"snr_db": "60,70"}, "no-ris", 40)
+    rates, row = result.samples("no-ris")[1], result.rows()[1]
+    interval = stats.ttest_1samp(rates, 0).confidence_interval(0.95)
+    assert (row["rate"] - row["rate_ci95"], row["rate"] + row["rate_ci95"]) == pytest.approx(
+        interval
+    )
+    assert sweep_views.outage(result, "rate", 0.5).table.rows[1][-1] == np.mean(rates < 0.5)
+    cdf = [row[2:] for row in sweep_views.distribution(result, "rate").table.rows if row[0] == 70]
+    expected = stats.ecdf(rates).cdf
+    np.testing.assert_allclose(np.transpose(cdf), [expected.quantiles, expected.probabilities])
+
+
+def test_a_failed_draw_is_counted_and_reported(monkeypatch):
+    def flaky(network, real=BASELINES["ris-only"]):
+        if network.draw in (1, 3):
+            raise FloatingPointError("overflow")
+        return real(network)
+
+    monkeypatch.setitem(BASELINES, "ris-only", flaky)
+    result = sweep(SMALL, {"snr_db": 50}, "ris-only,no-ris", 6, jobs=1)
+    assert [row["draws"] for row in result.rows()] == [4, 6]
+    assert [draw for _, draw, _ in result.failures] == [1, 3]
+    assert "2 draw(s) failed" in result.notices[0]
+    assert "ris-only: FloatingPointError: overflow" in result.notices[0]
+
+
+def test_the_rate_figure_finds_the_papers_gain():
+    figure = paper_figure("rate-vs-snr", {}, 8)
+    report = figure.report(StudyRun(figure.study).complete())
+    assert len(report.picture.curves) == 12
+    assert float(report.findings[0].split(": ")[1].split()[0]) == pytest.approx(15, abs=0.7)
+
+
+def test_large_steps_lead_early_and_small_ones_win():
+    figure = paper_figure("convergence", {}, 15)
+    report = figure.report(StudyRun(figure.study).complete())
+    assert (report.scenario.pso.particles, report.scenario.snr_db) == (50, 50)
+    curves = {(curve.group, curve.variant): curve.y for curve in report.picture.curves}
+    for size in ("M = 16", "M = 32", "M = 64"):
+        small, large = curves["μ = π/8", size], curves["μ = π", size]
+        assert large[5] > small[5]
+        assert small[-1] > large[-1]
+
+
+def test_a_map_is_the_mean_of_solves_at_each_place_coarse_first():
+    scenario = load_scenario("staggered").replace({"elements": 4})
+    plan = Placement(scenario, "r1, i1", "pso", draws=2, resolution=9)
+    run = StudyRun(plan.study, jobs=1)
+    next(run.steps())
+    assert np.isfinite(plan.report(run).picture.rates).all()
+    assert not run.finished
+    report = plan.report(run.complete())
+    x, y, rate = max(report.table.rows, key=lambda row: row[2])
+    assert (x, y) == report.picture.best
+    moved = scenario.replace({"positions.R1": (x, y), "positions.I1": (x, y + 5)})
+    assert rate == pytest.approx(np.mean([solve(moved, draw=draw).rate for draw in range(2)]))
+    assert plan.describes(moved)
+    assert not plan.describes(moved.replace({"positions.I1.x": 0}))
+    assert not plan.describes(moved.replace({"snr_db": 0}))
