@@ -6,13 +6,13 @@ import re
 import struct
 import zlib
 from collections.abc import Callable, Iterator
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
-from risgui.files.limits import Arrays, check_size
+from risgui.files import hdf5
+from risgui.files.limits import Arrays, check_size, not_numbers
 from risgui.model.channels import LINKS
-from risgui.model.errors import InputError
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _HEADER = 128
@@ -25,16 +25,12 @@ _COMPLEX = 0x800
 def reader_for(head: bytes) -> Callable[[BinaryIO], Arrays] | None:
     """The reader for a file that starts with `head`, or None if it is no .mat file."""
     if _HDF5 in (head[:8], head[512:520]) or head.startswith(b"MATLAB 7.3"):
-        return _read_hdf5
+        return hdf5.read
     if head.startswith(b"MATLAB") or head[126:_HEADER] in (b"IM", b"MI"):
         return _read_v5
     if head.startswith(b"#") and b"# name:" in head:
         return _read_octave_text
     return _read_v4 if head[:4].count(0) >= 2 else None
-
-
-def _not_numbers(link: str) -> InputError:
-    return InputError(f"{link} does not hold numbers; save it as a full real or complex array")
 
 
 def _load(stream: BinaryIO) -> Arrays:
@@ -110,40 +106,13 @@ def _variable_name(front: bytes, order: str) -> str:
 def _check_numeric(name: str, body: bytes, order: str) -> None:
     flags = struct.unpack_from(order + "I", body, 8)[0]
     if flags & 0xFF not in _NUMERIC_CLASSES:
-        raise _not_numbers(name)
+        raise not_numbers(name)
     parts = list(_elements(body, order))
     whole = len(parts) == (5 if flags & _COMPLEX else 4) and parts[0] == (6, 8, 8)
     if not whole or any(k not in _NUMERIC_TYPES or at + n > len(body) for k, at, n in parts[3:]):
         raise ValueError(f"{name} is malformed")
     _, at, size = parts[1]
     check_size(8 * math.prod(struct.unpack_from(f"{order}{size // 4}I", body, at)))
-
-
-def _read_hdf5(stream: BinaryIO) -> Arrays:
-    import h5py
-
-    def own(group: Any, name: str) -> Any:
-        return group[name] if isinstance(group.get(name, getlink=True), h5py.HardLink) else None
-
-    with h5py.File(stream, "r") as file:
-        nodes = {name: own(file, name) for name in file}
-        for name, node in nodes.items():
-            if isinstance(node, h5py.Group):  # Octave wraps each value in a group
-                nodes[name] = own(node, "value")
-        data = {name: node for name, node in nodes.items() if isinstance(node, h5py.Dataset)}
-        check_size(sum((d.size or 0) * max(d.dtype.itemsize, 8) for d in data.values()))
-        arrays = {}
-        for link in (link for link in LINKS if link in nodes):
-            node = data.get(link)
-            if node is None or node.external or node.is_virtual or node.dtype.kind not in "iufcV":
-                raise _not_numbers(link)
-            if node.attrs.get("MATLAB_class") == b"char":
-                raise _not_numbers(link)
-            values: Any = np.empty(0) if node.attrs.get("MATLAB_empty") else np.asarray(node[()])
-            if values.dtype.names == ("real", "imag"):
-                values = values["real"] + 1j * values["imag"]
-            arrays[link] = values.T  # MATLAB is column-major
-        return arrays
 
 
 def _read_octave_text(stream: BinaryIO) -> Arrays:
@@ -156,7 +125,7 @@ def _read_octave_text(stream: BinaryIO) -> Arrays:
             continue
         notes = dict(re.findall(r"^# (\w+): (.*)$", rest, flags=re.MULTILINE))
         if not re.fullmatch(r"(global )?(float )?(complex )?(scalar|matrix)", notes["type"]):
-            raise _not_numbers(link)
+            raise not_numbers(link)
         if not rest.endswith("\n"):
             raise ValueError(f"{link} is incomplete")
         words = re.sub(r"^#.*$|[(),]", " ", rest, flags=re.MULTILINE).replace("NA", "nan").split()

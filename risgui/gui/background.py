@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from risgui.gui.worker import explain
 from risgui.solvers.kernels import cache, warm
+from risgui.subprocesses import python_command
 
 
 class Compiler:
@@ -19,7 +20,7 @@ class Compiler:
 
     def __init__(self) -> None:
         needed = cache.folder() is not None and not cache.is_warm()
-        self._process = subprocess.Popen(cache.COMPILE_COMMAND) if needed else None
+        self._process = subprocess.Popen(python_command(warm.__name__, "load")) if needed else None
 
     @property
     def busy(self) -> bool:

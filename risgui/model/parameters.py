@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from typing import Any
@@ -55,8 +56,8 @@ class Parameter:
         """As `read`, for a single value or one half of a pair."""
         number: float | None = None
         if isinstance(value, str):
-            if value.strip().lower() in self.words:
-                return value.strip().lower()
+            if (word := unicodedata.normalize("NFKC", value).strip().lower()) in self.words:
+                return word
             number = parse_number(value)
             self._refuse_grouped_digits(key, value.strip())
         elif isinstance(value, Real) and not isinstance(value, bool):

@@ -55,7 +55,7 @@ def design_slot(paths: Paths) -> Design:
         found_at.append(steps + climb.record_steps)
         phases.append(climb.record_phases[:, 0])
         steps += climb.steps + 1
-        gap = bound - capacity(math.exp(ascent.record))
+        gap = bound - float(capacity(math.exp(ascent.record)))
         in_vain = 0 if gap < previous_gap - _CLOSE_ENOUGH * min(bound, 1) else in_vain + 1
         previous_gap = gap
         if gap < tried * _CLOSE_ENOUGH * min(bound, 1) or in_vain == patience(paths):

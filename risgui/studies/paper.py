@@ -83,9 +83,10 @@ class Convergence:
         for index, point in enumerate(study.points):
             names = label({"pso.mu": point["pso.mu"]}), label({"elements": point["elements"]})
             look = OTHER_LOOKS[index % len(self.STEPS)]
-            curves.append(
-                Curve(*names, look, iterations.astype(np.float64), mean[index], ci95[index])
-            )
+            if draws[index].any():
+                curves.append(
+                    Curve(*names, look, iterations.astype(np.float64), mean[index], ci95[index])
+                )
             columns = (part[index].tolist() for part in (draws, mean, ci95))
             rows += [(*point.values(), *row) for row in zip(iterations, *columns, strict=True)]
         header = ("elements", "pso.mu", "iteration", "draws", "slot1_rate", "slot1_rate_ci95")

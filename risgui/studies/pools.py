@@ -42,7 +42,7 @@ def local_pool(workers: int, polite: bool) -> Iterator[Executor]:
 
     class Pool(ProcessPoolExecutor):  # type: ignore[misc]
         def submit(self, *call: Any) -> Future[Any]:
-            """loky's manager thread dies if it is shut down with a task that it has yet to queue."""
+            """loky's manager thread dies if shut down with a task that it has yet to queue."""
             future: Future[Any] = super().submit(*call)
             while not (future.running() or future.done()):
                 time.sleep(0.0005)

@@ -99,7 +99,8 @@ def test_bad_variables_are_named(tmp_path, suffix, change, message):
 )
 def test_a_damaged_file_loads_or_gives_our_error(tmp_path, path):
     rng, whole, refused = np.random.default_rng(0), path.read_bytes(), 0
-    for trial in range(150):
+    trials = 9 if "hdf5" in path.name else 150  # each HDF5 file costs a process
+    for trial in range(trials):
         data = bytearray(whole[: rng.integers(len(whole))] if trial % 3 == 0 else whole)
         for at in rng.integers(len(data), size=trial % 3 * 2) if data else ():
             data[at] = rng.integers(256)
@@ -109,7 +110,19 @@ def test_a_damaged_file_loads_or_gives_our_error(tmp_path, path):
         except InputError as error:
             refused += 1
             assert len(str(error).splitlines()) == 1
-    assert refused > 30
+    assert refused >= trials / 5
+
+
+def test_a_file_that_crashes_the_hdf5_library_gives_our_error(tmp_path):
+    rng, data = (
+        np.random.default_rng(945),
+        bytearray((DATA / "matlab/octave-hdf5.mat").read_bytes()),
+    )
+    for at in rng.integers(len(data), size=10):
+        data[at] = rng.integers(256)
+    (tmp_path / "c.mat").write_bytes(data)
+    with pytest.raises(InputError, match="damaged"):
+        read_channels(tmp_path / "c.mat")
 
 
 def _huge_npz(path):

@@ -1,3 +1,4 @@
+import itertools
 import json
 
 import numpy as np
@@ -57,7 +58,8 @@ def test_everything_exports_and_reads_back(window, answers, tmp_path):
     for image in pictures:
         assert image.width() >= 2100
         assert image.pixelColor(image.width() // 2, image.height() - 8).name() == "#ffffff"
-        assert len({image.pixel(x, image.height() // 2) for x in range(image.width())}) > 4
+        lattice = itertools.product(range(0, image.width(), 11), range(0, image.height(), 11))
+        assert len({image.pixel(*point) for point in lattice}) > 20
     assert window.explore.budget.theme.card != "#FFFFFF"
     answers.agree, before = False, (answers.path / "summary.csv").stat().st_mtime_ns
     window.exporter.everything()

@@ -12,13 +12,6 @@ import platformdirs
 
 _HERE = Path(__file__).resolve().parent
 _READY = "ready"
-COMPILE_COMMAND = (
-    sys.executable,
-    "-c",
-    f"import sys; sys.path.insert(0, {str(_HERE.parents[2])!r}); "
-    "from risgui.solvers.kernels.warm import load; load()",
-)
-"""Compiles everything in a process of its own, which keeps a window's thread free."""
 
 
 @cache

@@ -1,0 +1,11 @@
+"""Running a part of risgui in a process of its own."""
+
+import sys
+from pathlib import Path
+
+
+def python_command(module: str, function: str) -> list[str]:
+    """The command that calls a function of this very copy of risgui, installed or not."""
+    root = str(Path(__file__).resolve().parents[1])
+    code = f"import sys; sys.path.insert(0, {root!a}); import {module} as m; m.{function}()"
+    return [sys.executable, "-P", "-c", code]
