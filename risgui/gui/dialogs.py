@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QTextBlockFormat, QTextCursor
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -91,6 +92,10 @@ def show_help(parent: QWidget) -> None:
     dialog, page = QDialog(parent), QTextBrowser()
     page.setMarkdown(resource("help.md").decode())
     page.document().setDocumentMargin(14)
+    spacing, everything = QTextBlockFormat(), QTextCursor(page.document())
+    spacing.setBottomMargin(7)
+    everything.select(QTextCursor.SelectionType.Document)
+    everything.mergeBlockFormat(spacing)
     buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     buttons.rejected.connect(dialog.reject)
     dialog.setLayout(layout := column(page, buttons, gap=8))

@@ -76,19 +76,10 @@ class Ink:
         self.painter.drawText(QPointF(x - align * width, y + 4.3 * self.zoom), text)
         return width
 
-    def paragraph(self, area: QRectF, text: str, background: Colour) -> None:
-        """Wrapped text on a plate, at the bottom of `area`."""
-        self.painter.setFont(_font(self._size, False))
-        flags = Qt.TextFlag.TextWordWrap | Qt.AlignmentFlag.AlignBottom
-        box = self.painter.boundingRect(area.adjusted(7, 3, -7, -3), flags, text)
-        self.plate(box.adjusted(-7, -3, 7, 3), background)
-        self.painter.setPen(QColor(self.theme.text))
-        self.painter.drawText(box, flags, text)
-
-    def plate(self, box: QRectF, colour: Colour | None = None) -> None:
+    def plate(self, box: QRectF) -> None:
         """A background that keeps text readable over lines."""
         self.painter.setPen(Qt.PenStyle.NoPen)
-        self.painter.setBrush(QColor(colour or faded(self.theme.card, 0.88)))
+        self.painter.setBrush(faded(self.theme.card, 0.88))
         self.painter.drawRoundedRect(box, 4, 4)
 
     def line(self, start: QPointF, end: QPointF, stroke: QPen) -> None:

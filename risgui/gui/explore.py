@@ -23,6 +23,7 @@ from risgui.model.layout import move_node
 from risgui.solvers.result import Result
 
 _MOST_PINS = 4
+_IMPORTED = "The channels come from a file, so the positions play no part."
 _HINT = "Drag any node, or pick one with Space and nudge it with the arrow keys. Scroll to zoom."
 
 
@@ -122,8 +123,15 @@ class ExploreTab(QWidget):
         self.canvas.show_layout(request.scenario, locked=request.channels is not None)
         if not self._document.in_gesture:
             self.canvas.reveal()
+        self._show_caption()
+
+    def _show_caption(self) -> None:
+        request, live = self._document.request, self._live
         matching = (p.sentence for p in presets().values() if p.scenario == request.scenario)
-        self.canvas.caption.say("" if request.channels else next(matching, _HINT))
+        hint = _IMPORTED if request.channels else next(matching, _HINT)
+        notices = live.result.notices if live.result and not live.dimmed else ()
+        steady = self._document.in_gesture
+        self.canvas.caption.say(hint, [live.status] if live.error else notices, steady)
 
     def _show_result(self) -> None:
         if result := self._live.result:
@@ -132,6 +140,7 @@ class ExploreTab(QWidget):
                 self.slots.button(0).setChecked(True)
             self.replay.reset(result.slots[self.slots.checkedId()].trace.iterations)
             self._show_view()
+            self._show_caption()
 
     def _show_view(self) -> None:
         if (result := self._live.result) is None:
@@ -148,6 +157,4 @@ class ExploreTab(QWidget):
     def _show_state(self) -> None:
         for each in self._shown:
             each.set_dimmed(self._live.dimmed)
-        if (problem := self._live.status if self._live.error else "") != self.canvas.problem:
-            self.canvas.problem = problem
-            self.canvas.repaint_picture()
+        self._show_caption()

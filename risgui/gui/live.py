@@ -40,6 +40,8 @@ class _Solve:
         self.progress, result = self._run.progress, self._run.result()
         for slot in result.slots:
             slot.prepare()
+        if self._run.method.couples_slots:
+            _ = result.convergence
         return result
 
 

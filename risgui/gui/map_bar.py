@@ -77,7 +77,6 @@ class MapBar(QWidget):
         ready = isinstance(heat, HeatMap) and bool(np.isfinite(heat.rates).any())
         self._canvas.show_map(heat if isinstance(heat, HeatMap) and ready else None)
         self.setVisible(self.plan is not None)
-        self._canvas.caption.setVisible(self.plan is None)
         self._stop.setVisible(studier.running)
         self._export.setVisible(ready and not studier.running)
         self.best.setEnabled(ready)

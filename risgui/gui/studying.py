@@ -27,7 +27,7 @@ class _Job:
 
 class _Task:
     def __init__(self, job: _Job, begin: Callable[[_Job], Generator[None, None, None]] | None):
-        self.job, self._begin = job, begin
+        self.job, self._begin, self.reported_with = job, begin, job.reporter
 
     def steps(self) -> Generator[None, None, None]:
         if self._begin:
@@ -37,7 +37,8 @@ class _Task:
         if (run := self.job.run) is None:
             return None
         done = run.cells_done / run.study.cells
-        report = self.job.reporter(run)
+        self.reported_with = self.job.reporter
+        report = self.reported_with(run)
         if not run.finished:
             remark = f"Unfinished: {run.cells_done} of {run.study.cells} networks were solved."
             report = replace(report, remarks=[*report.remarks, remark])
@@ -55,7 +56,6 @@ class Studier(QObject):
         self.report: Report | None = None
         self.running, self.fraction, self.status = False, 0.0, ""
         self._task: _Task | None = None
-        self._viewed_with: Reporter | None = None
         self._worker = Worker(0.2, self)
         self._worker.updated.connect(self._take)
 
@@ -70,9 +70,7 @@ class Studier(QObject):
         """Report the same study in another way."""
         if self._task:
             self._task.job.reporter = reporter
-            if self.running:
-                self._viewed_with = reporter
-            else:
+            if not self.running:
                 self._task = _Task(self._task.job, None)
                 self._worker.submit(self._task)
 
@@ -111,7 +109,7 @@ class Studier(QObject):
         elif was_running:
             stopped = f"Stopped at {self.fraction:.0%}. Starting again resumes."
             self.status = "Done." if self.fraction == 1 else stopped
-        if not self.running and self._viewed_with:  # the last update may predate that view
-            reporter, self._viewed_with = self._viewed_with, None
-            self.view(reporter)
+        task = update.task
+        if not self.running and task.reported_with is not task.job.reporter:
+            self.view(task.job.reporter)  # the view changed while the last report was being made
         self.changed.emit()

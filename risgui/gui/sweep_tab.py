@@ -142,9 +142,9 @@ class SweepTab(QWidget):
             self.form.message.setText(f"{size}: roughly {duration(_seconds(study))}.")
         except InputError as error:
             problem = sentence(str(error))
+            self.form.message.clear()
         self.form.problem.setText(problem)
         self.form.problem.setVisible(bool(problem))
-        self.form.message.setVisible(not problem)
 
     def _refresh(self) -> None:
         studier, report, view = self.studier, self.studier.report, self.views.currentData()
@@ -153,6 +153,7 @@ class SweepTab(QWidget):
         self.form.start.setText("Stop" if studier.running else "Start")
         self.form.progress.report(studier.running, studier.fraction)
         for widget, shown in (
+            (self.form.message, not studier.running),
             (self.views, self._sweep is not None),
             (self.metrics, self._sweep is not None),
             (self.points, self._sweep is not None and view == "distribution"),

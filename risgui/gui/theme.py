@@ -49,9 +49,11 @@ def system_theme() -> str:
 
 
 def zoom_of(widget: QWidget) -> float:
-    """How much larger than at 1280 x 720 text and strokes should be, in steps of a sixth."""
+    """The size of text and strokes, against their size in a window of 1280 x 720."""
     size = widget.window().size()
     room = min(size.width() / 1280, size.height() / 720)
+    if room < 0.92:
+        return 0.85 if room > 0.8 else 0.77
     return round(6 * min(max(1 + 0.6 * (room - 1), 1), 2)) / 6
 
 
@@ -101,6 +103,7 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QFrame#card {{ background: {t.card}; border: 1px solid {t.line}; border-radius: 8px; }}
     QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
     QLabel#muted {{ color: {t.muted}; }}
+    QLabel#notice {{ background: {t.notice}; border-radius: 4px; padding: 1px 3px; }}
     QLabel#title {{ font-weight: 600; }}
     QLabel#problem {{ color: {t.interference}; }}
     QToolBar {{ border: none; background: {t.window}; spacing: 6px; padding: 2px 6px 0 6px; }}

@@ -23,6 +23,8 @@ class Method:
     iteration: str = "Iteration"
     """What one iteration is, for the convergence plot's axis."""
     max_elements: int | None = None
+    couples_slots: bool = False
+    """It climbs the end-to-end rate, which slot rates and their bounds then do not show."""
     slow: bool = False
     """Too slow to try many power splits with: `certified` chooses the split for it."""
 
@@ -80,6 +82,7 @@ METHODS = {
             "Both slots designed together for the end-to-end rate.",
             joint.solve,
             lambda s: 2.5 * _certified_cost(s),
+            couples_slots=True,
             iteration="Step",
         ),
         Method(

@@ -185,6 +185,18 @@ class Result:
         sinrs = [slot.paths.sinr(slot.rounded) for slot in self.slots if slot.rounded is not None]
         return headline_rate(sinrs) if len(sinrs) == len(self.slots) else None
 
+    @cached_property
+    def convergence(self) -> FloatArray:
+        """The end-to-end rate at each iteration, for a method that improves both slots in step."""
+        trace = self.slots[0].trace
+        frames = zip(*(slot.trace.frames for slot in self.slots), strict=False)
+        rates = [
+            headline_rate([slot.paths.sinr(p) for slot, p in zip(self.slots, frame, strict=True)])
+            for frame in frames
+        ]
+        leading = trace.index_at(np.arange(trace.iterations + 1))
+        return np.asarray(np.take(rates, leading, mode="clip"))
+
     def mbps(self, rate: float | None) -> float | None:
         """A rate in Mbit/s; None without physical units."""
         radio = self.scenario.radio

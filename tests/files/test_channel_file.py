@@ -1,5 +1,6 @@
 import io
 import struct
+import sys
 import tracemalloc
 import zipfile
 
@@ -113,16 +114,11 @@ def test_a_damaged_file_loads_or_gives_our_error(tmp_path, path):
     assert refused >= trials / 5
 
 
-def test_a_file_that_crashes_the_hdf5_library_gives_our_error(tmp_path):
-    rng, data = (
-        np.random.default_rng(945),
-        bytearray((DATA / "matlab/octave-hdf5.mat").read_bytes()),
-    )
-    for at in rng.integers(len(data), size=10):
-        data[at] = rng.integers(256)
-    (tmp_path / "c.mat").write_bytes(data)
+def test_a_crash_of_the_hdf5_library_gives_our_error(monkeypatch):
+    crash = [sys.executable, "-c", "import os; os._exit(139)"]
+    monkeypatch.setattr("risgui.files.hdf5.python_command", lambda *_: crash)
     with pytest.raises(InputError, match="damaged"):
-        read_channels(tmp_path / "c.mat")
+        read_channels(DATA / "matlab/octave-hdf5.mat")
 
 
 def _huge_npz(path):

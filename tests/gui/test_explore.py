@@ -166,7 +166,7 @@ def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(window, mon
     monkeypatch.setitem(METHODS, "joint", replace(METHODS["joint"], solver=lambda problem: 1 / 0))
     choose(window.toolbar.methods, "joint")
     settle(window)
-    assert "ZeroDivisionError" in window.status.text() == window.explore.canvas.notices()[0]
+    assert "ZeroDivisionError" in window.status.text() == window.explore.canvas.caption.text()
     assert window.live.dimmed
     choose(window.toolbar.methods, "certified")
     assert shows_its_own_scenario(window)
@@ -219,7 +219,7 @@ def test_the_handle_turns_a_surface_and_the_window_says_why_the_rate_fell(launch
     drag(window.explore.canvas.picture.viewport(), handle, (-2 * (handle - centre).x(), 0), steps=3)
     assert window.document.scenario.radio.facing_deg[0] == pytest.approx(90, abs=2)
     settle(window)
-    assert "Behind I1" in window.explore.canvas.notices()[0]
+    assert "Behind I1" in window.explore.canvas.caption.text()
 
 
 def test_presets_and_awkward_layouts_draw_with_labels_apart(window):

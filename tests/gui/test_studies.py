@@ -8,6 +8,7 @@ from tests.gui.driving import (
     choose,
     drag_node,
     messages,
+    pump,
     settle,
     type_into,
     until,
@@ -89,6 +90,20 @@ def test_each_paper_figure_is_one_click(window):
         until(lambda: window.sweep.panel.chart and len(window.sweep.panel.chart.curves) == 12)
         assert window.sweep.panel.chart.x_label == axis
         window.grab()
+
+
+def test_a_view_chosen_for_one_study_is_not_applied_to_the_next(window):
+    tab = window.sweep
+    fill(window, "50,60", ("certified",), 3000)
+    choose(tab.views, "outage")
+    tab.start_figure("convergence")
+    until(lambda: tab.panel.chart)
+    tab.studier.stop()
+    until(lambda: not tab.studier.running)
+    pump(0.3)
+    pump()
+    assert tab.studier.status.startswith("Stopped at")
+    assert tab.panel.chart.x_label == "Iteration"
 
 
 def test_the_map_moves_the_relay_and_goes_when_it_no_longer_holds(window):

@@ -140,3 +140,4 @@ def test_joint_lifts_the_lopsided_layout_above_the_slot_bounds():
     assert apart.rate == pytest.approx(3.2, abs=0.2)
     assert joint.rate == pytest.approx(5.5, abs=0.2)
     assert joint.rate > max(slot.bound for slot in joint.slots)
+    assert (joint.convergence[0], joint.convergence[-1]) == (apart.rate, joint.rate)

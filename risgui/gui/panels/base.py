@@ -10,7 +10,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGraphicsView, QSizePolicy, QWidget
 
 from risgui.files.table import Table
-from risgui.gui.drawing import Ink
+from risgui.gui.drawing import Ink, pen
 from risgui.gui.theme import LIGHT, Theme, faded, font, zoom_of
 from risgui.gui.view import View
 from risgui.gui.widgets import Line, column, holder, label, row
@@ -90,7 +90,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setBackground(theme.card)
         for side, name in zip(("bottom", "left"), self._names, strict=True):
             axis = self.getAxis(side)
-            axis.setPen(theme.muted)
+            axis.setPen(pen(theme.muted))  # not a hairline, which would vanish in print
             axis.setTextPen(theme.muted)
             axis.setTickFont(font(11 * zoom))
             axis.label.setFont(font(12 * zoom))
@@ -124,7 +124,7 @@ class Panel(QFrame):
         self.picture: Any = self._make_plot() if plotted else Sketch(self._paint)
         self.picture.setAccessibleName(title)
         self.picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.picture.setMinimumSize(200, 130)
+        self.picture.setMinimumSize(170, 90)
         self.subtitle, self.tools = Line("muted"), row(gap=4)
         self.chrome = [holder(self.tools)]
         """Controls, which an exported picture leaves out."""

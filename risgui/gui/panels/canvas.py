@@ -8,16 +8,15 @@ from risgui.files.table import Table
 from risgui.gui.drawing import Ink, pen
 from risgui.gui.panels import links, nodes
 from risgui.gui.panels.base import Panel, Plot
+from risgui.gui.panels.caption import Caption
 from risgui.gui.panels.map_layer import MapLayer
 from risgui.gui.panels.pointer import TopView
-from risgui.gui.theme import faded
-from risgui.gui.widgets import Line
+from risgui.gui.theme import PAPER, faded
 from risgui.model import geometry
 from risgui.model.paths import SLOT_RELAYS
 from risgui.model.scenario import Scenario
 from risgui.model.settings import NODES, SURFACES
 
-_IMPORTED = "The channels come from a file, so the positions play no part."
 _IRI = "IRI"
 
 
@@ -29,11 +28,9 @@ class CanvasPanel(Panel):
     def __init__(self) -> None:
         super().__init__("network", "Network", plotted=True)
         self.layer: MapLayer | None = None
-        self.problem = ""
-        """Why there is no result for the settings, if there is a reason."""
         self.labels: dict[str, QRectF] = {}
         """Where the labels were last drawn."""
-        self.caption = Line("muted")
+        self.caption = Caption()
         self.box.addWidget(self.caption)
         self.chrome.append(self.caption)
         self._fitted = True
@@ -56,7 +53,7 @@ class CanvasPanel(Panel):
     def fit(self) -> None:
         """Show every node, and the whole of a placement map."""
         xs, ys = zip(*(self.picture.scenario.positions[node] for node in NODES), strict=True)
-        margin = max(max(xs) - min(xs), max(ys) - min(ys), 10) * 0.07
+        margin = max(0.07 * max(max(xs) - min(xs), max(ys) - min(ys)), 4)
         edges = min(xs) - margin, max(xs) + margin, min(ys) - margin, max(ys) + margin
         left, right, bottom, top = self.layer.heat.extent if self.layer else edges
         self.picture.box.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
@@ -84,11 +81,11 @@ class CanvasPanel(Panel):
             links.draw_links(ink, view.slot, at)
             ink.painter.setOpacity(1)
         for node in {plot.hovered, plot.selected if plot.hasFocus() else None} & set(NODES):
-            assert node is not None
-            ink.disc(at[node], 1.9 * nodes.RADIUS * ink.zoom, faded(theme.signal, 0.22), None)
+            if node and theme is not PAPER:
+                ink.disc(at[node], 1.9 * nodes.RADIUS * ink.zoom, faded(theme.signal, 0.22), None)
         listener, sender = SLOT_RELAYS[view.index if view else 0]
         turnable = geometry.is_geometric(plot.scenario) and not plot.locked
-        facings = {surface: geometry.facing(plot.scenario, surface) for surface in SURFACES}
+        facings = {surface: nodes.shown_facing(plot.scenario, surface) for surface in SURFACES}
         for surface, facing in facings.items():
             nodes.draw_surface(ink, surface, at[surface], facing, turnable)
         for radio in ("S", "D", "R1", "R2"):
@@ -121,17 +118,6 @@ class CanvasPanel(Panel):
         if self.layer:
             self.layer.draw_best(ink, plot)
             self.layer.draw_bar(ink, area)
-        if notices := self.notices():
-            ink.paragraph(
-                area.adjusted(4, 4, -4, -4), "\n".join(notices), faded(theme.notice, 0.94)
-            )
-
-    def notices(self) -> list[str]:
-        """What the user should know about the result on show."""
-        if self.problem:
-            return [self.problem]
-        own = self.view.result.notices if self.view and not self.dimmed else ()
-        return [*([_IMPORTED] if self.picture.locked else []), *own]
 
     def _make_plot(self) -> Plot:
         return TopView(self._paint)

@@ -12,6 +12,7 @@ from risgui.files.result_files import convergence_table
 from risgui.files.table import Table
 from risgui.gui.drawing import Ink, pen, rate_text, round_up
 from risgui.gui.panels.base import Panel
+from risgui.model.arrays import FloatArray
 from risgui.model.scenario import PARAMETERS
 from risgui.solvers.methods import METHODS
 from risgui.solvers.result import Result
@@ -40,7 +41,10 @@ class ConvergencePanel(Panel):
         super().__init__("convergence", "Convergence", plotted=True)
 
     def table(self) -> Table:
-        return convergence_table(self._runs())
+        assert self.view is not None
+        table, method = convergence_table(self._runs()), self.view.result.method
+        both = ((method, "both", *point) for point in enumerate(self._end_to_end().tolist()))
+        return Table(table.columns, [*table.rows, *both])
 
     def refresh(self) -> None:
         if view := self.view:
@@ -49,8 +53,9 @@ class ConvergencePanel(Panel):
             if view.result.method == "pso":
                 last = max(last, view.result.scenario.pso.iterations)
             else:
-                last = round_up(max(last, 2), (1, 2, 5))
+                last = round_up(max(last, 5), (1, 2, 5))
             highest = max(view.final.bound or 0, *(slot.convergence.max() for slot in slots))
+            highest = self._end_to_end().max(initial=highest)
             self.picture.show_range((0, 1.03 * last), (0, round_up(max(highest, 1e-12) * 1.14)))
             unit = "Iteration" if view.pinned else METHODS[view.result.method].iteration
             self.picture.name_axes(unit, chart.RATE_UNIT)
@@ -67,10 +72,13 @@ class ConvergencePanel(Panel):
             stroke = pen(colour, (2.2 if result is view.result else 1.6) * ink.zoom)
             self._curve(ink, result.slots[view.index].convergence, stroke)
             entries.insert(0, (name, stroke))
+        if (together := self._end_to_end()).size:
+            self._curve(ink, together, stroke := pen(theme.text, 2.2 * ink.zoom))
+            entries.insert(0, ("end to end", stroke))
         if (bound := view.final.bound) is not None:
             y, stroke = self.picture.pixel(0, bound).y(), pen(theme.text, 1.2, (5, 4))
             ink.line(QPointF(area.left(), y), QPointF(area.right(), y), stroke)
-            ink.text(area.left() + 6, y - 0.55 * line, f"slot bound {rate_text(bound)}")
+            ink.text(area.right() - 6, y - 0.55 * line, f"slot bound {rate_text(bound)}", align=1)
         if isinstance(relaxed := view.final.details.get("relaxation"), float):
             y, stroke = self.picture.pixel(0, relaxed).y(), pen(theme.muted, 1.5, (1, 2))
             ink.line(QPointF(area.left(), y), QPointF(area.right(), y), stroke)
@@ -86,12 +94,19 @@ class ConvergencePanel(Panel):
         for index, entry in enumerate(entries):
             ink.key(box.left() + 5, box.top() + (index + 0.55) * line, [entry])
 
+    def _end_to_end(self) -> FloatArray:
+        """What the method climbs, where that is not the slot rate; otherwise empty."""
+        assert self.view is not None
+        result = self.view.result
+        is_coupled = METHODS[result.method].couples_slots and result.rate is not None
+        return result.convergence if is_coupled else np.empty(0)
+
     def _runs(self) -> list[tuple[str, Result]]:
         assert self.view is not None
         results = [self.view.result, *self.view.pinned]
         return [(run_name(result, results), result) for result in results]
 
-    def _curve(self, ink: Ink, rates: np.ndarray, stroke: QPen) -> None:
+    def _curve(self, ink: Ink, rates: FloatArray, stroke: QPen) -> None:
         changes = np.flatnonzero(np.diff(rates))
         corners = np.unique([0, rates.size - 1, *changes, *(changes + 1)])
         corners = np.append(corners[:: corners.size // _MOST_CORNERS + 1], corners[-1])

@@ -124,7 +124,7 @@ class CurvesPanel(Panel):
         corners = [
             QRectF(x, y, width, height)
             for y in (area.top() + 8, area.bottom() - height - 8)
-            for x in (area.left() + 8, area.right() - width - 8)
+            for x in (area.left() + 8, area.right() - width - 8, area.center().x() - width / 2)
         ]
 
         def hidden(box: QRectF) -> int:

@@ -2,11 +2,14 @@
 
 import cmath
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF
 
 from risgui.gui.drawing import Ink, pen
 from risgui.gui.theme import faded
+from risgui.model import geometry
+from risgui.model.scenario import Scenario
 from risgui.model.settings import SURFACES
 
 RADIUS = 8.5
@@ -19,6 +22,14 @@ def toward(angle: float, distance: float) -> QPointF:
     """A step on the screen in a direction given anticlockwise from the x axis."""
     step = cmath.rect(distance, -angle)
     return QPointF(step.real, step.imag)
+
+
+def shown_facing(scenario: Scenario, surface: str) -> float:
+    """Where a surface looks. Without a geometric line of sight it is drawn facing its relay."""
+    if geometry.is_geometric(scenario):
+        return geometry.facing(scenario, surface)
+    relay = scenario.positions[surface.replace("I", "R")]
+    return cmath.phase(complex(*relay) - complex(*scenario.positions[surface]) or -1j)
 
 
 def handle_at(centre: QPointF, facing: float, zoom: float) -> QPointF:
@@ -90,9 +101,9 @@ def place_labels(
     taken, placed = list(taken), {}
     for name, (anchor, width, height) in wanted.items():
         inside = area.contains(anchor.center())
-        for box in _candidates(anchor, width, height, area.center()):
-            if (area.contains(box) or not inside) and not any(map(box.intersects, taken)):
-                break
+        boxes = partial(_candidates, anchor, width, height, area.center())
+        free = (b for b in boxes() if not any(map(b.intersects, taken)))
+        box = next((b for b in free if area.contains(b) or not inside), None) or next(boxes())
         placed[name] = box
         taken.append(box)
     return placed

@@ -82,9 +82,9 @@ class PhasorPanel(Panel):
         if rim == 1:
             radius = max(scale, 1.5)
             ink.disc(origin, radius, faded(theme.muted, 0.14), pen(theme.muted, 1, (4, 3)))
-            below = radius > 2.2 * line
-            y = origin.y() + radius + (-0.8 if below else 0.6) * line
-            ink.text(origin.x(), y, "noise", theme.muted, 0.5)
+            key = QPointF(area.left() + 3 * ink.zoom, area.top() + 0.3 * line)
+            ink.disc(key, 5.5 * ink.zoom, faded(theme.muted, 0.14), pen(theme.muted, 1, (2, 2)))
+            ink.text(key.x() + 10 * ink.zoom, key.y(), "noise", theme.muted)
         else:
             ink.text(area.left(), area.top() + 0.3 * line, "All far below the noise", theme.muted)
         ink.arrow(origin, tip, pen(colours[0], 3 * ink.zoom))

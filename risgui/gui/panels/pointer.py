@@ -142,7 +142,7 @@ class TopView(Plot):
             centre = self.node_pixel(node)
             distances[node] = QLineF(centre, point).length()
             if node in SURFACES:
-                facing = geometry.facing(self.scenario, node)
+                facing = nodes.shown_facing(self.scenario, node)
                 for reach in (-0.6, 0.6):  # anywhere along the bar will do
                     spot = centre + nodes.toward(
                         facing + math.pi / 2, reach * nodes.HALF_LENGTH * zoom

@@ -11,6 +11,7 @@ from risgui.gui.drawing import pen, rate_text, signed
 from risgui.gui.theme import LIGHT, Theme, font, zoom_of
 from risgui.gui.view import View
 from risgui.gui.widgets import plain_tip
+from risgui.solvers.methods import METHODS
 from risgui.solvers.result import Result, SlotResult
 
 _WIDTHS = (1.38, 1, 1, 1.02, 1.2)
@@ -57,12 +58,10 @@ def _headline(result: Result) -> Card:
         notes.append(f"expected {rate_text(expected)}")
     if (rounded := result.rounded_rate) is not None:
         notes.append(f"rounding alone {rate_text(rounded)}")
-    if result.method == "joint" or not notes:
-        notes.append(
-            "slot bounds do not limit this" if result.method == "joint" else "over both slots"
-        )
     if result.rate is None:
-        notes[-1:] = [note for note in notes[-1:] if "slot" not in note] or ["no end-to-end rate"]
+        notes.append("no end-to-end rate")
+    elif METHODS[result.method].couples_slots:
+        notes.append("slot bounds do not limit this")
     mbps = result.mbps(result.headline)
     unit = RATE_UNIT if mbps is None else f"{RATE_UNIT} = {mbps:.3g} Mbit/s"
     title = "Slot 1 only" if result.rate is None else "End to end"
@@ -70,7 +69,7 @@ def _headline(result: Result) -> Card:
         title += ", real"
     if result.scenario.source_power_share != 0.5:
         title += f" · S has {result.source_power_share:.0%} of p"
-    return Card(title, rate_text(result.headline), unit, " · ".join(notes))
+    return Card(title, rate_text(result.headline), unit, " · ".join(notes) or "over both slots")
 
 
 def _slot_card(slot: SlotResult, result: Result) -> Card:
@@ -80,7 +79,7 @@ def _slot_card(slot: SlotResult, result: Result) -> Card:
     note = f"{'lossless ' if slot.paths.hardware.lossy else ''}bound {rate_text(slot.bound)}"
     if result.scenario.source_power_share != 0.5:
         note += f" at {result.source_power_share:.0%}"
-    gap = f"{slot.gap:.2f}" if slot.gap >= 0.095 else f"{slot.gap:.3f}"
+    gap = f"{slot.gap:.{2 if slot.gap >= 0.095 else 3}f}" if slot.gap >= 0.001 else "<0.001"
     return Card(title, rate, f"gap {gap}", note)
 
 
