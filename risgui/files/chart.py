@@ -32,11 +32,17 @@ SCHEME_LOOKS = {
     "random": Look(GREY, "x"),
     "hd-relay": Look("#8C6D31", "p"),
 }
+_PLAIN_LOOK = Look(GREY, "o")
 OTHER_LOOKS = (Look(BLUE, "o"), Look(GREEN, "s"), Look(ORANGE, "^"), Look(RED, "v"))
 DASHES: tuple[tuple[float, ...], ...] = (
     (), (5, 2), (1, 1.5), (6, 2, 1, 2), (10, 3), (5, 2, 1, 2, 1, 2), (2.5, 4), (9, 2, 3, 2),
 )  # fmt: skip
 """Lengths of ink and gap that tell a group's variants apart."""
+
+
+def look_of(scheme: str) -> Look:
+    """A scheme's look; a plain one for a method that has none of its own."""
+    return SCHEME_LOOKS.get(scheme, _PLAIN_LOOK)
 
 
 @dataclass(frozen=True, eq=False)

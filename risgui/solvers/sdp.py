@@ -1,7 +1,9 @@
 """Algorithm 1: successive convex approximation of the relaxation, then Gaussian randomisation."""
 
+import threading
 from collections.abc import Iterator
 from functools import cache
+from importlib import import_module
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -56,10 +58,15 @@ def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
     start = rng.uniform(-np.pi, np.pi, paths.size)
     yield best.offer(start[None])
 
+    loader = threading.Thread(target=import_module, args=["risgui.solvers.conic"])
+    loader.start()
+    while loader.is_alive():  # cvxpy takes up to a second to import, and Stop must not wait for it
+        loader.join(0.05)
+        yield best.offer(nothing)
     from risgui.solvers.conic import ConicError, LinearisedProblem
 
-    yield best.offer(nothing)  # the import took a while: let a waiting Stop through
     convex = LinearisedProblem(paths)
+    yield best.offer(nothing)
     point = np.log1p(paths.powers(start)[1::2])  # eq. (11)
     highest = np.log1p(paths.scaled[1][1::2])
     state, status = None, f"not converged: reached the cap of {MAX_ROUNDS} rounds"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from risgui.files.chart import RATE_UNIT, SCHEME_LOOKS, Chart, Curve
+from risgui.files.chart import RATE_UNIT, Chart, Curve, look_of
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.parameters import Parameter
@@ -78,7 +78,7 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
         if where in shown:
             ranks = np.unique(np.linspace(0, rates.size - 1, _CDF_CORNERS).round().astype(int))
             steps = np.repeat(np.append(0, ranks + 1) / rates.size, 2)[1:-1]
-            name, look = SCHEMES[scheme], SCHEME_LOOKS[scheme]
+            name, look = SCHEMES[scheme], look_of(scheme)
             curves.append(Curve(name, point_label(where), look, np.repeat(rates[ranks], 2), steps))
     chart = Chart(f"{METRICS[metric]} ({RATE_UNIT})", "Cumulative probability", curves)
     table = Table((*result.over, "scheme", metric, "probability"), _CdfRows(result, metric))
@@ -130,7 +130,7 @@ def _against_first_key(
         for index, variant in enumerate(variants):
             y, spread = curve(samples[:, index])
             if np.isfinite(y).any():
-                look = SCHEME_LOOKS[scheme]
+                look = look_of(scheme)
                 curves.append(Curve(SCHEMES[scheme], variant, look, x[order], y, spread))
     return Chart(parameter.title, y_label, curves, ticks, log_x)
 

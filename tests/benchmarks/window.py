@@ -61,6 +61,7 @@ def run():
                 line(f"drag, {what}: results drawn a second", found["drawn"], least=30)
                 line(f"drag, {what}: longest stall in ms", found["stall"], most=50)
                 if elements == 32:
+                    line(f"sdp, M = 32, {size}: slowest Stop in s", found["stop"], most=0.5)
                     line(f"map, {what}: seconds to a first picture", found["map"], most=1)
 
 
@@ -122,7 +123,18 @@ def _drive(method, elements):
     canvas, started = window.explore.canvas, time.perf_counter()
     window.map_bar.start(("R1", "I1"))
     wait_for(lambda: canvas.layer and np.isfinite(canvas.layer.heat.rates).all())
-    print(json.dumps(found | {"map": time.perf_counter() - started}))
+    found["map"] = time.perf_counter() - started
+    window.map_bar.clear()
+    window.document.load(Scenario(), None, "sdp")
+    found["stop"] = 0
+    for delay in (0.1, 0.3, 0.5, 0.8, 1.3, 2.1):  # the first is during cvxpy's import
+        window.live.run()
+        started = time.perf_counter() + delay
+        wait_for(lambda started=started: time.perf_counter() > started)
+        window.live.stop()
+        wait_for(lambda: not window.live.running)
+        found["stop"] = max(found["stop"], time.perf_counter() - started)
+    print(json.dumps(found))
     window.shut_down()
 
 

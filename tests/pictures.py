@@ -1,0 +1,43 @@
+"""python -m tests.pictures: makes the screenshots in docs/images from the real window."""
+
+import os
+
+from risgui.gui.app import application
+from risgui.gui.memory import Memory
+from tests.gui.driving import choose, open_window, pump, settle, until
+from tests.xserver import ROOT
+
+
+def main():
+    os.environ.update(QT_QPA_PLATFORM="offscreen", QT_SCALE_FACTOR="1.25")
+    application()
+    window = open_window(None, Memory(None))
+
+    def save(name):
+        settle(window)
+        window.setFocus()
+        pump(0.2)
+        pump()
+        assert window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
+
+    save("window")
+    window.sweep.start_figure("rate-vs-snr")
+    window.toolbar.tabs.setCurrentIndex(1)
+    until(lambda: not window.sweep.studier.running, 600)
+    save("sweep")
+    window.toolbar.tabs.setCurrentIndex(0)
+    choose(window.toolbar.presets, "staggered")
+    window.map_bar.start(("R2", "I2"))
+    until(lambda: not window.map_bar.studier.running, 600)
+    save("map")
+    choose(window.toolbar.presets, "lopsided")
+    choose(window.toolbar.methods, "joint")
+    save("joint")
+    window.use_theme("dark")
+    choose(window.toolbar.presets, "beams")
+    save("beams")
+    window.shut_down()
+
+
+if __name__ == "__main__":
+    main()
