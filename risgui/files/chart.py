@@ -89,7 +89,8 @@ class HeatMap:
     y: FloatArray
     rates: FloatArray
     """(y, x), NaN where unknown."""
-    label: str
+    moved: str
+    """Whose places these are, such as "R1+I1"."""
     nodes: Mapping[str, Point]
     best: Point
 

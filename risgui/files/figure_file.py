@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from risgui.files.chart import Chart, HeatMap
+from risgui.files.chart import RATE_UNIT, Chart, HeatMap
 from risgui.files.disk import check_suffix
 
 if TYPE_CHECKING:
@@ -102,7 +102,8 @@ def _draw_map(figure: "Figure", heat: HeatMap) -> None:
     axes, halo = figure.add_subplot(), [withStroke(linewidth=1.8, foreground="white")]
     left, right, bottom, top = heat.extent
     image = axes.imshow(heat.rates, origin="lower", extent=heat.extent, cmap="viridis")
-    figure.colorbar(image, location="top", label=heat.label, aspect=30)
+    label = f"Mean end-to-end rate ({RATE_UNIT}) by place of {heat.moved}"
+    figure.colorbar(image, location="top", label=label, aspect=30)
     style: dict[str, Any] = {"markerfacecolor": "white", "markeredgecolor": "black", "ls": ""}
     for name, (x, y) in heat.nodes.items():
         axes.plot(x, y, marker={"I": "s", "R": "o"}.get(name[0], "^"), **style)

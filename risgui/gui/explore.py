@@ -150,7 +150,6 @@ class ExploreTab(QWidget):
         self._pin.setEnabled(result not in comparable)
         pinned = tuple(pin for pin in comparable if pin is not result)
         self.view = View(result, self.slots.checkedId(), self.replay.iteration, pinned)
-        self.canvas.subtitle.say(f"from above, {self.view.caption}")
         for each in self._shown:
             each.show_view(self.view)
 

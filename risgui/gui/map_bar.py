@@ -81,8 +81,6 @@ class MapBar(QWidget):
         self._export.setVisible(ready and not studier.running)
         self.best.setEnabled(ready)
         if self.plan:
-            what = f"Mean rate by place of {'+'.join(self.plan.move)}, {self.plan.method.label}."
-            state = studier.status if studier.fraction < 1 else what
-            self.status.say(
-                " ".join([state, *((*report.notices, *report.findings) if report else ())])
-            )
+            state = [studier.status] if studier.fraction < 1 else []
+            said = (*report.notices, *report.findings) if report else ()
+            self.status.say(" ".join([*state, *said]))

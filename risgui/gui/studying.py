@@ -109,7 +109,7 @@ class Studier(QObject):
         elif was_running:
             stopped = f"Stopped at {self.fraction:.0%}. Starting again resumes."
             self.status = "Done." if self.fraction == 1 else stopped
-        task = update.task
+        task: _Task = update.task
         if not self.running and task.reported_with is not task.job.reporter:
             self.view(task.job.reporter)  # the view changed while the last report was being made
         self.changed.emit()

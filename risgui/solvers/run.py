@@ -122,8 +122,8 @@ def solve(
 
     With `channels`, M comes from them and the positions play no part.
 
-    >>> result = solve(Scenario(elements=16), "certified")
-    >>> result.rate > 100 * result.baselines["no-ris"] and result.slots[0].gap < 0.01
-    True
+    >>> result = solve(Scenario(), "certified")
+    >>> round(result.rate, 2), round(result.baselines["no-ris"], 2)
+    (6.0, 0.01)
     """
     return Run(Network(scenario or Scenario(), channels, draw), method).complete().result()

@@ -90,7 +90,6 @@ class Placement:
                 f"{rates[row, column]:.2f} {RATE_UNIT}."
             ]
             shown = rates if run.finished else _filled(rates)
-        label = f"Mean end-to-end rate ({RATE_UNIT}), moving {' with '.join(self.move)}"
         nodes = {node: self._scenario.positions[node] for node in NODES}
         rows = [(x, y, rates[i, j]) for i, y in enumerate(self.y) for j, x in enumerate(self.x)]
         how = (
@@ -98,7 +97,7 @@ class Placement:
             f"--draws {self.study.draws} --resolution {self._resolution}"
         )
         return Report(
-            HeatMap(self.x, self.y, shown, label, nodes, best),
+            HeatMap(self.x, self.y, shown, "+".join(self.move), nodes, best),
             Table(("x_m", "y_m", "rate"), rows),
             self._scenario,
             [how],

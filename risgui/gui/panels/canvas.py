@@ -48,7 +48,14 @@ class CanvasPanel(Panel):
         )
         if is_new:
             self.fit()
-        self.repaint_picture()
+        self.refresh()
+
+    def refresh(self) -> None:
+        if self.layer:
+            self.subtitle.say(f"mean rate by place of {self.layer.heat.moved}")
+        elif self.view:
+            self.subtitle.say(f"from above, {self.view.caption}")
+        super().refresh()
 
     def fit(self) -> None:
         """Show every node, and the whole of a placement map."""
