@@ -94,7 +94,8 @@ class Studier(QObject):
         yield from job.run.steps()
 
     def _take(self, update: Update) -> None:
-        if update.task is not self._task:
+        task: _Task = update.task
+        if task is not self._task:
             return
         was_running, left = self.running, None
         self.running = was_running and update.state is State.RUNNING
@@ -109,7 +110,6 @@ class Studier(QObject):
         elif was_running:
             stopped = f"Stopped at {self.fraction:.0%}. Starting again resumes."
             self.status = "Done." if self.fraction == 1 else stopped
-        task: _Task = update.task
         if not self.running and task.reported_with is not task.job.reporter:
             self.view(task.job.reporter)  # the view changed while the last report was being made
         self.changed.emit()

@@ -1,5 +1,6 @@
 import itertools
 import math
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -169,6 +170,21 @@ def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(window, mon
     assert "ZeroDivisionError" in window.status.text() == window.explore.canvas.caption.text()
     assert window.live.dimmed
     choose(window.toolbar.methods, "certified")
+    assert shows_its_own_scenario(window)
+
+
+def test_the_window_works_and_says_so_while_the_solvers_compile(launch, monkeypatch, tmp_path):
+    flag = tmp_path / "compiled"
+    code = f"import os, time\nwhile not os.path.exists({str(flag)!r}): time.sleep(0.02)"
+    monkeypatch.setattr("risgui.gui.background.cache.is_warm", lambda: False)
+    monkeypatch.setattr(
+        "risgui.gui.background.python_command", lambda *_: [sys.executable, "-c", code]
+    )
+    window = launch()
+    drag_node(window, "R1", (20, 20))
+    until(lambda: "Compiling" in window.status.text())
+    assert window.live.result is None
+    flag.touch()
     assert shows_its_own_scenario(window)
 
 
