@@ -88,7 +88,7 @@ def install(wanted: "list[str]", inside: bool) -> None:
     UNFINISHED.unlink()
     say("Compiling the solvers. This happens once and takes about half a minute.")
     succeeds(PYTHON, "-m", "compileall", "-q", "risgui")
-    succeeds(PYTHON, "-c", "from risgui.solvers.kernels.warm import load; load()")
+    succeeds(PYTHON, "-c", "from risgui.solvers.kernels.cache import fill; fill()")
 
 
 def hand_over(*command: "str | Path") -> int:

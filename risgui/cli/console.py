@@ -10,7 +10,7 @@ from risgui.model.channels import Channels
 from risgui.model.errors import InputError, quote
 from risgui.model.network import why_unused
 from risgui.model.scenario import TABLES, Scenario, canonical_key
-from risgui.solvers.kernels import cache, warm
+from risgui.solvers.kernels import cache
 
 
 def say(text: str) -> None:
@@ -51,7 +51,7 @@ def ensure_compiled() -> None:
     """Compile the solvers if this is their first use, and say so."""
     if not cache.is_warm():
         say("Compiling the solvers. This happens once and takes about half a minute.")
-        warm.load()
+        cache.fill()
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -12,15 +12,13 @@ from PySide6.QtWidgets import QApplication
 
 from risgui.gui.worker import explain
 from risgui.solvers.kernels import cache, warm
-from risgui.subprocesses import python_command
 
 
 class Compiler:
     """Compiles the solvers in another process if they are not cached; a thread would stutter."""
 
     def __init__(self) -> None:
-        needed = cache.folder() is not None and not cache.is_warm()
-        self._process = subprocess.Popen(python_command(warm.__name__, "load")) if needed else None
+        self._process = cache.start_compiling()
 
     @property
     def busy(self) -> bool:

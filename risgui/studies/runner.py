@@ -126,8 +126,7 @@ class StudyRun:
             with cluster_pool(self._scheduler) as (pool, self.workers):
                 yield from self._feed(pool, help_out=False)
             return
-        if not cache.is_warm():  # once here, rather than in every worker
-            warm.load()
+        cache.fill()  # once here, rather than in every worker
         alone = self.workers == 1 and not self._polite
         if alone or self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1):
             yield from ([batch.solve()] for batch in self.study.batches(self._done))

@@ -176,9 +176,9 @@ def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(window, mon
 def test_the_window_works_and_says_so_while_the_solvers_compile(launch, monkeypatch, tmp_path):
     flag = tmp_path / "compiled"
     code = f"import os, time\nwhile not os.path.exists({str(flag)!r}): time.sleep(0.02)"
-    monkeypatch.setattr("risgui.gui.background.cache.is_warm", lambda: False)
+    monkeypatch.setattr("risgui.solvers.kernels.cache.is_warm", lambda: False)
     monkeypatch.setattr(
-        "risgui.gui.background.python_command", lambda *_: [sys.executable, "-c", code]
+        "risgui.solvers.kernels.cache.python_command", lambda *_: [sys.executable, "-c", code]
     )
     window = launch()
     drag_node(window, "R1", (20, 20))

@@ -1,6 +1,10 @@
+import json
+
 import pytest
 
+from risgui import solve
 from risgui.solvers.kernels import cache
+from tests import processes
 
 
 @pytest.fixture
@@ -28,3 +32,10 @@ def test_an_unwritable_cache_falls_back_and_then_does_without(folder, tmp_path, 
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
     assert folder() is None
     assert not cache.is_warm()
+
+
+def test_a_first_run_gives_the_very_numbers_of_later_ones(tmp_path):
+    env = processes.environment(RISGUI_CACHE_DIR=str(tmp_path))
+    first = processes.run("solve", "--method", "joint", "--json", env=env)
+    assert "Compiling the solvers" in first.stderr
+    assert json.loads(first.stdout) == solve(method="joint").as_dict()

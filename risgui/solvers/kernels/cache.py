@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import subprocess
 import sys
 import tempfile
 from functools import cache
@@ -10,8 +11,11 @@ from pathlib import Path
 
 import platformdirs
 
+from risgui.subprocesses import python_command
+
 _HERE = Path(__file__).resolve().parent
 _READY = "ready"
+_COMPILING = "RISGUI_COMPILING"
 
 
 @cache
@@ -35,6 +39,25 @@ def is_warm() -> bool:
     """Whether the kernels will load without being compiled."""
     place = folder()
     return place is not None and (place / _READY).exists()
+
+
+def start_compiling() -> "subprocess.Popen[bytes] | None":
+    """Fill the cache from another process, if that is needed and possible.
+
+    A kernel just compiled rounds differently from the same kernel loaded from the cache. So results
+    always come from the cache, and a first run agrees with its workers and with later runs.
+    """
+    if is_warm() or folder() is None or os.environ.get(_COMPILING):
+        return None
+    command = python_command("risgui.solvers.kernels.warm", "compile_all")
+    return subprocess.Popen(command, env=os.environ | {_COMPILING: "1"}, stderr=subprocess.DEVNULL)
+
+
+def fill() -> None:
+    """Wait until the cache is full. If that fails, the kernels compile here and show why."""
+    if process := start_compiling():
+        with process:
+            process.wait()
 
 
 def mark_warm() -> None:

@@ -12,6 +12,8 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 # Enough freedom to vectorise sums, while NaN and infinity keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
+cache.fill()
+
 
 def kernel(function: _Function) -> _Function:
     """An entry point, called from Python and cached on disk."""
