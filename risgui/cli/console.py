@@ -2,9 +2,11 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 from risgui.files.channel_file import read_channels
+from risgui.files.disk import Content, write_files
 from risgui.files.scenario_file import load_scenario
 from risgui.model.channels import Channels
 from risgui.model.errors import InputError, quote
@@ -45,6 +47,12 @@ def inputs(arguments: Namespace) -> tuple[Scenario, Channels | None]:
         if reason := why_unused(key, scenario, channels is not None):
             notify([f"{key} has no effect, since {reason}."])
     return scenario, channels
+
+
+def write_and_say(files: Mapping[Path, Content]) -> None:
+    """Write files, and name them on stderr."""
+    write_files(files)
+    say(f"Wrote {', '.join(map(str, files))}")
 
 
 def ensure_compiled() -> None:

@@ -3,10 +3,10 @@
 import json
 from argparse import Namespace
 
-from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say
+from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
 from risgui.files.channel_file import SUFFIXES, write_channels
 from risgui.files.chart import RATE_UNIT
-from risgui.files.disk import check_suffix, check_writable, write_files
+from risgui.files.disk import check_suffix, check_writable
 from risgui.files.result_files import result_files
 from risgui.model.network import Network
 from risgui.model.propagation import generate_channels
@@ -37,7 +37,7 @@ def solve(arguments: Namespace) -> None:
         say(f"Solving with {run.method.name}; this takes roughly {duration(seconds)}.")
     result = run.complete().result()
     if arguments.out:
-        write_files(result_files(result, arguments.out))
+        write_and_say(result_files(result, arguments.out))
     notify(result.notices)
     if arguments.json:
         print(json.dumps(result.as_dict(), allow_nan=False))

@@ -4,9 +4,18 @@ from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 
-from risgui.cli.console import assignments, ensure_compiled, inputs, notify, print_table, say
-from risgui.files.disk import Content, check_suffix, check_writable, write_files
+from risgui.cli.console import (
+    assignments,
+    ensure_compiled,
+    inputs,
+    notify,
+    print_table,
+    say,
+    write_and_say,
+)
+from risgui.files.disk import Content, check_suffix, check_writable
 from risgui.files.figure_file import SUFFIXES
+from risgui.model.errors import InputError
 from risgui.studies import sweep_views
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
@@ -24,10 +33,14 @@ def sweep(arguments: Namespace) -> None:
     over = assignments(arguments.over, "--over")
     plan = Sweep(scenario, over, arguments.schemes, arguments.draws, channels)
     target = arguments.outage and sweep_views.OUTAGE_RATE.read("--outage", arguments.outage)
+    if arguments.metric == "rate" and not plan.has_end_to_end:
+        raise InputError(
+            "these schemes or channels have no end-to-end rate; use --metric slot1_rate"
+        )
     out, plots = arguments.out, _plots(arguments)
     run = _run(plan.study, arguments, out, plots)
     result = plan.result(run)
-    metric = arguments.metric or sweep_views.usual_metric(result)
+    metric = arguments.metric or plan.usual_metric
     report = sweep_views.means(result, metric)
     extras = {}
     if arguments.cdf:
@@ -93,9 +106,8 @@ def _run(study: Study, arguments: Namespace, csv: Path, plots: list[Path]) -> St
 
 
 def _finish(run: StudyRun, files: dict[Path, Content]) -> None:
-    write_files(files)
+    write_and_say(files)
     run.discard_checkpoint()
-    say(f"Wrote {', '.join(map(str, files))}")
 
 
 def _publish(run: StudyRun, report: Report, csv: Path, plots: list[Path]) -> None:

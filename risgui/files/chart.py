@@ -40,6 +40,11 @@ DASHES: tuple[tuple[float, ...], ...] = (
 """Lengths of ink and gap that tell a group's variants apart."""
 
 
+def _dashes(index: int) -> tuple[float, ...]:
+    """After the listed patterns, a long dash with ever more dots."""
+    return DASHES[index] if index < len(DASHES) else (9, 2, *(1, 2) * (index - len(DASHES) + 3))
+
+
 def look_of(scheme: str) -> Look:
     """A scheme's look; a plain one for a method that has none of its own."""
     return SCHEME_LOOKS.get(scheme, _PLAIN_LOOK)
@@ -78,7 +83,7 @@ class Chart:
     def variants(self) -> dict[str, tuple[float, ...]]:
         """The legend's second part: each variant's dashes."""
         names = dict.fromkeys(curve.variant for curve in self.curves)
-        return {name: DASHES[index % len(DASHES)] for index, name in enumerate(names)}
+        return {name: _dashes(index) for index, name in enumerate(names)}
 
 
 @dataclass(frozen=True, eq=False)

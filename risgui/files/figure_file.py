@@ -69,7 +69,7 @@ def _draw_chart(figure: "Figure", chart: Chart) -> None:
             marker=curve.look.marker, markevery=(first, every), markerfacecolor="none",
         )  # fmt: skip
         if curve.spread is not None:
-            low, high = curve.y - curve.spread, curve.y + curve.spread
+            low, high = np.maximum(curve.y - curve.spread, 0), curve.y + curve.spread
             axes.fill_between(curve.x, low, high, color=colour, alpha=0.2, linewidth=0)
     if chart.log_x:
         axes.set_xscale("log")

@@ -6,7 +6,7 @@ import numpy as np
 
 from risgui.files.channel_file import array_file
 from risgui.files.disk import Content
-from risgui.files.scenario_file import scenario_bytes
+from risgui.files.scenario_file import record_bytes, record_path
 from risgui.files.table import Table
 from risgui.model.channels import DIRECT_LINKS
 from risgui.model.settings import SURFACES
@@ -73,7 +73,7 @@ def provenance(result: Result) -> bytes:
         remarks.append(f"Channels from {result.network.source}")
     if not result.finished:
         remarks.append("The run was stopped before its end.")
-    return scenario_bytes(result.scenario, [*remarks, *result.notices])
+    return record_bytes(result.scenario, [*remarks, *result.notices])
 
 
 def result_files(result: Result, folder: Path) -> dict[Path, Content]:
@@ -83,5 +83,5 @@ def result_files(result: Result, folder: Path) -> dict[Path, Content]:
         folder / "phases.csv": phases_table(result.slots).csv(),
         folder / "convergence.csv": convergence_table([(result.method, result)]).csv(),
         folder / "result.mat": matlab_file(result),
-        folder / "scenario.toml": provenance(result),
+        record_path(folder / "scenario.toml"): provenance(result),
     }

@@ -18,6 +18,7 @@ from risgui.model.scenario import Scenario
 
 FORMAT = 1
 MAX_BYTES = 2**20
+_RECORD = "The scenario behind a result of risgui; the next result here replaces it."
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -91,9 +92,24 @@ def scenario_bytes(scenario: Scenario, remarks: Iterable[str] = ()) -> bytes:
     return ("".join(f"# {line}\n" for line in lines) + body).encode()
 
 
+def record_bytes(scenario: Scenario, remarks: Iterable[str]) -> bytes:
+    """As `scenario_bytes`, for the record that is saved with a result."""
+    return scenario_bytes(scenario, [_RECORD, *remarks])
+
+
+def record_path(path: Path) -> Path:
+    """Where a result's scenario is saved: `path`, or next to it if that is the user's own file."""
+    while _is_file(path):
+        with reading(path) as stream:
+            if _RECORD.encode() in stream.readline(200):
+                break
+        path = path.with_suffix(".result.toml")
+    return path
+
+
 def beside(path: Path) -> Path:
     """Where the scenario that made a file is saved."""
-    return path.with_suffix(".scenario.toml")
+    return record_path(path.with_suffix(".scenario.toml"))
 
 
 def _is_file(path: Path) -> bool:

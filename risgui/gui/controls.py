@@ -39,9 +39,14 @@ def _reason(key: str, request: Request) -> str | None:
 
 def _explanation(keys: tuple[str, ...], reasons: list[str | None]) -> str:
     """Why some or all of a group is greyed out."""
-    reason = next(filter(None, reasons), None)
-    names = [PARAMETERS[key].label for key, why in zip(keys, reasons, strict=True) if why]
-    return f"{'Off' if all(reasons) else ', '.join(names) + ' off'}: {reason}." if reason else ""
+    names: dict[str, list[str]] = {}
+    for key, reason in zip(keys, reasons, strict=True):
+        if reason:
+            names.setdefault(reason, []).append(PARAMETERS[key].label)
+    return " ".join(
+        f"{'Off' if len(labels) == len(keys) else ', '.join(labels) + ' off'}: {reason}."
+        for reason, labels in names.items()
+    )
 
 
 class Controls(Sidebar):

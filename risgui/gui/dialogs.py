@@ -47,17 +47,21 @@ def show_note(parent: QWidget, text: str) -> None:
     _tell(parent, QMessageBox.Icon.Information, text)
 
 
-def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:
+def confirm(parent: QWidget, question: str, yes: str) -> bool:
     box = _box(parent, QMessageBox.Icon.Question, question, _Button.Yes | _Button.No)
     box.button(_Button.Yes).setText(yes)
-    box.button(_Button.No).setText(no)
+    box.button(_Button.No).setText("Cancel")
     return _ask(box) == _Button.Yes
 
 
-def ask_to_save(parent: QWidget) -> bool | None:
-    """True to save, False to discard, None to cancel."""
+def keep_or_discard(parent: QWidget, question: str, keep: str, neither: str) -> bool | None:
+    """True to keep, False to discard, None for neither. Esc is neither, so it loses nothing."""
     buttons = _Button.Save | _Button.Discard | _Button.Cancel
-    box = _box(parent, QMessageBox.Icon.Question, "Save the changes to this scenario?", buttons)
+    box = _box(parent, QMessageBox.Icon.Question, question, buttons)
+    box.button(_Button.Save).setText(keep)
+    box.button(_Button.Discard).setText("Discard")
+    box.button(_Button.Cancel).setText(neither)
+    box.setDefaultButton(_Button.Save)
     answers: dict[int, bool] = {_Button.Save: True, _Button.Discard: False}
     return answers.get(_ask(box))
 

@@ -130,6 +130,8 @@ class ExploreTab(QWidget):
         matching = (p.sentence for p in presets().values() if p.scenario == request.scenario)
         hint = _IMPORTED if request.channels else next(matching, _HINT)
         notices = live.result.notices if live.result and not live.dimmed else ()
+        if live.result is None:
+            hint = live.status
         steady = self._document.in_gesture
         self.canvas.caption.say(hint, [live.status] if live.error else notices, steady)
 

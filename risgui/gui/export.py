@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QPoint, Qt, Signal
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
@@ -50,9 +50,7 @@ class Exporter(QObject):
             menu.addAction("Save the numbers as &CSV…", partial(self.numbers, panel))
             menu.addAction("Copy the p&icture", partial(self.copy_picture, panel))
             menu.addAction("Copy the &numbers", partial(self.copy_numbers, panel))
-            panel.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            panel.picture.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-            panel.customContextMenuRequested.connect(partial(_pop_up, menu, panel))
+            panel.offer(menu)
 
     def picture(self, panel: Panel | None) -> None:
         """Save a panel, or with None the window, as PNG."""
@@ -131,7 +129,3 @@ class Exporter(QObject):
         self._errands.run(
             lambda: write_files(files()), lambda _: self.said.emit(f"Exported {place}.")
         )
-
-
-def _pop_up(menu: QMenu, panel: Panel, point: QPoint) -> None:
-    menu.popup(panel.mapToGlobal(point))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSlider, QStyle, QWidget
 
 from risgui.gui.stops import nearest_stop, slider_stops
@@ -64,17 +64,24 @@ class Box(QLineEdit):
             self.setCursorPosition(0)
 
     def event(self, event: QEvent) -> bool:
-        """Leave Undo and Redo to the document, unless something has just been typed."""
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            keys = QKeySequence.StandardKey
-            if self.text() == self._shown and any(map(event.matches, (keys.Undo, keys.Redo))):
-                return False
-        return super().event(event)
+        """A shortcut or a menu acts on what has been typed. Undo is the document's until then."""
+        if isinstance(event, QFocusEvent) and event.lostFocus():
+            self._read()
+        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
+            return super().event(event)
+        keys = QKeySequence.StandardKey
+        if self.text() == self._shown and any(map(event.matches, (keys.Undo, keys.Redo))):
+            return False
+        handled = super().event(event)
+        is_letter = Qt.Key.Key_0 <= event.key() <= Qt.Key.Key_Z
+        is_shortcut = is_letter and event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        if is_shortcut and not event.isAccepted():
+            self._read()
+        return handled
 
     def _read(self) -> None:
-        text = self.text()
-        self.setText(self._shown)
-        if text != self._shown:
+        if (text := self.text()) != self._shown:
+            self.setText(self._shown)
             unit = self._parameter.unit
             try:
                 typed = text.strip().removesuffix(unit) if unit else text
@@ -99,9 +106,9 @@ class Field(QWidget):
 
     def display(self, value: Any) -> None:
         """Show a value without signalling an edit."""
+        self.problem.hide()
         if value != self._value:
             self._value = value
-            self.problem.hide()
             self._draw(value)
 
     def disable(self, reason: str | None) -> None:

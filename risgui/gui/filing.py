@@ -31,6 +31,7 @@ class Filing(QObject):
             memory,
             errands,
         )
+        self._displaced = False
         self.recent_menu = QMenu("Open &recent", window)
         self.recent_menu.aboutToShow.connect(self._list_recent)
         self._keeper = QTimer(self, singleShot=True, interval=300)
@@ -79,7 +80,9 @@ class Filing(QObject):
         self._errands.run(partial(read_channels, path), use)
 
     def open_preset(self, name: str) -> None:
-        """Undo brings back what was there, so only changes to the user's own file need asking."""
+        """Undo brings back an untitled scenario, so the question about it waits until quitting."""
+        if self._document.path is None and self._document.unsaved:
+            self._displaced = True
         if self._document.path is None or self.may_discard():
             self._document.load(presets()[name].scenario, None, presets()[name].method)
 
@@ -95,19 +98,30 @@ class Filing(QObject):
         """Whether the scenario is saved, or the user lets it go."""
         if not self._document.unsaved:
             return True
-        answer = dialogs.ask_to_save(self._window)
+        answer = dialogs.keep_or_discard(
+            self._window, "Save the changes to this scenario?", "Save", "Cancel"
+        )
         return self.save() if answer else answer is not None
+
+    def may_quit(self) -> bool:
+        """As `may_discard`, and also for an unsaved scenario that a preset has replaced."""
+        if self._document.unsaved or not self._displaced:
+            return self.may_discard()
+        question = "A preset replaced changes that you had not saved; Undo brings them back."
+        return dialogs.confirm(self._window, question, "Quit anyway")
 
     def offer_recovery(self) -> None:
         """Offer the scenario that a killed window left unsaved."""
         if found := self._memory.abandoned():
             scenario, path = found
             question = "risgui ended with a scenario unsaved. Restore it?"
-            if dialogs.confirm(self._window, question, "Restore", "Discard"):
+            answer = dialogs.keep_or_discard(self._window, question, "Restore", "Later")
+            if answer:
                 self._document.restore(scenario)
                 self._memory.keep_unsaved(scenario)
-            with suppress(OSError):
-                path.unlink()
+            if answer is not None:
+                with suppress(OSError):
+                    path.unlink()
 
     def close(self) -> None:
         self._keeper.stop()
@@ -119,6 +133,7 @@ class Filing(QObject):
             dialogs.show_error(self._window, str(error))
             return False
         self._document.mark_saved(path)
+        self._displaced = False
         self._add_recent(path)
         self.said.emit(f"Saved {path}.")
         return True

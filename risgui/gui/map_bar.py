@@ -10,7 +10,7 @@ from risgui.files.chart import HeatMap
 from risgui.gui.document import Document
 from risgui.gui.panels.canvas import CanvasPanel
 from risgui.gui.studying import Studier
-from risgui.gui.widgets import Line, row, tool
+from risgui.gui.widgets import Line, column, plain_tip, row, tool
 from risgui.solvers.methods import METHODS
 from risgui.studies.placement import Placement
 
@@ -33,14 +33,15 @@ class MapBar(QWidget):
         self._opener.setMenu(self.menu)
         self._opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         canvas.tools.addWidget(self._opener)
-        self.status = Line()
+        self.status, self.remark = Line(), Line("muted")
         self.best = tool(
             "Move to the best place", "Move there; the star marks it", self.move_to_best
         )
         self._stop = tool("Stop", "Keep the map as it is", studier.stop)
         self._export = tool("Export…", "Save the map as a figure", self.export_wanted.emit)
         clear = tool("Close", "Remove the map", self.clear)
-        self.setLayout(row(self.status, self.best, self._stop, self._export, clear, gap=4))
+        buttons = row(self.status, self.best, self._stop, self._export, clear, gap=4)
+        self.setLayout(column(buttons, self.remark, gap=1))
         canvas.box.addWidget(self)
         canvas.chrome.append(self)
         self.hide()
@@ -50,9 +51,7 @@ class MapBar(QWidget):
 
     def start(self, move: tuple[str, ...]) -> None:
         """Map with the method on show, or with `certified` in place of one that is too slow."""
-        request = self._document.request
-        method = "certified" if METHODS[request.method].slow else request.method
-        self.plan = Placement(request.scenario, move, method)
+        self.plan = Placement(self._document.scenario, move, self._method())
         self.studier.start(self.plan.study, self.plan.report)
 
     def clear(self) -> None:
@@ -68,8 +67,14 @@ class MapBar(QWidget):
         request = self._document.request
         for opener in (self._opener, self.menu.menuAction()):
             opener.setEnabled(request.channels is None)
-        if self.plan and (request.channels or not self.plan.describes(request.scenario)):
-            self.clear()
+        if plan := self.plan:
+            same = plan.method.name == self._method() and plan.describes(request.scenario)
+            if request.channels or not same:
+                self.clear()
+
+    def _method(self) -> str:
+        method = self._document.request.method
+        return "certified" if METHODS[method].slow else method
 
     def _refresh(self) -> None:
         studier, report = self.studier, self.studier.report
@@ -77,10 +82,16 @@ class MapBar(QWidget):
         ready = isinstance(heat, HeatMap) and bool(np.isfinite(heat.rates).any())
         self._canvas.show_map(heat if isinstance(heat, HeatMap) and ready else None)
         self.setVisible(self.plan is not None)
+        self._canvas.caption.yield_room(self.plan is not None)
         self._stop.setVisible(studier.running)
         self._export.setVisible(ready and not studier.running)
         self.best.setEnabled(ready)
         if self.plan:
-            state = [studier.status] if studier.fraction < 1 else []
-            said = (*report.notices, *report.findings) if report else ()
-            self.status.say(" ".join([*state, *said]))
+            done = f"{self.plan.method.label}, mean of {self.plan.study.draws} draws."
+            found, notices = (report.findings, report.notices) if report else ((), ())
+            second = studier.status if studier.fraction < 1 else done
+            if notices:
+                second = f"{second if studier.running else ''} {notices[0]}".strip()
+            self.status.say(" ".join(found))
+            self.remark.say(second)
+            self.remark.setToolTip(plain_tip(" ".join([second, *notices[1:]])))

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from risgui.gui import dialogs
 from risgui.gui.document import Document, Request
@@ -49,6 +49,9 @@ class SweepTab(QWidget):
         self._export = tool("Export…", "Save as a figure with its CSV", self.export_wanted.emit)
         for widget in (self.views, self.points, self._below, self.metrics, self._export):
             self.panel.tools.addWidget(widget)
+        menu = QMenu(self)
+        menu.addAction("Save as a figure with its CSV…", self.export_wanted.emit)
+        self.panel.offer(menu)
         self.findings = label(wrap=True)
         self.panel.box.addWidget(self.findings)
         self.setLayout(layout := row(self.form, self.panel))
@@ -97,9 +100,7 @@ class SweepTab(QWidget):
         self._sweep, self._request, self._figure = sweep, request, figure
         self.points.clear()
         if sweep:
-            channels = sweep.study.channels
-            one_slot = channels is not None and channels.draw(0).slots == 1
-            self.metrics.choose("slot1_rate" if one_slot or "bound" in sweep.schemes else "rate")
+            self.metrics.choose(sweep.usual_metric)
             points = sweep.study.points
             for index in range(0, len(points), len(points) // _MOST_POINTS_LISTED + 1):
                 self.points.addItem(sweep_views.point_label(dict(points[index])), index)

@@ -103,6 +103,7 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QFrame#card {{ background: {t.card}; border: 1px solid {t.line}; border-radius: 8px; }}
     QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
     QLabel#muted {{ color: {t.muted}; }}
+    QLabel#hint {{ color: {t.muted}; border-radius: 4px; padding: 1px 3px; }}
     QLabel#notice {{ background: {t.notice}; border-radius: 4px; padding: 1px 3px; }}
     QLabel#title {{ font-weight: 600; }}
     QLabel#problem {{ color: {t.interference}; }}
@@ -113,6 +114,7 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QPushButton, QToolButton {{
         background: {t.card}; border: 1px solid {t.line}; border-radius: 5px; padding: 4px 10px; }}
     QFrame#card QToolButton {{ padding: 1px 6px; }}
+    QFileDialog QToolButton {{ padding: 2px; }}
     QToolButton::menu-indicator {{ image: none; width: 0; }}
     QPushButton:hover, QToolButton:hover, QPushButton:focus, QToolButton:focus, QLineEdit:focus {{
         border-color: {t.signal}; }}

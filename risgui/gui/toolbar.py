@@ -30,6 +30,7 @@ class Toolbar(QToolBar):
                 choice.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
         self.run = tool("Run", "Solve again, or stop and keep the best so far", self.toggle)
         self.run.setMinimumWidth(64)
+        self.run.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that a click enters a typed value
         fading = tool("New fading", "Draw the channels again", document.new_fading)
         export = tool("Export ▾", "Save or copy pictures and numbers")
         export.setMenu(exports)

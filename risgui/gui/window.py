@@ -121,7 +121,7 @@ class MainWindow(QMainWindow):
             self._paint_with(theme.THEMES[self.theme_name])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if self._closed or self.filing.may_discard():
+        if self._closed or self.filing.may_quit():
             self.shut_down()
             event.accept()
         else:
@@ -186,6 +186,8 @@ class MainWindow(QMainWindow):
         memory, screen = self._memory, self.screen().availableSize()
         size = (screen * 0.86).expandedTo(screen.boundedTo(type(screen)(*SMALLEST_DESIGNED)))
         self.resize(size)
+        if size.height() == screen.height():  # the frame needs room too
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         with suppress(*_DAMAGE):
             self.restoreGeometry(QByteArray(bytes.fromhex(memory.get("geometry", ""))))
         with suppress(*_DAMAGE):

@@ -75,7 +75,9 @@ class Channels:
         optional = () if any(link in arrays for link in SLOT2_LINKS) else SLOT2_LINKS
         wanted = [link for link in LINKS if link not in optional]
         if missing := [link for link in wanted if link not in arrays]:
-            raise InputError(f"missing {', '.join(missing)}; add to the channel variables")
+            raise InputError(
+                f"missing {', '.join(missing)}; save each link as a variable, not in a struct"
+            )
         given = {link: _numbers(link, arrays[link]) for link in wanted}
         self.draws: int = given["h_sr1"].size
         self.gains = {link: _by_draw(link, array, self.draws) for link, array in given.items()}

@@ -35,12 +35,21 @@ def why_unused(key: str, scenario: Scenario, imported: bool) -> str | None:
     return None
 
 
+def check_inputs(scenario: object, channels: object = None) -> None:
+    """Name the usual slip of passing a file's name in place of its content."""
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{quote(scenario)} is not a Scenario; make one with load_scenario")
+    if not isinstance(channels, Channels | Draw | None):
+        raise InputError(f"{quote(channels)} is not Channels; use read_channels or Channels")
+
+
 class Network:
     """One draw of a scenario, or of given channels under a scenario's powers and hardware."""
 
     def __init__(
         self, scenario: Scenario, channels: Channels | Draw | None = None, draw: int = 0
     ) -> None:
+        check_inputs(scenario, channels)
         if not isinstance(draw, int | np.integer) or draw < 0:
             raise InputError(f"draw must be a whole number from 0; got {quote(draw)}")
         self.draw = draw
@@ -104,8 +113,7 @@ class Network:
         ends = {tuple(sorted(r)): r for slot in range(self.truth.slots) for r in routes(slot)}
         if loud := [f"{a}-{b}" for a, b in ends.values() if self._reach(a, b) > 1]:
             notices.append(
-                f"The power gain of {', '.join(loud)} can exceed 1, which no passive surface "
-                "gives: the far-field law has failed there."
+                f"The far-field law has failed for {', '.join(loud)}: the power gain can exceed 1."
             )
         return notices
 

@@ -61,7 +61,7 @@ def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
     """The first `draws` fading draws of a scenario: the very ones that `solve` and `sweep` use."""
     widths = {link: scenario.elements if link in SURFACE_LINKS else 1 for link in LINKS}
     most = (MAX_CHANNEL_BYTES - 2**16) // (16 * sum(widths.values()))
-    if not 1 <= draws <= most:
+    if not isinstance(draws, int | np.integer) or not 1 <= draws <= most:
         raise InputError(f"draws must be from 1 to {most} at this M (1 GiB); got {draws}")
     arrays = {link: np.empty((draws, width), np.complex128) for link, width in widths.items()}
     for index in range(draws):

@@ -1,7 +1,10 @@
 """Problem (10) of the paper in cvxpy, solved by SCS in short, warm-started slices."""
 
+import signal
+import sys
 import threading
 import warnings
+from contextlib import nullcontext, redirect_stdout
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -86,10 +89,12 @@ class LinearisedProblem:
 
     def advance(self) -> Iterate | None:
         """Run one slice. None if it ended between usable points."""
-        raw = self._solver.solve(warm_start=bool(self._warm), **self._warm)
+        on_main = threading.current_thread() is threading.main_thread()
+        with redirect_stdout(sys.stderr) if on_main else nullcontext():  # SCS prints on Ctrl-C
+            raw = self._solver.solve(warm_start=bool(self._warm), **self._warm)
         status = raw["info"]["status_val"]
-        if status == _INTERRUPTED:  # SCS takes over Ctrl-C while it runs
-            raise KeyboardInterrupt
+        if status == _INTERRUPTED:  # SCS took over Ctrl-C while it ran: pass it on
+            signal.raise_signal(signal.SIGINT)
         if status not in (_SOLVED, _UNFINISHED) or not np.isfinite(raw["x"]).all():
             if raw["info"]["iter"] < self.steps:
                 raise ConicError(raw["info"]["status"])

@@ -45,6 +45,9 @@ class SlotResult:
     rounded: FloatArray | None
     details: Mapping[str, float | str | None]
 
+    def __repr__(self) -> str:
+        return f"<slot {self.index + 1}: rate {self.rate:.6g}, bound {self.bound}>"
+
     @property
     def receiver(self) -> str:
         """The relay that listens."""
@@ -151,6 +154,9 @@ class Result:
     baselines: Mapping[str, float]
     notices: tuple[str, ...]
     finished: bool
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.method}: rate {self.rate}, slots {self.slots}>"
 
     @property
     def scenario(self) -> Scenario:

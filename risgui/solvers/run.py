@@ -30,12 +30,15 @@ class Run:
         """Work, pausing every few milliseconds where the method allows it."""
         yield from self._shown.steps()
         if self.network.fixed_share is None:
-            guide = certified.solve if self.method.slow else self.method.solver
-            share = yield from best_share(self.network, guide)
-            if share != EQUAL_SHARE:
-                rival = self._attempt(share)
-                yield from rival.steps()
-                self._shown = max(self._shown, rival, key=lambda attempt: attempt.expected_rate)
+            # A slow method borrows certified's split; one that promises to beat it tries it too.
+            method, shares = self.method, [EQUAL_SHARE]
+            guides = [] if method.slow else [method.solver]
+            for guide in guides + [certified.solve] * (method.slow or method.couples_slots):
+                if (share := (yield from best_share(self.network, guide))) not in shares:
+                    shares.append(share)
+                    rival = self._attempt(share)
+                    yield from rival.steps()
+                    self._shown = max(self._shown, rival, key=lambda each: each.expected_rate)
         self.finished = True
 
     def complete(self) -> "Run":

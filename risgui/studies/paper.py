@@ -9,6 +9,7 @@ import numpy as np
 from risgui.files.chart import OTHER_LOOKS, RATE_UNIT, Chart, Curve
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
+from risgui.model.errors import InputError
 from risgui.model.scenario import Scenario
 from risgui.studies import sweep_views
 from risgui.studies.report import Report
@@ -113,6 +114,10 @@ FIGURES = {"rate-vs-snr": "Rate against SNR", "convergence": "PSO convergence"}
 
 def paper_figure(name: str, changes: dict[str, object], draws: int = DEFAULT_DRAWS) -> Figure:
     """The plan for one of FIGURES, in the paper's setting but for `changes`."""
+    own = ("elements", "pso.mu" if name == "convergence" else "snr_db")
+    for key in own:
+        if Scenario().replace(changes).get(key) != Scenario().get(key):
+            raise InputError(f"this figure varies {key} itself; for other values use sweep")
     if name == "convergence":
         return Convergence(Scenario().replace(dict(Convergence.SETTING)).replace(changes), draws)
     return RateAgainstSnr(Scenario().replace(changes), draws)

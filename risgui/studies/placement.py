@@ -10,6 +10,7 @@ from risgui.files.chart import RATE_UNIT, HeatMap
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError, quote
+from risgui.model.network import Network
 from risgui.model.scenario import Scenario
 from risgui.model.settings import NODES, REACH_M, Point
 from risgui.solvers.methods import method_named
@@ -84,11 +85,14 @@ class Placement:
         rates[self._cells] = means
         row, column = np.unravel_index(np.nan_to_num(rates, nan=-1).argmax(), rates.shape)
         best, shown, findings = (float(self.x[column]), float(self.y[row])), rates, []
+        notices = run.notices()
         if np.isfinite(rates).any():
             findings = [
                 f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
                 f"{rates[row, column]:.2f} {RATE_UNIT}."
             ]
+            there = Network(self._scenario.replace(self.moved_to(best)))
+            notices += [f"At the best place: {notice}" for notice in there.notices()]
             shown = rates if run.finished else _filled(rates)
         nodes = {node: self._scenario.positions[node] for node in NODES}
         rows = [(x, y, rates[i, j]) for i, y in enumerate(self.y) for j, x in enumerate(self.x)]
@@ -101,7 +105,7 @@ class Placement:
             Table(("x_m", "y_m", "rate"), rows),
             self._scenario,
             [how],
-            run.notices(),
+            notices,
             findings,
         )
 

@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager, suppress
+from numbers import Integral
 from typing import Any
 
 from risgui.model.errors import InputError, quote
@@ -26,9 +27,9 @@ def worker_count(jobs: int | None) -> int:
         import joblib
 
         return int(joblib.cpu_count())
-    if not isinstance(jobs, int) or not 1 <= jobs <= MAX_JOBS:
+    if not isinstance(jobs, Integral) or not 1 <= jobs <= MAX_JOBS:
         raise InputError(f"jobs must be from 1 to {MAX_JOBS}, or -1 for all cores; got {jobs}")
-    return jobs
+    return int(jobs)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from pathlib import Path
 from risgui.files.chart import Chart, HeatMap
 from risgui.files.disk import Content
 from risgui.files.figure_file import figure_bytes
-from risgui.files.scenario_file import beside, scenario_bytes
+from risgui.files.scenario_file import beside, record_bytes
 from risgui.files.table import Table
 from risgui.model.scenario import Scenario
 
@@ -29,7 +29,7 @@ class Report:
         """The CSV with the scenario beside it, and each plot in the format it ends in."""
         return {
             csv: self.table.csv(),
-            beside(csv): scenario_bytes(
+            beside(csv): record_bytes(
                 self.scenario, [*self.remarks, *self.notices, *self.findings]
             ),
             **{plot: figure_bytes(self.picture, plot) for plot in plots},

@@ -22,12 +22,6 @@ _CDF_CORNERS = 400
 _MOST_CDFS = 8
 
 
-def usual_metric(result: SweepResult) -> str:
-    """The end-to-end rate, unless the bound or a one-slot channel file has none."""
-    has_none = "bound" in result.schemes or np.isnan(result.numbers[:, :, 1::2]).all()
-    return "slot1_rate" if has_none else "rate"
-
-
 def point_label(point: dict[str, Any]) -> str:
     """A point for a legend, such as "M = 32" or "SNR = 50 dB"."""
     parts = []
@@ -116,8 +110,11 @@ def _against_first_key(
 ) -> Chart:
     (key, values), *second = result.over.items()
     parameter = SCALARS[key]
+    if key == "surface.phase_bits" and 0 in values:  # continuous phases lie beyond any grid
+        values = tuple(value or "continuous" for value in values)
     numeric = all(not isinstance(value, str) and np.isfinite(value) for value in values)
-    x = np.array(values if numeric else range(len(values)), np.float64)
+    ranked = sorted(values, key=lambda value: np.inf if isinstance(value, str) else value)
+    x = np.array(values if numeric else list(map(ranked.index, values)), np.float64)
     order = np.argsort(x)
     log_x = numeric and parameter.logarithmic and x.max() >= 8 * x.min()
     log_x = bool(log_x and x.size > 2 and not np.allclose(np.diff(x[order], 2), 0))

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,7 +14,7 @@ from risgui.files.disk import PathLike
 from risgui.model.arrays import FloatArray
 from risgui.model.channels import Channels
 from risgui.model.errors import InputError, quote
-from risgui.model.network import Network, why_unused
+from risgui.model.network import Network, check_inputs, why_unused
 from risgui.model.scenario import Scenario
 from risgui.solvers.methods import METHODS
 from risgui.studies.runner import StudyRun
@@ -36,7 +36,7 @@ class SweepResult:
     scenario: Scenario
     over: Mapping[str, tuple[Any, ...]]
     schemes: tuple[str, ...]
-    numbers: FloatArray
+    numbers: FloatArray = field(repr=False)
     failures: Sequence[tuple[int, int, str]]
     """The point (an index into `points`), draw and cause of each failure."""
     notices: Sequence[str]
@@ -90,6 +90,7 @@ class Sweep:
         draws: int | None = None,
         channels: Channels | None = None,
     ) -> None:
+        check_inputs(scenario, channels)
         given = [(sweepable(key), values) for key, values in over]
         self.over = {key: read_values(key, values) for key, values in given}
         if len(given) not in (1, 2) or len(self.over) < len(given):
@@ -105,6 +106,17 @@ class Sweep:
             draws = channels.draws if channels else DEFAULT_DRAWS
         self.study = Study(scenario, _grid(self.over), draws, SchemeRates(self.schemes), channels)
         self._check()
+
+    @property
+    def has_end_to_end(self) -> bool:
+        """Whether any scheme has an end-to-end rate."""
+        channels = self.study.channels
+        return self.schemes != ("bound",) and not (channels and channels.draw(0).slots == 1)
+
+    @property
+    def usual_metric(self) -> str:
+        """The end-to-end rate, unless the bound or a one-slot channel file has none."""
+        return "rate" if self.has_end_to_end and "bound" not in self.schemes else "slot1_rate"
 
     def result(self, run: StudyRun) -> SweepResult:
         """What a run of this sweep has so far."""
@@ -137,7 +149,17 @@ class Sweep:
         networks = (
             Network(study.scenario.replace(study.points[i]), study.channels) for i in chosen
         )
-        return list(dict.fromkeys(text for network in networks for text in network.notices()))[:4]
+        notices = list(dict.fromkeys(text for each in networks for text in each.notices()))[:4]
+        shares = self.over.get("source_power_share", [study.scenario.source_power_share])
+        if "bound" in self.schemes and "best" in shares:
+            notices.append(
+                "The bound is for the power split that certified finds best in each draw; "
+                "a scheme that chooses another split can exceed it."
+            )
+        for key in self.over:
+            if (owner := key.partition(".")[0]) in METHODS and owner not in self.schemes:
+                notices.append(f"{key} has no effect, since only {owner} uses it.")
+        return notices
 
 
 def _grid(over: Mapping[str, tuple[Any, ...]]) -> list[dict[str, Any]]:

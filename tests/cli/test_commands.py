@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 
@@ -79,19 +80,7 @@ def test_sweep_map_and_figure_write_their_files(cli, tmp_path):
     assert len(rows) == len(read_csv(tmp_path / "s-outage.csv")) == 8
     assert len(read_csv(tmp_path / "s-cdf.csv")) == 24
     status, out, _ = cli(
-        *[
-            "map",
-            "--move",
-            "R1,I1",
-            "--resolution",
-            "4",
-            "--draws",
-            "1",
-            "--out",
-            "m.csv",
-            "--plot",
-            "m.pdf",
-        ]
+        *shlex.split("map --move R1,I1 --resolution 4 --draws 1 --out m.csv --plot m.pdf")
     )
     assert (status, out[:17]) == (0, "Best place for R1")
     assert list(read_csv(tmp_path / "m.csv")[0]) == ["x_m", "y_m", "rate"]
@@ -107,19 +96,7 @@ def test_a_long_sweep_says_how_long_before_it_starts(cli, monkeypatch):
 
     monkeypatch.setattr("risgui.studies.runner.StudyRun.steps", interrupt)
     status, _, err = cli(
-        *[
-            "sweep",
-            "--over",
-            "snr_db=30:70:5",
-            "--schemes",
-            "sdp",
-            "--draws",
-            "300",
-            "--jobs",
-            "2",
-            "--out",
-            "s.csv",
-        ]
+        *shlex.split("sweep --over snr_db=30:70:5 --schemes sdp --draws 300 --jobs 2 --out s.csv")
     )
     assert status == 130
     assert "hours on 2 worker" in err
@@ -144,6 +121,8 @@ def test_a_long_sweep_says_how_long_before_it_starts(cli, monkeypatch):
         ("sweep --over snr_db=1:2:0 --out summary.csv", "never ends"),
         ("sweep --over snr_db=1 --out summary.csv --plot p.jpg", "must end in .png"),
         ("sweep --over snr_db=1 --out summary.csv --jobs 0", "jobs must be"),
+        ("sweep --over snr_db=1 --schemes bound --metric rate --out b.csv", "no end-to-end rate"),
+        ("figure rate-vs-snr --set elements=128 --out .", "varies elements itself"),
         ("map --move R3 --out summary.csv", "not a node"),
         ("figure nothing --out .", "invalid choice"),
         ("slove", "no file or preset"),
@@ -156,6 +135,20 @@ def test_bad_input_gets_one_line_and_touches_nothing(cli, tmp_path, words, messa
     assert (status, out, len(err.splitlines())) == (2, "", 1)
     assert message in err
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"summary.csv": "mine"}
+
+
+def test_a_result_replaces_its_own_record_but_never_the_users_scenario(cli, tmp_path):
+    (tmp_path / "scenario.toml").write_text("seed = 2  # mine")
+    for elements in (4, 5):
+        cli("solve", "scenario.toml", "--set", f"elements={elements}", "--out", ".")
+    assert (tmp_path / "scenario.toml").read_text() == "seed = 2  # mine"
+    assert load_scenario(tmp_path / "scenario.result.toml") == Scenario(seed=2, elements=5)
+
+
+def test_a_setting_without_effect_gets_a_notice(cli):
+    assert "snr_db has no effect" in cli("solve", "urban", "--set", "snr_db=90")[2]
+    words = shlex.split("sweep --over pso.mu=1,2 --schemes no-ris --draws 2 --out s.csv")
+    assert "only pso uses it" in cli(*words)[2]
 
 
 def test_a_console_without_greek():

@@ -21,7 +21,9 @@ def answers(monkeypatch):
     user = Answers()
     for name in ("file_to_open", "file_to_save", "folder_to_fill"):
         monkeypatch.setattr(dialogs, name, lambda *_: user.path)
-    monkeypatch.setattr(dialogs, "ask_to_save", lambda _: user.ask("save?", user.save))
+    monkeypatch.setattr(
+        dialogs, "keep_or_discard", lambda _, text, *rest: user.ask(text, user.save)
+    )
     monkeypatch.setattr(dialogs, "confirm", lambda _, text, *rest: user.ask(text, user.agree))
     return user
 

@@ -146,6 +146,8 @@ def test_a_bad_value_is_explained_and_changes_nothing(window):
     assert (window.document.scenario, field.box.text()) == (Scenario(), "32")
     assert field.problem.isVisible()
     assert "from 1 to 4096; got '<b>9000'" in field.problem.text()
+    window.document.new_fading()
+    assert not field.problem.isVisible()
 
 
 def test_sdp_streams_stops_with_its_best_and_yields_to_a_newer_request(window):
@@ -204,7 +206,7 @@ def test_pinned_runs_stay_only_on_their_own_channels(window):
     window.explore.pin()
     type_into(window.explore.controls.fields["pso.mu"].box, "π/2")
     settle(window)
-    assert {row[0] for row in window.explore.convergence.table().rows} == {"PSO μ=π/8", "PSO μ=π/2"}
+    assert {row[0] for row in window.explore.convergence.table().rows} == {"pso μ=π/8", "pso μ=π/2"}
     window.document.new_fading()
     settle(window)
     assert window.explore.view.pinned == ()

@@ -189,3 +189,43 @@ def test_another_live_windows_work_is_not_offered(launch, answers, tmp_path):
     until(lambda: list((tmp_path / "state").glob("unsaved-*.toml")))
     launch().filing.offer_recovery()
     assert answers.asked == []
+
+
+def test_an_unanswered_recovery_is_offered_again(window, answers, tmp_path):
+    save_scenario(Scenario(seed=4), left := tmp_path / "state/unsaved-0.toml")
+    answers.save = None
+    window.filing.offer_recovery()
+    assert left.exists()
+    answers.save = True
+    window.filing.offer_recovery()
+    assert (window.document.scenario.seed, window.document.unsaved, left.exists()) == (
+        4,
+        True,
+        False,
+    )
+
+
+def test_quitting_asks_about_work_that_a_preset_replaced(window, answers):
+    window.document.edit({"snr_db": 61})
+    choose(window.toolbar.presets, "close")
+    answers.agree = False
+    assert not window.close()
+    assert "Undo brings them back" in answers.asked[0]
+
+
+def test_saving_includes_a_value_still_being_typed(window, answers, tmp_path):
+    box, answers.path = window.explore.controls.fields["elements"].box, tmp_path / "s.toml"
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClicks(box, "48")
+    QTest.keyClick(box, Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
+    assert load_scenario(answers.path).elements == 48
+
+
+def test_an_export_leaves_the_users_scenario_alone(window, answers, tmp_path):
+    save_scenario(Scenario(seed=4), mine := tmp_path / "n.scenario.toml")
+    answers.path = tmp_path / "n.csv"
+    window.exporter.numbers(window.explore.budget)
+    settle(window)
+    assert load_scenario(mine).seed == 4
+    assert load_scenario(tmp_path / "n.scenario.result.toml") == Scenario()

@@ -119,3 +119,6 @@ def test_the_map_moves_the_relay_and_goes_when_it_no_longer_holds(window):
     window.document.edit({"snr_db": 40})
     assert canvas.layer is None
     assert not bar.isVisible()
+    bar.start(("R1",))
+    choose(window.toolbar.methods, "random")
+    assert bar.plan is None

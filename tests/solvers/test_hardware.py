@@ -142,6 +142,11 @@ def test_the_best_split_is_never_worse_than_half(method, preset):
     assert (fixed.rate, fixed.slots[0].bound) == (best.rate, best.slots[0].bound)
 
 
+def test_joint_is_never_below_certified_at_the_best_split():
+    scenario = load_scenario("two-bit").replace({"source_power_share": "best"})
+    assert solve(scenario, "joint", draw=3).rate >= solve(scenario, "certified", draw=3).rate
+
+
 def test_the_best_split_beats_a_scan():
     scenario = load_scenario("power-split")
     scan = [

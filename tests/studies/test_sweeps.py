@@ -144,3 +144,16 @@ def test_a_map_is_the_mean_of_solves_at_each_place_coarse_first():
     assert plan.describes(moved)
     assert not plan.describes(moved.replace({"positions.I1.x": 0}))
     assert not plan.describes(moved.replace({"snr_db": 0}))
+
+
+def test_a_best_place_where_the_law_fails_gets_its_notice():
+    plan = Placement(Scenario(elements=2048), "R1,I1", "random", draws=1, resolution=3)
+    notices = plan.report(StudyRun(plan.study, jobs=1).complete()).notices
+    assert notices[0].startswith("At the best place: The far-field law has failed")
+
+
+def test_a_files_name_in_place_of_its_content_is_named():
+    with pytest.raises(InputError, match="load_scenario"):
+        sweep("paper", {"snr_db": 50})
+    with pytest.raises(InputError, match="read_channels"):
+        solve(channels="c.mat")

@@ -7,7 +7,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QFrame, QGraphicsView, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QGraphicsView, QMenu, QSizePolicy, QWidget
 
 from risgui.files.table import Table
 from risgui.gui.drawing import Ink, pen
@@ -63,7 +63,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
         self.getPlotItem().layout.setContentsMargins(0, 7, 14, 0)
         self.showGrid(x=True, y=True, alpha=0.16)
-        self._names, self._theme, self._zoom = ("", ""), LIGHT, 1.0
+        self._names, self._theme, self._zoom, self._margin = ("", ""), LIGHT, 1.0, 52
         for side in ("bottom", "left"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(
@@ -96,13 +96,16 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.label.setFont(font(12 * zoom))
             axis.setLabel(name)
         self.getAxis("bottom").setHeight((35 if self._names[0] else 18) * zoom)
-        self.getAxis("left").setWidth(52 * zoom)
+        self.getAxis("left").setWidth(self._margin * zoom)
         for side in ("bottom", "left"):
             self.getAxis(side).resizeEvent()  # centres a label whose text has changed
 
     def show_range(self, x: tuple[float, float], y: tuple[float, float]) -> None:
         if self.box.targetRange() != [list(x), list(y)]:
             self.box.setRange(xRange=x, yRange=y, padding=0)
+            if (margin := 52 if y[1] > 0.05 else 72) != self._margin:  # small numbers are long
+                self._margin = margin
+                self.restyle(self._theme, self._zoom)
 
     def drawForeground(self, painter: QPainter, exposed: Any) -> None:
         painter.save()
@@ -132,6 +135,12 @@ class Panel(QFrame):
         self.box.addWidget(self.picture, 1)
         self.box.setContentsMargins(10, 6, 8, 6)
         self.setLayout(self.box)
+
+    def offer(self, menu: QMenu) -> None:
+        """Open `menu` on a right click."""
+        self.picture.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(lambda point: menu.popup(self.mapToGlobal(point)))
 
     def show_view(self, view: View) -> None:
         self.view = view

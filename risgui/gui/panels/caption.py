@@ -17,11 +17,12 @@ class Caption(QLabel):
         super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setObjectName("muted")
+        self.setObjectName("hint")
+        self._crowded = False
 
     def say(self, hint: str, notices: Sequence[str], steady: bool) -> None:
         """Notices replace the hint. While `steady` the height stays, or a drag would jump."""
-        text, role = " ".join(notices) or hint, "notice" if notices else "muted"
+        text, role = " ".join(notices) or hint, "notice" if notices else "hint"
         if role != self.objectName():
             self.setObjectName(role)
             self.style().unpolish(self)
@@ -32,6 +33,11 @@ class Caption(QLabel):
         if not steady:
             self._fit()
 
+    def yield_room(self, crowded: bool) -> None:
+        """While something else needs the room, show notices but no hint."""
+        self._crowded = crowded
+        self._fit()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
             self._fit()
@@ -39,4 +45,5 @@ class Caption(QLabel):
     def _fit(self) -> None:
         metrics, room = self.fontMetrics(), QRect(0, 0, self.width() - _PADDING, 0)
         needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.text() or " ").height()
-        self.setFixedHeight(min(needed, _MOST_LINES * metrics.lineSpacing()) + 3)
+        height = min(needed, _MOST_LINES * metrics.lineSpacing()) + 4
+        self.setFixedHeight(0 if self._crowded and self.objectName() == "hint" else height)

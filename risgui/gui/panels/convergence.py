@@ -42,7 +42,8 @@ class ConvergencePanel(Panel):
 
     def table(self) -> Table:
         assert self.view is not None
-        table, method = convergence_table(self._runs()), self.view.result.method
+        runs = [(name.replace(METHODS[r.method].label, r.method), r) for name, r in self._runs()]
+        table, method = convergence_table(runs), self.view.result.method
         both = ((method, "both", *point) for point in enumerate(self._end_to_end().tolist()))
         return Table(table.columns, [*table.rows, *both])
 

@@ -129,8 +129,11 @@ class Readouts(QWidget):
         def write(
             x: float, y: float, text: str, size: float, colour: str, bold: bool = False
         ) -> int:
-            painter.setFont(font(size * zoom, bold))
-            metrics, room = painter.fontMetrics(), int(box.right() - x - 5)
+            room = int(box.right() - x - 5)
+            for shrink in (1, 0.9, 0.8, 0.7):  # smaller text is better than cut text
+                painter.setFont(font(size * zoom * shrink, bold))
+                if (metrics := painter.fontMetrics()).horizontalAdvance(text) <= room:
+                    break
             painter.setPen(QColor(colour))
             painter.drawText(
                 int(x), int(y * zoom), metrics.elidedText(text, Qt.TextElideMode.ElideRight, room)
@@ -142,6 +145,13 @@ class Readouts(QWidget):
             {0: theme.signal, 3: theme.interference}.get(index, theme.text),
         )
         write(left, 18, card.title, 12, theme.muted)
-        width = write(left, 45, card.value, 27 if index == 0 else 22, colour, bold=True)
+        width = write(
+            left,
+            45,
+            card.value,
+            (27 if index == 0 else 22) * (0.8 if len(card.value) > 6 else 1),
+            colour,
+            bold=True,
+        )
         write(left + width + 6, 45, card.unit, 12, theme.muted)
         write(left, 63, card.note, 12, theme.muted)
