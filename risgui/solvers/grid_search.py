@@ -9,7 +9,8 @@ _STARTS = 12
 _NEIGHBOURS = 2_000_000
 """How many neighbours one search scores in all."""
 _MOST_FREE = 128
-_EASINGS = (0.3, 0.1, 1.0)
+_EASINGS = (1.0, 10.0, 0.3, 3.0, 30.0, 10.0)
+"""For each start, the interference that one step of every element adds, over the noise."""
 _TENURE = (2, 8)
 _EXHAUSTIVE = 2**16
 

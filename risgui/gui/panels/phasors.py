@@ -69,7 +69,7 @@ class PhasorPanel(Panel):
         corners = chains(self.view.slot.contributions[IRI])
         points = np.concatenate(corners)
         rim = min(1.0, 1.5 * float(np.abs(points).max())) or 1.0  # far below the noise, zoom in
-        points = np.append(points, rim * np.array([1, -1, 1j, -1j]))
+        points = np.append(points, np.array([1, -1, 1j, -1j]) * (1 if rim == 1 else 0.1 * rim))
         low = complex(points.real.min(), points.imag.min())
         high = complex(points.real.max(), points.imag.max())
         span = high - low
