@@ -10,11 +10,10 @@ import pymanopt
 from tests import oracles
 
 
-def conjugate_gradient(paths, rng):
+def conjugate_gradient(paths, rng, stall=1e-3):
     """pymanopt on the complex circle, with the analytic gradient of a soft minimum.
 
-    The minimum is sharpened in stages, and each stage stops once it has stalled. These were the
-    fastest settings tried that come within a few hundredths of a bit of the bound.
+    The minimum is sharpened in stages, each of which ends when its gradient is below `stall`.
     """
     q = paths.q
     manifold = pymanopt.manifolds.ComplexCircle(q.shape[1])
@@ -38,7 +37,7 @@ def conjugate_gradient(paths, rng):
             return (weights * z / p) @ q.conj()
 
         optimiser = pymanopt.optimizers.ConjugateGradient(
-            verbosity=0, max_iterations=150, min_gradient_norm=1e-3
+            verbosity=0, max_iterations=150, min_gradient_norm=stall
         )
         problem = pymanopt.Problem(manifold, cost, euclidean_gradient=gradient)
         point = optimiser.run(problem, initial_point=point).point

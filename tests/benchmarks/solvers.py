@@ -1,5 +1,7 @@
 """Our solvers against the alternatives: one slot, the same channels, one core."""
 
+from functools import partial
+
 import numpy as np
 
 from risgui import Scenario, solve
@@ -57,6 +59,8 @@ def run():
     race("certified", "Algorithm 1", ours("sdp"), 32, 6, 1000, repeats=1)
     for elements in (32, 256):
         race("certified", "pymanopt", rivals.conjugate_gradient, elements, 30, 10)
+        hasty = partial(rivals.conjugate_gradient, stall=1e-2)
+        race("certified", "pymanopt stopped early", hasty, elements, 30, None)
         race("pso", "NumPy", lambda paths, rng: oracles.numpy_pso(paths.q, rng), elements, 30, 20)
         race("pso", "pyswarms", rivals.swarms, elements, 30, 20)
     small, large = (measure(ours("certified"), elements, 30, 3)[0] for elements in (400, 4096))

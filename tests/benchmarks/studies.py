@@ -35,9 +35,11 @@ def run():
         over = {"snr_db": "30:70:10"}
         return timed(lambda: sweep(Scenario(), over, "certified,ris-only", count, jobs=1))[0]
 
-    few, many = draws(300), draws(3000)
+    # Ten short sweeps around the long one, so that both see the same share of a machine's noise.
+    times = [draws(count) for count in (*[200] * 5, 2000, *[200] * 5)]
+    many, few = times.pop(5), sum(times) / 10
     line("ten times the draws, time", many / few, f"{many:.1f} s against {few:.1f} s", most=11)
-    small, large = (peak_megabytes(GROWING.format(count))[1] for count in (300, 3000))
+    small, large = (peak_megabytes(GROWING.format(count))[1] for count in (200, 2000))
     line(
         "ten times the draws, memory",
         large / small,
