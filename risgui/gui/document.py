@@ -11,7 +11,7 @@ from risgui.model.channels import Channels
 from risgui.model.scenario import Scenario
 
 _UNDO_STEPS = 500
-_FRAME_MS = 22
+_FRAME_MS = 20
 """A mouse reports faster than we can draw, so a gesture's changes are announced at this pace."""
 
 

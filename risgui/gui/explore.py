@@ -120,7 +120,8 @@ class ExploreTab(QWidget):
 
     def _show_document(self) -> None:
         request = self._document.request
-        self.canvas.show_layout(request.scenario, locked=request.channels is not None)
+        follows = self._document.in_gesture and self._live.running and not self._live.dimmed
+        self.canvas.show_layout(request.scenario, request.channels is not None, follows)
         if not self._document.in_gesture:
             self.canvas.reveal()
         self._show_caption()

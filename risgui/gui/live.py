@@ -62,6 +62,7 @@ class LiveSolver(QObject):
         self._shown: _Solve | None = None
         self._newest: _Solve | None = None
         self._seen = document.request
+        self._last: Update | None = None
         self._waiting = False
         self._worker = Worker(1 / 30, self)
         self._worker.updated.connect(self._take)
@@ -93,6 +94,8 @@ class LiveSolver(QObject):
     def _follow(self) -> None:
         request = self._document.request
         if request == self._seen and not self._waiting:
+            if self._last and not self._document.in_gesture and not self.running:
+                self._say(self._describe(self._last), None)  # a drag has ended
             return
         self._seen = request
         for task in (self._shown, self._newest):
@@ -114,13 +117,14 @@ class LiveSolver(QObject):
             self._shown, self.result = task, update.outcome
             self.result_changed.emit()
         if task is self._newest:
+            self._last = update
             self.running, self.error = update.state is State.RUNNING, update.error
             self._say(self._describe(update), task.progress if self.running else None)
         self._judge()
 
     def _describe(self, update: Update) -> str:
         label = METHODS[update.task.request.method].label
-        if update.state is State.RUNNING:
+        if update.state is State.RUNNING or (self._document.in_gesture and not update.error):
             return self._working()
         if update.state is State.FAILED:
             return f"{label} could not run: {update.error}."

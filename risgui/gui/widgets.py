@@ -102,7 +102,9 @@ class Progress(QProgressBar):
 
     def report(self, running: bool, fraction: float | None) -> None:
         self.setVisible(running)
-        self.setMaximum(0 if running and fraction is None else 1000)
+        if not running:
+            return
+        self.setMaximum(0 if fraction is None else 1000)
         self.setValue(round(1000 * (fraction or 0)))
 
 

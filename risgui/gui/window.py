@@ -165,7 +165,8 @@ class MainWindow(QMainWindow):
 
     def _show_state(self) -> None:
         self.status.say(self.live.status)
-        self._progress.report(self.live.running, self.live.progress)
+        busy = self.live.running and not self.document.in_gesture
+        self._progress.report(busy, self.live.progress)
 
     def _show_sweep(self) -> None:
         studier = self.sweep.studier

@@ -1,6 +1,6 @@
 """The network from above."""
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, QTimer
 from PySide6.QtGui import QPainter
 
 from risgui.files.chart import HeatMap
@@ -18,6 +18,7 @@ from risgui.model.scenario import Scenario
 from risgui.model.settings import NODES, SURFACES
 
 _IRI = "IRI"
+_PATIENCE_MS = 30
 
 
 class CanvasPanel(Panel):
@@ -33,13 +34,19 @@ class CanvasPanel(Panel):
         self.caption = Caption()
         self.box.addWidget(self.caption)
         self.chrome.append(self.caption)
+        self._overdue = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._overdue.timeout.connect(self.repaint_picture)
         self._fitted = True
         self.picture.box.sigRangeChangedManually.connect(self._leave_fit)
         self.picture.box.sigResized.connect(self._keep_fit)
 
-    def show_layout(self, scenario: Scenario, locked: bool) -> None:
+    def show_layout(self, scenario: Scenario, locked: bool, result_follows: bool) -> None:
+        """Where a result is about to follow, wait a moment for it and draw once, not twice."""
         self.picture.scenario, self.picture.locked = scenario, locked
-        self.repaint_picture()
+        if not result_follows:
+            self.repaint_picture()
+        elif not self._overdue.isActive():
+            self._overdue.start()
 
     def show_map(self, heat: HeatMap | None) -> None:
         is_new, self.layer = (
@@ -51,6 +58,7 @@ class CanvasPanel(Panel):
         self.refresh()
 
     def refresh(self) -> None:
+        self._overdue.stop()
         if self.layer:
             self.subtitle.say(f"mean rate by place of {self.layer.heat.moved}")
         elif self.view:
