@@ -16,6 +16,7 @@ class Caption(QLabel):
     def __init__(self) -> None:
         super().__init__(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setIndent(0)  # a styled label would add one above the text, and lose the descenders
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setObjectName("hint")
         self._crowded = False
@@ -45,5 +46,5 @@ class Caption(QLabel):
     def _fit(self) -> None:
         metrics, room = self.fontMetrics(), QRect(0, 0, self.width() - _PADDING, 0)
         needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.text() or " ").height()
-        height = min(needed, _MOST_LINES * metrics.lineSpacing()) + 4
+        height = min(needed, _MOST_LINES * metrics.lineSpacing()) + 5
         self.setFixedHeight(0 if self._crowded and self.objectName() == "hint" else height)
