@@ -1,0 +1,76 @@
+"""Programs written for release 0.1 keep working, and what it stored keeps opening."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from risgui.studies.study import Batch
+from tests.release import questions
+
+FOLDER = questions.DATA / "release-0.1"
+RECORD = json.loads((FOLDER / "answers.json").read_text(encoding="utf-8"))
+SAME_ARITHMETIC = RECORD.pop("arithmetic") == questions.arithmetic()
+ROUTE = {
+    "phases", "phase_rad", "phases_slot1", "phases_slot2", "certificate", "y", "lam", "sinr",
+    "iterations", "rounds", "convergence", "out/convergence.csv", "sinr_relay_db",
+    "sinr_destination_db", "iri_suppression_db", "iri_over_noise_db",
+}  # fmt: skip
+"""Fields that tell which way a search went. Other rounding can take it another way as good."""
+
+
+def differences(then, now, tolerance, loose=frozenset(), where=""):
+    """Where `now` breaks with `then`. It may add keys; those in `loose` need only be there."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key, value in then.items():
+            if key not in now:
+                yield f"{where}/{key} is gone"
+            elif key not in loose:
+                yield from differences(value, now[key], tolerance, loose, f"{where}/{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for index, pair in enumerate(zip(then, now, strict=True)):
+            yield from differences(*pair, tolerance, loose, f"{where}/{index}")
+    elif now != (pytest.approx(then, **tolerance) if isinstance(then, float) else then):
+        yield f"{where} was {then!r} and is {now!r}"
+
+
+def leeway(name):
+    """Exact where the arithmetic is the record's; elsewhere, what another processor may change."""
+    if name.startswith("sdp"):  # SCS stops within its own tolerance, along no fixed path
+        return {"abs": 0.03}, ROUTE
+    if SAME_ARITHMETIC:
+        return {"rel": 1e-12, "abs": 1e-300}, ()
+    if name.startswith("whole swarm"):
+        return {"rel": 1e-3}, {"rate", "gap", *ROUTE}
+    searched = any(word in name for word in ("two-bit", "impairments", "phase_bits", "lossy"))
+    return {"rel": 0.1 if searched else 0.01, "abs": 1e-3}, {"gap", *ROUTE}
+
+
+@pytest.mark.parametrize("name", RECORD)
+def test_the_answer_is_the_releases(name):
+    assert list(differences(RECORD[name], questions.QUESTIONS[name](), *leeway(name))) == []
+
+
+def test_new_arguments_are_optional():
+    for name, now in questions.signatures().items():
+        if name in RECORD["signatures"]:
+            added = [now[each] for each in now.keys() - RECORD["signatures"][name].keys()]
+            assert not [each for each in added if "_empty" in each["default"]], name
+
+
+@pytest.mark.parametrize("name", questions.STUDIES)
+def test_a_stored_checkpoint_resumes_without_solving(name, cli, monkeypatch):
+    shutil.copy(FOLDER / f"{name}.checkpoint", "out.csv.checkpoint")
+    monkeypatch.delattr(Batch, "solve")
+    status, _, said = cli(*questions.words(questions.STUDIES[name]), "--out", "out.csv")
+    assert (status, "Resuming" in said) == (0, True)
+    then, now = RECORD[f"study {name}"]["files"]["out.csv"], questions.content(Path("out.csv"))
+    assert list(differences(then, now, {"rel": 1e-12})) == []
+
+
+def test_the_comparison_sees_a_change_but_allows_an_addition():
+    then, tolerance = {"rate": 1.0, "slots": [{"bound": None}]}, {"rel": 1e-12}
+    assert not list(differences(then, then | {"new": 2}, tolerance))
+    for now in ({"rate": 1.0}, then | {"rate": 1 + 1e-9}, then | {"slots": [{"bound": 1.0}]}):
+        assert len(list(differences(then, now, tolerance))) == 1
