@@ -3,12 +3,12 @@
 The names below are the public API, as docs/api.md describes it. Everything else is private.
 """
 
-from risgui.files.channel_file import read_channels, write_channels
+from risgui.files.channels.channel_file import read_channels, write_channels
 from risgui.files.scenario_file import load_scenario, save_scenario
-from risgui.model.channels import Channels
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.propagation import generate_channels
 from risgui.model.errors import InputError
-from risgui.model.propagation import generate_channels
-from risgui.model.scenario import Scenario
+from risgui.model.settings.scenario import Scenario
 from risgui.solvers.result import Result
 from risgui.solvers.run import solve
 from risgui.studies.sweeps import SweepResult, sweep

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from risgui.cli import main
-from risgui.solvers.kernels import warm
+from risgui.solvers import warmup
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
@@ -20,7 +20,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def _compiled_and_private(tmp_path_factory):
     os.environ["RISGUI_STATE_DIR"] = str(tmp_path_factory.mktemp("state"))
-    warm.load()
+    warmup.load()
 
 
 @pytest.fixture

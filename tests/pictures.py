@@ -3,7 +3,7 @@
 import os
 
 from risgui.gui.app import application
-from risgui.gui.memory import Memory
+from risgui.gui.state.store import StateStore
 from tests.gui.driving import choose, open_window, pump, settle, until
 from tests.xserver import ROOT
 
@@ -11,7 +11,7 @@ from tests.xserver import ROOT
 def main():
     os.environ.update(QT_QPA_PLATFORM="offscreen", QT_SCALE_FACTOR="1.25")
     application()
-    window = open_window(None, Memory(None))
+    window = open_window(None, StateStore(None))
 
     def save(name):
         settle(window)
@@ -23,12 +23,12 @@ def main():
     save("window")
     window.sweep.start_figure("rate-vs-snr")
     window.toolbar.tabs.setCurrentIndex(1)
-    until(lambda: not window.sweep.studier.running, 600)
+    until(lambda: not window.sweep.controller.running, 600)
     save("sweep")
     window.toolbar.tabs.setCurrentIndex(0)
     choose(window.toolbar.presets, "staggered")
     window.map_bar.start(("R2", "I2"))
-    until(lambda: not window.map_bar.studier.running, 600)
+    until(lambda: not window.map_bar.controller.running, 600)
     save("map")
     choose(window.toolbar.presets, "lopsided")
     choose(window.toolbar.methods, "joint")

@@ -1,12 +1,16 @@
 """The manual's commands run, its scenarios are the defaults, and its links lead somewhere."""
 
+import inspect
 import re
 import shlex
+
+import pytest
 
 import risgui
 from risgui.files.presets import presets
 from risgui.files.scenario_file import parse_scenario
-from risgui.model.scenario import PARAMETERS
+from risgui.model.settings.scenario import PARAMETERS
+from risgui.solvers.registry import METHODS
 from tests.xserver import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,3 +54,17 @@ def test_links_lead_somewhere():
                     r"^#+ (.*)", (path.parent / target).read_text("utf-8"), re.MULTILINE
                 )
                 assert anchor in [h.replace("`", "").replace(" ", "-").lower() for h in headings]
+
+
+@pytest.mark.parametrize(
+    "name", sorted(set(risgui.__all__) - {"InputError", "Result", "SweepResult"})
+)
+def test_help_names_every_argument(name):
+    thing = getattr(risgui, name)
+    described = thing.__doc__.partition("Args:")[2]
+    for argument in inspect.signature(thing).parameters:
+        assert re.search(rf"^ +(\w+, )*{argument}(, \w+)*: ", described, re.MULTILINE), argument
+
+
+def test_help_lists_every_method():
+    assert re.findall(r'- "([\w-]+)": ', risgui.solve.__doc__) == list(METHODS)

@@ -9,10 +9,10 @@ from risgui import __version__
 from risgui.cli import solving, studying, window
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
-from risgui.solvers.methods import METHODS
+from risgui.solvers.registry import METHODS
 from risgui.studies import placement
 from risgui.studies.paper import FIGURES
-from risgui.studies.schemes import SCHEMES
+from risgui.studies.schemes import scheme_labels
 from risgui.studies.sweeps import DEFAULT_DRAWS, METRICS
 
 
@@ -91,7 +91,7 @@ def _sweep() -> _Parser:
     parser = _Parser("sweep", studying.sweep)
     text = "a key and its values: snr_db=30:70:5 or elements=16,32,64; once or twice"
     parser.add_argument("--over", action="append", required=True, metavar="KEY=VALUES", help=text)
-    text = f"any of {', '.join(SCHEMES)} (default: pso)"
+    text = f"any of {', '.join(scheme_labels())} (default: pso)"
     parser.add_argument("--schemes", default="pso", metavar="A,B", help=text)
     parser.count("--draws", "K", f"fading draws (default: {DEFAULT_DRAWS}, or all of --channels)")
     parser.path("--out", "FILE.csv", "the table of means", required=True)

@@ -5,13 +5,13 @@ from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from risgui.files.channel_file import read_channels
+from risgui.files.channels.channel_file import read_channels
 from risgui.files.disk import Content, write_files
 from risgui.files.scenario_file import load_scenario
-from risgui.model.channels import Channels
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.sources import source_of, why_unused
 from risgui.model.errors import InputError, quote
-from risgui.model.network import why_unused
-from risgui.model.scenario import TABLES, Scenario, canonical_key
+from risgui.model.settings.scenario import TABLES, Scenario, canonical_key
 from risgui.solvers.kernels import cache
 
 
@@ -44,7 +44,7 @@ def inputs(arguments: Namespace) -> tuple[Scenario, Channels | None]:
     path = getattr(arguments, "channels", None)
     channels = None if path is None else read_channels(path)
     for key in (canonical_key(key) for key, _ in changes if key.lower() not in TABLES):
-        if reason := why_unused(key, scenario, channels is not None):
+        if reason := why_unused(key, scenario, source_of(channels)):
             notify([f"{key} has no effect, since {reason}."])
     return scenario, channels
 

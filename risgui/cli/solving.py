@@ -3,16 +3,17 @@
 import json
 from argparse import Namespace
 
+from risgui.charts.chart import RATE_UNIT
 from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
-from risgui.files.channel_file import SUFFIXES, write_channels
-from risgui.files.chart import RATE_UNIT
+from risgui.files.channels.channel_file import SUFFIXES, write_channels
 from risgui.files.disk import check_suffix, check_writable
 from risgui.files.result_files import result_files
+from risgui.model.channel.propagation import generate_channels
+from risgui.model.channel.sources import source_of
 from risgui.model.network import Network
-from risgui.model.propagation import generate_channels
 from risgui.solvers.result import Result
-from risgui.solvers.run import Run
-from risgui.studies.runner import duration
+from risgui.solvers.run import MethodRun
+from risgui.studies.engine.runner import duration
 
 _COLUMNS = {
     "receiver": "listens",
@@ -29,7 +30,8 @@ _COLUMNS = {
 
 def solve(arguments: Namespace) -> None:
     """Choose the phases of both slots for one fading draw, and print the rates."""
-    run = Run(Network(*inputs(arguments), arguments.draw), arguments.method)
+    scenario, channels = inputs(arguments)
+    run = MethodRun(Network(scenario, source_of(channels), arguments.draw), arguments.method)
     if arguments.out:
         check_writable(arguments.out / "summary.csv")
     ensure_compiled()

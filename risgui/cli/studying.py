@@ -4,6 +4,7 @@ from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 
+from risgui.charts.printing import SUFFIXES
 from risgui.cli.console import (
     assignments,
     ensure_compiled,
@@ -14,14 +15,13 @@ from risgui.cli.console import (
     write_and_say,
 )
 from risgui.files.disk import Content, check_suffix, check_writable
-from risgui.files.figure_file import SUFFIXES
 from risgui.model.errors import InputError
 from risgui.studies import sweep_views
+from risgui.studies.engine.runner import StudyRun, duration
+from risgui.studies.engine.study import Study
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
 from risgui.studies.report import Report
-from risgui.studies.runner import StudyRun, duration
-from risgui.studies.study import Study
 from risgui.studies.sweeps import Sweep
 
 _WORTH_A_WARNING_SECONDS = 60

@@ -9,8 +9,9 @@ from risgui.cli.console import inputs
 from risgui.files.disk import check_suffix, check_writable
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
-from risgui.solvers.kernels import cache, warm
-from risgui.solvers.methods import method_named
+from risgui.solvers import warmup
+from risgui.solvers.kernels import cache
+from risgui.solvers.registry import method_named
 
 
 def explore(arguments: Namespace) -> int:
@@ -33,10 +34,10 @@ def explore(arguments: Namespace) -> int:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     gc.disable()  # the window collects on its own thread, and importing is quicker without
     if cache.is_warm():
-        warm.load()  # before Qt, whose import hook reads the source of every later module
+        warmup.load()  # before Qt, whose import hook reads the source of every later module
     try:
         from risgui.gui.app import run
-        from risgui.gui.document import Request
+        from risgui.gui.state.document import Request
     except ImportError as error:
         raise InputError(platform.cannot_load(error)) from None
     request = Request(scenario, method.name, channels)

@@ -1,11 +1,11 @@
-"""The scenarios that ship with risgui, and its other resources."""
+"""The scenarios that ship with risgui."""
 
 import tomllib
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 
-from risgui.model.scenario import Scenario
+from risgui.files.resources import resource
+from risgui.model.settings.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -19,11 +19,6 @@ class Preset:
     """The method that the window switches to, where the point needs one."""
 
 
-def resource(name: str) -> bytes:
-    """A file from the package's resources folder."""
-    return (files("risgui") / "resources" / name).read_bytes()
-
-
 @cache
 def presets() -> dict[str, Preset]:
     """All presets by name, in the order of the menu."""
@@ -34,5 +29,5 @@ def presets() -> dict[str, Preset]:
             Scenario().replace(entry.get("scenario", {})),
             entry.get("method"),
         )
-        for name, entry in tomllib.loads(resource("presets.toml").decode()).items()
+        for name, entry in tomllib.loads(resource("presets.toml").read_text("utf-8")).items()
     }

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from risgui.files.channel_file import array_file
+from risgui.files.channels.channel_file import array_file
 from risgui.files.disk import Content
 from risgui.files.scenario_file import record_bytes, record_path
 from risgui.files.table import Table
-from risgui.model.channels import DIRECT_LINKS
-from risgui.model.settings import SURFACES
+from risgui.model.channel.links import DIRECT_LINKS
+from risgui.model.settings.nodes import SURFACES
 from risgui.solvers.result import Result, SlotResult
 
 CONVERGENCE_COLUMNS = ("method", "slot", "iteration", "rate")
@@ -69,8 +69,8 @@ def matlab_file(result: Result) -> Content:
 def provenance(result: Result) -> bytes:
     """The result's scenario, with what else it takes to repeat the result as comments."""
     remarks = [f"Solved with --method {result.method} --draw {result.draw}"]
-    if result.network.source:
-        remarks.append(f"Channels from {result.network.source}")
+    if result.network.source.name:
+        remarks.append(f"Channels from {result.network.source.name}")
     if not result.finished:
         remarks.append("The run was stopped before its end.")
     return record_bytes(result.scenario, [*remarks, *result.notices])

@@ -12,9 +12,9 @@ import tomli_w
 from risgui.files.disk import PathLike, reading, write_files
 from risgui.files.presets import presets
 from risgui.model.errors import InputError, quote
-from risgui.model.numbers import as_pi_fraction
-from risgui.model.parameters import Parameter
-from risgui.model.scenario import Scenario
+from risgui.model.settings.parameters import Parameter
+from risgui.model.settings.parsing import as_pi_fraction
+from risgui.model.settings.scenario import Scenario
 
 FORMAT = 1
 MAX_BYTES = 2**20
@@ -37,10 +37,20 @@ _FORMAT = Parameter("Format", "The version of the file format.", (1, 10**9), int
 
 
 def load_scenario(source: PathLike = "paper") -> Scenario:
-    """The scenario in a file, or else the preset of that name.
+    """Read a scenario file, or take a preset.
 
-    >>> load_scenario("lopsided").positions.R2
-    (50.0, -60.0)
+    Args:
+        source: The path of a TOML file or, if there is no such file, a preset's name.
+
+    Returns:
+        The `Scenario`. Keys that the file leaves out have their defaults.
+
+    Raises:
+        InputError: There is no such file or preset, or the file is not a valid scenario.
+
+    Examples:
+        >>> load_scenario("lopsided").positions.R2
+        (50.0, -60.0)
     """
     path, name = Path(source), str(source).strip().lower()
     if not _is_file(path):
@@ -56,7 +66,15 @@ def load_scenario(source: PathLike = "paper") -> Scenario:
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
-    """Write a scenario that `load_scenario` reads back exactly."""
+    """Write a scenario that `load_scenario` reads back exactly.
+
+    Args:
+        scenario: What to save, with every setting spelled out.
+        path: The TOML file. It is replaced whole or not at all.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     write_files({Path(path): scenario_bytes(scenario)})
 
 

@@ -12,13 +12,13 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication
 
 from risgui.files.disk import write_files
-from risgui.files.presets import resource
+from risgui.files.resources import resource
 from risgui.gui import platform, theme
-from risgui.gui.document import Request
-from risgui.gui.memory import Memory, state_folder
-from risgui.gui.pictures import png_bytes
-from risgui.gui.window import SMALLEST_DESIGNED, MainWindow
-from risgui.gui.worker import explain
+from risgui.gui.shell.pictures import png_bytes
+from risgui.gui.shell.window import SMALLEST_DESIGNED, MainWindow
+from risgui.gui.state.document import Request
+from risgui.gui.state.store import StateStore, state_folder
+from risgui.gui.workers.worker import explain
 from risgui.model.errors import InputError
 
 _INTERRUPTED = 130
@@ -41,7 +41,7 @@ def application() -> QApplication:
     app.setStyle("Fusion")
     app.setFont(theme.font(13))
     icon = QPixmap()
-    icon.loadFromData(resource("icon.svg"))
+    icon.loadFromData(resource("icon.svg").read_bytes())
     app.setWindowIcon(QIcon(icon))
     return app
 
@@ -49,7 +49,7 @@ def application() -> QApplication:
 def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
     """Show the window until it is closed or `screenshot` is saved. Returns the exit status."""
     app = application()
-    window = MainWindow(request, path, Memory(None if screenshot else state_folder()))
+    window = MainWindow(request, path, StateStore(None if screenshot else state_folder()))
     if app.platformName() == "offscreen":
         window.resize(*SMALLEST_DESIGNED)
     window.show()
@@ -74,7 +74,7 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
     if screenshot:
         window.live.state_changed.connect(finish_screenshot)
     else:
-        QTimer.singleShot(0, window.filing.offer_recovery)
+        QTimer.singleShot(0, window.file_actions.offer_recovery)
     status = app.exec()
     try:
         if screenshot and status == 0:

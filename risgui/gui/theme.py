@@ -1,14 +1,13 @@
 """Light and dark colours. Each colour has one meaning everywhere."""
 
 from dataclasses import dataclass, replace
-from importlib.resources import files
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-from risgui.files import chart
+from risgui.charts import chart
+from risgui.files.resources import resource
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def palette(theme: Theme) -> QPalette:
 
 
 def _picture(name: str) -> str:
-    return Path(str(files("risgui") / "resources" / f"{name}.svg")).as_posix()
+    return resource(f"{name}.svg").as_posix()
 
 
 def style_sheet(t: Theme, zoom: float) -> str:

@@ -13,3 +13,8 @@ def quote(value: object, limit: int = 60) -> str:
         return "that value"
     text = " ".join(text.splitlines())
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def describe(error: Exception) -> str:
+    """A failure's cause, in one line."""
+    return " ".join(f"{type(error).__name__}: {error}".split())

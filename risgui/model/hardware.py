@@ -20,18 +20,18 @@ FINE_LEVELS = 4096
 """How finely a table samples a continuous lossy element."""
 
 
-def amplitude(sine: _Value, cosine: _Value, least: float) -> tuple[_Value, _Value, _Value]:
+def amplitude(sine: _Value, cosine: _Value, min_amplitude: float) -> tuple[_Value, _Value, _Value]:
     """An element's amplitude, and its first two derivatives, from sin and cos of its phase.
 
-    (1 - least) ((sin(phase - 0.43 pi) + 1) / 2)^1.6 + least, after Abeywickrama et al.,
-    arXiv 1907.06002. Plain arithmetic, so that the compiled solvers run this same function.
+    (1 - b) ((sin(phase - 0.43 pi) + 1) / 2)^1.6 + b with b = min_amplitude, after Abeywickrama et
+    al., arXiv 1907.06002. Plain arithmetic, so that the kernels run this same function.
     """
     s = sine * math.cos(LOSS_SHIFT) - cosine * math.sin(LOSS_SHIFT)
     c = cosine * math.cos(LOSS_SHIFT) + sine * math.sin(LOSS_SHIFT)
     x = abs(s + 1) / 2
-    part = (1 - least) * x ** (LOSS_STEEPNESS - 1)
+    part = (1 - min_amplitude) * x ** (LOSS_STEEPNESS - 1)
     bend = LOSS_STEEPNESS * part * ((LOSS_STEEPNESS - 1) * (1 - x) - s / 2)
-    return part * x + least, LOSS_STEEPNESS * part * c / 2, bend
+    return part * x + min_amplitude, LOSS_STEEPNESS * part * c / 2, bend
 
 
 @dataclass(frozen=True)

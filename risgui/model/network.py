@@ -5,63 +5,35 @@ from functools import cached_property
 
 import numpy as np
 
-from risgui.model.channels import LINKS, Channels, Draw
+from risgui.model.channel.fading import Stream, gaussian, generator
+from risgui.model.channel.links import LINKS, Draw
+from risgui.model.channel.sources import STATISTICAL, ChannelSource
 from risgui.model.errors import InputError, quote
-from risgui.model.fading import Stream, gaussian, generator
 from risgui.model.hardware import Hardware
 from risgui.model.paths import Paths, routes, slot_paths
-from risgui.model.propagation import draw_channels, geometry_notices, rayleigh_iri
-from risgui.model.scenario import Scenario
+from risgui.model.settings.scenario import Scenario
 
 EQUAL_SHARE = 0.5
-_GEOMETRY_KEYS = (
-    "elements", "k_factor_db", "alpha_", "iri_fading", "positions.", "radio.carrier_ghz",
-    "radio.antenna_gain_dbi", "radio.element_gain_dbi", "radio.line_of_sight",
-    "radio.spacing_wavelengths", "radio.facing_deg",
-)  # fmt: skip
 
 
-def why_unused(key: str, scenario: Scenario, imported: bool) -> str | None:
-    """Why a setting has no effect on the channels or powers, or None if it has one."""
-    if imported and key.startswith(_GEOMETRY_KEYS):
-        return "the channels come from a file"
-    if scenario.radio and key in ("snr_db", "alpha_los", "alpha_nlos"):
-        return "physical units set the power and the path loss"
-    if key.startswith("radio.") and not scenario.radio:
-        return "physical units are off"
-    is_array_key = key.startswith(("radio.spacing_wavelengths", "radio.facing_deg"))
-    if is_array_key and scenario.get("radio.line_of_sight") != "geometric":
-        return "the line of sight is not geometric"
-    return None
-
-
-def check_inputs(scenario: object, channels: object = None) -> None:
+def check_scenario(scenario: object) -> None:
     """Name the usual slip of passing a file's name in place of its content."""
     if not isinstance(scenario, Scenario):
         raise InputError(f"{quote(scenario)} is not a Scenario; make one with load_scenario")
-    if not isinstance(channels, Channels | Draw | None):
-        raise InputError(f"{quote(channels)} is not Channels; use read_channels or Channels")
 
 
 class Network:
-    """One draw of a scenario, or of given channels under a scenario's powers and hardware."""
+    """One draw from a source of channels, under a scenario's powers and hardware."""
 
     def __init__(
-        self, scenario: Scenario, channels: Channels | Draw | None = None, draw: int = 0
+        self, scenario: Scenario, source: ChannelSource = STATISTICAL, draw: int = 0
     ) -> None:
-        check_inputs(scenario, channels)
+        check_scenario(scenario)
         if not isinstance(draw, int | np.integer) or draw < 0:
             raise InputError(f"draw must be a whole number from 0; got {quote(draw)}")
-        self.draw = draw
-        self.imported = channels is not None
-        self.source = channels.name if isinstance(channels, Channels) else None
-        if isinstance(channels, Channels):
-            channels = channels.draw(draw)
-        self.truth = channels or draw_channels(scenario, draw)
-        elements = self.truth.gains["h_si1"].size
-        if elements != scenario.elements:
-            scenario = scenario.replace({"elements": elements})
-        self.scenario = scenario
+        self.source, self.draw = source, draw
+        self.scenario = scenario = source.fit(scenario)
+        self.truth = source.draw(scenario, draw)
         self.hardware = Hardware(scenario.surface.phase_bits, scenario.surface.min_amplitude)
         radio = scenario.radio
         self.snr = 10 ** ((radio.power_dbm - radio.noise_dbm if radio else scenario.snr_db) / 10)
@@ -95,16 +67,9 @@ class Network:
         """The slots on which answers are designed."""
         return self._slots_of(self.estimate, share)
 
-    def without_surfaces(self) -> Draw:
-        """The direct links alone: all Rayleigh as in the paper, or as a file gives them."""
-        if self.imported:
-            return self.truth
-        iri = np.array([rayleigh_iri(self.scenario, self.draw)])
-        return Draw({**self.truth.gains, "h_r2r1": iri}, self.truth.mean_power)
-
     def notices(self) -> list[str]:
         """What the user should know before trusting this network's numbers."""
-        notices = [] if self.imported else geometry_notices(self.scenario)
+        notices = self.source.notices(self.scenario)
         if self.truth.slots == 1:
             notices.append(
                 "The channels have no h_sr2 and h_r1d, so only slot 1 is solved: there is no "

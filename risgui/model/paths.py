@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray, capacity, power
-from risgui.model.channels import Draw
+from risgui.model.channel.links import Draw
 from risgui.model.hardware import Hardware
 
 SLOT_RELAYS = (("R1", "R2"), ("R2", "R1"))

@@ -4,8 +4,8 @@ import math
 from collections.abc import Generator
 
 from risgui.model.network import EQUAL_SHARE, Network
-from risgui.solvers.base import Solver
-from risgui.solvers.tracks import Attempt
+from risgui.solvers.interface import Solver
+from risgui.solvers.recording import FixedSplitRun
 
 _COARSE = (-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0)
 """Log odds of the share."""
@@ -23,7 +23,7 @@ def best_share(network: Network, solver: Solver) -> Generator[None, None, float]
     rates: dict[float, float] = {}
 
     def probe(odds: float) -> Generator[None, None, None]:
-        attempt = Attempt(network, solver, _share(odds))
+        attempt = FixedSplitRun(network, solver, _share(odds))
         yield from attempt.steps()
         rates[odds] = attempt.expected_rate
 

@@ -11,12 +11,12 @@ import numpy as np
 from risgui.model.arrays import ComplexArray, FloatArray, IntArray, capacity, decibels, power
 from risgui.model.network import Network
 from risgui.model.paths import IRI, SLOT_RELAYS, Paths, end_to_end, headline_rate, sinr_from
-from risgui.model.scenario import Scenario
-from risgui.solvers.certificate import Certificate
+from risgui.model.settings.scenario import Scenario
+from risgui.solvers.proofs.certificate import Certificate
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class History:
     """The way to an answer: each set of phases that took the lead, and when."""
 
     found_at: IntArray
@@ -32,16 +32,26 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class SlotResult:
-    """One time slot's phases, scored on the true channels."""
+    """One time slot's phases, scored on the true channels.
+
+    Attributes:
+        receiver: The relay that listens.
+        phases: (2M,) in radians from -pi to pi, I1's elements first.
+        rate: The lesser of log2(1 + SINR) at the relay and at D, in bit/s/Hz.
+        bound: A proved upper bound on `rate`, or None; `gap` is their difference.
+        certificate: The proof of `bound`, with `q`, `sinr`, `lam` and `y`.
+        sinr_relay_db, sinr_destination_db: Eqs. (2) and (4) of the paper.
+        iri_suppression_db, iri_over_noise_db: The IRI against its direct path and the noise.
+        convergence: The rate at each iteration.
+    """
 
     index: int
     phases: FloatArray
-    """(2M,) in radians, I1's elements first."""
     paths: Paths
     known: Paths
     """The paths as the designer knew them: `paths` itself unless there is estimation error."""
     certificate: Certificate | None
-    trace: Trace
+    history: History
     rounded: FloatArray | None
     details: Mapping[str, float | str | None]
 
@@ -75,7 +85,7 @@ class SlotResult:
 
     def at(self, iteration: int) -> "SlotResult":
         """This slot as it stood after an iteration."""
-        return replace(self, phases=self.trace.frames[self.trace.index_at(iteration)])
+        return replace(self, phases=self.history.frames[self.history.index_at(iteration)])
 
     @property
     def sinr(self) -> FloatArray:
@@ -124,7 +134,7 @@ class SlotResult:
             "iri_suppression_db", "iri_over_noise_db",
         )  # fmt: skip
         fields = {name: getattr(self, name) for name in names}
-        fields |= {"iterations": self.trace.iterations, **self.details}
+        fields |= {"iterations": self.history.iterations, **self.details}
         if self.known is not self.paths:
             fields["expected_rate"] = float(self.known.rate(self.phases))
         if self.rounded is not None:
@@ -134,8 +144,8 @@ class SlotResult:
     @cached_property
     def convergence(self) -> FloatArray:
         """The slot rate of the leading phases at iterations 0, 1, 2 and so on."""
-        leading = self.trace.index_at(np.arange(self.trace.iterations + 1))
-        return np.asarray(self.trace.rates()[leading])
+        leading = self.history.index_at(np.arange(self.history.iterations + 1))
+        return np.asarray(self.history.rates()[leading])
 
     def prepare(self) -> None:
         """Compute now what is otherwise computed on first use."""
@@ -144,12 +154,23 @@ class SlotResult:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The phases of both slots and the rates they give, in bit/s/Hz."""
+    """What `solve` returns: the phases of both slots and the rates they give, in bit/s/Hz.
+
+    Attributes:
+        method: The name of the method.
+        scenario: The scenario that was solved.
+        rate: The end-to-end rate; None if the channels describe slot 1 only.
+        expected_rate: What the channel estimates promised; None with perfect knowledge.
+        rounded_rate: What rounding alone would give; None unless a phase grid was searched.
+        source_power_share: The split of the power that every rate and bound is for.
+        slots: A `SlotResult` for each slot.
+        baselines: The rate of each baseline on the same draw, by name.
+        notices: What to know before trusting the numbers.
+    """
 
     method: str
     network: Network
     source_power_share: float
-    """The split that every rate and bound here is for."""
     slots: tuple[SlotResult, ...]
     baselines: Mapping[str, float]
     notices: tuple[str, ...]
@@ -194,13 +215,13 @@ class Result:
     @cached_property
     def convergence(self) -> FloatArray:
         """The end-to-end rate at each iteration, for a method that improves both slots in step."""
-        trace = self.slots[0].trace
-        frames = zip(*(slot.trace.frames for slot in self.slots), strict=False)
+        history = self.slots[0].history
+        frames = zip(*(slot.history.frames for slot in self.slots), strict=False)
         rates = [
             headline_rate([slot.paths.sinr(p) for slot, p in zip(self.slots, frame, strict=True)])
             for frame in frames
         ]
-        leading = trace.index_at(np.arange(trace.iterations + 1))
+        leading = history.index_at(np.arange(history.iterations + 1))
         return np.asarray(np.take(rates, leading, mode="clip"))
 
     def mbps(self, rate: float | None) -> float | None:

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from risgui.model.baselines import BASELINES, Rates
-from risgui.model.channels import Channels
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.sources import source_of
 from risgui.model.network import EQUAL_SHARE, Network
-from risgui.model.scenario import Scenario
-from risgui.solvers import certified
-from risgui.solvers.bound import relax
-from risgui.solvers.methods import method_named
+from risgui.model.settings.scenario import Scenario
+from risgui.solvers.methods import certified
 from risgui.solvers.power_split import best_share
+from risgui.solvers.proofs.relaxation import relax
+from risgui.solvers.recording import FixedSplitRun
+from risgui.solvers.registry import method_named
 from risgui.solvers.result import Result, SlotResult
-from risgui.solvers.sdp import CONVERGED
-from risgui.solvers.tracks import Attempt
 
 
-class Run:
+class MethodRun:
     """Iterate `steps` to make progress, stop iterating to cancel, and ask for `result` any time."""
 
     def __init__(self, network: Network, method: str) -> None:
@@ -41,7 +41,7 @@ class Run:
                     self._shown = max(self._shown, rival, key=lambda each: each.expected_rate)
         self.finished = True
 
-    def complete(self) -> "Run":
+    def complete(self) -> "MethodRun":
         """Work to the end."""
         for _ in self.steps():
             pass
@@ -55,9 +55,11 @@ class Run:
     @property
     def progress(self) -> float | None:
         """From 0 to 1, where the method can tell."""
-        parts = [track.progress for track in self._shown.tracks if track.progress is not None]
+        parts = [
+            recorder.progress for recorder in self._shown.recorders if recorder.progress is not None
+        ]
         known = parts and self.network.fixed_share is not None
-        return sum(parts) / len(self._shown.tracks) if known else None
+        return sum(parts) / len(self._shown.recorders) if known else None
 
     @property
     def share(self) -> float:
@@ -66,30 +68,31 @@ class Run:
 
     def rates(self) -> Rates:
         """Just the rates on the true channels, without the cost of bounds and baselines."""
-        pairs = zip(self.network.true_slots(self.share), self._shown.tracks, strict=True)
-        return Rates.of([paths.sinr(track.frames[-1]) for paths, track in pairs])
+        pairs = zip(self.network.true_slots(self.share), self._shown.recorders, strict=True)
+        return Rates.of([paths.sinr(recorder.frames[-1]) for paths, recorder in pairs])
 
     def result(self) -> Result:
         """The answer so far."""
-        network, tracks = self.network, self._shown.tracks
+        network, recorders = self.network, self._shown.recorders
         true, known = network.true_slots(self.share), network.known_slots(self.share)
         slots = tuple(
             SlotResult(
                 index=index,
-                phases=track.frames[-1],
+                phases=recorder.frames[-1],
                 paths=true[index],
                 known=known[index],
                 certificate=relax(true[index]).certificate,
-                trace=track.trace(true[index]),
-                rounded=track.rounded,
-                details=track.details,
+                history=recorder.history(true[index]),
+                rounded=recorder.rounded,
+                details=recorder.details,
             )
-            for index, track in enumerate(tracks)
+            for index, recorder in enumerate(recorders)
         )
-        notices = list(self._notices)
-        for slot in slots if self.finished else ():
-            if (status := slot.details.get("status", CONVERGED)) != CONVERGED:
-                notices.append(f"Slot {slot.index + 1}: Algorithm 1 has {status}.")
+        notices = self._notices + [
+            f"Slot {number}: {recorder.notice}"
+            for number, recorder in enumerate(recorders, 1)
+            if recorder.notice
+        ]
         return Result(
             method=self.method.name,
             network=network,
@@ -100,8 +103,8 @@ class Run:
             finished=self.finished,
         )
 
-    def _attempt(self, share: float) -> Attempt:
-        return Attempt(self.network, self.method.solver, share)
+    def _attempt(self, share: float) -> FixedSplitRun:
+        return FixedSplitRun(self.network, self.method.solver, share)
 
     @cached_property
     def _notices(self) -> list[str]:
@@ -110,7 +113,7 @@ class Run:
     @cached_property
     def _baselines(self) -> dict[str, float]:
         rates = {name: baseline(self.network).headline for name, baseline in BASELINES.items()}
-        rates["random"] = Run(self.network, "random").complete().rates().headline
+        rates["random"] = MethodRun(self.network, "random").complete().rates().headline
         return {name: rate for name, rate in rates.items() if not math.isnan(rate)}
 
 
@@ -121,12 +124,37 @@ def solve(
     channels: Channels | None = None,
     draw: int = 0,
 ) -> Result:
-    """Choose the phases of both slots for one fading draw, counted from 0.
+    """Choose the phases of both slots for one fading draw.
 
-    With `channels`, M comes from them and the positions play no part.
+    With a1, a2 the rates into the relays and d1, d2 the rates into D in slots 1 and 2, the network
+    carries (min(a1, d2) + min(a2, d1)) / 2. The model and the first two methods are those of
+    Abdullah et al., "Successive Decode-and-Forward Relaying with Reconfigurable Intelligent
+    Surfaces", arXiv:2109.05316.
 
-    >>> result = solve(Scenario(), "certified")
-    >>> round(result.rate, 2), round(result.baselines["no-ris"], 2)
-    (6.0, 0.01)
+    Args:
+        scenario: The network and the solvers' settings. The default is the paper's.
+        method: How to choose the phases.
+
+            - "pso": the paper's Algorithm 2, a particle swarm.
+            - "sdp": its Algorithm 1 on cvxpy and SCS. Takes seconds, and M up to 128.
+            - "certified": the best phases that we can find for each slot.
+            - "joint": both slots together, for the end-to-end rate.
+            - "random": uniform phases.
+        channels: Gains to use in place of the scenario's own. M then comes from them, and the
+            positions and the path loss play no part.
+        draw: Which fading draw, counted from 0. The same seed and draw give the same result.
+
+    Returns:
+        A `Result`: `rate` is the end-to-end rate in bit/s/Hz, and each of its `slots` has the
+        `phases`, the slot's `rate` and a proved `bound` on that. Read its `notices`.
+
+    Raises:
+        InputError: The method or the draw does not exist, or M is too large for the method.
+
+    Examples:
+        >>> result = solve(Scenario(seed=1), "certified")
+        >>> round(result.rate, 2), round(result.baselines["no-ris"], 2)
+        (6.0, 0.01)
     """
-    return Run(Network(scenario or Scenario(), channels, draw), method).complete().result()
+    network = Network(scenario or Scenario(), source_of(channels), draw)
+    return MethodRun(network, method).complete().result()

@@ -6,17 +6,17 @@ from typing import Protocol
 
 import numpy as np
 
-from risgui.files.chart import OTHER_LOOKS, RATE_UNIT, Chart, Curve
+from risgui.charts.chart import OTHER_LOOKS, RATE_UNIT, Chart, Curve
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError
-from risgui.model.scenario import Scenario
+from risgui.model.settings.scenario import Scenario
 from risgui.studies import sweep_views
+from risgui.studies.engine.runner import StudyRun
+from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
-from risgui.studies.runner import StudyRun
-from risgui.studies.schemes import SCHEMES, SwarmHistory
+from risgui.studies.schemes import SwarmHistory, scheme_labels
 from risgui.studies.statistics import estimate
-from risgui.studies.study import Study
 from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep
 
 ELEMENTS = (16, 32, 64)
@@ -48,7 +48,7 @@ class RateAgainstSnr(Sweep):
             for scheme in ("pso", "bound", "ris-only")
         }
         gains = [
-            f"{needs['ris-only'] - needs[scheme]:.1f} dB ({SCHEMES[scheme]})"
+            f"{needs['ris-only'] - needs[scheme]:.1f} dB ({scheme_labels()[scheme]})"
             for scheme in ("pso", "bound")
             if math.isfinite(needs["ris-only"] - needs[scheme])
         ]

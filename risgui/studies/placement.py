@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from risgui.files.chart import RATE_UNIT, HeatMap
+from risgui.charts.chart import RATE_UNIT, HeatMap
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network
-from risgui.model.scenario import Scenario
-from risgui.model.settings import NODES, REACH_M, Point
-from risgui.solvers.methods import method_named
+from risgui.model.settings.nodes import NODES, REACH_M, Point
+from risgui.model.settings.scenario import Scenario
+from risgui.solvers.registry import method_named
+from risgui.studies.engine.runner import StudyRun
+from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
-from risgui.studies.runner import StudyRun
 from risgui.studies.schemes import SchemeRates
 from risgui.studies.statistics import mean_of
-from risgui.studies.study import Study
 
 DEFAULT_DRAWS = 8
 DEFAULT_RESOLUTION = 33

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from risgui.files.chart import Chart, HeatMap
-from risgui.files.disk import Content
-from risgui.files.figure_file import figure_bytes
+from risgui.charts.chart import Chart, HeatMap
+from risgui.charts.printing import SUFFIXES, figure_bytes
+from risgui.files.disk import Content, check_suffix
 from risgui.files.scenario_file import beside, record_bytes
 from risgui.files.table import Table
-from risgui.model.scenario import Scenario
+from risgui.model.settings.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,5 +32,5 @@ class Report:
             beside(csv): record_bytes(
                 self.scenario, [*self.remarks, *self.notices, *self.findings]
             ),
-            **{plot: figure_bytes(self.picture, plot) for plot in plots},
+            **{plot: figure_bytes(self.picture, check_suffix(plot, SUFFIXES)) for plot in plots},
         }

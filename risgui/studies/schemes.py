@@ -2,45 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from risgui.model.arrays import FloatArray
 from risgui.model.baselines import BASELINES, Rates
-from risgui.model.errors import InputError, quote
+from risgui.model.errors import InputError, describe, quote
 from risgui.model.network import Network
-from risgui.model.scenario import Scenario
-from risgui.solvers.bound import relax
-from risgui.solvers.methods import METHODS
-from risgui.solvers.run import Run
+from risgui.model.settings.scenario import Scenario
+from risgui.solvers.proofs.relaxation import relax
+from risgui.solvers.registry import METHODS
+from risgui.solvers.run import MethodRun
 
-SCHEMES = {name: method.label for name, method in METHODS.items()} | {
+_OTHER_SCHEMES = {
     "bound": "Upper bound",
     "no-ris": "No RIS",
     "ris-only": "RIS only",
     "hd-relay": "One HD relay",
 }
-"""Every scheme's label, by name."""
 _CLOSED_FORM_SECONDS = 2e-4
 
 
-class Measure(Protocol):
-    """Turns a network into a fixed number of values. It is pickled for the workers."""
-
-    @property
-    def width(self) -> int:
-        """How many values."""
-
-    @property
-    def identity(self) -> list[str]:
-        """What is measured, as stored checkpoints know it."""
-
-    def seconds(self, scenario: Scenario) -> float:
-        """Roughly how long one network takes."""
-
-    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
-        """The values, and the cause of each part that failed."""
+def scheme_labels() -> dict[str, str]:
+    """Every scheme's label, by name: the methods that are registered now, and the rest."""
+    return {name: method.label for name, method in METHODS.items()} | _OTHER_SCHEMES
 
 
 def scheme_names(names: str | Sequence[str]) -> tuple[str, ...]:
@@ -48,14 +33,11 @@ def scheme_names(names: str | Sequence[str]) -> tuple[str, ...]:
     given = names.split(",") if isinstance(names, str) else names
     wanted = tuple(dict.fromkeys(filter(None, (str(name).strip().lower() for name in given))))
     for name in wanted or ("",):
-        if name not in SCHEMES:
-            raise InputError(f"{quote(name)} is not a scheme; choose from {', '.join(SCHEMES)}")
+        if name not in scheme_labels():
+            raise InputError(
+                f"{quote(name)} is not a scheme; choose from {', '.join(scheme_labels())}"
+            )
     return wanted
-
-
-def describe(error: Exception) -> str:
-    """A failure's cause, in one line."""
-    return " ".join(f"{type(error).__name__}: {error}".split())
 
 
 @dataclass(frozen=True)
@@ -96,8 +78,8 @@ def _rates(network: Network, scheme: str) -> Rates:
     if scheme in BASELINES:
         return BASELINES[scheme](network)
     if scheme != "bound":
-        return Run(network, scheme).complete().rates()
-    share = network.fixed_share or Run(network, "certified").complete().share
+        return MethodRun(network, scheme).complete().rates()
+    share = network.fixed_share or MethodRun(network, "certified").complete().share
     proof = relax(network.true_slots(share)[0]).certificate
     if proof is None:
         raise ArithmeticError("no proof was found")
@@ -122,4 +104,4 @@ class SwarmHistory:
         return METHODS["pso"].seconds(scenario) + METHODS["certified"].seconds(scenario) / 2
 
     def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
-        return Run(network, "pso").complete().result().slots[0].convergence, []
+        return MethodRun(network, "pso").complete().result().slots[0].convergence, []

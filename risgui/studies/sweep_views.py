@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from risgui.files.chart import RATE_UNIT, Chart, Curve, look_of
+from risgui.charts.chart import RATE_UNIT, Chart, Curve, look_of
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
-from risgui.model.parameters import Parameter
-from risgui.model.scenario import SCALARS
+from risgui.model.settings.parameters import Parameter
+from risgui.model.settings.scenario import SCALARS
 from risgui.studies.report import Report
-from risgui.studies.schemes import SCHEMES
+from risgui.studies.schemes import scheme_labels
 from risgui.studies.statistics import estimate
 from risgui.studies.sweeps import METRICS, SweepResult
 
@@ -72,7 +72,7 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
         if where in shown:
             ranks = np.unique(np.linspace(0, rates.size - 1, _CDF_CORNERS).round().astype(int))
             steps = np.repeat(np.append(0, ranks + 1) / rates.size, 2)[1:-1]
-            name, look = SCHEMES[scheme], look_of(scheme)
+            name, look = scheme_labels()[scheme], look_of(scheme)
             curves.append(Curve(name, point_label(where), look, np.repeat(rates[ranks], 2), steps))
     chart = Chart(f"{METRICS[metric]} ({RATE_UNIT})", "Cumulative probability", curves)
     table = Table((*result.over, "scheme", metric, "probability"), _CdfRows(result, metric))
@@ -128,7 +128,7 @@ def _against_first_key(
             y, spread = curve(samples[:, index])
             if np.isfinite(y).any():
                 look = look_of(scheme)
-                curves.append(Curve(SCHEMES[scheme], variant, look, x[order], y, spread))
+                curves.append(Curve(scheme_labels()[scheme], variant, look, x[order], y, spread))
     return Chart(parameter.title, y_label, curves, ticks, log_x)
 
 

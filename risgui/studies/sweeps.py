@@ -12,15 +12,16 @@ import numpy as np
 
 from risgui.files.disk import PathLike
 from risgui.model.arrays import FloatArray
-from risgui.model.channels import Channels
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.sources import source_of, why_unused
 from risgui.model.errors import InputError, quote
-from risgui.model.network import Network, check_inputs, why_unused
-from risgui.model.scenario import Scenario
-from risgui.solvers.methods import METHODS
-from risgui.studies.runner import StudyRun
+from risgui.model.network import Network, check_scenario
+from risgui.model.settings.scenario import Scenario
+from risgui.solvers.registry import METHODS, methods_tuned_by
+from risgui.studies.engine.runner import StudyRun
+from risgui.studies.engine.study import MAX_POINTS, Study
 from risgui.studies.schemes import SchemeRates, scheme_names
 from risgui.studies.statistics import estimate
-from risgui.studies.study import MAX_POINTS, Study
 from risgui.studies.values import read_values, sweepable
 
 Values: TypeAlias = str | float | Iterable[object]
@@ -31,14 +32,21 @@ DEFAULT_DRAWS = 100
 
 @dataclass(frozen=True, eq=False)
 class SweepResult:
-    """Every draw's rates in bit/s/Hz, at every point and for every scheme."""
+    """What `sweep` returns: every draw's rates in bit/s/Hz, at every point and for every scheme.
+
+    Read it with `mean`, `samples` and `rows`.
+
+    Attributes:
+        points: The swept keys' values at each point; the last key changes fastest.
+        failures: The point (an index into `points`), draw and cause of each failure.
+        notices: What to know before trusting the numbers.
+    """
 
     scenario: Scenario
     over: Mapping[str, tuple[Any, ...]]
     schemes: tuple[str, ...]
     numbers: FloatArray = field(repr=False)
     failures: Sequence[tuple[int, int, str]]
-    """The point (an index into `points`), draw and cause of each failure."""
     notices: Sequence[str]
     source: str | None
     """The name of the channel file, if there is one."""
@@ -49,7 +57,15 @@ class SweepResult:
         return _grid(self.over)
 
     def samples(self, scheme: str, metric: str = "rate") -> FloatArray:
-        """(values of each key..., draws) of "rate" or "slot1_rate"; NaN where there is none."""
+        """Each draw's rate.
+
+        Args:
+            scheme: One of the sweep's schemes.
+            metric: "rate" for the end-to-end rate, or "slot1_rate".
+
+        Returns:
+            An axis for each swept key, then one for the draws. NaN where there is no rate.
+        """
         if scheme not in self.schemes or metric not in METRICS:
             raise InputError(
                 f"this sweep has no {quote(metric)} of {quote(scheme)}; "
@@ -59,7 +75,7 @@ class SweepResult:
         return self.numbers[:, :, column].reshape(*map(len, self.over.values()), -1)
 
     def mean(self, scheme: str, metric: str = "rate") -> FloatArray:
-        """(values of each key...): the mean over the draws."""
+        """The mean of `samples` over the draws that have a rate: an axis for each swept key."""
         return estimate(self.samples(scheme, metric)).mean
 
     def rows(self) -> list[dict[str, Any]]:
@@ -90,7 +106,7 @@ class Sweep:
         draws: int | None = None,
         channels: Channels | None = None,
     ) -> None:
-        check_inputs(scenario, channels)
+        check_scenario(scenario)
         given = [(sweepable(key), values) for key, values in over]
         self.over = {key: read_values(key, values) for key, values in given}
         if len(given) not in (1, 2) or len(self.over) < len(given):
@@ -100,8 +116,7 @@ class Sweep:
         self.schemes = scheme_names(schemes)
         if any(key.startswith("radio.") for key in self.over):
             scenario = scenario.replace({"radio": "on"})
-        if channels:
-            scenario = scenario.replace({"elements": channels.elements})
+        scenario = source_of(channels).fit(scenario)
         if draws is None:
             draws = channels.draws if channels else DEFAULT_DRAWS
         self.study = Study(scenario, _grid(self.over), draws, SchemeRates(self.schemes), channels)
@@ -121,10 +136,7 @@ class Sweep:
     def result(self, run: StudyRun) -> SweepResult:
         """What a run of this sweep has so far."""
         notices = [*self._notices, *run.notices()]
-        scenario, source = (
-            self.study.scenario,
-            self.study.channels.name if self.study.channels else None,
-        )
+        scenario, source = self.study.scenario, self.study.source.name
         return SweepResult(
             scenario, self.over, self.schemes, run.numbers, run.failures, notices, source
         )
@@ -133,7 +145,7 @@ class Sweep:
         study = self.study
         ends = [study.scenario.replace(study.points[index]) for index in (0, -1)]
         for key in self.over:
-            reasons = [why_unused(key, scenario, study.channels is not None) for scenario in ends]
+            reasons = [why_unused(key, scenario, study.source) for scenario in ends]
             if all(reasons):
                 raise InputError(f"{key} has no effect, since {reasons[0]}; sweep another key")
         for scheme in set(self.schemes) & set(METHODS):
@@ -146,9 +158,7 @@ class Sweep:
         """The model's notices on the first draw, at up to 64 points spread over the sweep."""
         study = self.study
         chosen = np.unique(np.linspace(0, len(study.points) - 1, 64).astype(int))
-        networks = (
-            Network(study.scenario.replace(study.points[i]), study.channels) for i in chosen
-        )
+        networks = (Network(study.scenario.replace(study.points[i]), study.source) for i in chosen)
         notices = list(dict.fromkeys(text for each in networks for text in each.notices()))[:4]
         shares = self.over.get("source_power_share", [study.scenario.source_power_share])
         if "bound" in self.schemes and "best" in shares:
@@ -157,8 +167,9 @@ class Sweep:
                 "a scheme that chooses another split can exceed it."
             )
         for key in self.over:
-            if (owner := key.partition(".")[0]) in METHODS and owner not in self.schemes:
-                notices.append(f"{key} has no effect, since only {owner} uses it.")
+            owners = [method.name for method in methods_tuned_by(key)]
+            if owners and not set(owners) & set(self.schemes):
+                notices.append(f"{key} has no effect, since only {' or '.join(owners)} uses it.")
         return notices
 
 
@@ -177,14 +188,31 @@ def sweep(
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
 ) -> SweepResult:
-    """Solve every scheme at every point of `over`, on the same draws.
+    """Solve every scheme at every point of a grid of settings, on the same fading draws.
 
-    `draws` is 100 by default, or all that `channels` has. The work runs on `jobs` processes (all
-    cores by default) or on the Dask `scheduler`. With a `checkpoint` file, a second call resumes.
+    Args:
+        scenario: The settings that stay fixed.
+        over: One or two keys, each with its values: a sequence, or text such as "30:70:5"
+            (first:last:step) or "16,32,64".
+        schemes: A sequence of names, or "a,b": any method of `solve`, the baselines "no-ris",
+            "ris-only" and "hd-relay", and "bound", the proved bound on slot 1's rate.
+        draws: How many draws to average: by default 100, or all that `channels` has.
+        channels: Gains to use in place of the scenario's own.
+        jobs: How many worker processes; by default one for each core. It changes no number.
+        scheduler: The address of a Dask scheduler to run on instead.
+        checkpoint: A file that keeps finished work, so that a second call resumes.
 
-    >>> result = sweep(Scenario(), {"snr_db": "50:60:10"}, ["ris-only"], draws=50)
-    >>> result.mean("ris-only").round(1)
-    array([1.5, 4.2])
+    Returns:
+        A `SweepResult`, with every draw's rates in bit/s/Hz.
+
+    Raises:
+        InputError: A key, value or scheme is not valid, or the sweep is too large. A draw that
+            fails raises nothing: it is left out, and listed in the result's `failures`.
+
+    Examples:
+        >>> result = sweep(Scenario(seed=1), {"snr_db": "50:60:10"}, ["ris-only"], draws=50)
+        >>> result.mean("ris-only").round(1)
+        array([1.5, 4.2])
     """
     plan = Sweep(scenario, over.items(), schemes, draws, channels)
     run = StudyRun(plan.study, jobs, scheduler, Path(checkpoint) if checkpoint else None)

@@ -8,9 +8,9 @@ from itertools import islice
 from typing import Any
 
 from risgui.model.errors import InputError, quote
-from risgui.model.numbers import parse_number
-from risgui.model.scenario import PARAMETERS, SCALARS, canonical_key
-from risgui.studies.study import MAX_POINTS
+from risgui.model.settings.parsing import parse_number
+from risgui.model.settings.scenario import PARAMETERS, SCALARS, canonical_key
+from risgui.studies.engine.study import MAX_POINTS
 
 
 def sweepable(key: str) -> str:

@@ -12,9 +12,9 @@ if __name__ == "__main__":
         os.environ[name] = "1"  # every rival gets one core, as ours does
     if unknown := set(sys.argv[1:]) - set(NAMES):
         sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}")
-    from risgui.solvers.kernels import warm
+    from risgui.solvers import warmup
 
-    warm.load()
+    warmup.load()
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in sys.argv[1:] or NAMES:
         importlib.import_module(f"tests.benchmarks.{name}").run()

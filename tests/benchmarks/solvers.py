@@ -7,9 +7,9 @@ import numpy as np
 from risgui import Scenario, solve
 from risgui.model.network import Network
 from risgui.model.paths import Paths
-from risgui.solvers.base import Problem
-from risgui.solvers.bound import relax
-from risgui.solvers.methods import METHODS
+from risgui.solvers.interface import Problem
+from risgui.solvers.proofs.relaxation import relax
+from risgui.solvers.registry import METHODS
 from tests import oracles
 from tests.benchmarks import rivals
 from tests.benchmarks.report import line, peak_megabytes, timed

@@ -1,8 +1,8 @@
 """Sweeps: against Algorithm 1, across workers, and as they grow."""
 
 from risgui import Scenario, sweep
+from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import ELEMENTS, paper_figure
-from risgui.studies.runner import StudyRun
 from tests.benchmarks.report import line, peak_megabytes, timed
 from tests.benchmarks.solvers import measure, ours
 

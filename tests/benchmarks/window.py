@@ -23,7 +23,7 @@ LAUNCH = """
 import os, runpy, sys
 
 def watch(event, arguments):  # hooks the drawing without importing anything sooner than usual
-    if event == "import" and arguments[0] == "risgui.gui.export":
+    if event == "import" and arguments[0] == "risgui.gui.shell.export":
         panel = sys.modules["risgui.gui.panels.phasors"].PhasorPanel
         def drawn(self, *rest, draw=panel.draw):
             draw(self, *rest)
@@ -83,12 +83,12 @@ def _drive(method, elements):
 
     from risgui import Scenario
     from risgui.gui.app import application
-    from risgui.gui.document import Request
-    from risgui.gui.memory import Memory
-    from risgui.gui.window import MainWindow
+    from risgui.gui.shell.window import MainWindow
+    from risgui.gui.state.document import Request
+    from risgui.gui.state.store import StateStore
 
     app = application()
-    window = MainWindow(Request(Scenario(elements=elements), method), None, Memory(None))
+    window = MainWindow(Request(Scenario(elements=elements), method), None, StateStore(None))
     window.setGeometry(app.primaryScreen().geometry())
     window.show()
     beats, drawn = [], {}

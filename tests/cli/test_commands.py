@@ -94,7 +94,7 @@ def test_a_long_sweep_says_how_long_before_it_starts(cli, monkeypatch):
     def interrupt(run):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("risgui.studies.runner.StudyRun.steps", interrupt)
+    monkeypatch.setattr("risgui.studies.engine.runner.StudyRun.steps", interrupt)
     status, _, err = cli(
         *shlex.split("sweep --over snr_db=30:70:5 --schemes sdp --draws 300 --jobs 2 --out s.csv")
     )

@@ -11,7 +11,7 @@ from scipy import io as matio
 from scipy import sparse
 
 from risgui import InputError, Scenario, generate_channels, read_channels, solve, write_channels
-from risgui.model.channels import DIRECT_LINKS, SURFACE_LINKS
+from risgui.model.channel.links import DIRECT_LINKS, SURFACE_LINKS
 from tests.oracles import DATA
 
 MATLAB_FILES = sorted((DATA / "matlab").iterdir())
@@ -116,7 +116,7 @@ def test_a_damaged_file_loads_or_gives_our_error(tmp_path, path):
 
 def test_a_crash_of_the_hdf5_library_gives_our_error(monkeypatch):
     crash = [sys.executable, "-c", "import os; os._exit(139)"]
-    monkeypatch.setattr("risgui.files.hdf5.python_command", lambda *_: crash)
+    monkeypatch.setattr("risgui.files.channels.hdf5.python_command", lambda *_: crash)
     with pytest.raises(InputError, match="damaged"):
         read_channels(DATA / "matlab/octave-hdf5.mat")
 

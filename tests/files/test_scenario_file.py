@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from risgui import InputError, Scenario, load_scenario
 from risgui.files.presets import presets
 from risgui.files.scenario_file import parse_scenario, scenario_bytes
-from risgui.model.scenario import SCALARS
+from risgui.model.settings.scenario import SCALARS
 
 TEXT = '# café, 5 €\nformat = 1\nElements = 16.0\nsnr_db = "42,5"\n[PSO]\nmu = "pi/4"\n'
 EXPECTED = Scenario(elements=16, snr_db=42.5, pso={"mu": math.pi / 4})

@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from risgui.gui import dialogs
 from risgui.gui.app import application
-from risgui.gui.memory import Memory
+from risgui.gui.state.store import StateStore
+from risgui.gui.widgets import dialogs
 from tests.gui.driving import Answers, open_window, settle
 
 
@@ -34,7 +34,7 @@ def launch(qtbot, answers, tmp_path):
     windows = []
 
     def make(request=None):
-        windows.append(open_window(request, Memory(tmp_path / "state")))
+        windows.append(open_window(request, StateStore(tmp_path / "state")))
         return windows[-1]
 
     yield make

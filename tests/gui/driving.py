@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from risgui.gui.document import Request
-from risgui.gui.window import MainWindow
+from risgui.gui.shell.window import MainWindow
+from risgui.gui.state.document import Request
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -26,8 +26,8 @@ class Answers:
         return answer
 
 
-def open_window(request, memory):
-    window = MainWindow(request or Request(), None, memory)
+def open_window(request, store):
+    window = MainWindow(request or Request(), None, store)
     window.resize(1280, 720)
     window.show()
     window.activateWindow()
@@ -51,7 +51,7 @@ def until(condition, seconds=90):
 
 
 def settle(window):
-    until(lambda: not window.live.running and not window.errands.pending)
+    until(lambda: not window.live.running and not window.file_thread.pending)
     return window.live.result
 
 

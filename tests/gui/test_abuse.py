@@ -6,16 +6,25 @@ import random
 import threading
 
 import psutil
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QWidget
 
-from risgui import Channels, Scenario, generate_channels, save_scenario, solve, write_channels
+from risgui import (
+    Channels,
+    Result,
+    Scenario,
+    generate_channels,
+    save_scenario,
+    solve,
+    write_channels,
+)
 from risgui.files.presets import presets
-from risgui.gui.document import Request
-from risgui.gui.fields import Box, NumberField
-from risgui.gui.map_bar import MOVES
-from risgui.model.settings import NODES
-from risgui.solvers.methods import METHODS
+from risgui.gui.explore.map_bar import MOVES
+from risgui.gui.state.document import Request
+from risgui.gui.widgets.fields import NumberField, ValueEdit
+from risgui.model.settings.nodes import NODES
+from risgui.solvers.registry import METHODS
 from tests.gui.driving import (
     choose,
     drag_node,
@@ -66,7 +75,7 @@ def actions(window, answers, folder, rng):
             window, rng.choice(list(NODES)), (rng.randint(-90, 90), rng.randint(-60, 60))
         ): 16,
         lambda: slide(rng.choice(sliders[:6] * 3 + sliders), rng.random()): 12,
-        lambda: type_into(rng.choice(window.findChildren(Box)), rng.choice(TEXTS)): 10,
+        lambda: type_into(rng.choice(window.findChildren(ValueEdit)), rng.choice(TEXTS)): 10,
         lambda: choose(window.toolbar.methods, rng.choice(list(METHODS))): 8,
         lambda: choose(window.toolbar.presets, rng.choice(list(presets()))): 7,
         lambda: QTest.keyClick(explore.canvas.picture, rng.choice(keys)): 5,
@@ -80,8 +89,8 @@ def actions(window, answers, folder, rng):
             [explore.controls.radio, explore.controls.mirror, *explore.slots.buttons()]
         ).click(): 4,
         lambda: window.toolbar.tabs.setCurrentIndex(rng.random() < 0.3): 3,
-        lambda: window.filing.open(rng.choice(sorted((folder / "in").iterdir()))): 4,
-        lambda: with_path("saved.toml", window.filing.save_as): 1,
+        lambda: window.file_actions.open(rng.choice(sorted((folder / "in").iterdir()))): 4,
+        lambda: with_path("saved.toml", window.file_actions.save_as): 1,
         lambda: with_path("n.csv", lambda: window.exporter.numbers(rng.choice(explore.panels))): 1,
         lambda: with_path(
             "p.png", lambda: window.exporter.picture(rng.choice(explore.panels))
@@ -101,6 +110,29 @@ def actions(window, answers, folder, rng):
     }
 
 
+ALLOWANCE = {"results": 6, "Qt objects": 30, "threads": 3, "MiB": 200}
+"""Growth that is no leak: pins and runs on show, a legend's entries, a pool, a large export."""
+
+
+def census(window):
+    gc.collect()
+    return {
+        "results": sum(type(each) is Result for each in gc.get_objects()),
+        "Qt objects": len(window.findChildren(QObject)),
+        "threads": threading.active_count(),
+        "MiB": psutil.Process().memory_info().rss >> 20,
+    }
+
+
+def leaks(usage):
+    """What ends further above its highest of the first half than its allowance."""
+    return [
+        name
+        for name, allowance in ALLOWANCE.items()
+        if usage[-1][name] > max(each[name] for each in usage[:5]) + allowance
+    ]
+
+
 def test_random_actions(window, answers, tmp_path, capsys):
     (tmp_path / "in").mkdir()
     save_scenario(Scenario(elements=7, snr_db=80), tmp_path / "in/s.toml")
@@ -118,8 +150,8 @@ def test_random_actions(window, answers, tmp_path, capsys):
         said = [
             *messages(window),
             live.status,
-            window.sweep.studier.status,
-            window.map_bar.studier.status,
+            window.sweep.controller.status,
+            window.map_bar.controller.status,
         ]
         assert not [text for text in said if "Unexpected" in text]
         request = window.document.request
@@ -130,17 +162,29 @@ def test_random_actions(window, answers, tmp_path, capsys):
         elif not live.running:
             assert window.explore.readouts.dimmed
         if count % (ACTIONS // 10) == 0:
-            until(lambda: not window.errands.pending)
+            until(lambda: not window.file_thread.pending)
             window.document.load(Scenario(seed=count), None, "pso")
-            window.sweep.studier.stop()
-            until(lambda: not window.sweep.studier.running and not window.map_bar.studier.running)
+            window.sweep.controller.stop()
+            until(
+                lambda: (
+                    not window.sweep.controller.running and not window.map_bar.controller.running
+                )
+            )
             assert settle(window).rate == solve(Scenario(seed=count)).rate
-            gc.collect()
-            usage.append((psutil.Process().memory_info().rss >> 20, threading.active_count()))
+            usage.append(census(window))
     assert "Traceback" not in capsys.readouterr().err
-    print("MiB and threads after each tenth:", usage)
-    assert usage[-1][1] <= max(threads for _, threads in usage[:5]) + 3
-    assert ACTIONS < 1000 or usage[-1][0] < 1.25 * max(memory for memory, _ in usage[:5])
+    print("After each tenth:", *usage, sep="\n")
+    assert leaks(usage) == []
+
+
+def test_the_leak_check_sees_kept_results_and_widgets(window):
+    usage, kept = [], []
+    for seed in range(10):
+        kept += [
+            (solve(Scenario(elements=1, seed=seed), "random"), QWidget(window)) for _ in range(8)
+        ]
+        usage.append(census(window))
+    assert leaks(usage) == ["results", "Qt objects"]
 
 
 def test_closing_in_mid_run_again_and_again(launch):
@@ -148,11 +192,11 @@ def test_closing_in_mid_run_again_and_again(launch):
         window = launch(Request(Scenario(seed=turn), ("sdp", "pso")[turn % 2]))
         if turn % 3 == 0:
             window.sweep.toggle()
-            until(lambda window=window: window.sweep.studier.fraction > 0)
+            until(lambda window=window: window.sweep.controller.fraction > 0)
         if turn % 2 == 0:
             until(
                 lambda window=window: (
-                    window.live.current and window.live.result.slots[0].trace.iterations
+                    window.live.current and window.live.result.slots[0].history.iterations
                 )
             )
         assert window.close()

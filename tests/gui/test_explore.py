@@ -11,11 +11,12 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLine
 
 from risgui import Scenario, load_scenario, solve
 from risgui.files.presets import presets
-from risgui.gui.document import Request
-from risgui.gui.fields import NumberField
-from risgui.gui.panels import nodes, phasors
-from risgui.model.settings import NODES
-from risgui.solvers.methods import METHODS
+from risgui.gui.canvas import nodes
+from risgui.gui.panels import phasors
+from risgui.gui.state.document import Request
+from risgui.gui.widgets.fields import NumberField
+from risgui.model.settings.nodes import NODES
+from risgui.solvers.registry import METHODS
 from tests.gui.driving import (
     LEFT,
     choose,
@@ -153,7 +154,7 @@ def test_a_bad_value_is_explained_and_changes_nothing(window):
 def test_sdp_streams_stops_with_its_best_and_yields_to_a_newer_request(window):
     choose(window.toolbar.methods, "sdp")
     assert "only PSO uses it" in window.explore.controls.fields["pso.mu"].toolTip()
-    until(lambda: window.live.current and window.live.result.slots[1].trace.iterations > 1)
+    until(lambda: window.live.current and window.live.result.slots[1].history.iterations > 1)
     QTest.mouseClick(window.toolbar.run, LEFT)
     result = settle(window)
     assert (result.method, result.finished, window.live.dimmed) == ("sdp", False, False)

@@ -105,8 +105,8 @@ def test_save_open_and_the_prompt(window, answers, tmp_path):
     assert window.document.scenario.seed == 9
     window.document.undo()
     assert (window.document.path, window.document.unsaved) == (answers.path, False)
-    window.filing.recent_menu.aboutToShow.emit()
-    assert window.filing.recent_menu.actions()[1].text().endswith("a && <b>[*].toml")
+    window.file_actions.recent_menu.aboutToShow.emit()
+    assert window.file_actions.recent_menu.actions()[1].text().endswith("a && <b>[*].toml")
     answers.asked.clear()
     assert window.close()
     assert answers.asked == []
@@ -179,25 +179,25 @@ def test_damaged_settings_do_not_stop_the_launch(launch, tmp_path, content):
     (tmp_path / "state/settings.json").write_bytes(content)
     (tmp_path / "state/unsaved-0.toml").write_bytes(content)
     window = launch()
-    window.filing.offer_recovery()
-    window.filing.recent_menu.aboutToShow.emit()
+    window.file_actions.offer_recovery()
+    window.file_actions.recent_menu.aboutToShow.emit()
     assert settle(window).rate == solve().rate
 
 
 def test_another_live_windows_work_is_not_offered(launch, answers, tmp_path):
     launch().document.edit({"seed": 4})
     until(lambda: list((tmp_path / "state").glob("unsaved-*.toml")))
-    launch().filing.offer_recovery()
+    launch().file_actions.offer_recovery()
     assert answers.asked == []
 
 
 def test_an_unanswered_recovery_is_offered_again(window, answers, tmp_path):
     save_scenario(Scenario(seed=4), left := tmp_path / "state/unsaved-0.toml")
     answers.save = None
-    window.filing.offer_recovery()
+    window.file_actions.offer_recovery()
     assert left.exists()
     answers.save = True
-    window.filing.offer_recovery()
+    window.file_actions.offer_recovery()
     assert (window.document.scenario.seed, window.document.unsaved, left.exists()) == (
         4,
         True,

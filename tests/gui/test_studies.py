@@ -35,7 +35,7 @@ def workers():
 def test_a_sweep_shows_the_apis_numbers_in_each_view_and_exports(window, answers, tmp_path):
     tab = window.sweep
     fill(window, "50,60", ("pso", "no-ris"), 6)
-    until(lambda: not tab.studier.running)
+    until(lambda: not tab.controller.running)
     expected = sweep(Scenario(), {"snr_db": "50,60"}, "pso,no-ris", 6)
     np.testing.assert_array_equal(tab.panel.chart.curves[0].y, expected.mean("pso"))
     answers.path = tmp_path / "f.pdf"
@@ -57,21 +57,21 @@ def test_a_sweep_shows_the_apis_numbers_in_each_view_and_exports(window, answers
 def test_exploring_goes_on_during_a_sweep_and_a_closed_window_resumes(launch):
     window = launch()
     fill(window, "30:70:5", ("certified",), 3000)
-    until(lambda: window.sweep.studier.fraction > 0.004 and workers())
+    until(lambda: window.sweep.controller.fraction > 0.004 and workers())
     assert window.sweep.panel.chart.curves[0].spread is not None
-    assert "left" in window.sweep.studier.status
+    assert "left" in window.sweep.controller.status
     window.toolbar.tabs.setCurrentIndex(0)
     drag_node(window, "R1", (20, 20))
     assert settle(window).rate == solve(window.document.scenario).rate
-    reached = window.sweep.studier.fraction
+    reached = window.sweep.controller.fraction
     window.close()
     assert not workers()
     again = launch()
     again.sweep.toggle()
-    until(lambda: again.sweep.studier.report)
-    assert again.sweep.studier.fraction >= reached
+    until(lambda: again.sweep.controller.report)
+    assert again.sweep.controller.fraction >= reached
     again.sweep.toggle()
-    until(lambda: "Stopped at" in again.sweep.studier.status)
+    until(lambda: "Stopped at" in again.sweep.controller.status)
 
 
 def test_a_sweep_of_hours_asks_first_and_a_bad_one_is_refused(window, answers):
@@ -80,7 +80,7 @@ def test_a_sweep_of_hours_asks_first_and_a_bad_one_is_refused(window, answers):
     assert "hours" in answers.asked[0] or "days" in answers.asked[0]
     fill(window, "30:70:0", ("pso",), 5)
     assert "never ends" in messages(window)[0]
-    assert not window.sweep.studier.running
+    assert not window.sweep.controller.running
 
 
 def test_each_paper_figure_is_one_click(window):
@@ -98,20 +98,20 @@ def test_a_view_chosen_for_one_study_is_not_applied_to_the_next(window):
     choose(tab.views, "outage")
     tab.start_figure("convergence")
     until(lambda: tab.panel.chart)
-    tab.studier.stop()
-    until(lambda: not tab.studier.running)
+    tab.controller.stop()
+    until(lambda: not tab.controller.running)
     pump(0.3)
     pump()
-    assert tab.studier.status.startswith("Stopped at")
+    assert tab.controller.status.startswith("Stopped at")
     assert tab.panel.chart.x_label == "Iteration"
 
 
 def test_the_map_moves_the_relay_and_goes_when_it_no_longer_holds(window):
     bar, canvas = window.map_bar, window.explore.canvas
     bar.menu.actions()[0].trigger()
-    until(lambda: bar.studier.fraction > 0.01)
-    bar.studier.stop()
-    until(lambda: not bar.studier.running)
+    until(lambda: bar.controller.fraction > 0.01)
+    bar.controller.stop()
+    until(lambda: not bar.controller.running)
     window.grab()
     QTest.mouseClick(bar.best, LEFT)
     (x, y), positions = canvas.layer.heat.best, window.document.scenario.positions

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from risgui import Scenario, load_scenario, solve
+from risgui.model.channel.propagation import draw_channels
 from risgui.model.network import Network
-from risgui.model.propagation import draw_channels
 
 
 def db(gain):

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from risgui import InputError, Scenario
-from risgui.model.layout import move_node
-from risgui.model.numbers import parse_number
+from risgui.model.settings.layout import move_node
+from risgui.model.settings.parsing import parse_number
 
 
 def test_defaults_are_the_papers_setting():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from risgui import Scenario, load_scenario, read_channels, sweep
-from risgui.studies.study import Batch
+from risgui.studies.engine.study import Batch
 from tests.oracles import DATA
 
 FOLDER = DATA / "format-1"

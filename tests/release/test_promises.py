@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from risgui.studies.study import Batch
+from risgui.studies.engine.study import Batch
 from tests.release import questions
 
 FOLDER = questions.DATA / "release-0.1"

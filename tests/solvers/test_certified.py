@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from risgui import Channels, Scenario, load_scenario, read_channels, solve
-from risgui.model.channels import LINKS, SURFACE_LINKS
-from risgui.model.settings import NODES
-from risgui.solvers import bound
-from risgui.solvers.certificate import Certificate
+from risgui.model.channel.links import LINKS, SURFACE_LINKS
+from risgui.model.settings.nodes import NODES
+from risgui.solvers.proofs import relaxation
+from risgui.solvers.proofs.certificate import Certificate
 from tests import oracles
 
 
@@ -130,7 +130,7 @@ def test_the_fast_check_agrees_with_a_dense_one(seed):
 def test_without_a_proof_the_bound_is_null(monkeypatch):
     monkeypatch.setattr(Certificate, "holds", lambda self: False)
     result = solve(Scenario(elements=4), "certified")
-    bound.relax.cache_clear()
+    relaxation.relax.cache_clear()
     assert [slot["bound"] for slot in result.as_dict()["slots"]] == [None, None]
     assert result.rate > 0
 

@@ -6,8 +6,8 @@ from risgui import Scenario, load_scenario, solve
 from risgui.model.baselines import no_ris
 from risgui.model.hardware import Hardware, amplitude
 from risgui.model.network import Network
-from risgui.solvers import grid_search
-from risgui.solvers.methods import METHODS
+from risgui.solvers.registry import METHODS
+from risgui.solvers.search import grid as grid_search
 from tests import oracles
 
 

@@ -4,9 +4,9 @@ from scipy import stats
 
 from risgui import Scenario, solve, sweep
 from risgui.model.network import Network
-from risgui.solvers.ascent import split
 from risgui.solvers.kernels.swarm import iterate
-from risgui.solvers.run import Run
+from risgui.solvers.run import MethodRun
+from risgui.solvers.search.ascent import split
 from tests import oracles
 
 
@@ -54,7 +54,23 @@ def test_each_compiled_step_is_algorithm_2(particles, elements, mu):
 
 
 def test_the_kernels_random_numbers_are_uniform_and_unrelated():
-    r1, r2 = uniforms(12345, (20_000,))
+    """Read off one move: with one pull alone, a velocity is its random number times a distance."""
+
+    def drawn(w1, w2):
+        size = 20_000
+        swarm, q = np.zeros((3, size), np.float32), np.zeros((4, 2, size + 1), np.float32)
+        swarm[1:], q[0::2, 0, 0] = -1, 1
+        q[0::2, 0, -1] = 1  # so the first particle, at phase 0, leads
+        velocity = np.zeros_like(swarm)
+        velocity[2] = 1000  # the largest of each column, so all columns are scaled alike
+        table, settings = np.empty((2, 0), np.float32), np.array([1000, w1, w2], np.float32)
+        keys, leader = np.array([12345], np.uint32), np.empty((1, size), np.float32)
+        iterate(
+            swarm, velocity, q, np.ones(4), table, settings, keys, -1.0, leader, np.empty(1, bool)
+        )
+        return velocity[1]
+
+    r1, r2 = drawn(1, 0), drawn(0, 1)
     assert min(stats.kstest(r, "uniform").pvalue for r in (r1, r2)) > 1e-3
     assert np.abs(np.corrcoef([r1[1:], r2[1:], r1[:-1]])[0, 1:]).max() < 0.03
 
@@ -89,7 +105,7 @@ def test_mean_rates_agree_with_the_reference(elements):
 
 
 def test_a_long_run_streams_and_can_be_left():
-    run = Run(Network(Scenario(elements=256, pso={"iterations": 10_000})), "pso")
+    run = MethodRun(Network(Scenario(elements=256, pso={"iterations": 10_000})), "pso")
     steps = run.steps()
     for _ in range(4):
         next(steps)
@@ -103,8 +119,8 @@ def test_a_long_run_streams_and_can_be_left():
 def test_a_thinned_replay_still_ends_on_the_best_particle(monkeypatch):
     scenario = Scenario(elements=64, pso={"iterations": 333})
     whole = solve(scenario).slots[0]
-    monkeypatch.setattr("risgui.solvers.pso._PHASES_KEPT", 3000)
-    monkeypatch.setattr("risgui.solvers.pso._UPDATES_PER_SNAPSHOT", 60_000)
+    monkeypatch.setattr("risgui.solvers.methods.pso._PHASES_KEPT", 3000)
+    monkeypatch.setattr("risgui.solvers.methods.pso._UPDATES_PER_SNAPSHOT", 60_000)
     thinned = solve(scenario).slots[0]
-    assert len(thinned.trace.frames) < len(whole.trace.frames) / 2
+    assert len(thinned.history.frames) < len(whole.history.frames) / 2
     np.testing.assert_array_equal(thinned.phases, whole.phases)

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from risgui import InputError, Scenario, read_channels, solve
-from risgui.solvers import sdp
+from risgui.solvers.methods import sdp
 from tests import oracles
 
 QUICK = ("m1-", "m4-", "m8-", "m16-50db", "m32-0db", "far-")

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from risgui import InputError, Scenario, sweep
-from risgui.studies.runner import StudyRun
+from risgui.studies.engine.runner import StudyRun
 from risgui.studies.sweeps import Sweep
 from tests import processes
 from tests.processes import wait_until

@@ -7,9 +7,9 @@ from scipy import stats
 from risgui import InputError, Scenario, generate_channels, load_scenario, solve, sweep
 from risgui.model.baselines import BASELINES
 from risgui.studies import sweep_views
+from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
-from risgui.studies.runner import StudyRun
 from risgui.studies.values import read_values
 
 SMALL = Scenario(elements=4, pso={"iterations": 10})

@@ -10,10 +10,10 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGraphicsView, QMenu, QSizePolicy, QWidget
 
 from risgui.files.table import Table
-from risgui.gui.drawing import Ink, pen
+from risgui.gui.state.view import View
 from risgui.gui.theme import LIGHT, Theme, faded, font, zoom_of
-from risgui.gui.view import View
-from risgui.gui.widgets import Line, column, holder, label, row
+from risgui.gui.widgets.basic import ElidedLabel, column, holder, label, row
+from risgui.gui.widgets.drawing import Ink, pen
 
 
 class Sketch(QWidget):
@@ -128,7 +128,7 @@ class Panel(QFrame):
         self.picture.setAccessibleName(title)
         self.picture.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.picture.setMinimumSize(170, 90)
-        self.subtitle, self.tools = Line("muted"), row(gap=4)
+        self.subtitle, self.tools = ElidedLabel("muted"), row(gap=4)
         self.chrome = [holder(self.tools)]
         """Controls, which an exported picture leaves out."""
         self.box = column(row(label(title, "title"), self.subtitle, self.chrome[0]), gap=2)

@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
 from risgui.files.table import Table
-from risgui.gui.drawing import Ink, pen, signed
 from risgui.gui.panels.base import Panel
 from risgui.gui.theme import faded
+from risgui.gui.widgets.drawing import Ink, pen, signed
 from risgui.model.arrays import decibels
 from risgui.model.paths import routes
 

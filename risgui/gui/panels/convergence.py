@@ -7,14 +7,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPen
 
-from risgui.files import chart
+from risgui.charts import chart
 from risgui.files.result_files import convergence_table
 from risgui.files.table import Table
-from risgui.gui.drawing import Ink, pen, rate_text, round_up
 from risgui.gui.panels.base import Panel
+from risgui.gui.widgets.drawing import Ink, pen, rate_text, round_up
 from risgui.model.arrays import FloatArray
-from risgui.model.scenario import PARAMETERS
-from risgui.solvers.methods import METHODS
+from risgui.model.settings.scenario import PARAMETERS
+from risgui.solvers.registry import METHODS
 from risgui.solvers.result import Result
 
 _PIN_COLOURS = (chart.ORANGE, chart.SKY, chart.GREY, "#8C6D31")
@@ -50,7 +50,7 @@ class ConvergencePanel(Panel):
     def refresh(self) -> None:
         if view := self.view:
             slots = [result.slots[view.index] for _, result in self._runs()]
-            last: float = max(slot.trace.iterations for slot in slots)
+            last: float = max(slot.history.iterations for slot in slots)
             if view.result.method == "pso":
                 last = max(last, view.result.scenario.pso.iterations)
             else:

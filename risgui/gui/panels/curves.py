@@ -5,11 +5,11 @@ import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QPointF, QRectF, Qt
 
-from risgui.files.chart import Chart, Look
+from risgui.charts.chart import Chart, Look
 from risgui.files.table import Table
-from risgui.gui.drawing import Ink, pen
 from risgui.gui.panels.base import Panel
 from risgui.gui.theme import faded
+from risgui.gui.widgets.drawing import Ink, pen
 from risgui.model.arrays import FloatArray
 from risgui.studies.report import Report
 

@@ -9,10 +9,10 @@ from PySide6.QtGui import QMouseEvent, QPainter
 
 from risgui.files.result_files import phases_table
 from risgui.files.table import Table
-from risgui.gui.drawing import Ink, image_of, pen
 from risgui.gui.panels.base import Panel
-from risgui.model.geometry import grid_shape
-from risgui.model.settings import SURFACES
+from risgui.gui.widgets.drawing import Ink, image_of, pen
+from risgui.model.channel.geometry import grid_shape
+from risgui.model.settings.nodes import SURFACES
 
 _LEVELS = 256
 _TICKS = ((0, "−π"), (0.25, "−π/2"), (0.5, "0"), (0.75, "π/2"), (1, "π"))

@@ -5,12 +5,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 
 from risgui.files.table import Table
-from risgui.gui.drawing import Ink, pen, round_up
 from risgui.gui.panels.base import Panel
 from risgui.gui.theme import faded
+from risgui.gui.widgets.drawing import Ink, pen, round_up
 from risgui.model.arrays import ComplexArray
 from risgui.model.paths import IRI
-from risgui.model.settings import SURFACES
+from risgui.model.settings.nodes import SURFACES
 
 _MOST_SEGMENTS = 96
 _MOST_JOINTS = 64

@@ -6,12 +6,12 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from risgui.files.chart import RATE_UNIT
-from risgui.gui.drawing import pen, rate_text, signed
+from risgui.charts.chart import RATE_UNIT
+from risgui.gui.state.view import View
 from risgui.gui.theme import LIGHT, Theme, font, zoom_of
-from risgui.gui.view import View
-from risgui.gui.widgets import plain_tip
-from risgui.solvers.methods import METHODS
+from risgui.gui.widgets.basic import plain_tip
+from risgui.gui.widgets.drawing import pen, rate_text, signed
+from risgui.solvers.registry import METHODS
 from risgui.solvers.result import Result, SlotResult
 
 _WIDTHS = (1.38, 1, 1, 1.02, 1.2)

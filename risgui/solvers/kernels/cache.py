@@ -49,7 +49,7 @@ def start_compiling() -> "subprocess.Popen[bytes] | None":
     """
     if is_warm() or folder() is None or os.environ.get(_COMPILING):
         return None
-    command = python_command("risgui.solvers.kernels.warm", "compile_all")
+    command = python_command("risgui.solvers.warmup", "compile_all")
     return subprocess.Popen(command, env=os.environ | {_COMPILING: "1"}, stderr=subprocess.DEVNULL)
 
 

@@ -1,7 +1,6 @@
 """The O(M) half of a Newton step: everything that touches each element.
 
-Complex arrays are split, with real and imaginary parts on an axis of their own and the elements
-last, so that the loops vectorise. For one slot:
+The arrays are one slot's part of those in `state`.
 
 q: (4, 2, n) paths. u: (r, 2, n), a unit vector in C^r for each column of q; r = 1 is a phasor and
 r > 1 the factor of a relaxed solution. tangents: (2r - 1, r, 2, n), the ways each u can move.
@@ -13,19 +12,20 @@ import numpy as np
 
 from risgui.model import hardware
 from risgui.model.arrays import FloatArray
+from risgui.solvers.kernels import tuning
 from risgui.solvers.kernels.jit import inner
 
 _amplitude = inner(hardware.amplitude)
 
 
 @inner
-def path_sums(q: FloatArray, u: FloatArray, least: float, z: FloatArray) -> None:
+def path_sums(q: FloatArray, u: FloatArray, min_amplitude: float, z: FloatArray) -> None:
     """z := the four sums of q times the reflections, flattened from (4, r, 2)."""
     rank, n = u.shape[0], u.shape[2]
     amplitude = np.ones(n)
-    if least < 1:
+    if min_amplitude < 1:
         for i in range(n - 1):
-            amplitude[i] = _amplitude(u[0, 1, i], u[0, 0, i], least)[0]
+            amplitude[i] = _amplitude(u[0, 1, i], u[0, 0, i], min_amplitude)[0]
     for k in range(4):
         for a in range(rank):
             re = im = 0.0
@@ -78,7 +78,7 @@ def _fill_tangents(u: FloatArray, tangents: FloatArray) -> None:
 def linearise(
     q: FloatArray,
     u: FloatArray,
-    least: float,
+    min_amplitude: float,
     gradient: FloatArray,
     worth: float,
     tangents: FloatArray,
@@ -102,19 +102,20 @@ def linearise(
     for i in range(n):
         turn[i] = math.sqrt(abs(whole[i] - along[i] ** 2))
     moved = tangents
-    if least < 1:  # the reflection moves along another line than the phasor does
+    if min_amplitude < 1:  # the reflection moves along another line than the phasor does
         moved = np.zeros(tangents.shape)
         for i in range(n - 1):
             cos, sin = u[0, 0, i], u[0, 1, i]
-            size, slope, bend = _amplitude(sin, cos, least)
+            size, slope, bend = _amplitude(sin, cos, min_amplitude)
             across = pull[0, 1, i] * cos - pull[0, 0, i] * sin
             moved[0, 0, 0, i] = slope * cos - size * sin
             moved[0, 0, 1, i] = slope * sin + size * cos
             turn[i] = abs(slope * along[i] + size * across)
             along[i] = (size - bend) * along[i] - 2 * slope * across
-    scale, softest = np.empty(n), 1e-6 * worth / n
+    scale, softest = np.empty(n), tuning.IDLE_STIFFNESS * worth / n
     for i in range(n):
-        scale[i] = 1 / math.sqrt(max(max(along[i], turn[i]), 0.02 * math.sqrt(whole[i]) + softest))
+        floor = tuning.MIN_STIFFNESS * math.sqrt(whole[i]) + softest
+        scale[i] = 1 / math.sqrt(max(max(along[i], turn[i]), floor))
     for t in range(2 * rank - 1):
         for a in range(rank):
             re, im = moved[t, a, 0], moved[t, a, 1]
@@ -158,7 +159,7 @@ def add_gram(jacobian: FloatArray, gram: FloatArray, offset: int) -> None:
             tile[0, 0], tile[0, 1], tile[1, 0], tile[1, 1] = ax, ay, bx, by
             tile[2, 0], tile[2, 1], tile[3, 0], tile[3, 1] = cx, cy, dx, dy
     for j in range(offset, offset + rows, 2):
-        jitter = 1e-12 * (gram[j, j] + gram[j + 1, j + 1]) + 1e-100
+        jitter = tuning.GRAM_JITTER * (gram[j, j] + gram[j + 1, j + 1]) + 1e-100
         gram[j, j] += jitter
         gram[j + 1, j + 1] += jitter
 

@@ -1,14 +1,8 @@
 """The smooth objective of the Newton solver, as a function of the path sums alone.
 
-`z` holds, for each slot and each of its four paths, the path's sum as `width` real numbers.
-Hop h = 2 slot + (0 at the relay, 1 at D) has the level
-
-    l_h = gain_h + log |z_2h|^2 - log(1 + load_h |z_2h+1|^2),
-
-its log SINR. Each relay's two hops form a pair, whose minimum is smoothed as in the exponential
-method of multipliers: -tau log(w exp(-l_a / tau) + (1 - w) exp(-l_b / tau)), where `anchor` holds
-the log odds of w. One slot has one pair, whose value is the objective; two slots have two, and the
-objective is the sum of their rates.
+These are eqs. (2) and (3) of docs/newton.md. `z` holds each path's sum as `width` real numbers.
+Each relay's two hops form a pair. One slot has one pair, whose level is the objective; two slots
+have two, and the objective is the sum of their rates.
 """
 
 import math
@@ -17,6 +11,7 @@ import numpy as np
 
 from risgui.model.arrays import FloatArray
 from risgui.solvers.kernels.jit import inner
+from risgui.solvers.kernels.state import Objective, Point, Smoothing
 
 FLOOR = 1e-60  # keeps the logarithm of a dead path finite
 
@@ -51,7 +46,7 @@ def _softplus(x: float) -> float:
 
 @inner
 def _logistic(x: float) -> float:
-    return 1 / (1 + math.exp(min(-x, 700.0)))
+    return 1 / (1 + math.exp(min(-x, 700.0)))  # exp overflows soon after
 
 
 @inner
@@ -60,9 +55,9 @@ def _pair_worth(value: float, slots: int) -> float:
 
 
 @inner
-def exact(z: FloatArray, gain: FloatArray, load: FloatArray) -> float:
+def exact(objective: Objective, z: FloatArray) -> float:
     """The objective with the true minimum."""
-    slots = gain.size // 2
+    gain, load, slots = objective.gain, objective.load, objective.q.shape[0]
     total = 0.0
     for pair in range(slots):
         a, b = level(z, gain, load, 2 * pair), level(z, gain, load, partner(pair, slots))
@@ -71,15 +66,9 @@ def exact(z: FloatArray, gain: FloatArray, load: FloatArray) -> float:
 
 
 @inner
-def smooth(
-    z: FloatArray,
-    gain: FloatArray,
-    load: FloatArray,
-    anchor: FloatArray,
-    tau: float,
-    pairs: FloatArray,
-) -> float:
-    """The smoothed objective. Fills `pairs`, (slots, 3): new log odds, value and imbalance."""
+def smooth(objective: Objective, smoothing: Smoothing, point: Point) -> float:
+    """The smoothed objective at `point.z`. Fills the rest of the point."""
+    z, gain, (load, anchor, tau) = point.z, objective.gain, smoothing
     slots = anchor.size
     total = 0.0
     for pair in range(slots):
@@ -89,30 +78,30 @@ def smooth(
             value = a - tau * (_softplus(-odds) - _softplus(-anchor[pair]))
         else:
             value = b - tau * (_softplus(odds) - _softplus(anchor[pair]))
-        pairs[pair, 0] = odds
-        pairs[pair, 1] = value
-        pairs[pair, 2] = abs(a - b) * _logistic(odds if a > b else -odds)
+        point.odds[pair] = odds
+        point.level[pair] = value
+        point.imbalance[pair] = abs(a - b) * _logistic(odds if a > b else -odds)
         total += _pair_worth(value, slots)
     return total
 
 
 @inner
 def derivatives(
-    z: FloatArray,
-    load: FloatArray,
-    tau: float,
-    pairs: FloatArray,
+    objective: Objective,
+    smoothing: Smoothing,
+    point: Point,
     gradient: FloatArray,
     curvature: FloatArray,
 ) -> float:
     """Fill the gradient and minus the Hessian of `smooth`. Returns what one nat is worth."""
-    slots, size = pairs.shape[0], z.size
+    z, load, tau = point.z, smoothing.load, smoothing.tau
+    slots, size = objective.q.shape[0], z.size
     width = size // (4 * slots)
     curvature[:] = 0.0
     worth = 0.0
     for pair in range(slots):
-        w, rest = _logistic(pairs[pair, 0]), _logistic(-pairs[pair, 0])
-        slope = 1.0 if slots == 1 else _logistic(pairs[pair, 1])
+        w, rest = _logistic(point.odds[pair]), _logistic(-point.odds[pair])
+        slope = 1.0 if slots == 1 else _logistic(point.level[pair])
         worth += slope
         mixed, difference = np.zeros(size), np.zeros(size)
         for side in range(2):

@@ -1,0 +1,1 @@
+"""The network from above, where nodes are dragged."""

@@ -1,0 +1,125 @@
+"""How the six nodes look on the canvas, and where their labels go."""
+
+import cmath
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from PySide6.QtCore import QPointF, QRectF
+
+from risgui.gui.theme import faded
+from risgui.gui.widgets.drawing import Ink, pen
+from risgui.model.channel import geometry
+from risgui.model.settings.nodes import RELAY_OF, RELAYS, SURFACES
+from risgui.model.settings.scenario import Scenario
+
+RADIUS = 8.5
+HALF_LENGTH = 21
+HANDLE_DISTANCE = 36
+"""In pixels, before the window's zoom."""
+
+
+def toward(angle: float, distance: float) -> QPointF:
+    """A step on the screen in a direction given anticlockwise from the x axis."""
+    step = cmath.rect(distance, -angle)
+    return QPointF(step.real, step.imag)
+
+
+def shown_facing(scenario: Scenario, surface: str) -> float:
+    """Where a surface looks. Without a geometric line of sight it is drawn facing its relay."""
+    if geometry.is_geometric(scenario):
+        return geometry.facing(scenario, surface)
+    relay = scenario.positions[RELAY_OF[surface]]
+    return cmath.phase(complex(*relay) - complex(*scenario.positions[surface]) or -1j)
+
+
+def handle_at(centre: QPointF, facing: float, zoom: float) -> QPointF:
+    """The turning handle lies along the surface, since its relay usually stands in front."""
+    return centre + toward(facing + cmath.pi / 2, HANDLE_DISTANCE * zoom)
+
+
+def draw_radio(ink: Ink, name: str, centre: QPointF, sending: bool) -> None:
+    """S is a triangle, D a square and a relay a circle; one that listens is hollow."""
+    theme, radius = ink.theme, RADIUS * ink.zoom
+    fill, edge = theme.text if sending else theme.card, pen(theme.text, 2 * ink.zoom)
+    rim = pen(theme.card, 4.5 * ink.zoom)  # keeps the node clear on a placement map
+    if name in RELAYS:
+        ink.disc(centre, radius - 1, None, rim)
+        ink.disc(centre, radius - 1, fill, edge)
+        return
+    count, first = (3, cmath.pi / 2) if name == "S" else (4, cmath.pi / 4)
+    corners = [
+        centre + toward(first + 2 * cmath.pi * i / count, 1.15 * radius) for i in range(count)
+    ]
+    ink.polygon(corners, fill, rim)
+    ink.polygon(corners, fill, edge)
+
+
+def draw_surface(ink: Ink, name: str, centre: QPointF, facing: float, turnable: bool) -> None:
+    """A bar of elements. A turnable one also shows its front, and a handle."""
+    colour = ink.theme.surfaces[SURFACES.index(name)]
+    along, across = (
+        toward(facing + cmath.pi / 2, HALF_LENGTH * ink.zoom),
+        toward(facing, 3.6 * ink.zoom),
+    )
+    if turnable:
+        front = [
+            centre + along,
+            centre + along * 1.4 + across * 5,
+            centre - along * 1.4 + across * 5,
+        ]
+        ink.polygon([*front, centre - along], faded(colour, 0.2))
+        handle = handle_at(centre, facing, ink.zoom)
+        ink.line(centre, handle, pen(colour, 1.5))
+        ink.disc(handle, 5 * ink.zoom, ink.theme.card, pen(colour, 2))
+    corners = [along + across, along - across, -along - across, across - along]
+    ink.polygon([centre + corner for corner in corners], colour, pen(ink.theme.card, 1))
+    for joint in (-0.6, -0.2, 0.2, 0.6):
+        middle = centre + along * joint
+        ink.line(middle + across, middle - across, pen(ink.theme.card, 1))
+
+
+def footprint(centre: QPointF, facing: float | None, turnable: bool, zoom: float) -> QRectF:
+    """The box that a node covers."""
+    half = QPointF(RADIUS + 1, RADIUS + 1) * zoom
+    if facing is not None:
+        along = toward(facing + cmath.pi / 2, HALF_LENGTH * zoom)
+        half = QPointF(abs(along.x()) + 5 * zoom, abs(along.y()) + 5 * zoom)
+    box = QRectF(centre - half, centre + half)
+    if facing is not None and turnable:
+        handle, knob = handle_at(centre, facing, zoom), QPointF(6, 6) * zoom
+        box = box.united(QRectF(handle - knob, handle + knob))
+    return box
+
+
+def place_labels(
+    wanted: Mapping[str, tuple[QRectF, float, float]], taken: list[QRectF], area: QRectF
+) -> dict[str, QRectF]:
+    """A box for each label, clear of `taken` and of the others.
+
+    wanted: by name, the box to stand beside, and the label's width and height.
+    """
+    taken, placed = list(taken), {}
+    for name, (anchor, width, height) in wanted.items():
+        inside = area.contains(anchor.center())
+        boxes = partial(_candidates, anchor, width, height, area.center())
+        free = (b for b in boxes() if not any(map(b.intersects, taken)))
+        box = next((b for b in free if area.contains(b) or not inside), None) or next(boxes())
+        placed[name] = box
+        taken.append(box)
+    return placed
+
+
+def _candidates(anchor: QRectF, width: float, height: float, middle: QPointF) -> Iterator[QRectF]:
+    out_x = 1 if anchor.center().x() >= middle.x() - 30 else -1
+    out_y = 1 if anchor.center().y() > middle.y() else -1
+    sides = ((out_x, 0), (0, out_y), (-out_x, 0), (0, -out_y), (1, 1), (1, -1), (-1, 1), (-1, -1))
+    for ring in range(8):
+        for dx, dy in sides:
+            box = QRectF(0, 0, width, height)
+            gap = 2 + ring * height
+            step = QPointF(
+                dx * ((anchor.width() + width) / 2 + gap),
+                dy * ((anchor.height() + height) / 2 + gap),
+            )
+            box.moveCenter(anchor.center() + step)
+            yield box

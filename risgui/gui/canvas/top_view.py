@@ -1,0 +1,155 @@
+"""The canvas's mouse and keyboard: grabbing, dragging, turning and nudging."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QLineF, QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+
+from risgui.gui.canvas import nodes
+from risgui.gui.panels.base import Plot
+from risgui.gui.theme import zoom_of
+from risgui.model.channel import geometry
+from risgui.model.settings.nodes import NODES, REACH_M, SURFACES
+from risgui.model.settings.scenario import Scenario
+
+_REACH_PIXELS = 16
+_HANDLE = " handle"
+_ARROWS: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_ZOOMS: dict[int, float] = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
+
+
+class TopView(Plot):
+    """The plane in metres. A press takes the nearest node, so close neighbours are easy to grab."""
+
+    grabbed = Signal()
+    released = Signal()
+    moved = Signal(str, float, float)
+    turned = Signal(str, object)
+
+    def __init__(self, paint: Callable[[QPainter], None]) -> None:
+        super().__init__(paint, unit="m")
+        self.scenario, self.locked = Scenario(), False
+        self.selected = "R1"
+        self.hovered: str | None = None
+        self._held: str | None = None
+        self._offset = QPointF()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseEnabled(True, True)
+        self.setAspectLocked(True)
+
+    def node_pixel(self, node: str) -> QPointF:
+        return self.pixel(*self.scenario.positions[node])
+
+    def zoom_by(self, factor: float) -> None:
+        """Zoom about the middle."""
+        self.box.scaleBy((factor, factor))
+        self.box.sigRangeChangedManually.emit([True, True])
+
+    def wheelEvent(self, event: Any) -> None:
+        if self._may_zoom(out=event.angleDelta().y() < 0):
+            super().wheelEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton or self._held:
+            return
+        self._held = self._nearest(event.position())
+        if self._held is None:
+            super().mousePressEvent(event)
+            return
+        self.selected = self._held.removesuffix(_HANDLE)
+        self._offset = self.node_pixel(self.selected) - event.position()
+        self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
+        self.viewport().update()
+        self.grabbed.emit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._held is None:
+            self._hover(None if event.buttons() else self._nearest(event.position()))
+            super().mouseMoveEvent(event)
+        elif self._held.endswith(_HANDLE):
+            angle = QLineF(self.node_pixel(self.selected), event.position()).angle() - 90
+            self.turned.emit(self.selected, round((angle + 180) % 360 - 180))
+        else:
+            area, wanted = self.area, event.position() + self._offset
+            x = min(max(wanted.x(), area.left()), area.right())
+            y = min(max(wanted.y(), area.top()), area.bottom())
+            place = self.box.mapSceneToView(QPointF(x, y))
+            digits = -math.floor(
+                math.log10(self._metres_per_pixel())
+            )  # no finer than a pixel shows
+            self.moved.emit(self.selected, round(place.x(), digits), round(place.y(), digits))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if self._held is None:
+            super().mouseReleaseEvent(event)
+            return
+        self._held = self.hovered = None
+        self.viewport().unsetCursor()
+        self._hover(self._nearest(event.position()))
+        self.released.emit()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        target = self._nearest(event.position())
+        if target and target.endswith(_HANDLE):
+            self.turned.emit(target.removesuffix(_HANDLE), "auto")
+        else:
+            self.mousePressEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key == Qt.Key.Key_Space:
+            names = list(NODES)
+            self.selected = names[(names.index(self.selected) + 1) % len(names)]
+            self.viewport().update()
+        elif key in _ARROWS and not self.locked:
+            step = 0.1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1.0
+            (x, y), (dx, dy) = self.scenario.positions[self.selected], _ARROWS[key]
+            self.moved.emit(self.selected, x + step * dx, y + step * dy)
+        elif key in _ZOOMS and self._may_zoom(out=_ZOOMS[key] > 1):
+            self.zoom_by(_ZOOMS[key])
+        else:
+            event.ignore()
+
+    def _metres_per_pixel(self) -> float:
+        return float(self.box.viewRect().width() / max(self.area.width(), 1))
+
+    def _may_zoom(self, out: bool) -> bool:
+        height = self.box.viewRect().height()
+        return bool(height < 10 * REACH_M if out else height > 1)
+
+    def _hover(self, target: str | None) -> None:
+        if target != self.hovered:
+            self.hovered = target
+            shape = Qt.CursorShape.OpenHandCursor if target else Qt.CursorShape.ArrowCursor
+            self.viewport().setCursor(shape)
+            self.viewport().update()
+
+    def _nearest(self, point: QPointF) -> str | None:
+        """The node or handle under the pointer. Among nodes in one place, the selected one."""
+        if self.locked:
+            return None
+        zoom, distances = zoom_of(self), {}
+        for node in (self.selected, *NODES):
+            centre = self.node_pixel(node)
+            distances[node] = QLineF(centre, point).length()
+            if node in SURFACES:
+                facing = nodes.shown_facing(self.scenario, node)
+                for reach in (-0.6, 0.6):  # anywhere along the bar will do
+                    spot = centre + nodes.toward(
+                        facing + math.pi / 2, reach * nodes.HALF_LENGTH * zoom
+                    )
+                    distances[node] = min(distances[node], QLineF(spot, point).length() + 2)
+                if geometry.is_geometric(self.scenario):
+                    handle = nodes.handle_at(centre, facing, zoom)
+                    distances[node + _HANDLE] = QLineF(handle, point).length()
+        nearest = min(distances, key=distances.__getitem__)
+        return nearest if distances[nearest] <= _REACH_PIXELS * zoom else None

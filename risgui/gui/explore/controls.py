@@ -1,0 +1,141 @@
+"""The sidebar: a control for every setting, with the rare ones folded away."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QSpinBox
+
+from risgui.gui.state.document import Document, Request
+from risgui.gui.widgets.basic import (
+    CollapsibleGroup,
+    ElidedLabel,
+    Sidebar,
+    column,
+    label,
+    row,
+    tool,
+)
+from risgui.gui.widgets.fields import Field, NumberField, field_for
+from risgui.model.channel.sources import why_unused
+from risgui.model.settings.nodes import NODES
+from risgui.model.settings.scenario import PARAMETERS, SCALARS
+from risgui.solvers.registry import METHODS, methods_tuned_by
+
+GROUPS = {
+    "Network": ("elements", "k_factor_db", "snr_db"),
+    "Swarm": ("pso.mu", "pso.particles", "pso.iterations"),
+    "Positions": tuple(f"positions.{node}" for node in NODES),
+    "Propagation and power": (
+        "source_power_share",
+        "alpha_los",
+        "alpha_nlos",
+        "iri_fading",
+        "seed",
+    ),
+    "Real surfaces": tuple(key for key in SCALARS if key.startswith("surface.")),
+    "Physical units": tuple(key for key in SCALARS if key.startswith("radio.")),
+    "Solver details": ("pso.w1", "pso.w2", "sdp.tolerance", "sdp.randomizations"),
+}
+_OPEN = ("Network", "Swarm")
+
+
+def _reason(key: str, request: Request) -> str | None:
+    owners = methods_tuned_by(key)
+    if owners and METHODS[request.method] not in owners:
+        return f"only {owners[0].label} uses it"
+    return why_unused(key, request.scenario, request.source)
+
+
+def _explanation(keys: tuple[str, ...], reasons: list[str | None]) -> str:
+    """Why some or all of a group is greyed out."""
+    names: dict[str, list[str]] = {}
+    for key, reason in zip(keys, reasons, strict=True):
+        if reason:
+            names.setdefault(reason, []).append(PARAMETERS[key].label)
+    return " ".join(
+        f"{'Off' if len(labels) == len(keys) else ', '.join(labels) + ' off'}: {reason}."
+        for reason, labels in names.items()
+    )
+
+
+class Controls(Sidebar):
+    """Shows the document's settings, and edits them."""
+
+    def __init__(self, document: Document) -> None:
+        declared = PARAMETERS | SCALARS
+        fields = {key: field_for(declared[key]) for keys in GROUPS.values() for key in keys}
+        follow, mirror = QCheckBox("Surface follows its relay"), QCheckBox("Mirror the layout")
+        radio = QCheckBox("Use dBm and 3GPP path loss")
+        extras = {"Positions": [follow, mirror], "Physical units": [radio]}
+        folds = {
+            title: CollapsibleGroup(
+                title, [*extras.get(title, []), *map(fields.__getitem__, keys)], title in _OPEN
+            )
+            for title, keys in GROUPS.items()
+        }
+        source, draw, count = ElidedLabel(), QSpinBox(), label(role="muted")
+        release = tool(
+            "Back to the geometry", "Stop using the file", lambda: document.use_channels(None)
+        )
+        imported = CollapsibleGroup(
+            "Channel file", [source, row(label("Draw"), None, draw, count), release], True
+        )
+        super().__init__(column(imported, *folds.values(), None, gap=2))
+
+        self._document = document
+        self.fields: dict[str, Field] = fields
+        self.folds, self.follow, self.mirror, self.radio, self.draw = (
+            folds,
+            follow,
+            mirror,
+            radio,
+            draw,
+        )
+        self._imported, self._source, self._count = imported, source, count
+        follow.setToolTip("Dragging a relay takes its surface along.")
+        mirror.setToolTip("Dragging a relay or surface moves its twin to the mirror image.")
+        draw.setKeyboardTracking(False)
+        draw.setAccessibleName("Draw of the channel file")
+        for key, field in fields.items():
+            field.edited.connect(partial(self._edit, key))
+            if isinstance(field, NumberField):
+                field.slider.sliderPressed.connect(document.begin_gesture)
+                field.slider.sliderReleased.connect(document.end_gesture)
+        radio.clicked.connect(lambda on: document.edit({"radio": "on" if on else None}))
+        draw.valueChanged.connect(lambda i: document.use_channels(document.request.channels, i))
+        document.changed.connect(self._refresh)
+        document.loaded.connect(self._unfold_what_is_set)
+        self._refresh()
+        self._unfold_what_is_set()
+
+    def _edit(self, key: str, value: object) -> None:
+        self._document.edit({key: value})
+
+    def _refresh(self) -> None:
+        request = self._document.request
+        scenario = request.effective
+        for title, keys in GROUPS.items():
+            reasons = [_reason(key, request) for key in keys]
+            for key, reason in zip(keys, reasons, strict=True):
+                self.fields[key].display(scenario.get(key))
+                self.fields[key].disable(reason)
+            if title in (*_OPEN, "Positions"):
+                self.folds[title].explain(_explanation(keys, reasons))
+        self.radio.setChecked(scenario.radio is not None)
+        self._imported.setVisible(request.channels is not None)
+        if channels := request.channels:
+            self._source.say(channels.name)
+            self._count.setText(f"of 0–{channels.draws - 1}")
+            self.draw.blockSignals(True)
+            self.draw.setMaximum(channels.draws - 1)
+            self.draw.setValue(request.draw)
+            self.draw.blockSignals(False)
+
+    def _unfold_what_is_set(self) -> None:
+        """A preset's point should not hide in a folded group."""
+        scenario, default = self._document.scenario, type(self._document.scenario)()
+        for title, is_set in (
+            ("Real surfaces", scenario.surface != default.surface),
+            ("Physical units", scenario.radio is not None),
+            ("Propagation and power", scenario.source_power_share != default.source_power_share),
+        ):
+            self.folds[title].header.setChecked(is_set)

@@ -1,0 +1,99 @@
+"""The placement map's controls: a menu on the canvas, and a bar under it while there is a map."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from risgui.charts.chart import HeatMap
+from risgui.gui.canvas.panel import CanvasPanel
+from risgui.gui.state.document import Document
+from risgui.gui.widgets.basic import ElidedLabel, column, plain_tip, row, tool
+from risgui.gui.workers.study import StudyController
+from risgui.solvers.registry import METHODS
+from risgui.studies.placement import Placement
+
+MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",), ("D",))
+
+
+class MapBar(QWidget):
+    export_wanted = Signal()
+
+    def __init__(
+        self, document: Document, canvas: CanvasPanel, controller: StudyController
+    ) -> None:
+        super().__init__()
+        self._document, self._canvas, self.controller = document, canvas, controller
+        self.plan: Placement | None = None
+        self.menu = QMenu("Placement &map", self)
+        for move in MOVES:
+            self.menu.addAction(
+                f"Where should {' with '.join(move)} stand?", partial(self.start, move)
+            )
+        self._opener = tool("Map ▾", "Fill the canvas with the mean rate for each place of a node")
+        self._opener.setMenu(self.menu)
+        self._opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        canvas.tools.addWidget(self._opener)
+        self.status, self.remark = ElidedLabel(), ElidedLabel("muted")
+        self.best = tool(
+            "Move to the best place", "Move there; the star marks it", self.move_to_best
+        )
+        self._stop = tool("Stop", "Keep the map as it is", controller.stop)
+        self._export = tool("Export…", "Save the map as a figure", self.export_wanted.emit)
+        clear = tool("Close", "Remove the map", self.clear)
+        buttons = row(self.status, self.best, self._stop, self._export, clear, gap=4)
+        self.setLayout(column(buttons, self.remark, gap=1))
+        canvas.box.addWidget(self)
+        canvas.chrome.append(self)
+        self.hide()
+        controller.changed.connect(self._refresh)
+        document.changed.connect(self._check)
+        self._check()
+
+    def start(self, move: tuple[str, ...]) -> None:
+        """Map with the method on show, or with `certified` in place of one that is too slow."""
+        self.plan = Placement(self._document.scenario, move, self._method())
+        self.controller.start(self.plan.study, self.plan.report)
+
+    def clear(self) -> None:
+        self.plan = None
+        self.controller.clear()
+
+    def move_to_best(self) -> None:
+        if self.plan and self._canvas.layer:
+            self._document.edit(self.plan.moved_to(self._canvas.layer.heat.best))
+
+    def _check(self) -> None:
+        """A map goes as soon as it no longer describes the scenario."""
+        request = self._document.request
+        for opener in (self._opener, self.menu.menuAction()):
+            opener.setEnabled(request.channels is None)
+        if plan := self.plan:
+            same = plan.method.name == self._method() and plan.describes(request.scenario)
+            if request.channels or not same:
+                self.clear()
+
+    def _method(self) -> str:
+        method = self._document.request.method
+        return "certified" if METHODS[method].slow else method
+
+    def _refresh(self) -> None:
+        controller, report = self.controller, self.controller.report
+        heat = report and report.picture
+        ready = isinstance(heat, HeatMap) and bool(np.isfinite(heat.rates).any())
+        self._canvas.show_map(heat if isinstance(heat, HeatMap) and ready else None)
+        self.setVisible(self.plan is not None)
+        self._canvas.caption.yield_room(self.plan is not None)
+        self._stop.setVisible(controller.running)
+        self._export.setVisible(ready and not controller.running)
+        self.best.setEnabled(ready)
+        if self.plan:
+            done = f"{self.plan.method.label}, mean of {self.plan.study.draws} draws."
+            found, notices = (report.findings, report.notices) if report else ((), ())
+            second = controller.status if controller.fraction < 1 else done
+            if notices:
+                second = f"{second if controller.running else ''} {notices[0]}".strip()
+            self.status.say(" ".join(found))
+            self.remark.say(second)
+            self.remark.setToolTip(plain_tip(" ".join([second, *notices[1:]])))

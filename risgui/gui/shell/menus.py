@@ -1,0 +1,119 @@
+"""The menu bar, which also gives every action its shortcut."""
+
+from functools import partial
+from typing import Protocol
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QCheckBox, QMenu, QMenuBar
+
+from risgui import __version__
+from risgui.gui.explore.map_bar import MapBar
+from risgui.gui.explore.tab import ExploreTab
+from risgui.gui.shell.export import Exporter
+from risgui.gui.shell.file_actions import FileActions
+from risgui.gui.shell.toolbar import Toolbar
+from risgui.gui.state.document import Document
+from risgui.gui.theme import THEMES
+from risgui.gui.widgets import dialogs
+from risgui.gui.workers.live import LiveSolver
+
+_Keys = QKeySequence.StandardKey
+_ABOUT = f"""risgui {__version__}
+
+An independent implementation of Z. Abdullah, S. Kisseleff, K. Ntontin, W. A. Martins, \
+S. Chatzinotas and B. Ottersten, "Successive Decode-and-Forward Relaying with Reconfigurable \
+Intelligent Surfaces", arXiv:2109.05316."""
+
+
+class Shell(Protocol):
+    """What the menus act on."""
+
+    document: Document
+    live: LiveSolver
+    file_actions: FileActions
+    exporter: Exporter
+    explore: ExploreTab
+    map_bar: MapBar
+    toolbar: Toolbar
+    theme_name: str
+
+    def use_theme(self, name: str) -> None: ...
+    def toggle_full_screen(self) -> None: ...
+    def stop(self) -> None: ...
+    def close(self) -> bool: ...
+
+
+def add_menus(bar: QMenuBar, window: Shell) -> None:
+    _file(bar.addMenu("&File"), window)
+    _edit(bar.addMenu("&Edit"), window)
+    _run(bar.addMenu("&Run"), window)
+    _view(bar.addMenu("&View"), window)
+    menu = bar.addMenu("&Help")
+    menu.addAction("&Help", _Keys.HelpContents, partial(dialogs.show_help, bar.window()))
+    menu.addAction("&About risgui", partial(dialogs.show_note, bar.window(), _ABOUT))
+
+
+def _file(menu: QMenu, window: Shell) -> None:
+    file_actions = window.file_actions
+    menu.addAction("&Open scenario…", _Keys.Open, file_actions.choose_scenario)
+    menu.addMenu(file_actions.recent_menu)
+    menu.addAction("&Import channels…", "Ctrl+I", file_actions.choose_channels)
+    menu.addSeparator()
+    menu.addAction("&Save scenario", _Keys.Save, file_actions.save)
+    menu.addAction("Save scenario &as…", "Ctrl+Shift+S", file_actions.save_as)
+    menu.addMenu(window.exporter.menu)
+    menu.addSeparator()
+    menu.addAction("&Quit", "Ctrl+Q", window.close)
+
+
+def _edit(menu: QMenu, window: Shell) -> None:
+    document, controls = window.document, window.explore.controls
+    undo = menu.addAction("&Undo", _Keys.Undo, document.undo)
+    redo = menu.addAction("&Redo", document.redo)
+    redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+
+    def refresh() -> None:
+        undo.setEnabled(document.can_undo)
+        redo.setEnabled(document.can_redo)
+
+    document.changed.connect(refresh)
+    refresh()
+    menu.addSeparator()
+    menu.addAction("&New fading", "Ctrl+D", document.new_fading)
+    for box in (controls.follow, controls.mirror):
+        _twin(menu.addAction(box.text()), box)
+
+
+def _twin(action: QAction, box: QCheckBox) -> None:
+    action.setCheckable(True)
+    action.setChecked(box.isChecked())
+    action.toggled.connect(box.setChecked)
+    box.toggled.connect(action.setChecked)
+
+
+def _run(menu: QMenu, window: Shell) -> None:
+    menu.addAction("&Solve again", "Ctrl+R", window.live.run)
+    menu.addAction("S&top", "Esc", window.stop)
+    menu.addAction("&Pin this run", "Ctrl+P", window.explore.pin)
+    menu.addAction("&Replay", "Ctrl+L", window.explore.replay.toggle)
+    menu.addSeparator()
+    menu.addMenu(window.map_bar.menu)
+
+
+def _view(menu: QMenu, window: Shell) -> None:
+    for index, name in enumerate(("&Explore", "&Sweep")):
+        menu.addAction(
+            name, f"Ctrl+{index + 1}", partial(window.toolbar.tabs.setCurrentIndex, index)
+        )
+    menu.addSeparator()
+    slots = window.explore.slots
+    menu.addAction("&Other slot", "Ctrl+T", lambda: slots.button(1 - slots.checkedId()).click())
+    menu.addAction("&Fit the network", "Ctrl+0", window.explore.canvas.fit)
+    menu.addAction("F&ull screen", "F11", window.toggle_full_screen)
+    menu.addSeparator()
+    group = QActionGroup(menu)
+    for name in THEMES:
+        action = menu.addAction(f"&{name.capitalize()} theme", partial(window.use_theme, name))
+        action.setCheckable(True)
+        action.setChecked(name == window.theme_name)
+        group.addAction(action)

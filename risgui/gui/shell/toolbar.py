@@ -1,0 +1,64 @@
+"""The tabs, and the few things that a user does all the time."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QSizePolicy, QTabBar, QToolBar, QToolButton, QWidget
+
+from risgui.files.presets import presets
+from risgui.gui.shell.file_actions import FileActions
+from risgui.gui.state.document import Document
+from risgui.gui.widgets.basic import ComboBox, label, tool
+from risgui.gui.workers.live import LiveSolver
+from risgui.solvers.registry import METHODS
+
+
+class Toolbar(QToolBar):
+    def __init__(
+        self, document: Document, live: LiveSolver, file_actions: FileActions, exports: QMenu
+    ):
+        super().__init__("Tools", movable=False)
+        self._document, self._live, self._file_actions = document, live, file_actions
+        self.toggleViewAction().setVisible(False)
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs.addTab("Explore")
+        self.tabs.addTab("Sweep")
+        self.presets = ComboBox("Preset", ((name, p.title) for name, p in presets().items()))
+        self.presets.setPlaceholderText("Your own")
+        self.methods = ComboBox("Method", ((name, m.label) for name, m in METHODS.items()))
+        for choice, tips in (
+            (self.presets, [preset.sentence for preset in presets().values()]),
+            (self.methods, [method.summary for method in METHODS.values()]),
+        ):
+            for index, tip in enumerate(tips):
+                choice.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
+        self.run = tool("Run", "Solve again, or stop and keep the best so far", self.toggle)
+        self.run.setMinimumWidth(64)
+        self.run.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that a click enters a typed value
+        fading = tool("New fading", "Draw the channels again", document.new_fading)
+        export = tool("Export ▾", "Save or copy pictures and numbers")
+        export.setMenu(exports)
+        export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        stretch = QWidget()
+        stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        for widget in (
+            self.tabs, label("Preset", "muted"), self.presets, label(" Method", "muted"),
+            self.methods, self.run, fading, stretch, export,
+        ):  # fmt: skip
+            self.addWidget(widget)
+        self.presets.activated.connect(self._open_preset)
+        self.methods.activated.connect(lambda: document.use_method(self.methods.currentData()))
+        document.changed.connect(self._refresh)
+        live.state_changed.connect(lambda: self.run.setText("Stop" if live.running else "Run"))
+        self._refresh()
+
+    def toggle(self) -> None:
+        (self._live.stop if self._live.running else self._live.run)()
+
+    def _open_preset(self) -> None:
+        self._file_actions.open_preset(self.presets.currentData())
+        self._refresh()
+
+    def _refresh(self) -> None:
+        request = self._document.request
+        names = (name for name, preset in presets().items() if preset.scenario == request.scenario)
+        self.presets.choose(None if request.channels else next(names, None))
+        self.methods.choose(request.method)

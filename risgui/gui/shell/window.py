@@ -1,0 +1,221 @@
+"""The main window: it puts the parts together, remembers its layout, and closes cleanly."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
+
+from risgui.gui import theme
+from risgui.gui.explore.map_bar import MapBar
+from risgui.gui.explore.tab import ExploreTab
+from risgui.gui.shell.export import Exporter
+from risgui.gui.shell.file_actions import FileActions
+from risgui.gui.shell.menus import add_menus
+from risgui.gui.shell.toolbar import Toolbar
+from risgui.gui.state.document import Document, Request
+from risgui.gui.state.store import StateStore
+from risgui.gui.sweep.tab import SweepTab
+from risgui.gui.widgets import dialogs
+from risgui.gui.widgets.basic import ElidedLabel, ProgressBar, label
+from risgui.gui.workers.compiler import BackgroundCompiler
+from risgui.gui.workers.file_thread import FileThread
+from risgui.gui.workers.garbage import GarbageCollector
+from risgui.gui.workers.live import LiveSolver
+from risgui.gui.workers.study import StudyController
+
+SMALLEST_DESIGNED = (1280, 720)
+_DAMAGE = (TypeError, ValueError, KeyError, OverflowError)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, request: Request, path: Path | None, store: StateStore) -> None:
+        super().__init__()
+        self._store, self._closed = store, False
+        self._collector, self._compiler, self.file_thread = (
+            GarbageCollector(self),
+            BackgroundCompiler(),
+            FileThread(self),
+        )
+        self.document = Document(request, path, self)
+        self.live = LiveSolver(self.document, self._compiler, self)
+        self.file_actions = FileActions(self, self.document, store, self.file_thread)
+        self.explore = ExploreTab(self.document, self.live)
+        self.sweep = SweepTab(self.document, StudyController(self._compiler, store, self))
+        self.map_bar = MapBar(
+            self.document, self.explore.canvas, StudyController(self._compiler, store, self)
+        )
+        self.exporter = Exporter(
+            self, self.explore, self.file_actions, self.file_thread, self._on_paper
+        )
+        self.toolbar = Toolbar(self.document, self.live, self.file_actions, self.exporter.menu)
+        self.addToolBar(self.toolbar)
+        self.setCentralWidget(pages := QStackedWidget())
+        pages.addWidget(self.explore)
+        pages.addWidget(self.sweep)
+        self.status, self._sweeping, self._progress = (
+            ElidedLabel("muted"),
+            label(role="muted"),
+            ProgressBar(),
+        )
+        self._progress.setFixedWidth(140)
+        self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().setContentsMargins(8, 0, 8, 0)
+        for widget, stretch in ((self.status, 1), (self._sweeping, 0), (self._progress, 0)):
+            self.statusBar().addPermanentWidget(widget, stretch)
+        self.setAcceptDrops(True)
+        self.explore.canvas.picture.setAcceptDrops(False)
+
+        self.toolbar.tabs.currentChanged.connect(pages.setCurrentIndex)
+        self.document.changed.connect(self._show_title)
+        self.live.state_changed.connect(self._show_state)
+        self.sweep.controller.changed.connect(self._show_sweep)
+        self.file_thread.failed.connect(self._fail)
+        self.file_actions.said.connect(self.status.say)
+        self.exporter.said.connect(self.status.say)
+        self.exporter.menu.addSeparator()
+        for title, name, owner in (
+            ("&Sweep", "sweep", self.sweep),
+            ("Placement &map", "map", self.map_bar),
+        ):
+            action = self.exporter.menu.addAction(f"{title} as a figure…")
+            action.triggered.connect(
+                lambda _=False, o=owner, n=name: self.exporter.figure(o.controller.report, n)
+            )
+            owner.export_wanted.connect(action.trigger)
+        self._restore_layout()
+        self._zoom = theme.zoom_of(self)
+        remembered = store.get("theme", "")
+        self.theme_name = remembered if remembered in theme.THEMES else theme.system_theme()
+        self._paint_with(theme.THEMES[self.theme_name])
+        add_menus(self.menuBar(), self)
+        self._show_title()
+        self.explore.canvas.picture.setFocus()
+        self.live.run()
+
+    def use_theme(self, name: str) -> None:
+        self.theme_name = name
+        self._paint_with(theme.THEMES[name])
+
+    def stop(self) -> None:
+        """Stop whatever runs on the tab in front."""
+        if self.sweep.isVisible():
+            self.sweep.controller.stop()
+        else:
+            self.live.stop()
+            self.map_bar.controller.stop()
+
+    def toggle_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def shut_down(self, keep_unsaved: bool = False) -> None:
+        """Stop all work and wait for it. Finished parts of studies are in their checkpoints."""
+        if self._closed:
+            return
+        self._closed = True
+        self._save_layout()
+        self.hide()
+        self.explore.replay.pause()
+        workers = (self.live, self.sweep.controller, self.map_bar.controller)
+        for worker in workers:
+            worker.stop()
+        for part in (
+            *workers,
+            self._compiler,
+            self.file_thread,
+            self.file_actions,
+            self._collector,
+        ):
+            part.close()
+        self._store.keep_unsaved(
+            self.document.scenario if keep_unsaved and self.document.unsaved else None
+        )
+        self._store.close()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if (zoom := theme.zoom_of(self)) != self._zoom:
+            self._zoom = zoom
+            self._paint_with(theme.THEMES[self.theme_name])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._closed or self.file_actions.may_quit():
+            self.shut_down()
+            event.accept()
+        else:
+            event.ignore()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        for path in sorted(paths, key=lambda path: path.suffix.lower() != ".toml")[:2]:
+            QTimer.singleShot(
+                0, self, lambda path=path: self.file_actions.open(path)
+            )  # after the drag ends
+
+    @contextmanager
+    def _on_paper(self) -> Iterator[None]:
+        self._paint_with(theme.PAPER)
+        try:
+            yield
+        finally:
+            self._paint_with(theme.THEMES[self.theme_name])
+
+    def _paint_with(self, colours: theme.Theme) -> None:
+        QApplication.setPalette(theme.palette(colours))
+        self.setStyleSheet(theme.style_sheet(colours, self._zoom))
+        self.explore.set_theme(colours)
+        self.sweep.panel.set_theme(colours)
+
+    def _fail(self, message: str) -> None:
+        self.status.say("")
+        if not self._closed:
+            dialogs.show_error(self, message)
+
+    def _show_title(self) -> None:
+        name = self.document.path.name if self.document.path else "Untitled"
+        mark = "*" if self.document.unsaved else ""
+        title = f"{name}{mark} – risgui" if self.document.path or mark else "risgui"
+        self.setWindowTitle(title.replace("[*]", "[*][*]"))  # Qt's own placeholder, escaped
+
+    def _show_state(self) -> None:
+        self.status.say(self.live.status)
+        busy = self.live.running and not self.document.in_gesture
+        self._progress.report(busy, self.live.progress)
+
+    def _show_sweep(self) -> None:
+        controller = self.sweep.controller
+        self._sweeping.setText(f"Sweep: {controller.status}" if controller.running else "")
+
+    def _save_layout(self) -> None:
+        controls = self.explore.controls
+        self._store.set(
+            theme=self.theme_name,
+            geometry=bytes(self.saveGeometry().data()).hex(),
+            splitters=[splitter.sizes() for splitter in self.explore.splitters],
+            follow=controls.follow.isChecked(),
+            mirror=controls.mirror.isChecked(),
+            sweep=self.sweep.form.state(),
+        )
+
+    def _restore_layout(self) -> None:
+        store, screen = self._store, self.screen().availableSize()
+        size = (screen * 0.86).expandedTo(screen.boundedTo(type(screen)(*SMALLEST_DESIGNED)))
+        self.resize(size)
+        if size.height() == screen.height():  # the frame needs room too
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        with suppress(*_DAMAGE):
+            self.restoreGeometry(QByteArray(bytes.fromhex(store.get("geometry", ""))))
+        with suppress(*_DAMAGE):
+            saved: list[list[int]] = store.get("splitters", [])
+            for splitter, sizes in zip(self.explore.splitters, saved, strict=False):
+                if len(sizes) == splitter.count() and all(0 < size < 10**5 for size in sizes):
+                    splitter.setSizes([10 * int(size) for size in sizes])
+        with suppress(*_DAMAGE):
+            self.sweep.form.restore(store.get("sweep", {}))
+        self.explore.controls.follow.setChecked(store.get("follow", False))
+        self.explore.controls.mirror.setChecked(store.get("mirror", False))

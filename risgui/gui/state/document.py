@@ -1,0 +1,157 @@
+"""What the user is working on, with its undo history."""
+
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.sources import ChannelSource, source_of
+from risgui.model.settings.scenario import Scenario
+
+_UNDO_STEPS = 500
+_FRAME_MS = 20
+"""A mouse reports faster than we can draw, so a gesture's changes are announced at this pace."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a result depends on."""
+
+    scenario: Scenario = field(default_factory=Scenario)
+    method: str = "pso"
+    channels: Channels | None = None
+    draw: int = 0
+
+    @property
+    def source(self) -> ChannelSource:
+        return source_of(self.channels)
+
+    @property
+    def effective(self) -> Scenario:
+        """The scenario, with the M of imported channels."""
+        return self.source.fit(self.scenario)
+
+
+@dataclass
+class _Origin:
+    """Where a scenario came from. Undoing past an Open goes back to the file before it."""
+
+    path: Path | None
+    saved: Scenario
+
+
+class Document(QObject):
+    """The current request. Every change goes through here, and is one step to undo."""
+
+    changed = Signal()
+    """The request, its file or the gesture has changed."""
+    loaded = Signal()
+    """A whole new scenario has replaced the last."""
+
+    def __init__(self, request: Request, path: Path | None, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.request, self._origin = request, _Origin(path, request.scenario)
+        self._undo: deque[tuple[Request, _Origin]] = deque(maxlen=_UNDO_STEPS)
+        self._redo: deque[tuple[Request, _Origin]] = deque()
+        self.in_gesture = self._gesture_has_step = self._unannounced = False
+        self._pace = QTimer(self, singleShot=True, interval=_FRAME_MS)
+        self._pace.setTimerType(Qt.TimerType.PreciseTimer)
+        self._pace.timeout.connect(self._announce)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.request.scenario
+
+    @property
+    def path(self) -> Path | None:
+        """The file that Save writes to."""
+        return self._origin.path
+
+    @property
+    def unsaved(self) -> bool:
+        return self.scenario != self._origin.saved
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._redo)
+
+    def edit(self, changes: Mapping[str, object]) -> None:
+        """Change scenario keys. A bad value raises InputError and changes nothing."""
+        self._go(replace(self.request, scenario=self.scenario.replace(changes)), self._origin)
+
+    def use_method(self, method: str) -> None:
+        self._go(replace(self.request, method=method), self._origin)
+
+    def use_channels(self, channels: Channels | None, draw: int = 0) -> None:
+        """Solve a draw of imported channels, or with None the geometry again."""
+        self._go(replace(self.request, channels=channels, draw=draw), self._origin)
+
+    def new_fading(self) -> None:
+        """The next draw of imported channels, or else the next seed."""
+        if channels := self.request.channels:
+            self.use_channels(channels, (self.request.draw + 1) % channels.draws)
+        else:
+            self.edit({"seed": (self.scenario.seed + 1) % 2**63})
+
+    def load(self, scenario: Scenario, path: Path | None, method: str | None = None) -> None:
+        """Start on another scenario, and on its geometry rather than on imported channels."""
+        self._go(Request(scenario, method or self.request.method), _Origin(path, scenario))
+        self.loaded.emit()
+
+    def restore(self, scenario: Scenario) -> None:
+        """As `load`, for a scenario that was never saved."""
+        self._go(Request(scenario, self.request.method), _Origin(None, Scenario()))
+        self.loaded.emit()
+
+    def mark_saved(self, path: Path) -> None:
+        self._origin.path, self._origin.saved = path, self.scenario
+        self.changed.emit()
+
+    def begin_gesture(self) -> None:
+        """Until `end_gesture`, all changes are one step to undo."""
+        self.in_gesture, self._gesture_has_step = True, False
+
+    def end_gesture(self) -> None:
+        self.in_gesture = self._unannounced = False
+        self.changed.emit()
+
+    def undo(self) -> None:
+        self._step(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._step(self._redo, self._undo)
+
+    def _step(
+        self, source: deque[tuple[Request, _Origin]], sink: deque[tuple[Request, _Origin]]
+    ) -> None:
+        if source:
+            sink.append((self.request, before := self._origin))
+            self.request, self._origin = source.pop()
+            self._gesture_has_step = False
+            self.changed.emit()
+            if self._origin is not before:
+                self.loaded.emit()
+
+    def _go(self, request: Request, origin: _Origin) -> None:
+        if request == self.request and origin == self._origin:
+            return
+        if not (self.in_gesture and self._gesture_has_step):
+            self._undo.append((self.request, self._origin))
+        self._gesture_has_step = True
+        self._redo.clear()
+        self.request, self._origin, self._unannounced = request, origin, True
+        if not (self.in_gesture and self._pace.isActive()):
+            self._announce()
+
+    def _announce(self) -> None:
+        if self._unannounced:
+            self._unannounced = False
+            self._pace.start()
+            self.changed.emit()

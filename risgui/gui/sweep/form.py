@@ -1,0 +1,138 @@
+"""What to sweep: the Sweep tab's sidebar."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPushButton
+
+from risgui.gui.state.document import Request
+from risgui.gui.widgets.basic import ComboBox, ProgressBar, Sidebar, column, label, plain_tip
+from risgui.gui.widgets.fields import NumberField
+from risgui.gui.widgets.stops import slider_stops
+from risgui.model.errors import InputError
+from risgui.model.settings.parameters import Parameter
+from risgui.model.settings.scenario import SCALARS
+from risgui.studies.paper import FIGURES
+from risgui.studies.schemes import scheme_labels
+from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep
+
+_DRAWS = Parameter(
+    "Draws", "Fading draws, the same for every scheme and point.", (1, 5_000_000),
+    integer=True, travel=(1, 10_000), logarithmic=True,
+)  # fmt: skip
+_USUAL_VALUES = {
+    "snr_db": "30:70:5",
+    "radio.power_dbm": "0:40:5",
+    "elements": "16, 32, 64",
+    "surface.phase_bits": "1:6:1",
+}
+_USUAL_SCHEMES = ("pso", "certified", "ris-only", "no-ris")
+
+
+def _suggestion(key: str) -> str:
+    """Values that make a sensible first sweep of a key."""
+    parameter = SCALARS[key]
+    if key in _USUAL_VALUES:
+        return _USUAL_VALUES[key]
+    if key.startswith("positions."):
+        return "10:90:10" if key.endswith("x") else "-40:40:10"
+    if parameter.limits is None or key == "seed":
+        return ", ".join(parameter.words or "123")
+    stops = [stop for stop in slider_stops(parameter) if abs(stop) < float("inf")]
+    picks = dict.fromkeys(stops[round(i * (len(stops) - 1) / 5)] for i in range(6))
+    return ", ".join(parameter.show(value, "pi") for value in picks)
+
+
+class SweepForm(Sidebar):
+    edited = Signal()
+
+    def __init__(self) -> None:
+        titles = [(key, parameter.title) for key, parameter in SCALARS.items()]
+        keys = [
+            ComboBox("Swept setting", titles),
+            ComboBox("Second setting", [("", "Nothing"), *titles]),
+        ]
+        values = [QLineEdit(_suggestion("snr_db")), QLineEdit()]
+        schemes, grid = (
+            {name: QCheckBox(text) for name, text in scheme_labels().items()},
+            QGridLayout(),
+        )
+        for index, box in enumerate(schemes.values()):
+            grid.addWidget(box, index % 5, index // 5)
+        draws, figures = (
+            NumberField(_DRAWS),
+            {name: QPushButton(text) for name, text in FIGURES.items()},
+        )
+        start, progress = QPushButton("Start"), ProgressBar()
+        message, problem = label(role="muted", wrap=True), label(role="problem", wrap=True)
+        content = column(
+            label("The paper's figures", "title"), *figures.values(),
+            label("Sweep", "title"), keys[0], values[0],
+            label("A curve for each value of", "muted"), keys[1], values[1],
+            label("Schemes", "title"), grid, draws, None, gap=6,
+        )  # fmt: skip
+        super().__init__(content, column(problem, message, progress, start, gap=6))
+
+        self.keys, self.values, self.schemes, self.draws = keys, values, schemes, draws
+        self.figures, self.start, self.progress = figures, start, progress
+        self.message, self.problem = message, problem
+        self._draws = DEFAULT_DRAWS
+        start.setObjectName("primary")
+        keys[0].choose("snr_db")
+        values[1].setEnabled(False)
+        draws.display(self._draws)
+        draws.edited.connect(self._set_draws)
+        for index, (choice, text) in enumerate(zip(keys, values, strict=True)):
+            text.setAccessibleName(f"Values of the {choice.accessibleName().lower()}")
+            text.setToolTip(plain_tip("first:last:step, or a list: 16, 32, 64 or 0,5; 1,5"))
+            choice.currentIndexChanged.connect(lambda _, index=index: self._suggest(index))
+            text.textChanged.connect(self.edited)
+        for name, box in schemes.items():
+            box.setChecked(name in _USUAL_SCHEMES)
+            box.toggled.connect(self.edited)
+
+    def suit(self, request: Request) -> None:
+        """Swap the SNR for the power, or back, as physical units come and go."""
+        powers = ("snr_db", "radio.power_dbm")
+        if self.keys[0].currentData() in powers:
+            self.keys[0].choose(powers[request.scenario.radio is not None])
+
+    def plan(self, request: Request) -> Sweep:
+        """The sweep that the form describes; an InputError says what is wrong with it."""
+        state = self.state()
+        if not state["schemes"]:
+            raise InputError("Tick at least one scheme")
+        over = [(key, values) for key, values in state["over"] if key]
+        draws = min(self._draws, request.channels.draws) if request.channels else self._draws
+        return Sweep(request.scenario, over, state["schemes"], draws, request.channels)
+
+    def state(self) -> dict[str, Any]:
+        """The form as JSON takes it."""
+        pairs = zip(self.keys, self.values, strict=True)
+        return {
+            "over": [[choice.currentData(), text.text()] for choice, text in pairs],
+            "schemes": [name for name, box in self.schemes.items() if box.isChecked()],
+            "draws": self._draws,
+        }
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Undo `state`. Damaged input raises one of Python's usual errors."""
+        for choice, text, (key, values) in zip(self.keys, self.values, state["over"], strict=True):
+            if choice.findData(key) >= 0:
+                choice.choose(key)
+                text.setText(values)
+        for name, box in self.schemes.items():
+            box.setChecked(name in state["schemes"])
+        self._set_draws(_DRAWS.read("draws", state["draws"]))
+
+    def _set_draws(self, draws: int) -> None:
+        self._draws = int(draws)
+        self.draws.display(self._draws)
+        self.edited.emit()
+
+    def _suggest(self, index: int) -> None:
+        key = self.keys[index].currentData()
+        self.values[index].setEnabled(bool(key))
+        self.values[index].setText(_suggestion(key) if key else "")
+        self.edited.emit()

@@ -1,0 +1,183 @@
+"""The Sweep tab: averaged curves that sharpen as draws arrive."""
+
+import os
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QMenu, QWidget
+
+from risgui.gui.panels.curves import CurvesPanel
+from risgui.gui.state.document import Document, Request
+from risgui.gui.sweep.form import SweepForm
+from risgui.gui.widgets import dialogs
+from risgui.gui.widgets.basic import ComboBox, holder, label, row, sentence, tool
+from risgui.gui.widgets.fields import ValueEdit
+from risgui.gui.workers.study import Reporter, StudyController
+from risgui.model.errors import InputError
+from risgui.studies import sweep_views
+from risgui.studies.engine.runner import duration
+from risgui.studies.engine.study import Study
+from risgui.studies.paper import FIGURES, paper_figure
+from risgui.studies.sweeps import METRICS, Sweep
+
+_ASK_ABOVE_SECONDS = 600
+_VIEWS = {"means": "Mean rate", "distribution": "Distribution (CDF)", "outage": "Outage"}
+_MOST_POINTS_LISTED = 200
+
+
+def _seconds(study: Study) -> float:
+    return study.seconds() / min(os.cpu_count() or 1, study.cells)
+
+
+class SweepTab(QWidget):
+    export_wanted = Signal()
+
+    def __init__(self, document: Document, controller: StudyController) -> None:
+        super().__init__()
+        self._document, self.controller = document, controller
+        self.form, self.panel = SweepForm(), CurvesPanel()
+        self._sweep: Sweep | None = None
+        self._request: Request | None = None
+        self._figure: str | None = None
+        self._target = 4.0
+        self.views = ComboBox("What to show", _VIEWS.items())
+        self.metrics, self.points = (
+            ComboBox("Which rate", METRICS.items()),
+            ComboBox("At which point"),
+        )
+        self.target = ValueEdit(sweep_views.OUTAGE_RATE)
+        self.target.display(self._target)
+        self._below = holder(row(label("below"), self.target, label("bit/s/Hz", "muted"), gap=4))
+        self._export = tool("Export…", "Save as a figure with its CSV", self.export_wanted.emit)
+        for widget in (self.views, self.points, self._below, self.metrics, self._export):
+            self.panel.tools.addWidget(widget)
+        menu = QMenu(self)
+        menu.addAction("Save as a figure with its CSV…", self.export_wanted.emit)
+        self.panel.offer(menu)
+        self.findings = label(wrap=True)
+        self.panel.box.addWidget(self.findings)
+        self.setLayout(layout := row(self.form, self.panel))
+        layout.setContentsMargins(6, 4, 6, 0)
+
+        self._checker = QTimer(self, singleShot=True, interval=150)
+        self._checker.timeout.connect(self._check)
+        self.form.edited.connect(self._checker.start)
+        self.form.start.clicked.connect(self.toggle)
+        for name, button in self.form.figures.items():
+            button.clicked.connect(partial(self.start_figure, name))
+        for choice in (self.views, self.metrics, self.points):
+            choice.activated.connect(self._change_view)
+        self.target.entered.connect(self._set_target)
+        self.target.refused.connect(partial(dialogs.show_error, self))
+        controller.changed.connect(self._refresh)
+        document.changed.connect(self._follow)
+        self._refresh()
+
+    def toggle(self) -> None:
+        """Start the form's sweep, or stop the one that runs."""
+        if self.controller.running:
+            self.controller.stop()
+            return
+        try:
+            sweep = self.form.plan(self._document.request)
+        except InputError as error:
+            dialogs.show_error(self, str(error))
+            return
+        seconds = _seconds(sweep.study)
+        question = f"This sweep will take roughly {duration(seconds)}. You can stop it and resume."
+        if seconds < _ASK_ABOVE_SECONDS or dialogs.confirm(self, question, "Start"):
+            self._adopt(sweep, self._document.request, None)
+            self.controller.start(sweep.study, self._reporter())
+
+    def start_figure(self, name: str) -> None:
+        """One of the paper's figures, in the paper's own setting."""
+        figure = paper_figure(name, {})
+        self._adopt(None, None, name)
+        self.controller.start(figure.study, figure.report)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _adopt(self, sweep: Sweep | None, request: Request | None, figure: str | None) -> None:
+        self._sweep, self._request, self._figure = sweep, request, figure
+        self.points.clear()
+        if sweep:
+            self.metrics.choose(sweep.usual_metric)
+            points = sweep.study.points
+            for index in range(0, len(points), len(points) // _MOST_POINTS_LISTED + 1):
+                self.points.addItem(sweep_views.point_label(dict(points[index])), index)
+            self.points.setCurrentIndex(self.points.count() // 2)
+
+    def _reporter(self) -> Reporter:
+        sweep, metric = self._sweep, self.metrics.currentData()
+        assert sweep is not None
+        view = {
+            "means": partial(sweep_views.means, metric=metric),
+            "distribution": partial(
+                sweep_views.distribution, metric=metric, point=self.points.currentData()
+            ),
+            "outage": partial(sweep_views.outage, metric=metric, target=self._target),
+        }[self.views.currentData()]
+        return lambda run: view(sweep.result(run))
+
+    def _set_target(self, rate: float) -> None:
+        self._target = rate
+        self.target.display(rate)
+        self._change_view()
+
+    def _change_view(self) -> None:
+        if self._sweep:
+            self.controller.view(self._reporter())
+        self._refresh()
+
+    def _follow(self) -> None:
+        if self.isVisible():
+            self.form.suit(self._document.request)
+            self._checker.start()
+            self._refresh()
+
+    def _check(self) -> None:
+        """Say what is wrong with the form, or how long its sweep would take."""
+        problem = ""
+        try:
+            study = self.form.plan(self._document.request).study
+            size = f"{len(study.points)} points × {study.draws} draws"
+            self.form.message.setText(f"{size}: roughly {duration(_seconds(study))}.")
+        except InputError as error:
+            problem = sentence(str(error))
+            self.form.message.clear()
+        self.form.problem.setText(problem)
+        self.form.problem.setVisible(bool(problem))
+
+    def _refresh(self) -> None:
+        controller, report, view = self.controller, self.controller.report, self.views.currentData()
+        if report is not self.panel.report:
+            self.panel.show_report(report)
+        self.form.start.setText("Stop" if controller.running else "Start")
+        self.form.progress.report(controller.running, controller.fraction)
+        for widget, shown in (
+            (self.form.message, not controller.running),
+            (self.views, self._sweep is not None),
+            (self.metrics, self._sweep is not None),
+            (self.points, self._sweep is not None and view == "distribution"),
+            (self._below, self._sweep is not None and view == "outage"),
+            (self._export, self.panel.chart is not None),
+        ):
+            widget.setVisible(shown)
+        title = f"{FIGURES[self._figure]}." if self._figure else ""
+        self.panel.subtitle.say(f"{title} {controller.status}".strip())
+        self.findings.setText(" ".join(self._remarks()))
+
+    def _remarks(self) -> list[str]:
+        if (report := self.controller.report) is None:
+            return []
+        now, then = self._document.request, self._request
+        remarks = [*report.findings, *report.notices]
+        if then and (then.scenario, then.channels) != (now.scenario, now.channels):
+            remarks.insert(0, "These curves are for the scenario as it was when the sweep started.")
+        if self._sweep and "bound" in self._sweep.schemes and self.metrics.currentData() == "rate":
+            remarks.append("The bound is on the slot rate, so it has no end-to-end curve.")
+        if self._figure or self.views.currentData() == "means":
+            remarks.append("Bands are 95% confidence intervals.")
+        return remarks

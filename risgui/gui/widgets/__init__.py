@@ -1,0 +1,1 @@
+"""Controls and dialogs that the whole window uses."""

@@ -1,0 +1,1 @@
+"""Work that stays off the window's thread."""

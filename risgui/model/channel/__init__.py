@@ -1,0 +1,1 @@
+"""Links, their fading and path loss, and the sources that give a draw of them."""

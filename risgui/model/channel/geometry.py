@@ -1,0 +1,75 @@
+"""Distances, and surfaces as upright planar arrays."""
+
+import math
+
+import numpy as np
+
+from risgui.model.arrays import FloatArray
+from risgui.model.settings.nodes import SURFACES
+from risgui.model.settings.scenario import Scenario
+
+NEAREST_M = 1.0
+LIGHT_M_PER_NS = 0.299792458
+
+
+def distance(scenario: Scenario, a: str, b: str) -> float:
+    """Metres between two nodes."""
+    return math.dist(scenario.positions[a], scenario.positions[b])
+
+
+def is_geometric(scenario: Scenario) -> bool:
+    """Whether surfaces have a facing and LoS phases follow from distances."""
+    return scenario.radio is not None and scenario.radio.line_of_sight == "geometric"
+
+
+def grid_shape(elements: int) -> tuple[int, int]:
+    """Rows and columns of a near-square array, filled row by row from the top left.
+
+    >>> grid_shape(32), grid_shape(64), grid_shape(13)
+    ((4, 8), (8, 8), (4, 4))
+    """
+    for rows in range(math.isqrt(elements), 0, -1):
+        if elements % rows == 0 and elements // rows <= 2 * rows:
+            return rows, elements // rows
+    columns = math.ceil(math.sqrt(elements))
+    return math.ceil(elements / columns), columns
+
+
+def facing(scenario: Scenario, surface: str) -> float:
+    """Where a surface looks, in radians from the x axis; by default at the radios' centre."""
+    degrees = scenario.radio.facing_deg[SURFACES.index(surface)] if scenario.radio else "auto"
+    if not isinstance(degrees, str):
+        return math.radians(degrees)
+    radios = [scenario.positions[node] for node in ("S", "D", "R1", "R2")]
+    x, y = scenario.positions[surface]
+    return math.atan2(sum(p[1] for p in radios) / 4 - y, sum(p[0] for p in radios) / 4 - x)
+
+
+def _seen_from(scenario: Scenario, surface: str, node: str) -> complex:
+    """Where `node` is: metres in front of the surface, and (imaginary) along its rows."""
+    offset = complex(*scenario.positions[node]) - complex(*scenario.positions[surface])
+    angle = facing(scenario, surface)
+    return offset * complex(math.cos(angle), -math.sin(angle))
+
+
+def is_behind(scenario: Scenario, node: str, surface: str) -> bool:
+    """Whether `node` gets no reflection from `surface`. The plane itself counts as in front."""
+    return is_geometric(scenario) and _seen_from(scenario, surface, node).real < -1e-9
+
+
+def path_wavelengths(scenario: Scenario, node: str, other: str) -> FloatArray:
+    """Exact path lengths in wavelengths: (M,) to a surface's elements, or (1,) to a radio.
+
+    All nodes stand at the height of the arrays' centres.
+    """
+    assert scenario.radio is not None
+    wavelength = LIGHT_M_PER_NS / scenario.radio.carrier_ghz
+    if other not in SURFACES:
+        return np.array([distance(scenario, node, other) / wavelength])
+    rows, columns = grid_shape(scenario.elements)
+    row, column = np.divmod(np.arange(scenario.elements), columns)
+    spacing = scenario.radio.spacing_wavelengths
+    seen = _seen_from(scenario, other, node) / wavelength
+    across = (column - (columns - 1) / 2) * spacing - seen.imag
+    up = ((rows - 1) / 2 - row) * spacing
+    return np.asarray(np.sqrt(seen.real**2 + across**2 + up**2), dtype=np.float64)

@@ -1,0 +1,62 @@
+"""The links, and their complex amplitude gains in one fading draw."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from risgui.model.arrays import ComplexArray
+from risgui.model.settings.nodes import RADIOS, SURFACES
+
+# A link's place in this table keys its random stream: add new links at the end.
+LINKS: dict[str, tuple[str, str]] = {
+    "h_si1": ("S", "I1"),
+    "h_si2": ("S", "I2"),
+    "h_i1r1": ("R1", "I1"),
+    "h_i2r1": ("R1", "I2"),
+    "h_r2i1": ("R2", "I1"),
+    "h_r2i2": ("R2", "I2"),
+    "h_i1d": ("D", "I1"),
+    "h_i2d": ("D", "I2"),
+    "h_sr1": ("S", "R1"),
+    "h_r2d": ("R2", "D"),
+    "h_r2r1": ("R2", "R1"),
+    "h_sr2": ("S", "R2"),
+    "h_r1d": ("R1", "D"),
+}
+SURFACE_LINKS = tuple(name for name, ends in LINKS.items() if ends[1] in SURFACES)
+DIRECT_LINKS = tuple(name for name in LINKS if name not in SURFACE_LINKS)
+SLOT2_LINKS = ("h_sr2", "h_r1d")
+MAX_ELEMENTS = 4096
+MAX_CHANNEL_BYTES = 2**30
+_NAMES = {frozenset(ends): name for name, ends in LINKS.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """One fading draw. Surface links have shape (M,), direct links (1,)."""
+
+    gains: Mapping[str, ComplexArray]
+    mean_power: Mapping[str, float]
+
+    def direct(self, a: str, b: str) -> complex:
+        """The gain between two radios; 0 where there is no link, as between S and D."""
+        name = _NAMES.get(frozenset((a, b)))
+        return complex(self.gains[name][0]) if name else 0j
+
+    def reflected(self, a: str, b: str) -> ComplexArray:
+        """The (2M,) gains from `a` to `b` through each element at phase 0, I1's first."""
+        return self._to_surfaces[a] * self._to_surfaces[b]
+
+    @cached_property
+    def _to_surfaces(self) -> dict[str, ComplexArray]:
+        return {
+            node: np.concatenate([self.gains[_NAMES[frozenset((node, s))]] for s in SURFACES])
+            for node in RADIOS
+        }
+
+    @property
+    def slots(self) -> int:
+        """2, or 1 where the direct links of slot 2 are not known."""
+        return 2 if SLOT2_LINKS[0] in self.gains else 1

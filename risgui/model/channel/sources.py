@@ -1,0 +1,123 @@
+"""Where a network's channels come from. Nothing outside this file asks which kind it has."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from risgui.model.channel import geometry, propagation
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.links import Draw
+from risgui.model.errors import InputError, quote
+from risgui.model.settings.parameters import Needs
+from risgui.model.settings.scenario import PARAMETERS, SCALARS, Scenario
+
+
+class ChannelSource(Protocol):
+    """Gives a fading draw for a scenario. It is pickled for the workers."""
+
+    @property
+    def name(self) -> str | None:
+        """What a result's record calls it; None if the scenario alone gives the channels."""
+
+    def fit(self, scenario: Scenario) -> Scenario:
+        """The scenario, with whatever this source dictates."""
+
+    def draw(self, scenario: Scenario, index: int) -> Draw:
+        """One draw, counted from 0."""
+
+    def without_surfaces(self, scenario: Scenario, index: int) -> Draw:
+        """A draw whose direct links are those of the network that has no surfaces."""
+
+    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
+        """What some settings need and this source does not have, with the reason."""
+
+    def notices(self, scenario: Scenario) -> list[str]:
+        """What to know before trusting its channels."""
+
+    def only(self, index: int) -> "ChannelSource":
+        """As much of the source as a worker needs for one draw."""
+
+
+class StatisticalSource:
+    """The paper's fading and path loss, from where the nodes stand."""
+
+    name = None
+
+    def fit(self, scenario: Scenario) -> Scenario:
+        return scenario
+
+    def draw(self, scenario: Scenario, index: int) -> Draw:
+        return propagation.draw_channels(scenario, index)
+
+    def without_surfaces(self, scenario: Scenario, index: int) -> Draw:
+        """All Rayleigh, as in the paper."""
+        draw, iri = self.draw(scenario, index), propagation.rayleigh_iri(scenario, index)
+        return Draw({**draw.gains, "h_r2r1": np.array([iri])}, draw.mean_power)
+
+    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
+        if scenario.radio and not geometry.is_geometric(scenario):
+            return {Needs.ARRAYS: "the line of sight is not geometric"}
+        return {}
+
+    def notices(self, scenario: Scenario) -> list[str]:
+        return propagation.geometry_notices(scenario)
+
+    def only(self, index: int) -> ChannelSource:
+        return self
+
+
+@dataclass(frozen=True)
+class ImportedSource:
+    """Given channels, as they are."""
+
+    channels: Channels
+
+    @property
+    def name(self) -> str:
+        return self.channels.name
+
+    def fit(self, scenario: Scenario) -> Scenario:
+        elements = self.channels.elements
+        return (
+            scenario if scenario.elements == elements else scenario.replace({"elements": elements})
+        )
+
+    def draw(self, scenario: Scenario, index: int) -> Draw:
+        return self.channels.draw(index)
+
+    def without_surfaces(self, scenario: Scenario, index: int) -> Draw:
+        return self.draw(scenario, index)
+
+    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
+        return {Needs.LAYOUT: "the channels come from a file"}
+
+    def notices(self, scenario: Scenario) -> list[str]:
+        return []
+
+    def only(self, index: int) -> ChannelSource:
+        return ImportedSource(self.channels.only(index))
+
+
+STATISTICAL = StatisticalSource()
+
+
+def source_of(channels: Channels | None) -> ChannelSource:
+    """The source for the `channels` argument of the API."""
+    if channels is None:
+        return STATISTICAL
+    if not isinstance(channels, Channels):  # the usual slip is a file's name
+        raise InputError(f"{quote(channels)} is not Channels; use read_channels or Channels")
+    return ImportedSource(channels)
+
+
+def why_unused(key: str, scenario: Scenario, source: ChannelSource) -> str | None:
+    """Why a setting has no effect on the channels or powers, or None if it has one."""
+    if scenario.radio:
+        units = {Needs.PLAIN_UNITS: "physical units set the power and the path loss"}
+    else:
+        units = {Needs.PHYSICAL_UNITS: "physical units are off"}
+    needs = (PARAMETERS.get(key) or SCALARS[key]).needs
+    return next(
+        (why for need, why in (source.lacks(scenario) | units).items() if need in needs), None
+    )

@@ -1,0 +1,161 @@
+"""The tables of a scenario. Each setting is declared here or in `scenario`, once."""
+
+import math
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Any, ClassVar
+
+from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
+from risgui.model.settings.parameters import Needs, Parameter
+
+_PHYSICAL_LAYOUT = Needs.PHYSICAL_UNITS | Needs.LAYOUT
+
+
+@dataclass(frozen=True)
+class SettingsGroup:
+    """A group of settings that validates and normalises itself."""
+
+    prefix: ClassVar[str] = ""
+
+    def __post_init__(self) -> None:
+        for name, parameter in self.parameters().items():
+            object.__setattr__(self, name, parameter.read(self.prefix + name, getattr(self, name)))
+
+    @classmethod
+    @cache
+    def parameters(cls) -> dict[str, Parameter]:
+        """The declarations of this table's own settings, by name."""
+        return {f.name: f.metadata["parameter"] for f in fields(cls) if f.metadata}
+
+
+def _position(node: str, x: float, y: float) -> Any:
+    text = f"Where {NODES[node].lower()} stands, seen from above."
+    limits = (-REACH_M, REACH_M)
+    return Parameter(node, text, limits, "m", parts=("x", "y"), needs=Needs.LAYOUT).default((x, y))
+
+
+@dataclass(frozen=True)
+class Positions(SettingsGroup):
+    """Where the six nodes stand, in metres."""
+
+    prefix = "positions."
+    S: Point = _position("S", 0.0, 0.0)
+    D: Point = _position("D", 100.0, 0.0)
+    R1: Point = _position("R1", 50.0, 25.0)
+    R2: Point = _position("R2", 50.0, -25.0)
+    I1: Point = _position("I1", 50.0, 30.0)
+    I2: Point = _position("I2", 50.0, -30.0)
+
+    def __getitem__(self, node: str) -> Point:
+        point: Point = getattr(self, node)
+        return point
+
+
+@dataclass(frozen=True)
+class Pso(SettingsGroup):
+    """Settings of Algorithm 2."""
+
+    prefix = "pso."
+    particles: int = Parameter(
+        "Particles N", "How many particles the swarm has.", (3, 2000),
+        integer=True, logarithmic=True,
+    ).default(100)  # fmt: skip
+    iterations: int = Parameter(
+        "Iterations T", "How many times the swarm moves.", (1, 10_000),
+        integer=True, logarithmic=True,
+    ).default(200)  # fmt: skip
+    mu: float = Parameter(
+        "Step μ", "The largest change of any phase in one iteration.", (0, math.pi), "rad",
+        excluded=(0,), travel=(math.pi / 64, math.pi), logarithmic=True, in_pi=True,
+    ).default(math.pi / 8)  # fmt: skip
+    w1: float = Parameter(
+        "Local pull w1", "The pull towards the better ring neighbour.", (0, 100), travel=(0, 4)
+    ).default(2.0)
+    w2: float = Parameter(
+        "Global pull w2", "The pull towards the swarm's best particle.", (0, 100), travel=(0, 4)
+    ).default(2.0)
+
+
+@dataclass(frozen=True)
+class Sdp(SettingsGroup):
+    """Settings of Algorithm 1."""
+
+    prefix = "sdp."
+    tolerance: float = Parameter(
+        "Tolerance ε", "Algorithm 1 stops once its Taylor points move by less than this.", (0, 1),
+        excluded=(0,), travel=(1e-5, 0.1), logarithmic=True,
+    ).default(1e-3)  # fmt: skip
+    randomizations: int = Parameter(
+        "Randomisations", "Gaussian draws that turn the relaxed solution into phases.",
+        (1, 100_000), integer=True, logarithmic=True,
+    ).default(1000)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Surface(SettingsGroup):
+    """How far the surfaces, and what we know of the channels, fall short of ideal."""
+
+    prefix = "surface."
+    phase_bits: int = Parameter(
+        "Phase bits", "Each element has 2^b phases; 0 means continuous.", (0, 8), integer=True
+    ).default(0)
+    min_amplitude: float = Parameter(
+        "Least amplitude", "An element's amplitude at its worst phase; 1 is lossless.", (0, 1)
+    ).default(1.0)
+    csi_error_db: float = Parameter(
+        "Estimation error", "Error power over each link's mean power; -inf is perfect knowledge.",
+        (-math.inf, 30), "dB", travel=(-60, 0),
+    ).default(-math.inf)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Radio(SettingsGroup):
+    """Physical units. With this table, `snr_db` and the two exponents play no part."""
+
+    prefix = "radio."
+    carrier_ghz: float = Parameter(
+        "Carrier", "The carrier frequency.", (0.1, 300), "GHz", travel=(0.5, 100), logarithmic=True,
+        needs=_PHYSICAL_LAYOUT,
+    ).default(3.0)  # fmt: skip
+    bandwidth_mhz: float = Parameter(
+        "Bandwidth", "Sets the noise power, and turns bit/s/Hz into Mbit/s.", (0.001, 10_000),
+        "MHz", travel=(0.1, 1000), logarithmic=True, needs=Needs.PHYSICAL_UNITS,
+    ).default(10.0)  # fmt: skip
+    noise_figure_db: float = Parameter(
+        "Noise figure", "What a receiver adds to thermal noise.", (0, 50), "dB", travel=(0, 20),
+        needs=Needs.PHYSICAL_UNITS,
+    ).default(10.0)  # fmt: skip
+    power_dbm: float = Parameter(
+        "Total power", "Shared by the source and the sending relay.", (-60, 90), "dBm",
+        travel=(-10, 60), needs=Needs.PHYSICAL_UNITS,
+    ).default(30.0)  # fmt: skip
+    antenna_gain_dbi: float = Parameter(
+        "Antenna gain", "Of each antenna at S, D, R1 and R2.", (-30, 40), "dBi", travel=(-10, 20),
+        needs=_PHYSICAL_LAYOUT,
+    ).default(0.0)  # fmt: skip
+    element_gain_dbi: float = Parameter(
+        "Element gain", "Of each element, on the way in and again on the way out.", (-30, 40),
+        "dBi", travel=(-10, 20), needs=_PHYSICAL_LAYOUT,
+    ).default(0.0)  # fmt: skip
+    line_of_sight: str = Parameter(
+        "Line of sight", "Random phases as in the paper, or phases from exact distances.",
+        words=("random", "geometric"), needs=_PHYSICAL_LAYOUT,
+    ).default("random")  # fmt: skip
+    spacing_wavelengths: float = Parameter(
+        "Element spacing", "The distance between neighbouring elements.", (0.01, 10), "λ",
+        travel=(0.1, 2), needs=_PHYSICAL_LAYOUT | Needs.ARRAYS,
+    ).default(0.5)  # fmt: skip
+    facing_deg: tuple[float | str, float | str] = Parameter(
+        "Facing", "Anticlockwise from the x axis; auto aims at the network's centre.", (-360, 360),
+        "°", words=("auto",), parts=SURFACES, travel=(-180, 180),
+        needs=_PHYSICAL_LAYOUT | Needs.ARRAYS,
+    ).default(("auto", "auto"))  # fmt: skip
+
+    @property
+    def noise_dbm(self) -> float:
+        """Thermal noise over the band, plus the noise figure.
+
+        >>> Radio(bandwidth_mhz=10, noise_figure_db=10).noise_dbm
+        -94.0
+        """
+        return -174 + 10 * math.log10(self.bandwidth_mhz * 1e6) + self.noise_figure_db

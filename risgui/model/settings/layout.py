@@ -1,0 +1,32 @@
+"""Moving a node, and whatever is tied to it."""
+
+from risgui.model.settings.groups import Positions
+from risgui.model.settings.nodes import REACH_M, SURFACE_OF, Point
+
+_TWIN = {"R1": "R2", "R2": "R1", "I1": "I2", "I2": "I1"}
+
+
+def move_node(
+    positions: Positions, node: str, place: Point, follow: bool = False, mirror: bool = False
+) -> dict[str, Point]:
+    """The changes that put `node` at `place`, to the micrometre and within reach.
+
+    With `follow` a relay takes its surface along. With `mirror` the other relay or surface moves
+    to the mirror image in the line from S to D.
+
+    >>> move_node(Positions(), "R1", (40, 10), mirror=True)
+    {'positions.R1': (40.0, 10.0), 'positions.R2': (40.0, -10.0)}
+    """
+    now = {name: complex(*positions[name]) for name in ("S", "D", *_TWIN)}
+    moved = {node: complex(*place)}
+    if follow and node in SURFACE_OF:
+        moved[SURFACE_OF[node]] = now[SURFACE_OF[node]] + moved[node] - now[node]
+    if mirror and node in _TWIN:
+        axis = now["D"] - now["S"] or 1
+        for name, point in list(moved.items()):
+            moved[_TWIN[name]] = now["S"] + ((point - now["S"]) / axis).conjugate() * axis
+    return {f"positions.{name}": (_tidy(p.real), _tidy(p.imag)) for name, p in moved.items()}
+
+
+def _tidy(metres: float) -> float:
+    return float(min(max(round(metres, 6), -REACH_M), REACH_M))

@@ -1,0 +1,140 @@
+"""What one setting is: its name, unit, range and help, and how a value for it is read."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, field, replace
+from enum import Flag, auto
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from risgui.model.errors import InputError, quote
+from risgui.model.settings.parsing import as_pi_fraction, parse_number
+
+
+class Needs(Flag):
+    """What has to be so for a setting to have an effect."""
+
+    NOTHING = 0
+    LAYOUT = auto()
+    """The channels follow from where the nodes stand."""
+    PLAIN_UNITS = auto()
+    PHYSICAL_UNITS = auto()
+    ARRAYS = auto()
+    """The surfaces are arrays in space, with a facing."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """The declaration that controls, `--set`, validation and sweeps all read."""
+
+    label: str
+    help: str
+    limits: tuple[float, float] | None = None
+    """The range of a numeric setting; None where only `words` are allowed."""
+    unit: str = ""
+    integer: bool = False
+    excluded: tuple[float, ...] = ()
+    """Ends of `limits` that are not allowed themselves."""
+    words: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+    """Names of the two halves of a setting that is a pair, such as x and y."""
+    travel: tuple[float, float] | None = None
+    """The useful part of the range, where that is narrower than `limits`."""
+    logarithmic: bool = False
+    binary: bool = False
+    """Powers of two are among its usual values."""
+    in_pi: bool = False
+    needs: Needs = Needs.NOTHING
+
+    def default(self, value: Any) -> Any:
+        """A dataclass field that carries this declaration."""
+        return field(default=value, metadata={"parameter": self})
+
+    def read(self, key: str, value: object) -> Any:
+        """`value` in its canonical form, or an InputError that names `key`."""
+        if not self.parts:
+            return self.read_one(key, value)
+        halves = _split_pair(value)
+        if len(halves) == 1 and self.words:
+            halves *= 2
+        if len(halves) != len(self.parts):
+            raise InputError(
+                f"{key} needs two values, {' and '.join(self.parts)}, such as 40,10; "
+                f"got {quote(value)}"
+            )
+        named = zip(self.parts, halves, strict=True)
+        return tuple(self.read_one(f"{key}.{part}", half) for part, half in named)
+
+    def read_one(self, key: str, value: object) -> Any:
+        """As `read`, for a single value or one half of a pair."""
+        number: float | None = None
+        if isinstance(value, str):
+            if (word := unicodedata.normalize("NFKC", value).strip().lower()) in self.words:
+                return word
+            number = parse_number(value)
+            self._refuse_grouped_digits(key, value.strip())
+        elif isinstance(value, Real) and not isinstance(value, bool):
+            number = int(value) if isinstance(value, Integral) else float(value)
+        if number is None or not self._allows(number):
+            raise InputError(f"{key} must be {self.allowed()}; got {quote(value)}")
+        return int(number) if self.integer else float(number) + 0.0  # + 0.0 clears a negative zero
+
+    def half(self, part: str) -> "Parameter":
+        """The declaration of one half of a pair."""
+        return replace(self, label=f"{self.label} {part}", parts=())
+
+    def allowed(self) -> str:
+        """The allowed values, in words."""
+        choices = [f'"{word}"' for word in self.words]
+        if self.limits:
+            low, high = (self.show(end, pi="pi") for end in self.limits)
+            start = f"above {low}" if self.limits[0] in self.excluded else f"from {low}"
+            if self.limits[1] in self.excluded:
+                end = f"and below {high}"
+            else:
+                end = f"and up to {high}" if self.excluded else f"to {high}"
+            choices.insert(0, f"a {'whole ' if self.integer else ''}number {start} {end}")
+        return " or ".join(choices)
+
+    def show(self, value: float | str, pi: str = "π") -> str:
+        """One value, as short text for a person."""
+        if isinstance(value, str | int):
+            return str(value)
+        return (self.in_pi and as_pi_fraction(value, pi)) or f"{value:.8g}"
+
+    @property
+    def title(self) -> str:
+        """The label with its unit, for an axis."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def _allows(self, number: float) -> bool:
+        return (
+            self.limits is not None
+            and self.limits[0] <= number <= self.limits[1]
+            and number not in self.excluded
+            and (not self.integer or number == math.floor(number))
+            and not (isinstance(number, int) and number.bit_length() > 64)
+        )
+
+    def _refuse_grouped_digits(self, key: str, text: str) -> None:
+        """Do not guess whether 1,500 is fifteen hundred, where that would be a valid value."""
+        marks = "[,.]" if self.integer else ","
+        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}{marks}\d{{3}}", text):
+            whole = int(re.sub(marks, "", text))
+            if self._allows(whole):
+                raise InputError(f"{key}: {text} is ambiguous; write {whole} or {whole / 1000:g}")
+
+
+def _split_pair(value: object) -> list[object]:
+    if isinstance(value, str):
+        text = value.strip().strip("[]()")
+        if ";" in text:
+            return list(text.split(";"))
+        spaced = re.split(r"\s*,\s+|\s+,\s*|\s+", text.strip())  # "40,5 10,5" has decimal commas
+        return list(spaced if len(spaced) > 1 else text.split(","))
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1):
+        return list(value)
+    return [value]

@@ -1,0 +1,198 @@
+"""The one immutable description of a network and of how to solve it."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from risgui.model.errors import InputError, quote
+from risgui.model.settings.groups import Positions, Pso, Radio, Sdp, SettingsGroup, Surface
+from risgui.model.settings.parameters import Needs, Parameter
+
+_T = TypeVar("_T", bound=SettingsGroup)
+_DEFAULT_RADIO = Radio()
+
+TABLES: dict[str, type[SettingsGroup]] = {
+    "positions": Positions,
+    "pso": Pso,
+    "sdp": Sdp,
+    "surface": Surface,
+    "radio": Radio,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario(SettingsGroup):
+    """A network and its solver settings. The defaults are the paper's setting.
+
+    It is immutable, and checks its values. Numbers may be given as text, such as "pi/8".
+
+    Args:
+        elements: M, the elements on each surface: 1 to 4096.
+        snr_db: The total transmit power over the noise: -30 to 150.
+        k_factor_db: The Rician K: -inf is Rayleigh, inf is pure line of sight.
+        alpha_los, alpha_nlos: The path-loss exponents of the line of sight and of scattering.
+        source_power_share: The source's part of the power, between 0 and 1, or "best".
+        iri_fading: "rician" or "rayleigh", for the link between the relays.
+        seed: Chooses the fading and the solvers' random numbers.
+        positions: (x, y) in metres for any of S, D, R1, R2, I1 and I2. This and the rest are
+            tables, given as dictionaries.
+        pso: Any of particles, iterations, mu, w1 and w2.
+        sdp: Any of tolerance and randomizations.
+        surface: Any of phase_bits, min_amplitude and csi_error_db.
+        radio: Even when empty, switches to physical units. Any of carrier_ghz, bandwidth_mhz,
+            noise_figure_db, power_dbm, antenna_gain_dbi, element_gain_dbi, line_of_sight,
+            spacing_wavelengths and facing_deg.
+
+    Raises:
+        InputError: A value is out of its range, or a table has an unknown key.
+
+    Examples:
+        >>> scenario = Scenario(elements=64, pso={"mu": "pi/4"})
+        >>> scenario.replace({"positions.R1.x": 40}).positions.R1
+        (40.0, 25.0)
+    """
+
+    elements: int = Parameter(
+        "Elements M", "Reflecting elements on each surface.", (1, 4096),
+        integer=True, logarithmic=True, binary=True, needs=Needs.LAYOUT,
+    ).default(32)  # fmt: skip
+    snr_db: float = Parameter(
+        "Transmit SNR", "Total transmit power over the noise power, p/σ².", (-30, 150), "dB",
+        needs=Needs.PLAIN_UNITS,
+    ).default(50.0)  # fmt: skip
+    k_factor_db: float = Parameter(
+        "Rician K", "Line-of-sight against scattered power: -inf is Rayleigh, inf is pure LoS.",
+        (-math.inf, math.inf), "dB", travel=(-20, 30), needs=Needs.LAYOUT,
+    ).default(5.0)  # fmt: skip
+    alpha_los: float = Parameter(
+        "LoS exponent", "Path-loss exponent of the line of sight.", (0, 10), travel=(1.5, 4),
+        needs=Needs.LAYOUT | Needs.PLAIN_UNITS,
+    ).default(2.3)  # fmt: skip
+    alpha_nlos: float = Parameter(
+        "NLoS exponent", "Path-loss exponent of scattered paths.", (0, 10), travel=(2, 6),
+        needs=Needs.LAYOUT | Needs.PLAIN_UNITS,
+    ).default(3.5)  # fmt: skip
+    source_power_share: float | str = Parameter(
+        "Source share", "The source's part of the total power; the sending relay has the rest.",
+        (0, 1), excluded=(0, 1), words=("best",), travel=(0.01, 0.99),
+    ).default(0.5)  # fmt: skip
+    iri_fading: str = Parameter(
+        "IRI fading", "The fading of the direct link between the relays.",
+        words=("rician", "rayleigh"), needs=Needs.LAYOUT,
+    ).default("rician")  # fmt: skip
+    seed: int = Parameter(
+        "Seed", "Chooses the fading and the solvers' random numbers.", (0, 2**63 - 1), integer=True
+    ).default(1)
+    positions: Positions = field(default_factory=Positions)
+    pso: Pso = field(default_factory=Pso)
+    sdp: Sdp = field(default_factory=Sdp)
+    surface: Surface = field(default_factory=Surface)
+    radio: Radio | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, table in TABLES.items():
+            value = getattr(self, name)
+            if isinstance(value, Mapping):
+                object.__setattr__(self, name, getattr(Scenario().replace({name: value}), name))
+            elif not isinstance(value, table) and (name, value) != ("radio", None):
+                raise InputError(f"{name} must be a table of settings; got {quote(value)}")
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key. A radio key gives its default while there is no radio."""
+        table, name, half = _address(key)
+        value = getattr(self._table(table), name)
+        return value if half is None else value[half]
+
+    def replace(self, changes: Mapping[str, object]) -> "Scenario":
+        """A copy with some keys changed, given dotted or as nested tables.
+
+        Any radio key switches physical units on, and `{"radio": None}` switches them off.
+        """
+        scenario = self
+        for key, value in _flatten(changes):
+            scenario = scenario._with(key, value)
+        return scenario
+
+    def as_dict(self) -> dict[str, Any]:
+        """Every setting, nested as in a scenario file."""
+        return {k: v for k, v in dataclasses.asdict(self).items() if v is not None}
+
+    def _table(self, name: str) -> SettingsGroup:
+        return (getattr(self, name) or _DEFAULT_RADIO) if name else self
+
+    def _with(self, key: str, value: Any) -> "Scenario":
+        whole = key.strip().lower()
+        if whole == "radio" and (value is None or str(value).lower() == "off"):
+            return dataclasses.replace(self, radio=None)
+        if whole in TABLES:
+            if not isinstance(value, Mapping) and (whole, str(value).lower()) != ("radio", "on"):
+                example = TABLES[whole].prefix + next(iter(TABLES[whole].parameters()))
+                raise InputError(f"{whole} is a table; set one of its keys, such as {example}")
+            return _changed(self, whole, self._table(whole))
+        table, name, half = _address(key)
+        if half is not None:
+            pair = getattr(self._table(table), name)
+            value = (value, pair[1]) if half == 0 else (pair[0], value)
+        if table:
+            name, value = table, _changed(self._table(table), name, value)
+        return _changed(self, name, value)
+
+
+def _changed(table: _T, name: str, value: Any) -> _T:
+    return dataclasses.replace(table, **{name: value})
+
+
+_ALL_TABLES: list[type[SettingsGroup]] = [Scenario, *TABLES.values()]
+PARAMETERS: dict[str, Parameter] = {
+    table.prefix + name: parameter
+    for table in _ALL_TABLES
+    for name, parameter in table.parameters().items()
+}
+SCALARS: dict[str, Parameter] = {
+    f"{key}.{part}" if part else key: parameter.half(part) if part else parameter
+    for key, parameter in PARAMETERS.items()
+    for part in parameter.parts or ("",)
+}
+"""As PARAMETERS, with each pair split into its halves, such as positions.R1.x."""
+_KEYS = {key.lower(): key for key in PARAMETERS | SCALARS}
+
+
+def canonical_key(key: str) -> str:
+    """The declared spelling of a key; an unknown one is an error that suggests the nearest."""
+    wanted = str(key).strip().lower().replace("-", "_").replace(" ", "_")
+    if wanted in _KEYS:
+        return _KEYS[wanted]
+    leaf = wanted.rpartition(".")[2]
+    near = (
+        [known for known in _KEYS if known.rpartition(".")[2] == leaf]
+        or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0.7)
+        or [known for known in _KEYS if known.rpartition(".")[2].startswith(leaf) and leaf[2:]]
+        or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0)
+    )
+    raise InputError(f"unknown key {quote(key)}; did you mean {_KEYS[near[0]]}?")
+
+
+@lru_cache(maxsize=256)
+def _address(key: str) -> tuple[str, str, int | None]:
+    """The table ("" at the top), the name in it, and which half of a pair, if one."""
+    key = canonical_key(key)
+    half = None
+    if key not in PARAMETERS:
+        key, _, part = key.rpartition(".")
+        half = PARAMETERS[key].parts.index(part)
+    table, _, name = key.rpartition(".")
+    return table, name, half
+
+
+def _flatten(changes: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in changes.items():
+        key = f"{prefix}{name}"
+        if isinstance(value, Mapping) and value and key.count(".") < 2:
+            yield from _flatten(value, key + ".")
+        else:
+            yield key, value

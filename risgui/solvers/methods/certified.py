@@ -1,0 +1,63 @@
+"""Our solver for a slot: round the relaxed solution, then polish it by Newton ascent."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from risgui.model.arrays import FloatArray, IntArray, capacity
+from risgui.model.paths import Paths
+from risgui.solvers.interface import Problem, Snapshot, each_slot
+from risgui.solvers.proofs.relaxation import relax
+from risgui.solvers.search.ascent import Ascent
+from risgui.solvers.search.grid import search_grid
+from risgui.solvers.search.starts import patience, roundings
+
+_CLOSE_ENOUGH = 1e-3
+"""Bits below the bound at which no further start is tried, for each start made so far."""
+
+
+class SlotSolution(NamedTuple):
+    """The best continuous phases for a slot, and the way there."""
+
+    steps: int
+    found_at: IntArray
+    phases: FloatArray
+    """(k, 2M), each better than the last."""
+
+
+@each_slot
+def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
+    """One iteration is one Newton step; on a grid, rounding and the search are one more each."""
+    paths = problem.slots[slot]
+    design = design_slot(paths)
+    if not paths.hardware.phase_bits:
+        yield Snapshot(slot, design.steps, design.found_at, design.phases)
+        return
+    rounded = paths.hardware.snap(design.phases[-1])
+    yield replace(Snapshot.single(slot, 0, rounded), rounded=rounded)
+    yield Snapshot.single(slot, 1, search_grid(paths, design.phases[-1], problem.rng(slot)))
+
+
+@lru_cache(maxsize=8)
+def design_slot(paths: Paths) -> SlotSolution:
+    """Climb from the relaxed solution, and from further roundings while a gap remains."""
+    relaxation = relax(paths)
+    bound = relaxation.certificate.bound if relaxation.certificate else math.inf
+    ascent = Ascent([paths], paths.hardware.min_amplitude)
+    steps, found_at, phases = 0, [], []
+    in_vain, previous_gap = 0, math.inf
+    for tried, (start, local) in enumerate(roundings(relaxation.factor[None], paths), 1):
+        climb = ascent.climb(start, [relaxation.odds], local)
+        found_at.append(steps + climb.record_steps)
+        phases.append(climb.record_phases[:, 0])
+        steps += climb.steps + 1
+        gap = bound - float(capacity(math.exp(ascent.record)))
+        in_vain = 0 if gap < previous_gap - _CLOSE_ENOUGH * min(bound, 1) else in_vain + 1
+        previous_gap = gap
+        if gap < tried * _CLOSE_ENOUGH * min(bound, 1) or in_vain == patience(paths):
+            break
+    return SlotSolution(steps - 1, np.concatenate(found_at), np.concatenate(phases))

@@ -1,0 +1,1 @@
+"""Upper bounds on the rate, and the checks that prove them."""

@@ -1,0 +1,1 @@
+"""Local searches that the methods and the proofs share."""

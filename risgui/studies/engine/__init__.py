@@ -1,0 +1,1 @@
+"""Solving many networks: in batches, in parallel, and resumably."""

@@ -1,0 +1,186 @@
+"""Running a study: in parallel, resumably, and one pause at a time so that it can be stopped."""
+
+import time
+from collections import Counter
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from risgui.files.checkpoint import Checkpoint, Part
+from risgui.model.errors import InputError, describe
+from risgui.solvers import warmup
+from risgui.solvers.kernels import cache
+from risgui.studies.engine.pools import BATCHES_PER_WORKER, cluster_pool, local_pool, worker_count
+from risgui.studies.engine.study import Batch, Study
+
+_NOT_WORTH_A_POOL_SECONDS = 1.5
+_QUICK_BATCH_SECONDS = 0.2
+_POOL_RESTARTS = 3
+
+
+class StudyRun:
+    """Iterate `steps` to make progress, and close it to stop. The numbers are there at any time."""
+
+    def __init__(
+        self,
+        study: Study,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        checkpoint: Path | None = None,
+        polite: bool = False,
+    ) -> None:
+        """A `polite` run leaves this process, and the cores, to a window wherever it can."""
+        self.study, self.workers = study, worker_count(jobs)
+        self._scheduler, self._polite = scheduler, polite
+        self.numbers = np.full((len(study.points), study.draws, study.measure.width), np.nan)
+        """(points, draws, width), NaN where there is no value yet."""
+        self._finished_draws = np.zeros(len(study.points), np.int64)
+        self._done = np.zeros(study.cells, bool)
+        self._failures: dict[tuple[int, str], None] = {}
+        self._checkpoint = checkpoint and Checkpoint(
+            checkpoint, study.fingerprint(), study.measure.width
+        )
+        for part in self._checkpoint.load() if self._checkpoint else ():
+            self._take(part)
+        self.resumed = self.cells_done
+        """How many cells came from the checkpoint."""
+        self._work_at_start = study.seconds(self._finished_draws)
+        self._started = time.monotonic()
+
+    @property
+    def cells_done(self) -> int:
+        """How many cells have been tried, failures included."""
+        return int(np.count_nonzero(self._done))
+
+    @property
+    def finished(self) -> bool:
+        """Whether every cell has been tried."""
+        return self.cells_done == self.study.cells
+
+    @property
+    def failures(self) -> list[tuple[int, int, str]]:
+        """The point, draw and cause of each failure."""
+        located = ((self.study.locate(cell), cause) for cell, cause in sorted(self._failures))
+        return [(int(point), int(draw), cause) for (point, draw), cause in located]
+
+    def seconds_left(self) -> float:
+        """From typical solve times at first, and from this run's own pace once it has one."""
+        left, elapsed = self.study.seconds(self._finished_draws), time.monotonic() - self._started
+        if left < self._work_at_start and elapsed > 3:
+            return left * elapsed / (self._work_at_start - left)
+        return left / min(self.workers, self.study.cells)
+
+    def notices(self) -> list[str]:
+        """What went wrong on the way."""
+        counts = Counter(cause for _, cause in self._failures)
+        notices = [
+            f"{count} draw(s) failed and are left out of the means: {cause}"
+            for cause, count in counts.most_common(5)
+        ]
+        if rest := sum(count for _, count in counts.most_common()[5:]):
+            notices.append(f"{rest} more draw(s) failed for other reasons.")
+        return (self._checkpoint.notices if self._checkpoint else []) + notices
+
+    def steps(self) -> Generator[None, None, None]:
+        """Work, pausing after each finished batch and at least every tenth of a second or so."""
+        self._started = time.monotonic()
+        with closing(self._parts()) as source:
+            for parts in source:
+                if self._checkpoint and parts:
+                    self._checkpoint.save(parts)
+                for part in parts:
+                    self._take(part)
+                yield
+
+    def complete(self) -> "StudyRun":
+        """Work to the end."""
+        with closing(self.steps()) as steps:
+            for _ in steps:
+                pass
+        return self
+
+    def discard_checkpoint(self) -> None:
+        """Call this once the results are safe elsewhere."""
+        if self._checkpoint:
+            self._checkpoint.discard()
+
+    def _take(self, part: Part) -> None:
+        # A part from a checkpoint may come from a run with more draws.
+        cells = np.arange(part.start, min(part.start + len(part.numbers), self.study.cells))
+        points, draws = self.study.locate(cells)
+        self.numbers[points, draws] = part.numbers[: cells.size]
+        np.add.at(self._finished_draws, points, ~self._done[cells])
+        self._done[cells] = True
+        self._failures |= {
+            failure: None for failure in part.failures if failure[0] < len(self._done)
+        }
+
+    def _parts(self) -> Generator[list[Part], None, None]:
+        if self.finished:
+            return
+        if self._scheduler:
+            with cluster_pool(self._scheduler) as (pool, self.workers):
+                yield from self._feed(pool, help_out=False)
+            return
+        cache.fill()  # once here, rather than in every worker
+        alone = self.workers == 1 and not self._polite
+        if alone or self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1):
+            yield from ([batch.solve()] for batch in self.study.batches(self._done))
+            return
+        for _ in range(_POOL_RESTARTS):
+            try:
+                with local_pool(min(self.workers, self.study.cells), self._polite) as pool:
+                    yield from self._feed(pool, help_out=True)
+                return
+            except BrokenExecutor:
+                continue  # a worker was killed; its batch is still to do
+        raise InputError("the worker processes keep dying; free some memory, or use fewer jobs")
+
+    def _feed(self, pool: Executor, help_out: bool) -> Iterator[list[Part]]:
+        """Keep the pool busy. With `help_out`, solve quick batches here until it has started."""
+        batches = self.study.batches(self._done)
+        pending: set[Future[Part]] = set()
+        if help_out and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
+            started = pool.submit(warmup.load)
+            while not started.done() and (batch := next(batches, None)):
+                yield [batch.solve()]
+        while True:
+            room = BATCHES_PER_WORKER * self.workers - len(pending)
+            pending |= {pool.submit(Batch.solve, batch) for batch in islice(batches, room)}
+            if not pending:
+                return
+            finished, pending = wait(pending, timeout=0.1, return_when=FIRST_COMPLETED)
+            lost = [future for future in finished if future.cancelled() or future.exception()]
+            yield [future.result() for future in finished if future not in lost]
+            for future in lost:
+                _raise_lost(future)
+
+
+def _raise_lost(future: Future[Part]) -> None:
+    """A batch catches its own failures, so what arrives here is the pool's."""
+    try:
+        future.result()
+    except BrokenExecutor:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the workers lost a batch ({describe(error)[:120]}); check that they are running "
+            "and have risgui installed, then run the same study again to resume"
+        ) from None
+
+
+def duration(seconds: float) -> str:
+    """A rough time for a person.
+
+    >>> duration(12), duration(400), duration(30_000)
+    ('12 s', '7 min', '8.3 hours')
+    """
+    if seconds < 100:
+        return f"{max(1, round(seconds))} s"
+    if seconds < 6000:
+        return f"{round(seconds / 60)} min"
+    return f"{seconds / 3600:.1f} hours" if seconds < 200_000 else f"{seconds / 86400:.0f} days"

@@ -1,0 +1,162 @@
+"""A study is a list of cells, one for each point and draw, that can be solved in any order."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from risgui.files.checkpoint import Part
+from risgui.model.arrays import BoolArray, FloatArray, IntArray
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.sources import ChannelSource, source_of
+from risgui.model.errors import InputError, describe, quote
+from risgui.model.network import Network
+from risgui.model.settings.scenario import PARAMETERS, Scenario
+
+MAX_POINTS = 10_000
+MAX_NUMBERS = 10_000_000
+"""A sweep keeps two numbers for each solve."""
+_FIRST_BATCH_SECONDS, _BATCH_SECONDS = 0.03, 0.3
+_LONGEST_BATCH = 2000
+
+
+class Measure(Protocol):
+    """Turns a network into a fixed number of values. It is pickled for the workers."""
+
+    @property
+    def width(self) -> int:
+        """How many values."""
+
+    @property
+    def identity(self) -> list[str]:
+        """What is measured, as stored checkpoints know it."""
+
+    def seconds(self, scenario: Scenario) -> float:
+        """Roughly how long one network takes."""
+
+    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
+        """The values, and the cause of each part that failed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Consecutive cells, with all that a worker needs to solve them."""
+
+    start: int
+    scenario: Scenario
+    measure: Measure
+    cells: Sequence[tuple[Mapping[str, Any], int, ChannelSource]]
+
+    def solve(self) -> Part:
+        """Each cell's numbers depend on that cell alone, so any batching gives the same."""
+        numbers, failures = np.full((len(self.cells), self.measure.width), np.nan), []
+        for row, (changes, draw, source) in enumerate(self.cells):
+            try:
+                network = Network(self.scenario.replace(changes), source, draw)
+                numbers[row], causes = self.measure(network)
+            except Exception as error:
+                causes = [describe(error)]
+            failures += [(self.start + row, cause) for cause in causes]
+        return Part(self.start, numbers, failures)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A measure, at each point's changes to a scenario, over the same draws."""
+
+    scenario: Scenario
+    points: Sequence[Mapping[str, Any]]
+    draws: int
+    measure: Measure
+    channels: Channels | None = None
+    stages: tuple[int, ...] = (0,)
+    """The points at which stages begin. A stage's points sharpen together, a draw at a time."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.draws, int | np.integer) or self.draws < 1:
+            raise InputError(f"draws must be a whole number from 1; got {quote(self.draws)}")
+        if self.channels and self.draws > self.channels.draws:
+            raise InputError(
+                f"{self.channels.name} has {self.channels.draws} draw(s), not {self.draws}; "
+                "ask for that many at most"
+            )
+        if self.cells * self.measure.width > MAX_NUMBERS:
+            most = MAX_NUMBERS // (len(self.points) * self.measure.width)
+            raise InputError(
+                f"this study is too large: with its {len(self.points)} point(s) it can have "
+                f"{most} draws at most; use fewer draws, points or schemes"
+            )
+
+    @property
+    def source(self) -> ChannelSource:
+        return source_of(self.channels)
+
+    @property
+    def cells(self) -> int:
+        """How many networks are solved."""
+        return len(self.points) * int(self.draws)
+
+    def locate(self, cells: Any) -> tuple[Any, Any]:
+        """The point and draw of a cell, or of each of an array of cells."""
+        edges = np.array([*self.stages, len(self.points)])
+        stage = np.searchsorted(edges * self.draws, cells, side="right") - 1
+        draw, offset = divmod(cells - edges[stage] * self.draws, np.diff(edges)[stage])
+        return edges[stage] + offset, draw
+
+    @cached_property
+    def point_seconds(self) -> FloatArray:
+        """Roughly how long one draw of each point takes. Positions make no difference to that."""
+
+        @cache
+        def seconds(changes: tuple[tuple[str, Any], ...]) -> float:
+            return self.measure.seconds(self.scenario.replace(dict(changes)))
+
+        kept = (
+            tuple(i for i in p.items() if not i[0].startswith("positions.")) for p in self.points
+        )
+        return np.array([seconds(changes) for changes in kept])
+
+    def seconds(self, finished: IntArray | int = 0) -> float:
+        """Roughly how long one core needs, with so many draws of each point already `finished`."""
+        return float((self.point_seconds * (self.draws - finished)).sum())
+
+    def batches(self, done: BoolArray) -> Iterator[Batch]:
+        """The cells not yet `done`, in order. Early batches are short, so results show at once."""
+        start, target = 0, _FIRST_BATCH_SECONDS
+        while start < self.cells:
+            ahead = done[start : start + _LONGEST_BATCH]
+            if ahead[0]:
+                start += int(ahead.argmin()) or ahead.size
+                continue
+            points, draws = self.locate(start + np.arange(ahead.argmax() or ahead.size))
+            count = 1 + int(np.searchsorted(self.point_seconds[points].cumsum(), target))
+            cells = [
+                (self.points[point], draw, self.source.only(draw))
+                for point, draw in zip(points[:count].tolist(), draws[:count].tolist(), strict=True)
+            ]
+            yield Batch(start, self.scenario, self.measure, cells)
+            start, target = start + len(cells), min(1.1 * target, _BATCH_SECONDS)
+
+    def fingerprint(self) -> str:
+        """Names all that the cells' numbers depend on.
+
+        Settings at their default are left out, so that a new setting keeps old checkpoints valid.
+        """
+        default = Scenario()
+        changed = {k: v for k in PARAMETERS if (v := self.scenario.get(k)) != default.get(k)}
+        facts = [
+            changed,
+            self.scenario.radio is not None,
+            list(self.points),
+            self.measure.identity,
+            [*self.stages, int(self.draws)] if self.stages[1:] else None,
+        ]
+        digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+        for gains in self.channels.gains.values() if self.channels else ():
+            digest.update(str(gains.shape).encode())
+            digest.update(np.ascontiguousarray(gains, "<c16").data)
+        return digest.hexdigest()

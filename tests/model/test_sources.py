@@ -1,0 +1,55 @@
+"""The seams: a source of channels, and the registry of methods."""
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from risgui import Scenario, generate_channels, solve, sweep
+from risgui.model.channel.sources import STATISTICAL, source_of, why_unused
+from risgui.model.network import Network
+from risgui.model.settings.scenario import SCALARS
+from risgui.solvers.registry import METHODS, methods_tuned_by
+
+OTHER = {"iri_fading": "rayleigh", "radio.line_of_sight": "geometric", "surface.phase_bits": 1}
+SCENARIOS = [
+    Scenario(elements=3, surface={"csi_error_db": -9}, radio=radio)
+    for radio in (None, {}, {"line_of_sight": "geometric"})
+]
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS, ids=("plain", "physical", "arrays"))
+@pytest.mark.parametrize("imported", [False, True])
+def test_a_setting_is_called_unused_exactly_if_it_changes_nothing(scenario, imported):
+    source = source_of(generate_channels(scenario) if imported else None)
+
+    def problem(scenario):
+        slots = Network(scenario, source).known_slots(scenario.source_power_share)
+        return [(paths.q.tolist(), paths.hardware) for paths in slots]
+
+    for key in SCALARS:
+        if methods_tuned_by(key) or (key.startswith("radio.") and not scenario.radio):
+            continue
+        now = scenario.get(key)
+        if key in OTHER:
+            value = OTHER[key] if now != OTHER[key] else "random"
+        else:
+            value = -80 if now == "auto" else now + 1 if isinstance(now, int) else 0.9 * now - 0.01
+        same = problem(scenario.replace({key: value})) == problem(scenario)
+        assert same == bool(why_unused(key, scenario, source)), key
+    assert why_unused("radio.power_dbm", Scenario(), STATISTICAL) == "physical units are off"
+
+
+def test_a_worker_is_sent_one_draw_which_keeps_the_mean_power_of_all():
+    scenario = Scenario(surface={"csi_error_db": -10})
+    source = source_of(generate_channels(scenario, 200))
+    sent = pickle.dumps(source.only(7))
+    assert len(sent) < len(pickle.dumps(source)) / 50
+    there, here = (Network(scenario, each, 7) for each in (pickle.loads(sent), source))
+    np.testing.assert_array_equal(there.known_slots(0.5)[0].q, here.known_slots(0.5)[0].q)
+
+
+def test_a_method_registered_late_is_a_scheme_too(monkeypatch):
+    monkeypatch.setitem(METHODS, "late", replace(METHODS["random"], name="late"))
+    assert sweep(Scenario(), {"snr_db": 50}, "late", 1).mean("late") == solve(method="late").rate

@@ -1,0 +1,152 @@
+"""The Newton kernel's derivatives against finite differences, and why it stops."""
+
+import numpy as np
+import pytest
+
+from risgui import Scenario
+from risgui.model.channel.fading import gaussian
+from risgui.model.network import Network
+from risgui.solvers.kernels import dense, elements, merit, newton, step, tuning
+from risgui.solvers.kernels.state import Smoothing, Stop
+from risgui.solvers.search.ascent import Ascent, split, unit
+from tests import oracles
+
+SHAPES = [(1, 1, 1.0), (2, 1, 1.0), (1, 2, 1.0), (2, 3, 1.0), (1, 1, 0.3), (2, 1, 0.3)]
+"""Slots, rank and least amplitude."""
+
+
+@pytest.fixture
+def uncompiled(monkeypatch):
+    """Runs the kernel's own source as Python, since its parts have no entry from outside."""
+    for module in (dense, elements, merit, newton, step):
+        for name, value in list(vars(module).items()):
+            if hasattr(value, "py_func"):
+                monkeypatch.setattr(module, name, value.py_func)
+
+
+class Place:
+    def __init__(self, slots, rank, min_amplitude, snr_db=65):
+        self.rng = np.random.default_rng(10 * slots + rank)
+        self.paths = Network(Scenario(elements=4, snr_db=snr_db)).true_slots(0.5)[:slots]
+        self.ascent = Ascent(self.paths, min_amplitude)
+        self.objective = self.ascent.objective
+        self.smoothing = Smoothing(0.7 * self.objective.load, self.rng.normal(size=slots), 2.0)
+        self.start = unit(gaussian(self.rng, slots, rank, 9))
+        self.point = step.point_at(split(self.start))
+        self.model = step.model_for(self.point)
+        self.expand()
+
+    def expand(self):
+        step.sum_paths(self.objective, self.point)
+        merit.smooth(self.objective, self.smoothing, self.point)
+        step.expand(self.objective, self.smoothing, self.point, self.model)
+
+    def at_sums(self, z):
+        point = step.point_at(self.point.u)._replace(z=z)
+        return merit.smooth(self.objective, self.smoothing, point)
+
+    def after(self, pull):
+        trial = step.point_at(np.empty_like(self.point.u))
+        step.move(self.objective, self.model, self.point, pull, trial)
+        return merit.smooth(self.objective, self.smoothing, trial)
+
+    def bend(self, steps):
+        """The second derivative along (slots, 2r - 1, n) steps on the tangents."""
+
+        def value(scale):
+            u = self.point.u + scale * np.einsum("stn,strpn->srpn", steps, self.model.tangents)
+            trial = step.point_at(u / np.sqrt((u**2).sum(axis=(1, 2), keepdims=True)))
+            step.sum_paths(self.objective, trial)
+            return merit.smooth(self.objective, self.smoothing, trial)
+
+        h = 1e-3 / np.abs(steps[:, :, None, None] * self.model.tangents).max()
+        return (value(h) + value(-h) - 2 * value(0)) / h**2
+
+    def coupling(self, steps):
+        change = np.einsum("sktn,stn->sk", self.model.jacobian, steps).ravel()
+        return change @ self.model.curvature @ change
+
+    @property
+    def gram(self):
+        return np.tril(self.model.gram) + np.tril(self.model.gram, -1).T
+
+
+def slope(f, direction, h):
+    return (f(h * direction) - f(-h * direction)) / (2 * h)
+
+
+@pytest.mark.usefixtures("uncompiled")
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
+class TestDerivatives:
+    def test_gradient_and_hessian_in_the_path_sums(self, shape):
+        place = Place(*shape)
+        z, axes = place.point.z, np.eye(place.point.z.size)
+        gradient = [slope(lambda d: place.at_sums(z + d), axis, 1e-7) for axis in axes]
+        np.testing.assert_allclose(place.model.gradient, gradient, rtol=1e-5, atol=1e-7)
+        for a, b in place.rng.normal(size=(12, 2, z.size)):
+            bend = slope(lambda e, a=a: slope(lambda d: place.at_sums(z + d + e), a, 1e-5), b, 1e-5)
+            assert -a @ place.model.curvature @ b == pytest.approx(bend, rel=1e-3, abs=1e-4)
+
+    def test_gradient_on_the_spheres(self, shape):
+        place = Place(*shape)
+        for pull in place.rng.normal(size=(6, place.point.z.size)):
+            expected = place.model.gradient @ place.gram @ pull
+            assert slope(place.after, pull, 1e-6) == pytest.approx(expected, rel=1e-5)
+
+    def test_hessian_on_the_spheres_at_a_maximum(self, shape):
+        """It is diagonal plus J^T H J. The model's diagonal, 1, is true or on the stiff side."""
+        place = Place(*shape, snr_db=40)
+        trail = newton.Trail(np.empty((0, *place.point.u.shape)), np.empty(0, np.int64))
+        stop, _ = newton._stage(
+            place.objective, place.smoothing, 1e-13, place.point, np.empty(place.point.z.size),
+            trail, newton.Progress(0, 0, -np.inf, 0.1),
+        )  # fmt: skip
+        assert stop == Stop.CONVERGED
+        place.expand()
+        sizes = place.model.jacobian[:, 0].shape
+        free = place.model.jacobian.any(axis=1)  # with loss, the direct path stays as it is
+        axes = np.eye(free.size).reshape(-1, *sizes)[free.ravel()]
+        diagonal = np.array([-place.bend(axis) - place.coupling(axis) for axis in axes])
+        assert diagonal.max() < 1.001
+        assert np.mean(np.abs(diagonal - 1) < 1e-3) > 0.7
+        for steps in place.rng.normal(size=(6, *sizes)) * free:
+            expected = diagonal @ steps[free] ** 2 + place.coupling(steps)
+            assert -place.bend(steps) == pytest.approx(expected, rel=1e-3)
+
+    def test_the_small_system_gives_the_full_newton_step(self, shape):
+        place, damping = Place(*shape), 200.0
+        model, pull = place.model, np.empty(place.point.z.size)
+        assert step.reduce(model)
+        assert dense.cholesky(model.reduced, 1 + damping, model.damped)
+        step.direction(model, model.gradient, pull)
+        blocks = [block.reshape(len(block), -1) for block in model.jacobian]
+        jacobian = np.block(
+            [[block * (i == j) for j in range(len(blocks))] for i, block in enumerate(blocks)]
+        )
+        hessian = (1 + damping) * np.eye(
+            jacobian.shape[1]
+        ) + jacobian.T @ model.curvature @ jacobian
+        full = np.linalg.solve(hessian, jacobian.T @ model.gradient)
+        np.testing.assert_allclose(jacobian.T @ pull, full, atol=1e-6 * np.abs(full).max())
+
+
+def test_the_objective_is_the_papers_sinr():
+    place = Ascent(paths := Network(Scenario(elements=4, snr_db=65)).true_slots(0.5)[:1])
+    climb = place.climb(unit(gaussian(np.random.default_rng(0), 1, 1, 9)), [0])
+    sinr = oracles.fitness(paths[0].q, climb.record_phases[-1])
+    assert np.log(sinr) == pytest.approx(place.record)
+
+
+def test_it_says_why_it_stopped():
+    ascent = Ascent(Network(Scenario()).true_slots(0.5)[:1])
+    start = unit(gaussian(np.random.default_rng(0), 1, 1, 65))
+    assert ascent.climb(start, [0]).stop is Stop.CONVERGED
+    ascent.record += 1
+    assert ascent.climb(start, [0]).stop is Stop.OUTCLASSED
+
+
+@pytest.mark.usefixtures("uncompiled")
+def test_it_says_when_it_ran_out_of_stages(monkeypatch):
+    monkeypatch.setattr(tuning, "MAX_STAGES", 1)
+    place = Place(1, 1, 1.0)
+    assert place.ascent.climb(place.start, [0]).stop is Stop.STAGE_LIMIT
