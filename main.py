@@ -56,11 +56,15 @@ def missing(wanted: "list[str]") -> "list[str]":
 
 
 def succeeds(*command: "str | Path") -> bool:
-    """Run a set-up step. Its output goes to stderr, which keeps stdout for results."""
+    """Run a set-up step. What it prints is shown only if it fails, and then on stderr."""
+    words = [str(word) for word in command]
     try:
-        return subprocess.call([str(word) for word in command], stdout=2, cwd=ROOT) == 0
+        done = subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, cwd=ROOT)
     except OSError:
         return False
+    if done.returncode and done.stdout:
+        say(done.stdout.decode(errors="replace").rstrip())
+    return done.returncode == 0
 
 
 def install(wanted: "list[str]", inside: bool) -> None:
@@ -86,9 +90,8 @@ def install(wanted: "list[str]", inside: bool) -> None:
     ):
         raise SetupError("pip could not install the packages; check the network and run this again")
     UNFINISHED.unlink()
-    say("Compiling the solvers. This happens once and takes about half a minute.")
+    say("Installed.")
     succeeds(PYTHON, "-m", "compileall", "-q", "risgui")
-    succeeds(PYTHON, "-c", "from risgui.solvers.kernels.cache import fill; fill()")
 
 
 def hand_over(*command: "str | Path") -> int:

@@ -1,6 +1,7 @@
 """Running a part of risgui in a process of its own."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -9,3 +10,11 @@ def python_command(module: str, function: str) -> list[str]:
     root = str(Path(__file__).resolve().parents[1])
     code = f"import sys; sys.path.insert(0, {root!a}); import {module} as m; m.{function}()"
     return [sys.executable, "-P", "-c", code]
+
+
+def lower_priority(process_id: int) -> None:
+    """Let a process have only the time that nothing else wants."""
+    import psutil
+
+    with suppress(psutil.Error):
+        psutil.Process(process_id).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from risgui.cli import main
-from risgui.solvers import warmup
+from risgui.solvers.kernels import compiler
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile(
@@ -17,10 +17,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart():
+    compiler.fill()  # once, before the workers start
+
+
 @pytest.fixture(scope="session", autouse=True)
-def _compiled_and_private(tmp_path_factory):
+def _private(tmp_path_factory):
     os.environ["RISGUI_STATE_DIR"] = str(tmp_path_factory.mktemp("state"))
-    warmup.load()
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import source_of, why_unused
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.scenario import TABLES, Scenario, canonical_key
-from risgui.solvers.kernels import cache
+from risgui.solvers.kernels import cache, compiler
 
 
 def say(text: str) -> None:
@@ -55,11 +55,11 @@ def write_and_say(files: Mapping[Path, Content]) -> None:
     say(f"Wrote {', '.join(map(str, files))}")
 
 
-def ensure_compiled() -> None:
-    """Compile the solvers if this is their first use, and say so."""
-    if not cache.is_warm():
-        say("Compiling the solvers. This happens once and takes about half a minute.")
-        cache.fill()
+def ensure_compiled(kernels: Sequence[str]) -> None:
+    """Compile those of the kernels that are not in the cache, and say so."""
+    if not all(map(cache.is_warm, kernels)):
+        say("Compiling the solvers. This happens once and takes up to half a minute.")
+        compiler.fill(kernels)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

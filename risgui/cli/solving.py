@@ -34,7 +34,7 @@ def solve(arguments: Namespace) -> None:
     run = MethodRun(Network(scenario, source_of(channels), arguments.draw), arguments.method)
     if arguments.out:
         check_writable(arguments.out / "summary.csv")
-    ensure_compiled()
+    ensure_compiled(run.kernels)
     if (seconds := run.method.seconds(run.network.scenario)) > 10:
         say(f"Solving with {run.method.name}; this takes roughly {duration(seconds)}.")
     result = run.complete().result()

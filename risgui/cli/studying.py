@@ -97,7 +97,8 @@ def _run(study: Study, arguments: Namespace, csv: Path, plots: list[Path]) -> St
             f"This will take roughly {duration(seconds)} on {run.workers} worker(s). "
             "Ctrl-C stops it, and the same command resumes."
         )
-    ensure_compiled()
+    if not (run.finished or arguments.scheduler):
+        ensure_compiled(study.measure.kernels)
     bar = tqdm(total=study.cells, initial=run.resumed, unit=" networks", disable=None, leave=False)
     with bar, closing(run.steps()) as steps:
         for _ in steps:

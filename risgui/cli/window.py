@@ -10,7 +10,8 @@ from risgui.files.disk import check_suffix, check_writable
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
 from risgui.solvers import warmup
-from risgui.solvers.kernels import cache
+from risgui.solvers.kernels import cache, compiler
+from risgui.solvers.proofs import relaxation
 from risgui.solvers.registry import method_named
 
 
@@ -33,8 +34,9 @@ def explore(arguments: Namespace) -> int:
             raise InputError(platform.NO_DISPLAY)
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     gc.disable()  # the window collects on its own thread, and importing is quicker without
-    if cache.is_warm():
-        warmup.load()  # before Qt, whose import hook reads the source of every later module
+    compiler.start(method.kernels)
+    # Before Qt, whose import hook reads the source of every later module.
+    warmup.load(filter(cache.is_warm, {*method.kernels, *relaxation.KERNELS}))
     try:
         from risgui.gui.app import run
         from risgui.gui.state.document import Request

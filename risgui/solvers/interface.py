@@ -1,7 +1,10 @@
 """What every solver is given, and what it yields."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,6 +13,9 @@ from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.channel.fading import Stream, generator
 from risgui.model.paths import Paths
 from risgui.model.settings.scenario import Scenario
+
+_TURN_SECONDS = 0.1
+"""How long threads work between pauses: long beside a slice, so that they seldom wait."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,10 @@ class Snapshot:
     """What rounding to the grid would give, from a method that searches the grid instead."""
     notice: str | None = None
     """What the user should know about how this slot's run ended."""
+    objective: float | None = None
+    """The relaxed problem's value at this iteration, from a method that climbs one."""
+    seconds: float | None = None
+    """The time spent on this slot so far, where the slots are designed apart."""
 
     @classmethod
     def single(cls, slot: int, iteration: int, phases: FloatArray) -> "Snapshot":
@@ -61,7 +71,7 @@ def each_slot(solve_slot: Callable[[Problem, int], Iterator[Snapshot]]) -> Solve
     """A solver that designs the slots apart, in turns, so that all have an answer early."""
 
     def solve(problem: Problem) -> Iterator[Snapshot]:
-        running = [solve_slot(problem, slot) for slot in range(len(problem.slots))]
+        running = [_timed(solve_slot(problem, slot)) for slot in range(len(problem.slots))]
         while running:
             turn = running.pop(0)
             if (snapshot := next(turn, None)) is not None:
@@ -69,3 +79,33 @@ def each_slot(solve_slot: Callable[[Problem, int], Iterator[Snapshot]]) -> Solve
                 yield snapshot
 
     return solve
+
+
+def side_by_side(
+    slots: Sequence[Iterator[Snapshot]], setting: Callable[[], AbstractContextManager[object]]
+) -> Iterator[Snapshot]:
+    """The slots' snapshots, from a thread each. They work only inside `setting`, between yields."""
+
+    def turn(slot: Iterator[Snapshot]) -> list[Snapshot]:
+        end, snapshots = time.perf_counter() + _TURN_SECONDS, []
+        for snapshot in slot:
+            snapshots.append(snapshot)
+            if time.perf_counter() > end or not snapshot.iteration:
+                break
+        return snapshots
+
+    running = [_timed(slot) for slot in slots]
+    while running:
+        with setting(), ThreadPoolExecutor(len(running), "risgui slot") as pool:
+            turns = list(pool.map(turn, running))
+        running = [slot for slot, snapshots in zip(running, turns, strict=True) if snapshots]
+        for snapshots in turns:
+            yield from snapshots
+
+
+def _timed(snapshots: Iterator[Snapshot]) -> Iterator[Snapshot]:
+    seconds, resumed = 0.0, time.perf_counter()
+    for snapshot in snapshots:
+        seconds += time.perf_counter() - resumed
+        yield replace(snapshot, seconds=seconds)
+        resumed = time.perf_counter()

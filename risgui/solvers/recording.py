@@ -1,5 +1,6 @@
 """One method's run at one power split, gathered from its snapshots."""
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -24,23 +25,31 @@ class SlotRecorder:
     details: Mapping[str, float | str | None] = field(default_factory=dict)
     rounded: FloatArray | None = None
     notice: str | None = None
+    objectives: dict[int, float] = field(default_factory=dict)
+    clock: dict[int, float] = field(default_factory=dict)
+    """The seconds by which an iteration was done."""
     _rates: list[float] = field(default_factory=list)
 
-    def add(self, snapshot: Snapshot) -> None:
-        """Take in the next snapshot."""
+    def add(self, snapshot: Snapshot, seconds: float) -> None:
+        """Take in the next snapshot, which came after the solver had worked for `seconds`."""
         self.found_at += snapshot.found_at.tolist()
         self.frames += list(snapshot.phases)
         self.iterations, self.progress = snapshot.iteration, snapshot.progress
         self.details = snapshot.details or self.details
         self.notice = snapshot.notice or self.notice
+        if snapshot.objective is not None:
+            self.objectives[snapshot.iteration] = snapshot.objective
+        if snapshot.iteration not in self.clock or len(snapshot.phases):
+            self.clock[snapshot.iteration] = snapshot.seconds or seconds
         if snapshot.rounded is not None:
             self.rounded = snapshot.rounded
 
     def history(self, paths: Paths) -> History:
         """A copy that later snapshots leave alone, to be scored on `paths` if anyone asks."""
         rates = partial(self._score, paths, len(self.frames))
+        found_at, frames = np.array(self.found_at, np.int64), tuple(self.frames)
         return History(
-            np.array(self.found_at, np.int64), tuple(self.frames), self.iterations, rates
+            found_at, frames, self.iterations, rates, dict(self.objectives), dict(self.clock)
         )
 
     def _score(self, paths: Paths, count: int) -> FloatArray:
@@ -62,9 +71,12 @@ class FixedSplitRun:
 
     def steps(self) -> Iterator[None]:
         """Run the solver, pausing after each snapshot."""
+        seconds, resumed = 0.0, time.perf_counter()
         for snapshot in self._solver(self.problem):
-            self.recorders[snapshot.slot].add(snapshot)
+            seconds += time.perf_counter() - resumed
+            self.recorders[snapshot.slot].add(snapshot, seconds)
             yield
+            resumed = time.perf_counter()
 
     @property
     def answered(self) -> bool:

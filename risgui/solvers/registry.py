@@ -7,7 +7,7 @@ from risgui.model.baselines import BASELINES
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.interface import Solver
-from risgui.solvers.methods import certified, joint, pso, random_phases, sdp
+from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sdp_lowrank
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class Method:
     solver: Solver
     cost: Callable[[Scenario], float]
     """Rough seconds for both slots on one core of a desktop, at one power split."""
+    kernels: tuple[str, ...] = ("newton", "grid")
+    """The compiled kernels that it may call."""
     iteration: str = "Iteration"
     """What one iteration is, for the convergence plot's axis."""
     max_elements: int | None = None
@@ -29,6 +31,8 @@ class Method:
     """The scenario's table that tunes it."""
     slow: bool = False
     """Too slow to try many power splits with: `certified` chooses the split for it."""
+    preview: str | None = None
+    """A quick method for the same problem, which stands in for it during a drag."""
 
     def seconds(self, scenario: Scenario) -> float:
         """Roughly how long a solve takes, for planning; never for a reported figure."""
@@ -40,7 +44,7 @@ class Method:
         if self.max_elements and elements > self.max_elements:
             raise InputError(
                 f"{self.name} takes M up to {self.max_elements}, not {elements}; "
-                "use the method certified, which solves the same problem at any size"
+                "use the method certified or sdp-lowrank, which solve the same problem at any size"
             )
 
 
@@ -48,6 +52,13 @@ def _certified_cost(scenario: Scenario) -> float:
     surface = scenario.surface
     climbs = (3e-3 + 2.5e-5 * scenario.elements) * (4 if surface.min_amplitude < 1 else 1)
     return climbs + (0.015 if surface.phase_bits else 0)
+
+
+def _low_rank_cost(scenario: Scenario) -> float:
+    surface, elements = scenario.surface, scenario.elements
+    is_ideal = not surface.phase_bits and surface.min_amplitude == 1
+    draws = (1e-7 if is_ideal else 6e-7) * scenario.sdp.randomizations
+    return 0.01 + (2e-4 + draws) * elements
 
 
 METHODS = {
@@ -59,6 +70,7 @@ METHODS = {
             "The paper's Algorithm 2: a particle swarm.",
             pso.solve,
             lambda s: 1e-3 + 4.5e-9 * s.pso.particles * s.pso.iterations * max(s.elements, 16),
+            kernels=("swarm",),
             settings="pso",
         ),
         Method(
@@ -66,11 +78,23 @@ METHODS = {
             "SDP",
             "The paper's Algorithm 1: semidefinite relaxation on SCS. Takes seconds to minutes.",
             sdp.solve,
-            lambda s: 1 + 30 * (s.elements / 32) ** 2.4,
+            lambda s: 1 + 10 * (s.elements / 32) ** 2.4,
+            kernels=("newton", "grid", "rounding"),
             iteration="Slice of SCS steps",
             max_elements=sdp.MAX_ELEMENTS,
             settings="sdp",
             slow=True,
+            preview="sdp-lowrank",
+        ),
+        Method(
+            "sdp-lowrank",
+            "SDP, low rank",
+            "The paper's Algorithm 1, round for round, each solved in low rank. Follows a drag.",
+            sdp_lowrank.solve,
+            _low_rank_cost,
+            kernels=("newton", "rounding"),
+            iteration="Round",
+            settings="sdp",
         ),
         Method(
             "certified",
@@ -95,6 +119,7 @@ METHODS = {
             "Surfaces present, phases random.",
             random_phases.solve,
             lambda s: 3e-4 + 3e-7 * s.elements,
+            kernels=(),
         ),
     )
 }

@@ -24,6 +24,15 @@ class History:
     iterations: int
     rates: Callable[[], FloatArray]
     """Gives each frame's slot rate on the true channels."""
+    objectives: Mapping[int, float]
+    """The relaxed problem's value by iteration, for a method that climbs one."""
+    clock: Mapping[int, float]
+    """The seconds by which some of the iterations were done."""
+
+    def seconds(self) -> FloatArray:
+        """When each iteration was done. Between readings of the clock, all take equally long."""
+        readings = [-1, *self.clock], [0, *self.clock.values()]
+        return np.asarray(np.interp(np.arange(self.iterations + 1), *readings))
 
     def index_at(self, iteration: Any) -> Any:
         """Which frame led at an iteration, or at each of an array of them."""
@@ -147,10 +156,6 @@ class SlotResult:
         leading = self.history.index_at(np.arange(self.history.iterations + 1))
         return np.asarray(self.history.rates()[leading])
 
-    def prepare(self) -> None:
-        """Compute now what is otherwise computed on first use."""
-        _ = self.powers, self.contributions, self.convergence
-
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -175,6 +180,8 @@ class Result:
     baselines: Mapping[str, float]
     notices: tuple[str, ...]
     finished: bool
+    proved: bool = True
+    """False while the bounds are yet to come."""
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: rate {self.rate}, slots {self.slots}>"

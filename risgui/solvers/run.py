@@ -9,8 +9,10 @@ from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import source_of
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.kernels import compiler
 from risgui.solvers.methods import certified
 from risgui.solvers.power_split import best_share
+from risgui.solvers.proofs import relaxation
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.recording import FixedSplitRun
 from risgui.solvers.registry import method_named
@@ -48,6 +50,11 @@ class MethodRun:
         return self
 
     @property
+    def kernels(self) -> list[str]:
+        """The compiled kernels that the method and the bounds may call."""
+        return list(dict.fromkeys([*self.method.kernels, *relaxation.KERNELS]))
+
+    @property
     def answered(self) -> bool:
         """Whether there is a result yet."""
         return self._shown.answered
@@ -71,8 +78,8 @@ class MethodRun:
         pairs = zip(self.network.true_slots(self.share), self._shown.recorders, strict=True)
         return Rates.of([paths.sinr(recorder.frames[-1]) for paths, recorder in pairs])
 
-    def result(self) -> Result:
-        """The answer so far."""
+    def result(self, proved: bool = True) -> Result:
+        """The answer so far. Unless `proved` it has no bounds, and needs no kernel for them."""
         network, recorders = self.network, self._shown.recorders
         true, known = network.true_slots(self.share), network.known_slots(self.share)
         slots = tuple(
@@ -81,7 +88,7 @@ class MethodRun:
                 phases=recorder.frames[-1],
                 paths=true[index],
                 known=known[index],
-                certificate=relax(true[index]).certificate,
+                certificate=relax(true[index]).certificate if proved else None,
                 history=recorder.history(true[index]),
                 rounded=recorder.rounded,
                 details=recorder.details,
@@ -101,6 +108,7 @@ class MethodRun:
             baselines=self._baselines,
             notices=tuple(notices),
             finished=self.finished,
+            proved=proved,
         )
 
     def _attempt(self, share: float) -> FixedSplitRun:
@@ -137,6 +145,7 @@ def solve(
 
             - "pso": the paper's Algorithm 2, a particle swarm.
             - "sdp": its Algorithm 1 on cvxpy and SCS. Takes seconds, and M up to 128.
+            - "sdp-lowrank": the same algorithm with its rounds solved in low rank; any M.
             - "certified": the best phases that we can find for each slot.
             - "joint": both slots together, for the end-to-end rate.
             - "random": uniform phases.
@@ -157,4 +166,6 @@ def solve(
         (6.0, 0.01)
     """
     network = Network(scenario or Scenario(), source_of(channels), draw)
-    return MethodRun(network, method).complete().result()
+    run = MethodRun(network, method)
+    compiler.start(run.kernels)  # side by side, where they are not compiled yet
+    return run.complete().result()

@@ -1,21 +1,43 @@
-"""Compiling, or loading, every kernel ahead of its first real use."""
+"""Compiling, or loading, a kernel ahead of its first real use."""
 
-from functools import cache as once
+import sys
+from collections.abc import Callable, Iterable
+from functools import cache
 
+import numpy as np
+
+from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.settings.groups import Pso, Surface
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.kernels import cache
-from risgui.solvers.run import solve
+from risgui.solvers.kernels import compiler
+from risgui.solvers.proofs.relaxation import relax
+from risgui.solvers.run import MethodRun
+from risgui.solvers.search.grid import search_grid
+from risgui.solvers.search.randomisation import Randomiser
 
 
-@once
-def load() -> None:
-    """Load the kernels that every solve uses, by solving a tiny problem."""
-    solve(Scenario(elements=1, pso=Pso(iterations=1)), "pso")
+def load(kernels: Iterable[str]) -> None:
+    """Wait for the kernels, and load them."""
+    compiler.fill(kernels := list(kernels))
+    for kernel in kernels:
+        _use(kernel)
 
 
-def compile_all() -> None:
-    """What `cache.start_compiling` runs."""
-    load()
-    solve(Scenario(elements=16, surface=Surface(phase_bits=1)), "certified")
-    cache.mark_warm()
+def compile_kernel() -> None:
+    """What `compiler.start` runs."""
+    _use(sys.argv[1])
+    compiler.publish(sys.argv[1])
+
+
+@cache
+def _use(kernel: str) -> None:
+    """Call one kernel, and no other, on a small problem."""
+    network = Network(Scenario(elements=9, pso=Pso(iterations=1), surface=Surface(phase_bits=1)))
+    paths = network.true_slots(EQUAL_SHARE)[0]
+    calls: dict[str, Callable[[], object]] = {
+        "swarm": lambda: MethodRun(network, "pso").complete(),
+        "newton": lambda: relax(paths),
+        "rounding": lambda: Randomiser(paths).principal(paths.q),
+        "grid": lambda: search_grid(paths, np.zeros(paths.size), np.random.default_rng(0)),
+    }
+    calls[kernel]()

@@ -11,7 +11,7 @@ from risgui.model.errors import InputError, describe, quote
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.proofs.relaxation import relax
-from risgui.solvers.registry import METHODS
+from risgui.solvers.registry import METHODS, Method
 from risgui.solvers.run import MethodRun
 
 _OTHER_SCHEMES = {
@@ -54,12 +54,17 @@ class SchemeRates:
     def identity(self) -> list[str]:
         return ["rates", *self.schemes]
 
+    @property
+    def kernels(self) -> list[str]:
+        return sorted({kernel for method in self._methods if method for kernel in method.kernels})
+
     def seconds(self, scenario: Scenario) -> float:
-        solved = ["certified" if name == "bound" else name for name in self.schemes]
-        return sum(
-            METHODS[name].seconds(scenario) if name in METHODS else _CLOSED_FORM_SECONDS
-            for name in solved
-        )
+        return sum(m.seconds(scenario) if m else _CLOSED_FORM_SECONDS for m in self._methods)
+
+    @property
+    def _methods(self) -> list[Method | None]:
+        """The method that does each scheme's work; None for a closed form."""
+        return [METHODS.get("certified" if name == "bound" else name) for name in self.schemes]
 
     def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
         values, failures = np.full((len(self.schemes), 2), np.nan), []
@@ -100,8 +105,12 @@ class SwarmHistory:
     def identity(self) -> list[str]:
         return ["pso history"]
 
+    @property
+    def kernels(self) -> list[str]:
+        return list(METHODS["pso"].kernels)
+
     def seconds(self, scenario: Scenario) -> float:
-        return METHODS["pso"].seconds(scenario) + METHODS["certified"].seconds(scenario) / 2
+        return METHODS["pso"].seconds(scenario)
 
     def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
-        return MethodRun(network, "pso").complete().result().slots[0].convergence, []
+        return MethodRun(network, "pso").complete().result(proved=False).slots[0].convergence, []

@@ -35,11 +35,13 @@ def test_first_run_installs_and_an_unfinished_install_is_repaired(tmp_path):
     assert failed.returncode == 2
     assert "Missing packages: tinydep" in failed.stderr
     assert "check the network" in failed.stderr
+    assert "No matching distribution" in failed.stderr
     shutil.rmtree(next((checkout / ".venv").rglob("_internal")))  # as if cut off while writing pip
     with zipfile.ZipFile(tmp_path / "tinydep-1.0-py3-none-any.whl", "w") as wheel:
         for name, text in WHEEL.items():
             wheel.writestr(name, text)
     repaired, again = launch(), launch()
     assert "interrupted" in repaired.stderr
+    assert len(repaired.stderr.splitlines()) == 2
     assert (repaired.returncode, repaired.stdout) == (7, "['solve', 'a b']\n")
     assert (again.returncode, again.stdout, again.stderr) == (7, "['solve', 'a b']\n", "")

@@ -1,8 +1,9 @@
 import json
+import shutil
 
 import pytest
 
-from risgui import solve
+from risgui import Scenario, solve, sweep
 from risgui.solvers.kernels import cache
 from tests import processes
 
@@ -14,13 +15,26 @@ def folder():
     cache.folder.cache_clear()
 
 
-def test_kernels_are_cached_outside_the_install():
-    assert cache.is_warm()
-    assert {path.name.split(".")[0] for path in cache.folder().rglob("*.nbi")} == {
-        "grid",
-        "newton",
-        "swarm",
-    }
+@pytest.fixture
+def copied(tmp_path):
+    """A full cache of the test's own, and the environment that uses it."""
+    home = shutil.copytree(cache.folder(), tmp_path / cache.folder().name)
+    return home, processes.environment(RISGUI_CACHE_DIR=str(tmp_path))
+
+
+def test_each_kernel_is_cached_on_its_own_outside_the_install():
+    for kernel in cache.KERNELS:
+        assert cache.is_warm(kernel)
+        (index,) = (cache.folder() / kernel).rglob("*.nbi")
+        assert index.name.startswith(f"{kernel}.")
+
+
+def test_another_processor_gets_another_folder(folder, monkeypatch, tmp_path):
+    monkeypatch.setenv("RISGUI_CACHE_DIR", str(tmp_path))
+    here = folder()
+    folder.cache_clear()
+    monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
+    assert folder() != here
 
 
 def test_an_unwritable_cache_falls_back_and_then_does_without(folder, tmp_path, monkeypatch):
@@ -31,7 +45,7 @@ def test_an_unwritable_cache_falls_back_and_then_does_without(folder, tmp_path, 
     folder.cache_clear()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
     assert folder() is None
-    assert not cache.is_warm()
+    assert not cache.is_warm("swarm")
 
 
 def test_a_first_run_gives_the_very_numbers_of_later_ones(tmp_path):
@@ -39,3 +53,27 @@ def test_a_first_run_gives_the_very_numbers_of_later_ones(tmp_path):
     first = processes.run("solve", "--method", "joint", "--json", env=env)
     assert "Compiling the solvers" in first.stderr
     assert json.loads(first.stdout) == solve(method="joint").as_dict()
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize("damage", ["emptied", "halved", "flipped", "removed"])
+def test_any_damage_to_a_kernel_is_seen(copied, pattern, damage):
+    (path,) = (place := copied[0] / "swarm").rglob(pattern)
+    assert cache.is_sealed(place)
+    data = path.read_bytes()
+    half = data[: len(data) // 2]
+    forms = {"emptied": b"", "halved": half, "flipped": half + b"\xa5" + data[len(half) + 1 :]}
+    path.write_bytes(forms[damage]) if damage in forms else path.unlink()
+    assert not cache.is_sealed(place)
+
+
+def test_a_sweep_heals_the_kernel_that_it_needs_and_waits_for_no_other(copied, tmp_path):
+    home, env = copied
+    next((home / "swarm").rglob("*.nbc")).write_bytes(b"")
+    shutil.rmtree(home / "newton")
+    words = "sweep", "--over", "snr_db=50", "--draws", 2, "--out", tmp_path / "s.csv"
+    assert processes.run(*words, env=env).returncode == 0
+    (row,) = processes.read_csv(tmp_path / "s.csv")
+    assert float(row["rate"]) == sweep(Scenario(), {"snr_db": 50}, draws=2).mean("pso")
+    assert cache.is_sealed(home / "swarm")
+    assert not (home / "newton").exists()

@@ -12,7 +12,8 @@ from risgui.solvers.search.ascent import Ascent, split, unit
 from tests import oracles
 
 SHAPES = [(1, 1, 1.0), (2, 1, 1.0), (1, 2, 1.0), (2, 3, 1.0), (1, 1, 0.3), (2, 1, 0.3)]
-"""Slots, rank and least amplitude."""
+SHAPES.append((1, 2, 1.0, (2.5, 0.5)))
+"""Slots, rank, least amplitude, and the Taylor points of a round of Algorithm 1."""
 
 
 @pytest.fixture
@@ -25,10 +26,11 @@ def uncompiled(monkeypatch):
 
 
 class Place:
-    def __init__(self, slots, rank, min_amplitude, snr_db=65):
+    def __init__(self, slots, rank, min_amplitude, taylor=(), snr_db=65):
         self.rng = np.random.default_rng(10 * slots + rank)
         self.paths = Network(Scenario(elements=4, snr_db=snr_db)).true_slots(0.5)[:slots]
         self.ascent = Ascent(self.paths, min_amplitude)
+        self.ascent.linearise(taylor)
         self.objective = self.ascent.objective
         self.smoothing = Smoothing(0.7 * self.objective.load, self.rng.normal(size=slots), 2.0)
         self.start = unit(gaussian(self.rng, slots, rank, 9))

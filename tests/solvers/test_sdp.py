@@ -1,10 +1,14 @@
+import contextlib
 import os
+import signal
+import subprocess
 
+import psutil
 import pytest
 
 from risgui import InputError, Scenario, read_channels, solve
-from risgui.solvers.methods import sdp
-from tests import oracles
+from risgui.solvers.methods.sdp import ConicRounds
+from tests import oracles, processes
 
 QUICK = ("m1-", "m4-", "m8-", "m16-50db", "m32-0db", "far-")
 CASES = [
@@ -35,7 +39,7 @@ def test_a_deep_null_converges():
 
 
 def test_the_cap_is_reported(monkeypatch):
-    monkeypatch.setattr(sdp, "MAX_ROUNDS", 1)
+    monkeypatch.setattr(ConicRounds, "limit", 1)
     result = solve(Scenario(elements=4, snr_db=70), "sdp")
     assert result.slots[0].details["status"] == "not converged: reached the cap of 1 rounds"
     assert "has not converged" in result.notices[0]
@@ -58,3 +62,16 @@ def test_extremes_give_an_answer_and_an_honest_status(changes):
 def test_large_surfaces_are_pointed_to_certified():
     with pytest.raises(InputError, match=r"up to 128.*certified"):
         solve(Scenario(elements=129), "sdp")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_ends_both_slots_cleanly():
+    command = [*processes.RISGUI, "solve", "--method", "sdp", "--set", "elements=64", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        processes.wait_until(lambda: psutil.Process(child.pid).cpu_times().user > 4)
+        for _ in range(3):  # SCS drops one that comes in a slice's last step
+            child.send_signal(signal.SIGINT)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(10)
+        out, err = child.communicate(timeout=60)
+    assert (child.returncode, out, err.splitlines()[-1]) == (130, b"", b"risgui: interrupted")

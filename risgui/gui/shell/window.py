@@ -20,11 +20,11 @@ from risgui.gui.state.store import StateStore
 from risgui.gui.sweep.tab import SweepTab
 from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.basic import ElidedLabel, ProgressBar, label
-from risgui.gui.workers.compiler import BackgroundCompiler
 from risgui.gui.workers.file_thread import FileThread
 from risgui.gui.workers.garbage import GarbageCollector
 from risgui.gui.workers.live import LiveSolver
 from risgui.gui.workers.study import StudyController
+from risgui.solvers.kernels import compiler
 
 SMALLEST_DESIGNED = (1280, 720)
 _DAMAGE = (TypeError, ValueError, KeyError, OverflowError)
@@ -34,19 +34,13 @@ class MainWindow(QMainWindow):
     def __init__(self, request: Request, path: Path | None, store: StateStore) -> None:
         super().__init__()
         self._store, self._closed = store, False
-        self._collector, self._compiler, self.file_thread = (
-            GarbageCollector(self),
-            BackgroundCompiler(),
-            FileThread(self),
-        )
+        self._collector, self.file_thread = GarbageCollector(self), FileThread(self)
         self.document = Document(request, path, self)
-        self.live = LiveSolver(self.document, self._compiler, self)
+        self.live = LiveSolver(self.document, self)
         self.file_actions = FileActions(self, self.document, store, self.file_thread)
         self.explore = ExploreTab(self.document, self.live)
-        self.sweep = SweepTab(self.document, StudyController(self._compiler, store, self))
-        self.map_bar = MapBar(
-            self.document, self.explore.canvas, StudyController(self._compiler, store, self)
-        )
+        self.sweep = SweepTab(self.document, StudyController(store, self))
+        self.map_bar = MapBar(self.document, self.explore.canvas, StudyController(store, self))
         self.exporter = Exporter(
             self, self.explore, self.file_actions, self.file_thread, self._on_paper
         )
@@ -123,12 +117,12 @@ class MainWindow(QMainWindow):
             worker.stop()
         for part in (
             *workers,
-            self._compiler,
             self.file_thread,
             self.file_actions,
             self._collector,
         ):
             part.close()
+        compiler.stop()
         self._store.keep_unsaved(
             self.document.scenario if keep_unsaved and self.document.unsaved else None
         )

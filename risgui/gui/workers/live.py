@@ -6,10 +6,12 @@ from collections.abc import Generator
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from risgui.gui.state.document import Document, Request
-from risgui.gui.workers.compiler import BackgroundCompiler
 from risgui.gui.workers.worker import State, Update, Worker
 from risgui.model.network import Network
-from risgui.solvers.registry import METHODS
+from risgui.solvers import warmup
+from risgui.solvers.kernels import cache, compiler
+from risgui.solvers.proofs import relaxation
+from risgui.solvers.registry import METHODS, Method
 from risgui.solvers.result import Result
 from risgui.solvers.run import MethodRun
 
@@ -19,32 +21,44 @@ _DIM_AFTER_MS = 100
 
 
 class _Solve:
-    def __init__(self, request: Request, compiler: BackgroundCompiler) -> None:
-        self.request, self._compiler = request, compiler
+    """Solves a request with a stand-in, with its own method, or with one after the other."""
+
+    def __init__(self, request: Request, preview: Method | None, whole: bool = True) -> None:
+        self.request, self.whole = request, whole
+        self.methods = [*filter(None, [preview]), *([METHODS[request.method]] if whole else [])]
         self.progress: float | None = None
         self.seconds = 0.0
         self.outdated_at: float | None = None
+        self.preview: Result | None = None
+        """The stand-in's answer, once the method itself has taken over."""
         self._run: MethodRun | None = None
 
     def steps(self) -> Generator[None, None, None]:
         request = self.request
-        self._run = MethodRun(
-            Network(request.scenario, request.source, request.draw), request.method
-        )
-        yield from self._compiler.wait()
-        started = time.monotonic()
-        yield from self._run.steps()
+        network = Network(request.scenario, request.source, request.draw)
+        *previews, run = [MethodRun(network, method.name) for method in self.methods]
+        kernels = {kernel for method in self.methods for kernel in method.kernels}
+        yield from compiler.waiting(kernels)
+        warmup.load(kernels)
+        for preview in previews:
+            yield from preview.steps()
+            self.preview = _prepared(preview)
+        self._run, started = run, time.monotonic()
+        yield from run.steps()
         self.seconds = time.monotonic() - started
 
     def outcome(self) -> Result | None:
         if self._run is None or not self._run.answered:
             return None
-        self.progress, result = self._run.progress, self._run.result()
-        for slot in result.slots:
-            slot.prepare()
-        if self._run.method.couples_slots:
-            _ = result.convergence
-        return result
+        self.progress = self._run.progress
+        return _prepared(self._run)
+
+
+def _prepared(run: MethodRun) -> Result:
+    """The result, with its curves scored here rather than on the window's thread."""
+    result = run.result(proved=not compiler.busy(relaxation.KERNELS))
+    _ = [slot.convergence for slot in result.slots], run.method.couples_slots and result.convergence
+    return result
 
 
 class LiveSolver(QObject):
@@ -53,9 +67,9 @@ class LiveSolver(QObject):
     result_changed = Signal()
     state_changed = Signal()
 
-    def __init__(self, document: Document, compiler: BackgroundCompiler, parent: QObject) -> None:
+    def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self._compiler = document, compiler
+        self._document = document
         self.result: Result | None = None
         self.dimmed = False
         self.running = False
@@ -70,20 +84,31 @@ class LiveSolver(QObject):
         self._worker.updated.connect(self._take)
         self._dimmer = QTimer(self, singleShot=True)
         self._dimmer.timeout.connect(self._judge)
+        self._prover = QTimer(self, singleShot=True, interval=200)
+        self._prover.timeout.connect(self._add_bounds)
         document.changed.connect(self._follow)
+        compiler.start(METHODS[document.request.method].kernels)
+        compiler.start(cache.KERNELS, urgent=False)
 
     @property
     def current(self) -> bool:
         """Whether the result came from the document's request."""
         return self._shown is not None and self._shown.request == self._document.request
 
+    @property
+    def is_preview(self) -> bool:
+        """Whether the result is a quick method's, standing in for the chosen one."""
+        return self._shown is not None and not self._shown.whole
+
+    @property
+    def preview(self) -> Result | None:
+        """The stand-in's answer to the problem that the result is for."""
+        return self._shown.preview if self._shown else None
+
     def run(self) -> None:
         """Solve the document's request from the start."""
-        self._newest, self._waiting = _Solve(self._document.request, self._compiler), False
-        self._worker.submit(self._newest)
-        self.running, self.error = True, ""
-        if self._compiler.busy or self._shown is None:
-            self._say(self._working(), None)
+        self._waiting = False
+        self._submit(_Solve(self._document.request, self._stand_in()))
 
     def stop(self) -> None:
         """End the run and keep its best so far."""
@@ -91,38 +116,65 @@ class LiveSolver(QObject):
 
     def close(self) -> None:
         self._dimmer.stop()
+        self._prover.stop()
         self._worker.close()
 
+    def _stand_in(self) -> Method | None:
+        return METHODS.get(METHODS[self._document.request.method].preview or "")
+
+    def _submit(self, task: _Solve) -> None:
+        self._newest = task
+        self._worker.submit(task)
+        self.running, self.error = True, ""
+        if self._shown is None or compiler.busy():
+            self._say(self._working(), None)
+
     def _follow(self) -> None:
-        request = self._document.request
-        if request == self._seen and not self._waiting:
-            if self._last and not self._document.in_gesture and not self.running:
+        request, in_gesture = self._document.request, self._document.in_gesture
+        if request == self._seen and (in_gesture or not self._waiting):
+            if self._last and not in_gesture and not self.running:
                 self._say(self._describe(self._last), None)  # a drag has ended
             return
-        self._seen = request
-        for task in (self._shown, self._newest):
-            if task and task.outdated_at is None:
-                task.outdated_at = time.monotonic()
-        method = METHODS[request.method]
-        is_slow = method.slow or method.seconds(request.effective) > _FOLLOWS_A_DRAG_SECONDS
-        if self._document.in_gesture and is_slow:
+        if request != self._seen:
+            for task in (self._shown, self._newest):
+                if task and task.outdated_at is None:
+                    task.outdated_at = time.monotonic()
+        self._seen, method, stand_in = request, METHODS[request.method], self._stand_in()
+        if not in_gesture or self._follows_a_drag(method):
+            self.run()
+        elif stand_in and self._follows_a_drag(stand_in):
+            self._waiting = True
+            self._submit(_Solve(request, stand_in, whole=False))
+        else:
             self._newest, self._waiting, self.running = None, True, False
             self._worker.stop()
             self._say(f"{method.label} will run when you let go.", None)
-        else:
-            self.run()
         self._judge()
+
+    def _follows_a_drag(self, method: Method) -> bool:
+        seconds = method.seconds(self._document.request.effective)
+        return not method.slow and seconds <= _FOLLOWS_A_DRAG_SECONDS
 
     def _take(self, update: Update) -> None:
         task: _Solve = update.task
         if update.outcome is not None:
             self._shown, self.result = task, update.outcome
             self.result_changed.emit()
+            if not update.outcome.proved:
+                self._prover.start()
         if task is self._newest:
             self._last = update
             self.running, self.error = update.state is State.RUNNING, update.error
             self._say(self._describe(update), task.progress if self.running else None)
         self._judge()
+
+    def _add_bounds(self) -> None:
+        """Solve once more when the bound's kernel is there. A stopped run stays as it is."""
+        if self.result and not self.result.proved:
+            if compiler.busy(relaxation.KERNELS) or self.running:
+                self._prover.start()
+            elif self.current and self.result.finished:
+                self.run()
 
     def _describe(self, update: Update) -> str:
         label = METHODS[update.task.request.method].label
@@ -131,16 +183,21 @@ class LiveSolver(QObject):
         if update.state is State.FAILED:
             return f"{label} could not run: {update.error}."
         if update.state is State.STOPPED:
-            kept = "showing its best so far" if self.current else "it had no result yet"
+            has_own = self.current and not self.is_preview
+            kept = "showing its best so far" if has_own else "it had no result yet"
             return f"{label} was stopped: {kept}."
         seconds = update.task.seconds
         took = f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
-        return f"{label} solved in {took}."
+        later = "" if update.outcome.proved else " The bounds follow once they are compiled."
+        return f"{label} solved in {took}.{later}"
 
     def _working(self) -> str:
-        if self._compiler.busy:
-            return "Compiling the solvers. This happens once and takes about half a minute."
-        return f"{METHODS[self._document.request.method].label} is running…"
+        method, stand_in = METHODS[self._document.request.method], self._stand_in()
+        if compiler.busy(method.kernels):
+            return f"Compiling {method.label}. This happens once and takes up to half a minute."
+        if self._waiting and stand_in:
+            return f"Preview by {stand_in.label}; {method.label} will run when you let go."
+        return f"{method.label} is running…"
 
     def _say(self, status: str, progress: float | None) -> None:
         self.status, self.progress = status, progress

@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from risgui.gui.state.store import StateStore
-from risgui.gui.workers.compiler import BackgroundCompiler
 from risgui.gui.workers.worker import State, Update, Worker
+from risgui.solvers.kernels import compiler
 from risgui.studies.engine.runner import StudyRun, duration
 from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
@@ -50,9 +50,9 @@ class StudyController(QObject):
 
     changed = Signal()
 
-    def __init__(self, compiler: BackgroundCompiler, store: StateStore, parent: QObject) -> None:
+    def __init__(self, store: StateStore, parent: QObject) -> None:
         super().__init__(parent)
-        self._compiler, self._store = compiler, store
+        self._store = store
         self.report: Report | None = None
         self.running, self.fraction, self.status = False, 0.0, ""
         self._task: _Task | None = None
@@ -88,7 +88,6 @@ class StudyController(QObject):
         self._worker.close()
 
     def _work(self, job: _Job) -> Generator[None, None, None]:
-        yield from self._compiler.wait()
         path: Path | None = self._store.checkpoint(job.study.fingerprint())
         job.run = StudyRun(job.study, checkpoint=path, polite=True)
         yield from job.run.steps()
@@ -103,7 +102,9 @@ class StudyController(QObject):
             self.report, self.fraction, left = update.outcome
         if update.state is State.FAILED:
             self.status = f"Stopped: {update.error}."
-        elif self.running and left is not None:
+        elif (
+            self.running and left is not None and not compiler.busy(task.job.study.measure.kernels)
+        ):
             self.status = f"{self.fraction:.0%} done, about {duration(left)} left."
         elif self.running:
             self.status = "Waiting for the solvers to compile…"

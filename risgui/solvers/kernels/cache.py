@@ -1,8 +1,7 @@
-"""Where compiled kernels are kept, and whether they are there yet."""
+"""Where compiled kernels are kept, and whether they are there and whole."""
 
 import hashlib
 import os
-import subprocess
 import sys
 import tempfile
 from functools import cache
@@ -11,22 +10,21 @@ from pathlib import Path
 
 import platformdirs
 
-from risgui.subprocesses import python_command
-
+KERNELS = ("swarm", "newton", "rounding", "grid")
+"""The modules that hold an entry point. Each is compiled and kept on its own."""
 _HERE = Path(__file__).resolve().parent
-_READY = "ready"
-_COMPILING = "RISGUI_COMPILING"
+_SEAL = "sha256"
 
 
 @cache
 def folder() -> Path | None:
-    """A writable folder for this very code, wherever it is installed; None if there is none.
+    """A writable folder for this very code on this kind of processor; None if there is none.
 
     numba notices a change only in the file that defines a kernel, not in those it calls, so the
-    folder is named after all their sources.
+    folder is named after all their sources. Machines that share a home get a folder each.
     """
     sources = [*sorted(_HERE.glob("*.py")), _HERE.parents[1] / "model" / "hardware.py"]
-    digest = hashlib.sha256(sys.version.encode())
+    digest = hashlib.sha256(f"{sys.version}{processor()}".encode())
     numba = find_spec("numba")
     for path in [*sources, *([Path(numba.origin)] if numba and numba.origin else [])]:
         digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + path.read_bytes())
@@ -35,35 +33,44 @@ def folder() -> Path | None:
     return _usable(Path(chosen) / name) or _private_temporary(name)
 
 
-def is_warm() -> bool:
-    """Whether the kernels will load without being compiled."""
+def processor() -> str:
+    """What numba compiles for."""
+    from llvmlite import binding
+
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every system
+        features = ""
+    chosen = [
+        os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")
+    ]
+    return f"{binding.get_host_cpu_name()} {features} {chosen}"
+
+
+def is_warm(kernel: str) -> bool:
+    """Whether a kernel will load without being compiled. numba would crash on a damaged one."""
     place = folder()
-    return place is not None and (place / _READY).exists()
+    return place is not None and is_sealed(place / kernel)
 
 
-def start_compiling() -> "subprocess.Popen[bytes] | None":
-    """Fill the cache from another process, if that is needed and possible.
-
-    A kernel just compiled rounds differently from the same kernel loaded from the cache. So results
-    always come from the cache, and a first run agrees with its workers and with later runs.
-    """
-    if is_warm() or folder() is None or os.environ.get(_COMPILING):
-        return None
-    command = python_command("risgui.solvers.warmup", "compile_all")
-    return subprocess.Popen(command, env=os.environ | {_COMPILING: "1"}, stderr=subprocess.DEVNULL)
+def seal(place: Path) -> None:
+    """Record what a kernel's folder holds."""
+    (place / _SEAL).write_bytes(_digest(place))
 
 
-def fill() -> None:
-    """Wait until the cache is full. If that fails, the kernels compile here and show why."""
-    if process := start_compiling():
-        with process:
-            process.wait()
+def is_sealed(place: Path) -> bool:
+    """Whether a kernel's folder still holds what `seal` recorded."""
+    try:
+        return (place / _SEAL).read_bytes() == _digest(place)
+    except OSError:
+        return False
 
 
-def mark_warm() -> None:
-    """Record that every kernel is in the cache."""
-    if place := folder():
-        (place / _READY).touch()
+def _digest(place: Path) -> bytes:
+    digest = hashlib.sha256()
+    for path in sorted(place.rglob("*.nb[ci]")):
+        digest.update(path.name.encode() + path.read_bytes())
+    return digest.hexdigest().encode()
 
 
 def _usable(path: Path) -> Path | None:

@@ -1,37 +1,45 @@
 """The decorators that turn a function into a cached kernel that releases the GIL."""
 
+import os
 from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numba
 
-from risgui.solvers.kernels import cache
+from risgui.solvers.kernels import cache, compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Enough freedom to vectorise sums, while NaN and infinity keep their meaning.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 
-cache.fill()
-
 
 def kernel(function: _Function) -> _Function:
     """An entry point, called from Python and cached on disk."""
-    folder = cache.folder()
+    folder = _folder_for(function.__module__.rpartition(".")[2])
     previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")  # read here and now; other code keeps its own
+    numba.config.CACHE_DIR = folder  # read here and now; other code keeps its own
     try:
         return cast(_Function, numba.njit(nogil=True, cache=bool(folder), **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = previous
 
 
+def _folder_for(name: str) -> str:
+    """The kernel's folder, once it is filled; "" if it has to do without."""
+    if staging := os.environ.get(compiler.STAGING):
+        return staging
+    compiler.fill([name])
+    home = cache.folder()
+    return str(home / name) if home and cache.is_warm(name) else ""
+
+
 def inner(function: _Function) -> _Function:
     """A helper that only kernels call."""
-    compiler = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-    return cast(_Function, compiler(function))
+    decorate = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+    return cast(_Function, decorate(function))
 
 
 def inline(function: _Function) -> _Function:
-    """A helper for the body of a loop that has to vectorise."""
+    """A helper that is merged into its caller, as the body of a vectorised loop has to be."""
     return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from risgui.model.arrays import FloatArray
-from risgui.solvers.kernels.jit import inner
+from risgui.solvers.kernels.jit import inline, inner
 from risgui.solvers.kernels.state import Objective, Point, Smoothing
 
 FLOOR = 1e-60  # keeps the logarithm of a dead path finite
@@ -40,6 +40,15 @@ def level(z: FloatArray, gain: FloatArray, load: FloatArray, hop: int) -> float:
 
 
 @inner
+def round_level(objective: Objective, load: FloatArray, z: FloatArray, hop: int) -> float:
+    """The level of a hop in a round of Algorithm 1: eq. (8)."""
+    width, point = z.size // (2 * load.size), objective.taylor[hop]
+    leak = load[hop] * path_power(z, 2 * hop + 1, width)
+    heard = math.log1p(math.exp(objective.gain[hop]) * path_power(z, 2 * hop, width) + leak)
+    return float(heard - point + 1 - (1 + leak) * math.exp(-point))
+
+
+@inner
 def _softplus(x: float) -> float:
     return max(x, 0.0) + math.log1p(math.exp(-abs(x)))
 
@@ -58,6 +67,8 @@ def _pair_worth(value: float, slots: int) -> float:
 def exact(objective: Objective, z: FloatArray) -> float:
     """The objective with the true minimum."""
     gain, load, slots = objective.gain, objective.load, objective.q.shape[0]
+    if objective.taylor.size:
+        return min(round_level(objective, load, z, 0), round_level(objective, load, z, 1))
     total = 0.0
     for pair in range(slots):
         a, b = level(z, gain, load, 2 * pair), level(z, gain, load, partner(pair, slots))
@@ -68,21 +79,29 @@ def exact(objective: Objective, z: FloatArray) -> float:
 @inner
 def smooth(objective: Objective, smoothing: Smoothing, point: Point) -> float:
     """The smoothed objective at `point.z`. Fills the rest of the point."""
-    z, gain, (load, anchor, tau) = point.z, objective.gain, smoothing
-    slots = anchor.size
+    z, gain, load, slots = point.z, objective.gain, smoothing.load, smoothing.anchor.size
+    if objective.taylor.size:
+        a, b = round_level(objective, load, z, 0), round_level(objective, load, z, 1)
+        return _soft_minimum(a, b, smoothing, point, 0)
     total = 0.0
     for pair in range(slots):
         a, b = level(z, gain, load, 2 * pair), level(z, gain, load, partner(pair, slots))
-        odds = anchor[pair] - (a - b) / tau
-        if odds > 0:
-            value = a - tau * (_softplus(-odds) - _softplus(-anchor[pair]))
-        else:
-            value = b - tau * (_softplus(odds) - _softplus(anchor[pair]))
-        point.odds[pair] = odds
-        point.level[pair] = value
-        point.imbalance[pair] = abs(a - b) * _logistic(odds if a > b else -odds)
-        total += _pair_worth(value, slots)
+        total += _pair_worth(_soft_minimum(a, b, smoothing, point, pair), slots)
     return total
+
+
+@inline
+def _soft_minimum(a: float, b: float, smoothing: Smoothing, point: Point, pair: int) -> float:
+    """Eq. (3), written about the level that weighs more so that nothing overflows."""
+    anchor, tau = smoothing.anchor[pair], smoothing.tau
+    odds = anchor - (a - b) / tau
+    if odds > 0:
+        value = a - tau * (_softplus(-odds) - _softplus(-anchor))
+    else:
+        value = b - tau * (_softplus(odds) - _softplus(anchor))
+    point.odds[pair], point.level[pair] = odds, value
+    point.imbalance[pair] = abs(a - b) * _logistic(odds if a > b else -odds)
+    return float(value)
 
 
 @inner
@@ -98,6 +117,9 @@ def derivatives(
     slots, size = objective.q.shape[0], z.size
     width = size // (4 * slots)
     curvature[:] = 0.0
+    if objective.taylor.size:
+        _round_derivatives(objective, smoothing, point, gradient, curvature)
+        return 1.0
     worth = 0.0
     for pair in range(slots):
         w, rest = _logistic(point.odds[pair]), _logistic(-point.odds[pair])
@@ -126,3 +148,34 @@ def derivatives(
                 curvature[j, k] += balance * difference[j] * difference[k]
                 curvature[j, k] -= bend * mixed[j] * mixed[k]
     return worth
+
+
+@inner
+def _round_derivatives(
+    objective: Objective,
+    smoothing: Smoothing,
+    point: Point,
+    gradient: FloatArray,
+    curvature: FloatArray,
+) -> None:
+    """As `derivatives`, for the one slot of a round of Algorithm 1."""
+    z, width = point.z, point.z.size // 4
+    w, rest = _logistic(point.odds[0]), _logistic(-point.odds[0])
+    logs, difference = np.empty(z.size), np.empty(z.size)
+    for hop in range(2):
+        gain, load, share = math.exp(objective.gain[hop]), smoothing.load[hop], rest if hop else w
+        heard = 1 + gain * path_power(z, 2 * hop, width) + load * path_power(z, 2 * hop + 1, width)
+        first, last = 2 * hop * width, 2 * (hop + 1) * width
+        for j in range(first, last):
+            is_signal = j < first + width
+            scale = 2 * (gain if is_signal else load) / heard
+            net = scale if is_signal else scale - 2 * load * math.exp(-objective.taylor[hop])
+            logs[j], difference[j] = scale * z[j], (1 - 2 * hop) * net * z[j]
+            gradient[j] = share * net * z[j]
+            curvature[j, j] -= share * net
+        for j in range(first, last):
+            for k in range(first, last):
+                curvature[j, k] += share * logs[j] * logs[k]
+    for j in range(z.size):
+        for k in range(z.size):
+            curvature[j, k] += w * rest / smoothing.tau * difference[j] * difference[k]

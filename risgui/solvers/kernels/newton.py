@@ -135,6 +135,8 @@ def _stiffness(objective: Objective) -> FloatArray:
             total, largest = total + size, max(largest, size)
         residual = max(0.0, 2 * largest**0.5 - 1)  # the longest path less all the others
         stiffness[hop] = load[hop] * total / (1 + load[hop] * residual**2) + merit.FLOOR
+        if objective.taylor.size:  # a round weighs the interference against its Taylor point
+            stiffness[hop] = load[hop] * total * np.exp(-objective.taylor[hop]) + merit.FLOOR
     return stiffness
 
 
@@ -145,6 +147,7 @@ def _leak(objective: Objective, eased: FloatArray, point: Point) -> float:
     for hop in range(eased.size):
         if eased[hop] < objective.load[hop]:
             # A relaxed solution serves the proof, for which an eased load is as good.
-            load = eased[hop] if rank > 1 else objective.load[hop]
+            for_proof = rank > 1 and not objective.taylor.size
+            load = eased[hop] if for_proof else objective.load[hop]
             leak = max(leak, load * merit.path_power(point.z, 2 * hop + 1, 2 * rank))
     return leak

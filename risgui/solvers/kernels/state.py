@@ -35,6 +35,8 @@ class Objective(NamedTuple):
     load: FloatArray
     """(2 slots,): the power that each hop's interference row was scaled by."""
     min_amplitude: float
+    taylor: FloatArray
+    """(2 slots,) Taylor points, which make this a round of Algorithm 1; otherwise empty."""
 
 
 class Smoothing(NamedTuple):

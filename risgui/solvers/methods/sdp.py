@@ -1,148 +1,90 @@
-"""Algorithm 1: successive convex approximation of the relaxation, then Gaussian randomisation."""
+"""Algorithm 1, with each round built in cvxpy and solved by SCS."""
 
+import signal
+import sys
 import threading
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import ExitStack, redirect_stdout
 from functools import cache
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from risgui.model.arrays import ComplexArray, FloatArray
-from risgui.model.channel.fading import gaussian
-from risgui.model.hardware import Hardware
+from risgui.model.arrays import FloatArray
 from risgui.model.paths import Paths
-from risgui.solvers.interface import Problem, Snapshot, each_slot
-from risgui.solvers.proofs.relaxation import relax
+from risgui.solvers.interface import Problem, Snapshot, side_by_side
+from risgui.solvers.methods import algorithm1
+from risgui.solvers.methods.algorithm1 import Iterate, RoundError
+
+if TYPE_CHECKING:
+    from risgui.solvers.methods.conic import LinearisedProblem
 
 MAX_ELEMENTS = 128
-MAX_ROUNDS = 30
-STEPS_PER_ROUND = 3000
-CONVERGED = "converged"
-_AGREEMENT = 0.03
-"""Bits by which a converged relaxation may differ from its proved optimum."""
+_STEPS_PER_ROUND = 3000
 _COARSE, _FINE, _NEARLY_THERE = 3e-4, 3e-5, 0.5
 """SCS's tolerance while the Taylor points still move by more than this, and afterwards."""
-_BATCH = 250
-_MENDING_STEPS = 6
 
 
-class _Best:
-    """The best phases so far, and snapshots that report them."""
+class ConicRounds:
+    """Rounds in short, warm-started slices of SCS steps, so that they stream and stop."""
 
-    def __init__(self, paths: Paths, slot: int) -> None:
-        self._paths, self._slot, self._rate = paths, slot, -1.0
-        self.iteration = 0
-        self.details: dict[str, float | str | None] = {
-            "relaxation": None,
-            "status": "not converged: stopped early",
-            "rounds": 0,
-        }
+    limit = 30
+    """SCS's noise can keep the paper's test from ever passing."""
 
-    def offer(self, phases: FloatArray) -> Snapshot:
-        """phases: (k, 2M) candidates, k from 0."""
-        phases = self._paths.hardware.snap(phases)
-        rates = self._paths.rate(phases)
-        better = np.argsort(rates)[-1:] if (rates > self._rate).any() else np.empty(0, np.int64)
-        self._rate = rates.max(initial=self._rate)
-        found_at = np.full(better.size, self.iteration)
-        details = dict(self.details)
-        return Snapshot(self._slot, self.iteration, found_at, phases[better], details=details)
+    def __init__(self, paths: Paths, start: FloatArray) -> None:
+        self._paths, self._moved = paths, np.inf
+        self._convex: LinearisedProblem | None = None
+        self._state: Iterate | None = None
+
+    def solve(self, point: FloatArray) -> Iterator[Iterate | None]:
+        """An iterate for each slice."""
+        if self._convex is None:
+            yield from _import_slowly("risgui.solvers.methods.conic")
+            from risgui.solvers.methods.conic import LinearisedProblem
+
+            self._convex = LinearisedProblem(self._paths)
+            yield None
+        fine = self._moved < _NEARLY_THERE
+        self._convex.linearise(point, _FINE if fine else _COARSE)
+        yield None
+        for _ in range(_STEPS_PER_ROUND // self._convex.steps):
+            if (state := self._convex.advance() or self._state) is None:
+                raise RoundError("SCS reported no usable point")
+            self._state, self._moved = state, float(np.abs(state.moves).sum())
+            yield state._replace(accurate=state.accurate and fine)
+            if state.accurate:
+                return
 
 
-@each_slot
-def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
-    """One iteration is one slice of SCS steps; V's principal eigenvector shows the progress."""
-    paths, settings, rng = problem.slots[slot], problem.scenario.sdp, problem.rng(slot)
-    best, nothing = _Best(paths, slot), np.empty((0, paths.size))
-    start = rng.uniform(-np.pi, np.pi, paths.size)
-    yield best.offer(start[None])
-
-    loader = threading.Thread(target=import_module, args=["risgui.solvers.methods.conic"])
-    loader.start()
-    while loader.is_alive():  # cvxpy takes up to a second to import, and Stop must not wait for it
-        loader.join(0.05)
-        yield best.offer(nothing)
-    from risgui.solvers.methods.conic import ConicError, LinearisedProblem
-
-    convex = LinearisedProblem(paths)
-    yield best.offer(nothing)
-    point = np.log1p(paths.powers(start)[1::2])  # eq. (11)
-    highest = np.log1p(paths.scaled[1][1::2])
-    state, status = None, f"not converged: reached the cap of {MAX_ROUNDS} rounds"
-    moved = np.inf
+def solve(problem: Problem) -> Iterator[Snapshot]:
+    """One iteration is one slice of SCS steps. SCS releases the GIL, so each slot gets a thread."""
+    slots = [algorithm1.run(problem, slot, ConicRounds) for slot in range(len(problem.slots))]
     try:
-        for done in range(MAX_ROUNDS):
-            accuracy = _FINE if moved < _NEARLY_THERE else _COARSE
-            convex.linearise(point, accuracy)
-            yield best.offer(nothing)
-            for _ in range(STEPS_PER_ROUND // convex.steps):
-                if (state := convex.advance() or state) is None:
-                    raise ConicError("no usable point")
-                best.iteration += 1
-                best.details.update(relaxation=state.rate, rounds=done + 1)
-                yield best.offer(_phases(_root(state.matrix).T[-1:]))
-                if state.solved:
-                    break
-            assert state is not None
-            moved = float(np.abs(state.moves).sum())
-            if state.solved and accuracy == _FINE and moved < settings.tolerance:
-                status = _verdict(paths, state.rate)
-                break
-            point = np.clip(point + state.moves, 0, highest)
-    except ConicError as error:
-        status = f"not converged: SCS reported {error}"
-    best.iteration += 1
-    if state:
-        yield from map(
-            best.offer, _randomise(paths, _root(state.matrix), settings.randomizations, rng)
-        )
-    best.details["status"] = status
-    notice = None if status == CONVERGED else f"Algorithm 1 has {status}."
-    yield replace(best.offer(nothing), notice=notice)
+        yield from side_by_side(slots, _quiet_and_single_threaded)
+    except InterruptedError:  # SCS took over Ctrl-C while it ran: pass it on
+        signal.raise_signal(signal.SIGINT)
+        raise
 
 
-def _verdict(paths: Paths, rate: float) -> str:
-    """SCS's noise can pass the paper's test far from the optimum, which we know by proof."""
-    proof = relax(Paths(paths.q, Hardware())).certificate
-    if proof and abs(rate - proof.bound) > _AGREEMENT:
-        return f"not converged: SCS settled {abs(rate - proof.bound):.2f} bit from the optimum"
-    return CONVERGED
+def _import_slowly(module: str) -> Iterator[None]:
+    """cvxpy takes up to a second to import, and Stop must not wait for it."""
+    loader = threading.Thread(target=import_module, args=[module])
+    loader.start()
+    while loader.is_alive():
+        loader.join(0.05)
+        if loader.is_alive():
+            yield
 
 
-@cache
-def _threads() -> ThreadpoolController:
-    return ThreadpoolController()
+_thread_pools = cache(ThreadpoolController)
 
 
-def _root(matrix: ComplexArray) -> ComplexArray:
-    """L with L L^H = V, whose last column is the principal one."""
-    with _threads().limit(limits=1):  # the same last digits in a worker as in the window
-        values, vectors = np.linalg.eigh(matrix)
-    return np.asarray(vectors * np.sqrt(np.maximum(values, 0)))
-
-
-def _phases(draws: ComplexArray) -> FloatArray:
-    return np.asarray(np.angle(draws[:, :-1] * draws[:, -1:].conj()))
-
-
-def _randomise(
-    paths: Paths, root: ComplexArray, count: int, rng: np.random.Generator
-) -> Iterator[FloatArray]:
-    """Batches of phases from `count` CN(0, V) draws, each as drawn and with its null mended.
-
-    Where V has rank 2, dropping a draw's magnitudes refills a deep null. So each draw is also
-    projected to and fro between zero interference and unit modulus.
-    """
-    leaks = paths.scaled[0][1::2]
-    undo = 2 * np.linalg.pinv(
-        leaks
-    )  # twice, since about half of a step is lost with the magnitudes
-    for first in range(0, count, _BATCH):
-        noise = gaussian(rng, min(_BATCH, count - first), len(root))
-        draws = mended = np.einsum("kr,nr->kn", noise, root)
-        for _ in range(_MENDING_STEPS):
-            mended = np.exp(1j * np.angle(mended))
-            mended -= np.einsum("kh,nh->kn", np.einsum("kn,hn->kh", mended, leaks), undo)
-        yield _phases(np.concatenate([draws, mended]))
+def _quiet_and_single_threaded() -> ExitStack:
+    """With one BLAS thread, a worker gets the same last digits as the window."""
+    stack = ExitStack()
+    stack.enter_context(_thread_pools().limit(limits=1))
+    if threading.current_thread() is threading.main_thread():  # SCS prints on Ctrl-C
+        stack.enter_context(redirect_stdout(sys.stderr))
+    return stack

@@ -11,6 +11,8 @@ from risgui.model.paths import Paths, sinr_from
 from risgui.solvers.proofs.certificate import Certificate, sum_margin
 from risgui.solvers.search.ascent import Ascent, AscentResult, unit
 
+KERNELS = ("newton",)
+"""The compiled kernels that a proof needs."""
 _SLACKS = (2e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0)
 """How far above the relaxed SINR, as a ratio, a proof is tried for."""
 _TIGHT = 4e-4

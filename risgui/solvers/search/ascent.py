@@ -59,9 +59,14 @@ class Ascent:
     def __init__(self, slots: Sequence[Paths], min_amplitude: float = 1.0) -> None:
         q = split(np.array([paths.scaled[0] for paths in slots]))
         reach = np.concatenate([paths.scaled[1] for paths in slots]) + _DEAD
-        self.objective = Objective(q, np.log(reach[0::2]), reach[1::2].copy(), float(min_amplitude))
+        gain, load = np.log(reach[0::2]), reach[1::2].copy()
+        self.objective = Objective(q, gain, load, float(min_amplitude), taylor=np.empty(0))
         self.record = -math.inf
         """The best objective so far: the log SINR of one slot, or twice the rate in nats."""
+
+    def linearise(self, point: FloatArray) -> None:
+        """From now on climb a round of Algorithm 1, at one slot's Taylor points, (2,)."""
+        self.objective = self.objective._replace(taylor=np.array(point, np.float64))
 
     def climb(
         self, start: ComplexArray, odds: Sequence[float], local: bool = False

@@ -11,6 +11,7 @@ from numbers import Integral
 from typing import Any
 
 from risgui.model.errors import InputError, quote
+from risgui.subprocesses import lower_priority
 
 MAX_JOBS = 512
 BATCHES_PER_WORKER = 2
@@ -86,8 +87,7 @@ def _start_worker(parent_id: int, polite: bool) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     if polite:
-        with suppress(psutil.Error):
-            psutil.Process().nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+        lower_priority(os.getpid())
 
     def follow_parent() -> None:
         with suppress(psutil.Error):

@@ -13,7 +13,7 @@ import numpy as np
 from risgui.files.checkpoint import Checkpoint, Part
 from risgui.model.errors import InputError, describe
 from risgui.solvers import warmup
-from risgui.solvers.kernels import cache
+from risgui.solvers.kernels import compiler
 from risgui.studies.engine.pools import BATCHES_PER_WORKER, cluster_pool, local_pool, worker_count
 from risgui.studies.engine.study import Batch, Study
 
@@ -126,7 +126,9 @@ class StudyRun:
             with cluster_pool(self._scheduler) as (pool, self.workers):
                 yield from self._feed(pool, help_out=False)
             return
-        cache.fill()  # once here, rather than in every worker
+        # Once here, rather than in every worker.
+        yield from ([] for _ in compiler.waiting(self.study.measure.kernels))
+        self._started = time.monotonic()
         alone = self.workers == 1 and not self._polite
         if alone or self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1):
             yield from ([batch.solve()] for batch in self.study.batches(self._done))
@@ -145,7 +147,7 @@ class StudyRun:
         batches = self.study.batches(self._done)
         pending: set[Future[Part]] = set()
         if help_out and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
-            started = pool.submit(warmup.load)
+            started = pool.submit(warmup.load, self.study.measure.kernels)
             while not started.done() and (batch := next(batches, None)):
                 yield [batch.solve()]
         while True:

@@ -35,6 +35,10 @@ class Measure(Protocol):
     def identity(self) -> list[str]:
         """What is measured, as stored checkpoints know it."""
 
+    @property
+    def kernels(self) -> list[str]:
+        """The compiled kernels that it may call."""
+
     def seconds(self, scenario: Scenario) -> float:
         """Roughly how long one network takes."""
 
