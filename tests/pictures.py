@@ -21,6 +21,15 @@ def main():
         assert window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
 
     save("window")
+    for method in ("sdp-lowrank", "sdp"):
+        window.explore.pin()
+        choose(window.toolbar.methods, method)
+        settle(window)
+    window.explore.convergence.toggle_fill()
+    save("methods")
+    window.explore.come_back()
+    window.explore.unpin()
+    choose(window.toolbar.methods, "pso")
     window.sweep.start_figure("rate-vs-snr")
     window.toolbar.tabs.setCurrentIndex(1)
     until(lambda: not window.sweep.controller.running, 600)

@@ -1,58 +1,57 @@
-"""What a figure shows, apart from what draws it: the window and the files share these."""
+"""The one description of a chart. pyqtgraph draws it on screen, and matplotlib for print."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import NamedTuple, TypeAlias
 
-from risgui.model.arrays import FloatArray
-from risgui.model.settings.nodes import Point
+import numpy as np
+
+from risgui.charts.looks import BLACK, GREY, Look
+from risgui.model.arrays import BoolArray, FloatArray
 
 RATE_UNIT = "bit/s/Hz"
-
-# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
-SKY, RED, GREY, BLACK = "#56B4E9", "#D55E00", "#8A8F98", "#000000"
+Limits: TypeAlias = tuple[float, float]
+_MARGIN = 0.03
 
 
 @dataclass(frozen=True)
-class Look:
-    """A colour, and a marker (in matplotlib's letters) that does its job in greyscale."""
+class Axis:
+    label: str = ""
+    limits: Limits | None = None
+    """None fits the data."""
+    log: bool = False
+    may_log: bool = False
+    """Whether the user is offered a switch between linear and logarithmic."""
+    ticks: Mapping[float, str] = field(default_factory=dict)
+    """Labels, where plain numbers would not do."""
+    unit: str = ""
+    """On screen, it follows each tick's number, for an axis that has no room for a label."""
+    shown: bool = True
 
-    colour: str
-    marker: str
-
-
-SCHEME_LOOKS = {
-    "pso": Look(BLUE, "o"),
-    "sdp": Look(PINK, "D"),
-    "certified": Look(GREEN, "s"),
-    "joint": Look(ORANGE, "*"),
-    "bound": Look(BLACK, "+"),
-    "no-ris": Look(RED, "v"),
-    "ris-only": Look(SKY, "^"),
-    "random": Look(GREY, "x"),
-    "hd-relay": Look("#8C6D31", "p"),
-}
-_PLAIN_LOOK = Look(GREY, "o")
-OTHER_LOOKS = (Look(BLUE, "o"), Look(GREEN, "s"), Look(ORANGE, "^"), Look(RED, "v"))
-DASHES: tuple[tuple[float, ...], ...] = (
-    (), (5, 2), (1, 1.5), (6, 2, 1, 2), (10, 3), (5, 2, 1, 2, 1, 2), (2.5, 4), (9, 2, 3, 2),
-)  # fmt: skip
-"""Lengths of ink and gap that tell a group's variants apart."""
+    def scaled(self, log: bool | None) -> "Axis":
+        """With the scale that the user chose, if they could and did."""
+        if log is None or log == self.log or not self.may_log:
+            return self
+        return replace(self, log=log, limits=None)
 
 
-def _dashes(index: int) -> tuple[float, ...]:
-    """After the listed patterns, a long dash with ever more dots."""
-    return DASHES[index] if index < len(DASHES) else (9, 2, *(1, 2) * (index - len(DASHES) + 3))
+class Style(Enum):
+    """What a curve's points make."""
 
-
-def look_of(scheme: str) -> Look:
-    """A scheme's look; a plain one for a method that has none of its own."""
-    return SCHEME_LOOKS.get(scheme, _PLAIN_LOOK)
+    LINE = auto()
+    """With a few markers along it."""
+    JOINTED = auto()
+    """A line with a marker at every point."""
+    TIPPED = auto()
+    """A line with a marker at its end."""
+    ARROW = auto()
+    AREA = auto()
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One line. Its group sets colour and marker, and its variant the dashes."""
+    """One line, broken at each NaN. The legend names its group, and its variant, unless empty."""
 
     group: str
     variant: str
@@ -61,46 +60,164 @@ class Curve:
     y: FloatArray
     spread: FloatArray | None = None
     """Half the width of the 95% confidence band."""
+    style: Style = Style.LINE
+    describe: Callable[[int], str] | None = None
+    """What to say of the point under the pointer, where its coordinates would not do."""
+
+    def marked(self, most: int, phase: float = 0) -> slice:
+        """The points that get a marker. `phase`, below 1, keeps groups' markers apart."""
+        if self.style is Style.LINE:
+            every = max(1, self.x.size // most)
+            return slice(int(phase * every), None, every)
+        return slice(-1, None) if self.style is Style.TIPPED else slice(None)
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A line across the whole chart."""
+
+    group: str
+    look: Look
+    value: float
+    vertical: bool = False
+    text: str = ""
+    """What to say under the pointer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """Horizontal bars that start at x = 0."""
+
+    group: str
+    look: Look
+    y: FloatArray
+    lengths: FloatArray
+    thickness: float
+    texts: Sequence[str]
+    """What to say of each under the pointer."""
+
+
+class Label(NamedTuple):
+    """Text beside a place."""
+
+    x: float
+    y: float
+    text: str
+    colour: str = BLACK
+    side: tuple[int, int] = (1, 0)
+    """Where the text stands: right or left of the place, and above or below it."""
+    bold: bool = False
+    group: str = ""
+    """It is hidden with this group."""
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """Cells coloured by the chart's colour bar."""
+
+    name: str
+    values: FloatArray
+    """(rows, columns) from the bottom left; NaN is left empty."""
+    extent: tuple[float, float, float, float]
+    """Left, right, bottom and top edge."""
+    describe: Callable[[int, int], str]
+    """What to say of a row and column under the pointer."""
+    ruled: bool = False
+    """Whether thin gaps set the cells apart."""
+    hatched: BoolArray | None = None
+
+    def edges(self) -> tuple[FloatArray, FloatArray]:
+        """Where the columns begin and end, and the rows."""
+        (rows, columns), (left, right, bottom, top) = self.values.shape, self.extent
+        return np.linspace(left, right, columns + 1), np.linspace(bottom, top, rows + 1)
+
+
+@dataclass(frozen=True)
+class ColourBar:
+    label: str
+    colours: str
+    """The name of a colour table."""
+    limits: Limits
+    ticks: Mapping[float, str] = field(default_factory=dict)
+
+
+class LegendEntry(NamedTuple):
+    name: str
+    look: Look
+    filled: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """Curves on one pair of axes."""
+    """Marks on one pair of axes, drawn in this order: images, bars, rules, curves, labels."""
 
-    x_label: str
-    y_label: str
-    curves: Sequence[Curve]
-    ticks: Mapping[float, str] = field(default_factory=dict)
-    """Labels for the x axis, where plain numbers would not do."""
-    log_x: bool = False
-
-    @property
-    def groups(self) -> dict[str, Look]:
-        """The legend's first part."""
-        return {curve.group: curve.look for curve in self.curves}
-
-    @property
-    def variants(self) -> dict[str, tuple[float, ...]]:
-        """The legend's second part: each variant's dashes."""
-        names = dict.fromkeys(curve.variant for curve in self.curves)
-        return {name: _dashes(index) for index, name in enumerate(names)}
-
-
-@dataclass(frozen=True, eq=False)
-class HeatMap:
-    """A rate over the plane."""
-
-    x: FloatArray
-    y: FloatArray
-    rates: FloatArray
-    """(y, x), NaN where unknown."""
-    moved: str
-    """Whose places these are, such as "R1+I1"."""
-    nodes: Mapping[str, Point]
-    best: Point
+    x: Axis
+    y: Axis
+    curves: Sequence[Curve] = ()
+    rules: Sequence[Rule] = ()
+    bars: Sequence[Bars] = ()
+    labels: Sequence[Label] = ()
+    images: Sequence[Image] = ()
+    colour_bar: ColourBar | None = None
+    square: bool = False
+    """Whether a unit is equally long on both axes."""
+    title: str = ""
+    """For print. On screen, the panel's header says it."""
+    is_inset: bool = False
+    """A close-up of the chart beside it: framed, and without a legend of its own."""
 
     @property
-    def extent(self) -> tuple[float, float, float, float]:
-        """Left, right, bottom and top edge of the cells."""
-        dx, dy = (self.x[1] - self.x[0]) / 2, (self.y[1] - self.y[0]) / 2
-        return self.x[0] - dx, self.x[-1] + dx, self.y[0] - dy, self.y[-1] + dy
+    def legend(self) -> list[LegendEntry]:
+        """Each group by its colour, then each variant by its dashes."""
+        entries: dict[str, LegendEntry] = {}
+        for curve in self.curves:
+            look = replace(curve.look, dashes=()) if curve.variant else curve.look
+            entries.setdefault(
+                curve.group, LegendEntry(curve.group, look, curve.style is Style.AREA)
+            )
+        entries |= {bars.group: LegendEntry(bars.group, bars.look, True) for bars in self.bars}
+        entries |= {rule.group: LegendEntry(rule.group, rule.look) for rule in self.rules}
+        for curve in self.curves:
+            if curve.variant and curve.variant not in entries:
+                look = Look(GREY, dashes=curve.look.dashes)
+                entries[curve.variant] = LegendEntry(curve.variant, look)
+        return [entry for name, entry in entries.items() if name and not self.is_inset]
+
+    def without(self, hidden: Collection[str]) -> "Chart":
+        """Less the groups and variants of these names."""
+        if not hidden:
+            return self
+        return replace(
+            self,
+            curves=[c for c in self.curves if c.group not in hidden and c.variant not in hidden],
+            rules=[rule for rule in self.rules if rule.group not in hidden],
+            bars=[bars for bars in self.bars if bars.group not in hidden],
+            labels=[label for label in self.labels if label.group not in hidden],
+        )
+
+    def limits(self) -> tuple[Limits, Limits]:
+        """What each axis shows: as given, or all the data with a margin."""
+        return (
+            self.x.limits or _fitted(self.x, [c.x for c in self.curves] + self._rules(True)),
+            self.y.limits or _fitted(self.y, [c.y for c in self.curves] + self._rules(False)),
+        )
+
+    def _rules(self, vertical: bool) -> list[FloatArray]:
+        return [np.array([rule.value for rule in self.rules if rule.vertical == vertical])]
+
+
+def along(axis: Axis, values: FloatArray | Sequence[float]) -> FloatArray:
+    """Places on an axis: the values, or their logarithms. NaN where there is no such place."""
+    places = np.asarray(values, np.float64)
+    if axis.log:
+        places = np.log10(np.where(places > 0, places, np.nan))
+    return np.where(np.isinf(places), np.nan, places) if np.isinf(places).any() else places
+
+
+def _fitted(axis: Axis, parts: list[FloatArray]) -> Limits:
+    places = along(axis, np.concatenate(parts))
+    places = places[np.isfinite(places)]
+    low, high = (float(places.min()), float(places.max())) if places.size else (-1.0, 0.0)
+    margin = _MARGIN * (high - low) or 0.5
+    low, high = low - margin, high + margin
+    return (10**low, 10**high) if axis.log else (low, high)

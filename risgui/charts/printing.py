@@ -1,117 +1,225 @@
-"""Figures to publish: one IEEE column wide, and readable in greyscale."""
+"""Charts for print, readable in greyscale: one IEEE column wide, or the size of a slide."""
 
 import io
+import textwrap
 import threading
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from risgui.charts.chart import RATE_UNIT, Chart, HeatMap
-from risgui.model.settings.nodes import RELAYS, SURFACES
+from risgui.charts.chart import Axis, Chart, Curve, Image, Label, LegendEntry, Style
+from risgui.charts.looks import GREY, Look, colour_table
+from risgui.charts.numbers import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".pdf", ".svg")
-COLUMN_INCHES = 3.5
+
+
+class Size(NamedTuple):
+    """In inches."""
+
+    width: float
+    height: float | None
+    """None suits it to the chart."""
+    scale: float
+    """Of text and lines, against a column's."""
+    dpi: int
+
+
+COLUMN, SLIDE = Size(3.5, None, 1, 600), Size(13.333, 7.5, 2.5, 288)
 _MATPLOTLIB = threading.Lock()  # its settings are global
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Serif"],  # Times-like, and ships with matplotlib
-    "font.size": 9,
-    "legend.fontsize": 8,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
-    "axes.linewidth": 0.6,
     "axes.formatter.use_locale": False,
-    "lines.linewidth": 1.0,
-    "lines.markersize": 3.8,
-    "lines.markeredgewidth": 0.7,
     "text.usetex": False,
     "text.parse_math": False,
     "pdf.fonttype": 42,  # IEEE refuses Type 3 fonts
     "svg.hashsalt": "risgui",
-    "savefig.dpi": 600,
+    "hatch.color": "white",
 }
+_POINTS = {
+    "font.size": 9, "axes.titlesize": 9, "figure.titlesize": 9, "legend.fontsize": 8,
+    "xtick.labelsize": 8, "ytick.labelsize": 8, "xtick.major.size": 3.5, "ytick.major.size": 3.5,
+    "xtick.major.width": 0.6, "ytick.major.width": 0.6, "axes.linewidth": 0.6, "axes.labelpad": 4,
+    "grid.linewidth": 0.3, "hatch.linewidth": 0.6, "lines.linewidth": 1.0, "lines.markersize": 3.8,
+    "lines.markeredgewidth": 0.7, "figure.constrained_layout.w_pad": 3 / 72,
+    "figure.constrained_layout.h_pad": 3 / 72,
+}  # fmt: skip
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 
 
-def figure_bytes(picture: Chart | HeatMap, suffix: str) -> bytes:
-    """The figure in the format of one of SUFFIXES."""
+def figure_bytes(charts: Sequence[Chart], suffix: str, size: Size = COLUMN) -> bytes:
+    """Charts side by side, in the format of one of SUFFIXES."""
     import matplotlib.style
-    from matplotlib.figure import Figure
 
-    with _MATPLOTLIB, matplotlib.style.context(["default", _STYLE]):
-        figure = Figure(layout="constrained")
-        if isinstance(picture, Chart):
-            _draw_chart(figure, picture)
-        else:
-            _draw_map(figure, picture)
+    sizes = {name: points * size.scale for name, points in _POINTS.items()}
+    with _MATPLOTLIB, matplotlib.style.context(["default", _STYLE | sizes]):
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=suffix[1:], metadata=_UNDATED.get(suffix))
+        figure = figure_of(charts, size)
+        figure.savefig(buffer, format=suffix[1:], dpi=size.dpi, metadata=_UNDATED.get(suffix))
     return buffer.getvalue()
 
 
-def _dashes(pattern: tuple[float, ...]) -> Any:
-    return (0, pattern) if pattern else "-"
+def figure_of(charts: Sequence[Chart], size: Size = COLUMN) -> "Figure":
+    """The first chart gives the title and the legend; any others are its close-ups."""
+    from matplotlib.figure import Figure
+
+    figure, first = Figure(layout="constrained"), charts[0]
+    grid = figure.subplots(1, len(charts), squeeze=False, width_ratios=[2, 1][: len(charts)])
+    for axes, chart in zip(grid[0], charts, strict=True):
+        _draw(axes, chart, size.scale)
+    letters = round(17 * size.width / size.scale)  # of the title's size, across the figure
+    title = [line for part in first.title.splitlines() for line in textwrap.wrap(part, letters)]
+    if title:
+        figure.suptitle("\n".join(title))
+    lines = len(title) + _legend(figure, first.legend, letters + 3, size.scale)
+    height = 2.6
+    if first.square:
+        (left, right), (bottom, top) = first.limits()
+        room = 2.9 - 0.55 * bool(first.colour_bar) - 0.8 * (len(charts) - 1)
+        shape = float(np.clip((top - bottom) / (right - left), 0.4, 1.4))
+        height = (0.7 if first.x.shown else 0.3) + room * shape
+    figure.set_size_inches(size.width, size.height or height + 0.16 * lines)
+    return figure
 
 
-def _draw_chart(figure: "Figure", chart: Chart) -> None:
-    from matplotlib.lines import Line2D
-
-    axes, variants, groups = figure.add_subplot(), chart.variants, list(chart.groups)
+def _draw(axes: Any, chart: Chart, scale: float) -> None:
+    for image in chart.images:
+        shown = _draw_image(axes, chart, image, scale)
+    if bar := chart.colour_bar:
+        drawn = axes.figure.colorbar(
+            shown, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=bar.label
+        )
+        if bar.ticks:
+            drawn.set_ticks(list(bar.ticks), labels=list(bar.ticks.values()))
+    for bars in chart.bars:
+        axes.barh(
+            bars.y, bars.lengths, bars.thickness, color=bars.look.colour, alpha=bars.look.opacity
+        )
+    for rule in chart.rules:
+        (axes.axvline if rule.vertical else axes.axhline)(rule.value, **_line(rule.look, scale))
+    groups = list(dict.fromkeys(curve.group for curve in chart.curves))
     for curve in chart.curves:
-        colour, every = curve.look.colour, max(1, curve.x.size // 8)
-        first = groups.index(curve.group) * every // len(groups)
-        axes.plot(
-            curve.x, curve.y, color=colour, linestyle=_dashes(variants[curve.variant]),
-            marker=curve.look.marker, markevery=(first, every), markerfacecolor="none",
-        )  # fmt: skip
-        if curve.spread is not None:
-            low, high = np.maximum(curve.y - curve.spread, 0), curve.y + curve.spread
-            axes.fill_between(curve.x, low, high, color=colour, alpha=0.2, linewidth=0)
-    if chart.log_x:
-        axes.set_xscale("log")
-        axes.minorticks_off()
-    if chart.ticks:
-        axes.set_xticks(list(chart.ticks), list(chart.ticks.values()))
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    axes.margins(x=0.02)
-    axes.grid(linewidth=0.3, color="0.82")
-    handles = [
-        Line2D([], [], color=look.colour, marker=look.marker, markerfacecolor="none", label=name)
-        for name, look in chart.groups.items()
-    ] + [
-        Line2D([], [], color="0.3", linestyle=_dashes(pattern), label=name)
-        for name, pattern in variants.items()
-        if name
-    ]
-    longest = max((len(str(handle.get_label())) for handle in handles), default=1)
-    columns = int(np.clip(62 // (longest + 8), 1, 4))
-    figure.legend(
-        handles=handles, loc="outside upper center", ncols=columns, frameon=False,
-        columnspacing=1.0, handletextpad=0.5, labelspacing=0.25, borderpad=0,
+        _draw_curve(axes, curve, groups.index(curve.group) / len(groups), scale)
+    for label in chart.labels:
+        _draw_label(axes, label, scale)
+    for name, axis, limits in zip("xy", (chart.x, chart.y), chart.limits(), strict=True):
+        _set_axis(axes, name, axis, limits)
+    axes.set_axisbelow(True)
+    axes.set_frame_on(chart.x.shown or chart.is_inset)
+    if chart.x.shown and not chart.images:
+        axes.grid(color="0.82", axis="x" if chart.bars else "both")
+    if chart.square:
+        axes.set_aspect("equal")
+
+
+def _set_axis(axes: Any, name: str, axis: Axis, limits: tuple[float, float]) -> None:
+    from matplotlib.ticker import FuncFormatter, NullFormatter
+
+    drawn = getattr(axes, f"{name}axis")
+    if axis.log:
+        getattr(axes, f"set_{name}scale")("log", nonpositive="mask")
+        plain = FuncFormatter(lambda value, _: number(value, "g"))
+        drawn.set_major_formatter(plain)
+        drawn.set_minor_formatter(plain if limits[1] < 5 * limits[0] else NullFormatter())
+    if axis.ticks:
+        drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
+        drawn.set_ticks([], minor=True)
+    axes.set(**{f"{name}label": axis.label, f"{name}lim": limits})
+    drawn.set_visible(axis.shown)
+
+
+def _line(look: Look, scale: float) -> dict[str, Any]:
+    is_hollow = look.width and look.marker != "."
+    return {
+        "color": look.colour,
+        "alpha": look.opacity,
+        "linewidth": look.width * scale,
+        "linestyle": "" if not look.width else (0, look.dashes) if look.dashes else "-",
+        "marker": look.marker or None,
+        "markersize": (3.8 if look.width else 9 if look.marker == "*" else 5.5) * scale,
+        "markerfacecolor": "none" if is_hollow else look.colour,
+    } | ({} if look.width or look.marker == "+" else {"markeredgecolor": "white"})
+
+
+def _draw_curve(axes: Any, curve: Curve, phase: float, scale: float) -> None:
+    line, colour = _line(curve.look, scale), curve.look.colour
+    if curve.style is Style.ARROW:
+        del line["marker"], line["markersize"], line["markerfacecolor"]
+        arrow = line | {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": scale}
+        start, end = zip(curve.x, curve.y, strict=True)
+        drawn = axes.annotate("", end, start, arrowprops=arrow, annotation_clip=False, zorder=2)
+        drawn.arrow_patch.set_clip_path(axes.patch)
+        drawn.set_in_layout(False)
+        return
+    if curve.style is Style.AREA:
+        axes.fill(curve.x, curve.y, color=colour, alpha=0.2, linewidth=0)
+    axes.plot(curve.x, curve.y, markevery=curve.marked(8, phase), **line)
+    if curve.spread is not None:
+        low, high = np.maximum(curve.y - curve.spread, 0), curve.y + curve.spread
+        axes.fill_between(curve.x, low, high, color=colour, alpha=0.2, linewidth=0)
+
+
+def _draw_image(axes: Any, chart: Chart, image: Image, scale: float) -> Any:
+    from matplotlib.colors import ListedColormap
+
+    assert chart.colour_bar is not None
+    (low, high), (x, y) = chart.colour_bar.limits, image.edges()
+    colours = ListedColormap(colour_table(chart.colour_bar.colours))
+    shown = axes.imshow(
+        image.values, colours, vmin=low, vmax=high, origin="lower", extent=image.extent,
+        interpolation="none",
     )  # fmt: skip
-    figure.set_size_inches(COLUMN_INCHES, 2.6 + 0.15 * -(-len(handles) // columns))
+    if image.ruled:
+        axes.vlines(x, y[0], y[-1], "white", linewidth=0.6 * scale)
+        axes.hlines(y, x[0], x[-1], "white", linewidth=0.6 * scale)
+    if image.hatched is not None and image.hatched.any():
+        cells = np.ma.masked_where(~image.hatched, image.values)
+        axes.pcolor(
+            x,
+            y,
+            cells,
+            cmap=ListedColormap(["0.55"]),
+            hatch="/////",
+            linewidth=0,
+            edgecolor="white",
+        )
+    return shown
 
 
-def _draw_map(figure: "Figure", heat: HeatMap) -> None:
+def _draw_label(axes: Any, label: Label, scale: float) -> None:
     from matplotlib.patheffects import withStroke
 
-    axes, halo = figure.add_subplot(), [withStroke(linewidth=1.8, foreground="white")]
-    left, right, bottom, top = heat.extent
-    image = axes.imshow(heat.rates, origin="lower", extent=heat.extent, cmap="viridis")
-    label = f"Mean end-to-end rate ({RATE_UNIT}) by place of {heat.moved}"
-    figure.colorbar(image, location="top", label=label, aspect=30)
-    style: dict[str, Any] = {"markerfacecolor": "white", "markeredgecolor": "black", "ls": ""}
-    for name, (x, y) in heat.nodes.items():
-        axes.plot(x, y, marker="s" if name in SURFACES else "o" if name in RELAYS else "^", **style)
-        side = -1 if name in RELAYS else 1
-        axes.annotate(
-            name, (x, y), (4 * side, 0), textcoords="offset points", va="center",
-            ha="left" if side > 0 else "right", fontsize=8, path_effects=halo,
-        )  # fmt: skip
-    axes.plot(*heat.best, marker="*", markersize=8, label="best place", **style)
-    axes.legend(loc="lower right", handletextpad=0.1, borderpad=0.25)
-    axes.set(xlabel="x (m)", ylabel="y (m)", xlim=(left, right), ylim=(bottom, top))
-    shape = float(np.clip((top - bottom) / (right - left), 0.3, 1.5))
-    figure.set_size_inches(COLUMN_INCHES, 1.05 + 2.95 * shape)
+    across, up = label.side
+    axes.annotate(
+        label.text, (label.x, label.y), (4 * scale * across, 3 * scale * up),
+        textcoords="offset points", fontsize=8 * scale,
+        color="0.35" if label.colour == GREY else label.colour,
+        fontweight="bold" if label.bold else "normal",
+        ha=("center", "left", "right")[across], va=("center", "bottom", "top")[up],
+        path_effects=[withStroke(linewidth=1.8 * scale, foreground="white")],
+    )  # fmt: skip
+
+
+def _legend(figure: "Figure", entries: Sequence[LegendEntry], letters: int, scale: float) -> int:
+    """Put it under the charts. Returns its number of lines."""
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    if not entries:
+        return 0
+    handles = [
+        Patch(color=look.colour, alpha=look.opacity * (0.35 if look.width < 1 else 1), linewidth=0)
+        if filled
+        else Line2D([], [], **_line(look, scale))
+        for _, look, filled in entries
+    ]
+    columns = int(np.clip(letters // (max(len(entry.name) for entry in entries) + 6), 1, 5))
+    figure.legend(
+        handles, [entry.name for entry in entries], loc="outside lower center", ncols=columns,
+        frameon=False, columnspacing=1.0, handletextpad=0.5, labelspacing=0.25, borderpad=0,
+    )  # fmt: skip
+    return -(-len(entries) // columns)

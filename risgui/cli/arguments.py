@@ -9,7 +9,7 @@ from risgui import __version__
 from risgui.cli import solving, studying, window
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
-from risgui.solvers.registry import METHODS
+from risgui.solvers.registry import DEFAULT_METHOD, METHODS
 from risgui.studies import placement
 from risgui.studies.paper import FIGURES
 from risgui.studies.schemes import scheme_labels
@@ -48,9 +48,9 @@ class _Parser(argparse.ArgumentParser):
         text += "" if default is None else f" (default: {default})"
         self.add_argument(option, type=int, metavar=metavar, default=default, help=text)
 
-    def method(self, default: str | None) -> None:
-        text = f"{', '.join(METHODS)} (default: {default or 'pso'})"
-        self.add_argument("--method", default=default, metavar="NAME", help=text)
+    def method(self, default: str = DEFAULT_METHOD) -> None:
+        text = f"{', '.join(METHODS)} (default: the scenario's, or else {default})"
+        self.add_argument("--method", metavar="NAME", help=text)
 
     def channels(self) -> None:
         self.path("--channels", "FILE", "an .npz or .mat file to use instead of the geometry")
@@ -64,7 +64,7 @@ def _window() -> _Parser:
     epilog = f"Commands without a window: {', '.join(_COMMANDS)}. Each has its own --help."
     parser = _Parser("", window.explore, epilog)
     parser.channels()
-    parser.method(None)
+    parser.method()
     parser.path("--screenshot", "FILE.png", "save the window with its first result, and exit")
     parser.add_argument("--version", action="version", version=f"risgui {__version__}")
     return parser
@@ -72,7 +72,7 @@ def _window() -> _Parser:
 
 def _solve() -> _Parser:
     parser = _Parser("solve", solving.solve)
-    parser.method("pso")
+    parser.method()
     parser.channels()
     parser.count("--draw", "I", "which fading draw, counted from 0", 0)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -111,7 +111,7 @@ def _map() -> _Parser:
     parser.add_argument("--move", required=True, metavar="R1[,I1]", help=text)
     parser.path("--out", "FILE.csv", "the rate at each place", required=True)
     parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
-    parser.method("certified")
+    parser.method(placement.DEFAULT_METHOD)
     parser.count("--draws", "K", "fading draws at each place", placement.DEFAULT_DRAWS)
     parser.count("--resolution", "N", "places along the longer side", placement.DEFAULT_RESOLUTION)
     parser.workers()

@@ -43,7 +43,7 @@ def inputs(arguments: Namespace) -> tuple[Scenario, Channels | None]:
         scenario = scenario.replace({key: value})
     path = getattr(arguments, "channels", None)
     channels = None if path is None else read_channels(path)
-    for key in (canonical_key(key) for key, _ in changes if key.lower() not in TABLES):
+    for key in (canonical_key(key) for key, _ in changes if key.lower() not in (*TABLES, "method")):
         if reason := why_unused(key, scenario, source_of(channels)):
             notify([f"{key} has no effect, since {reason}."])
     return scenario, channels

@@ -9,10 +9,10 @@ from risgui.cli.console import inputs
 from risgui.files.disk import check_suffix, check_writable
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
-from risgui.solvers import warmup
+from risgui.solvers import remote, warmup
 from risgui.solvers.kernels import cache, compiler
 from risgui.solvers.proofs import relaxation
-from risgui.solvers.registry import method_named
+from risgui.solvers.registry import DEFAULT_METHOD, method_named
 
 
 def explore(arguments: Namespace) -> int:
@@ -21,7 +21,9 @@ def explore(arguments: Namespace) -> int:
     source = arguments.scenario or "paper"
     path = Path(source) if Path(source).is_file() else None
     preset = None if path else presets().get(source.strip().lower())
-    method = method_named(arguments.method or (preset and preset.method) or "pso")
+    method = method_named(
+        arguments.method or scenario.method or (preset and preset.method) or DEFAULT_METHOD
+    )
     method.check(channels.elements if channels else scenario.elements)
     if arguments.screenshot:
         check_suffix(arguments.screenshot, (".png",))
@@ -35,7 +37,8 @@ def explore(arguments: Namespace) -> int:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     gc.disable()  # the window collects on its own thread, and importing is quicker without
     compiler.start(method.kernels)
-    # Before Qt, whose import hook reads the source of every later module.
+    remote.give_back(remote.SolverProcess())  # it loads while Qt does
+    # For maps and sweeps; before Qt, whose import hook reads the source of every later module.
     warmup.load(filter(cache.is_warm, {*method.kernels, *relaxation.KERNELS}))
     try:
         from risgui.gui.app import run

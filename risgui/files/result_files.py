@@ -12,8 +12,6 @@ from risgui.model.channel.links import DIRECT_LINKS
 from risgui.model.settings.nodes import SURFACES
 from risgui.solvers.result import Result, SlotResult
 
-CONVERGENCE_COLUMNS = ("method", "slot", "iteration", "rate")
-
 
 def summary_table(result: Result) -> Table:
     """A row for each slot."""
@@ -37,15 +35,16 @@ def phases_table(slots: tuple[SlotResult, ...]) -> Table:
     return Table(("slot", "surface", "element", "phase_rad"), rows)
 
 
-def convergence_table(runs: list[tuple[str, Result]]) -> Table:
-    """A row for each iteration of each slot of each named run."""
+def convergence_table(result: Result) -> Table:
+    """A row for each iteration of each slot, with the relaxed objective if there is one."""
+    relaxed = any(slot.history.objectives for slot in result.slots)
     rows = [
-        (name, slot.index + 1, iteration, rate)
-        for name, result in runs
+        (result.method, slot.index + 1, iteration, rate)
+        + (slot.history.objectives.get(iteration),) * relaxed
         for slot in result.slots
         for iteration, rate in enumerate(slot.convergence.tolist())
     ]
-    return Table(CONVERGENCE_COLUMNS, rows)
+    return Table(("method", "slot", "iteration", "rate") + ("relaxation",) * relaxed, rows)
 
 
 def matlab_file(result: Result) -> Content:
@@ -73,7 +72,9 @@ def provenance(result: Result) -> bytes:
         remarks.append(f"Channels from {result.network.source.name}")
     if not result.finished:
         remarks.append("The run was stopped before its end.")
-    return record_bytes(result.scenario, [*remarks, *result.notices])
+    return record_bytes(
+        result.scenario.replace({"method": result.method}), [*remarks, *result.notices]
+    )
 
 
 def result_files(result: Result, folder: Path) -> dict[Path, Content]:
@@ -81,7 +82,7 @@ def result_files(result: Result, folder: Path) -> dict[Path, Content]:
     return {
         folder / "summary.csv": summary_table(result).csv(),
         folder / "phases.csv": phases_table(result.slots).csv(),
-        folder / "convergence.csv": convergence_table([(result.method, result)]).csv(),
+        folder / "convergence.csv": convergence_table(result).csv(),
         folder / "result.mat": matlab_file(result),
         record_path(folder / "scenario.toml"): provenance(result),
     }

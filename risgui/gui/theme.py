@@ -1,22 +1,25 @@
 """Light and dark colours. Each colour has one meaning everywhere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtGui import QColor, QFont, QPalette, QPen
 from PySide6.QtWidgets import QApplication, QWidget
 
-from risgui.charts import chart
+from risgui.charts import looks
 from risgui.files.resources import resource
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Theme:
     window: str
     card: str
     text: str
     muted: str
     line: str
+    grid: str
     signal: str
     """Wanted signals, and the accent of the controls."""
     interference: str
@@ -26,15 +29,22 @@ class Theme:
 
     def ink(self, colour: str) -> str:
         """A figure's colour as it should be drawn on this theme's cards."""
-        return {chart.BLACK: self.text, chart.BLUE: self.signal}.get(colour, colour)
+        return self._inks.get(colour, colour)
+
+    @cached_property
+    def _inks(self) -> dict[str, str]:
+        inks = {looks.BLACK: self.text, looks.WHITE: self.card}
+        inks |= {looks.SIGNAL: self.signal, looks.INTERFERENCE: self.interference}
+        lighter = {looks.VIOLET: "#A98BEB", looks.BROWN: "#BF9B55"} if self is DARK else {}
+        return inks | lighter | dict(zip(looks.SURFACE_COLOURS, self.surfaces, strict=True))
 
 
 LIGHT = Theme(
-    "#EEF1F5", "#FFFFFF", "#1B2430", "#5B6675", "#D3D9E1",
-    chart.BLUE, chart.RED, (chart.GREEN, "#B8609A"), "#FFF1CC",
+    "#EEF1F5", "#FFFFFF", "#1B2430", "#5B6675", "#D3D9E1", "#E2E5E9",
+    looks.SIGNAL, looks.INTERFERENCE, looks.SURFACE_COLOURS, "#FFF1CC",
 )  # fmt: skip
 DARK = Theme(
-    "#14181E", "#1E242D", "#E6EAF0", "#9AA6B6", "#39424F",
+    "#14181E", "#1E242D", "#E6EAF0", "#9AA6B6", "#39424F", "#333B47",
     "#3F9BE0", "#F57C2B", ("#22BD92", "#DB8FBB"), "#4A3C14",
 )  # fmt: skip
 PAPER = replace(LIGHT, window="#FFFFFF")
@@ -59,6 +69,14 @@ def zoom_of(widget: QWidget) -> float:
 def faded(colour: str, opacity: float) -> QColor:
     result = QColor(colour)
     result.setAlphaF(min(max(opacity, 0.0), 1.0))
+    return result
+
+
+def pen(colour: QColor | str, width: float = 1.0, dashes: Sequence[float] = ()) -> QPen:
+    result = QPen(QColor(colour), width)
+    result.setCapStyle(Qt.PenCapStyle.FlatCap if dashes else Qt.PenCapStyle.RoundCap)
+    if dashes:
+        result.setDashPattern(list(dashes))
     return result
 
 
@@ -104,6 +122,9 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QLabel#muted {{ color: {t.muted}; }}
     QLabel#hint {{ color: {t.muted}; border-radius: 4px; padding: 1px 3px; }}
     QLabel#notice {{ background: {t.notice}; border-radius: 4px; padding: 1px 3px; }}
+    QLabel#tip {{
+        background: {t.card}; border: 1px solid {t.muted}; border-radius: 4px; padding: 2px 4px;
+        font-size: {int(12 * zoom)}px; }}
     QLabel#title {{ font-weight: 600; }}
     QLabel#problem {{ color: {t.interference}; }}
     QToolBar {{ border: none; background: {t.window}; spacing: 6px; padding: 2px 6px 0 6px; }}
@@ -113,6 +134,9 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QPushButton, QToolButton {{
         background: {t.card}; border: 1px solid {t.line}; border-radius: 5px; padding: 4px 10px; }}
     QFrame#card QToolButton {{ padding: 1px 6px; }}
+    QFrame#card QToolButton#glyph {{ padding: 1px 2px; border-color: transparent; }}
+    QFrame#card QToolButton#glyph:hover, QFrame#card QToolButton#glyph:focus {{
+        border-color: {t.signal}; }}
     QFileDialog QToolButton {{ padding: 2px; }}
     QToolButton::menu-indicator {{ image: none; width: 0; }}
     QPushButton:hover, QToolButton:hover, QPushButton:focus, QToolButton:focus, QLineEdit:focus {{
@@ -160,6 +184,7 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QDialog QPushButton {{ min-width: 60px; }}
     QScrollBar:vertical {{ width: 8px; background: transparent; }}
     QScrollBar::handle:vertical {{ background: {t.line}; border-radius: 4px; min-height: 30px; }}
+    QComboBox QScrollBar::handle:vertical {{ background: {t.muted}; }}
     QScrollBar::add-line, QScrollBar::sub-line {{ height: 0; }}
     QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
     """

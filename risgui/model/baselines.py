@@ -29,7 +29,7 @@ class Rates(NamedTuple):
 
 def no_ris(network: Network) -> Rates:
     """Successive relaying over the direct links alone."""
-    draw = network.source.without_surfaces(network.scenario, network.draw)
+    draw = network.source.without_surfaces(network.scenario, network.draw, network.truth)
     gains = [[abs(draw.direct(a, b)) ** 2 for a, b in routes(s)] for s in range(draw.slots)]
 
     def sinrs(share: float) -> list[FloatArray]:

@@ -19,7 +19,7 @@ class SlotRecorder:
     """All that a slot's snapshots have said."""
 
     found_at: list[int] = field(default_factory=list)
-    frames: list[FloatArray] = field(default_factory=list)
+    blocks: list[FloatArray] = field(default_factory=list)
     iterations: int = 0
     progress: float | None = None
     details: Mapping[str, float | str | None] = field(default_factory=dict)
@@ -28,12 +28,18 @@ class SlotRecorder:
     objectives: dict[int, float] = field(default_factory=dict)
     clock: dict[int, float] = field(default_factory=dict)
     """The seconds by which an iteration was done."""
-    _rates: list[float] = field(default_factory=list)
+    _rates: list[FloatArray] = field(default_factory=list)
+
+    @property
+    def phases(self) -> FloatArray:
+        """The answer so far."""
+        return np.asarray(self.blocks[-1][-1])
 
     def add(self, snapshot: Snapshot, seconds: float) -> None:
         """Take in the next snapshot, which came after the solver had worked for `seconds`."""
         self.found_at += snapshot.found_at.tolist()
-        self.frames += list(snapshot.phases)
+        if len(snapshot.phases):
+            self.blocks.append(snapshot.phases)
         self.iterations, self.progress = snapshot.iteration, snapshot.progress
         self.details = snapshot.details or self.details
         self.notice = snapshot.notice or self.notice
@@ -46,18 +52,16 @@ class SlotRecorder:
 
     def history(self, paths: Paths) -> History:
         """A copy that later snapshots leave alone, to be scored on `paths` if anyone asks."""
-        rates = partial(self._score, paths, len(self.frames))
-        found_at, frames = np.array(self.found_at, np.int64), tuple(self.frames)
+        rates = partial(self._score, paths, len(self.blocks))
+        found_at, blocks = np.array(self.found_at, np.int64), tuple(self.blocks)
         return History(
-            found_at, frames, self.iterations, rates, dict(self.objectives), dict(self.clock)
+            found_at, blocks, self.iterations, rates, dict(self.objectives), dict(self.clock)
         )
 
     def _score(self, paths: Paths, count: int) -> FloatArray:
         """Each frame is scored once, however often a streaming run is shown."""
-        while (done := len(self._rates)) < count:
-            batch = self.frames[done : done + max(1, 200_000 // paths.size)]
-            self._rates += paths.rate(np.array(batch)).tolist()
-        return np.array(self._rates[:count])
+        self._rates += map(paths.rate, self.blocks[len(self._rates) : count])
+        return np.concatenate(self._rates[:count])
 
 
 class FixedSplitRun:
@@ -81,10 +85,10 @@ class FixedSplitRun:
     @property
     def answered(self) -> bool:
         """Whether every slot has phases yet."""
-        return all(recorder.frames for recorder in self.recorders)
+        return all(recorder.blocks for recorder in self.recorders)
 
     @property
     def expected_rate(self) -> float:
         """The rate of the newest phases, as far as the designer knows."""
         pairs = zip(self.problem.slots, self.recorders, strict=True)
-        return headline_rate([paths.sinr(recorder.frames[-1]) for paths, recorder in pairs])
+        return headline_rate([paths.sinr(recorder.phases) for paths, recorder in pairs])

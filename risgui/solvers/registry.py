@@ -9,6 +9,8 @@ from risgui.model.settings.scenario import Scenario
 from risgui.solvers.interface import Solver
 from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sdp_lowrank
 
+DEFAULT_METHOD = "pso"
+
 
 @dataclass(frozen=True)
 class Method:
@@ -88,7 +90,7 @@ METHODS = {
         ),
         Method(
             "sdp-lowrank",
-            "SDP, low rank",
+            "Low-rank SDP",
             "The paper's Algorithm 1, round for round, each solved in low rank. Follows a drag.",
             sdp_lowrank.solve,
             _low_rank_cost,

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from risgui.model.arrays import ComplexArray, FloatArray, IntArray, capacity, decibels, power
+from risgui.model.arrays import FloatArray, IntArray, capacity, decibels, power
 from risgui.model.network import Network
 from risgui.model.paths import IRI, SLOT_RELAYS, Paths, end_to_end, headline_rate, sinr_from
 from risgui.model.settings.scenario import Scenario
@@ -20,7 +20,8 @@ class History:
     """The way to an answer: each set of phases that took the lead, and when."""
 
     found_at: IntArray
-    frames: tuple[FloatArray, ...]
+    blocks: tuple[FloatArray, ...]
+    """The sets of phases, (k, 2M) at a time as they came."""
     iterations: int
     rates: Callable[[], FloatArray]
     """Gives each frame's slot rate on the true channels."""
@@ -28,6 +29,16 @@ class History:
     """The relaxed problem's value by iteration, for a method that climbs one."""
     clock: Mapping[int, float]
     """The seconds by which some of the iterations were done."""
+
+    @cached_property
+    def frames(self) -> list[FloatArray]:
+        """Each set of phases, (2M,)."""
+        return [frame for block in self.blocks for frame in block]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The rates go as numbers, not as the run that would score them."""
+        state = {name: value for name, value in vars(self).items() if name != "frames"}
+        return state | {"rates": partial(np.asarray, self.rates())}
 
     def seconds(self) -> FloatArray:
         """When each iteration was done. Between readings of the clock, all take equally long."""
@@ -81,16 +92,6 @@ class SlotResult:
     def direct_powers(self) -> FloatArray:
         """As `powers`, without the surfaces."""
         return power(self.paths.q[:, -1])
-
-    @cached_property
-    def contributions(self) -> ComplexArray:
-        """(4, 2M + 1): the amplitude that each element, and last the direct path, adds."""
-        return np.asarray(self.paths.q * np.append(self.paths.hardware.reflection(self.phases), 1))
-
-    @property
-    def surface_powers(self) -> FloatArray:
-        """(4, 2): as `powers`, through I1 alone and through I2 alone."""
-        return power(self.contributions[:, :-1].reshape(4, 2, -1).sum(axis=2))
 
     def at(self, iteration: int) -> "SlotResult":
         """This slot as it stood after an iteration."""
@@ -180,6 +181,8 @@ class Result:
     baselines: Mapping[str, float]
     notices: tuple[str, ...]
     finished: bool
+    is_coupled: bool = False
+    """Whether the method climbed the end-to-end rate, rather than each slot's."""
     proved: bool = True
     """False while the bounds are yet to come."""
 
@@ -230,6 +233,12 @@ class Result:
         ]
         leading = history.index_at(np.arange(history.iterations + 1))
         return np.asarray(np.take(rates, leading, mode="clip"))
+
+    def at(self, iteration: int) -> "Result":
+        """The result as it stood after an iteration."""
+        slots = tuple(slot.at(iteration) for slot in self.slots)
+        notices = (f"Replayed to iteration {iteration}.", *self.notices)
+        return replace(self, slots=slots, notices=notices)
 
     def mbps(self, rate: float | None) -> float | None:
         """A rate in Mbit/s; None without physical units."""

@@ -15,15 +15,18 @@ from risgui.solvers.power_split import best_share
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.recording import FixedSplitRun
-from risgui.solvers.registry import method_named
+from risgui.solvers.registry import DEFAULT_METHOD, method_named
 from risgui.solvers.result import Result, SlotResult
 
 
 class MethodRun:
     """Iterate `steps` to make progress, stop iterating to cancel, and ask for `result` any time."""
 
-    def __init__(self, network: Network, method: str) -> None:
-        self.network, self.method = network, method_named(method)
+    def __init__(self, network: Network, method: str | None) -> None:
+        self.network = network
+        self.method = method_named(
+            (network.scenario.method or DEFAULT_METHOD) if method is None else method
+        )
         self.method.check(network.scenario.elements)
         self.finished = False
         self._shown = self._attempt(network.fixed_share or EQUAL_SHARE)
@@ -76,7 +79,7 @@ class MethodRun:
     def rates(self) -> Rates:
         """Just the rates on the true channels, without the cost of bounds and baselines."""
         pairs = zip(self.network.true_slots(self.share), self._shown.recorders, strict=True)
-        return Rates.of([paths.sinr(recorder.frames[-1]) for paths, recorder in pairs])
+        return Rates.of([paths.sinr(recorder.phases) for paths, recorder in pairs])
 
     def result(self, proved: bool = True) -> Result:
         """The answer so far. Unless `proved` it has no bounds, and needs no kernel for them."""
@@ -85,7 +88,7 @@ class MethodRun:
         slots = tuple(
             SlotResult(
                 index=index,
-                phases=recorder.frames[-1],
+                phases=recorder.phases,
                 paths=true[index],
                 known=known[index],
                 certificate=relax(true[index]).certificate if proved else None,
@@ -108,6 +111,7 @@ class MethodRun:
             baselines=self._baselines,
             notices=tuple(notices),
             finished=self.finished,
+            is_coupled=self.method.couples_slots and len(slots) > 1,
             proved=proved,
         )
 
@@ -127,7 +131,7 @@ class MethodRun:
 
 def solve(
     scenario: Scenario | None = None,
-    method: str = "pso",
+    method: str | None = None,
     *,
     channels: Channels | None = None,
     draw: int = 0,
@@ -141,7 +145,7 @@ def solve(
 
     Args:
         scenario: The network and the solvers' settings. The default is the paper's.
-        method: How to choose the phases.
+        method: How to choose the phases: by default the scenario's, or else "pso".
 
             - "pso": the paper's Algorithm 2, a particle swarm.
             - "sdp": its Algorithm 1 on cvxpy and SCS. Takes seconds, and M up to 128.

@@ -6,7 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from risgui.charts.chart import OTHER_LOOKS, RATE_UNIT, Chart, Curve
+from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve
+from risgui.charts.looks import OTHER_LOOKS, dashes
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError
@@ -34,22 +35,22 @@ class Figure(Protocol):
 
 
 class RateAgainstSnr(Sweep):
-    """The four schemes of the paper's Section V, for three surface sizes."""
+    """The schemes of the paper's Section V and its Algorithm 1, for three surface sizes."""
 
     def __init__(self, scenario: Scenario, draws: int = DEFAULT_DRAWS) -> None:
         over = [("snr_db", "20:70:5"), ("elements", ",".join(map(str, ELEMENTS)))]
-        super().__init__(scenario, over, "bound,pso,ris-only,no-ris", draws)
+        super().__init__(scenario, over, "bound,sdp-lowrank,pso,ris-only,no-ris", draws)
 
     def report(self, run: StudyRun) -> Report:
         result = self.result(run)
         snrs, column = np.array(self.over["snr_db"]), ELEMENTS.index(32)
         needs = {
             scheme: _crossing(snrs, result.mean(scheme, "slot1_rate")[:, column])
-            for scheme in ("pso", "bound", "ris-only")
+            for scheme in ("pso", "sdp-lowrank", "bound", "ris-only")
         }
         gains = [
             f"{needs['ris-only'] - needs[scheme]:.1f} dB ({scheme_labels()[scheme]})"
-            for scheme in ("pso", "bound")
+            for scheme in ("pso", "sdp-lowrank", "bound")
             if math.isfinite(needs["ris-only"] - needs[scheme])
         ]
         found = ", ".join(gains) or "none, since the curves do not both cross that rate"
@@ -83,7 +84,8 @@ class Convergence:
         curves, rows = [], []
         for index, point in enumerate(study.points):
             names = label({"pso.mu": point["pso.mu"]}), label({"elements": point["elements"]})
-            look = OTHER_LOOKS[index % len(self.STEPS)]
+            size, step = divmod(index, len(self.STEPS))
+            look = replace(OTHER_LOOKS[step], dashes=dashes(size))
             if draws[index].any():
                 curves.append(
                     Curve(*names, look, iterations.astype(np.float64), mean[index], ci95[index])
@@ -100,7 +102,11 @@ class Convergence:
             if np.isfinite(rates).all()
         ]
         return Report(
-            Chart("Iteration", f"Best slot-1 rate so far ({RATE_UNIT})", curves),
+            Chart(
+                Axis("Iteration", may_log=True),
+                Axis(f"Best slot-1 rate so far ({RATE_UNIT})"),
+                curves,
+            ),
             Table(header, rows),
             study.scenario,
             [f"Made with: figure convergence --draws {study.draws}"],

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from risgui.charts.chart import RATE_UNIT, HeatMap
+from risgui.charts.chart import RATE_UNIT
+from risgui.charts.network import HeatMap, map_chart
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError, quote
@@ -20,11 +22,19 @@ from risgui.studies.report import Report
 from risgui.studies.schemes import SchemeRates
 from risgui.studies.statistics import mean_of
 
+DEFAULT_METHOD = "certified"
 DEFAULT_DRAWS = 8
 DEFAULT_RESOLUTION = 33
 MAX_RESOLUTION = 100
 _STRIDES = (8, 4, 2, 1)
 _MARGIN = 0.14
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MapReport(Report):
+    """With the map itself, for the canvas to lay under its own nodes."""
+
+    heat: HeatMap
 
 
 class Placement:
@@ -38,7 +48,7 @@ class Placement:
         self,
         scenario: Scenario,
         move: str | Sequence[str],
-        method: str = "certified",
+        method: str | None = None,
         draws: int = DEFAULT_DRAWS,
         resolution: int = DEFAULT_RESOLUTION,
     ) -> None:
@@ -49,6 +59,7 @@ class Placement:
                 raise InputError(f"{quote(name)} is not a node; choose from {', '.join(NODES)}")
         if not 3 <= resolution <= MAX_RESOLUTION:
             raise InputError(f"resolution must be from 3 to {MAX_RESOLUTION}; got {resolution}")
+        method = (scenario.method or DEFAULT_METHOD) if method is None else method
         self.method, self._scenario, self._resolution = method_named(method), scenario, resolution
         self.method.check(scenario.elements)
         self.x, self.y = self._axes()
@@ -78,7 +89,7 @@ class Placement:
         in_step = all(math.dist(scenario.get(key), to) < 1e-6 for key, to in moved.items())
         return in_step and scenario.replace(moved) == self._scenario.replace(moved)
 
-    def report(self, run: StudyRun) -> Report:
+    def report(self, run: StudyRun) -> MapReport:
         """The map so far. In its picture, a place not yet solved shows a coarser level's rate."""
         means = mean_of(run.numbers[:, :, 1])
         rates = np.empty((self.y.size, self.x.size))
@@ -94,19 +105,20 @@ class Placement:
             there = Network(self._scenario.replace(self.moved_to(best)))
             notices += [f"At the best place: {notice}" for notice in there.notices()]
             shown = rates if run.finished else _filled(rates)
-        nodes = {node: self._scenario.positions[node] for node in NODES}
+        heat = HeatMap(self.x, self.y, shown, np.ones(shown.shape, bool), self.move, best)
         rows = [(x, y, rates[i, j]) for i, y in enumerate(self.y) for j, x in enumerate(self.x)]
         how = (
             f"Mapped with --move {','.join(self.move)} --method {self.method.name} "
             f"--draws {self.study.draws} --resolution {self._resolution}"
         )
-        return Report(
-            HeatMap(self.x, self.y, shown, "+".join(self.move), nodes, best),
+        return MapReport(
+            map_chart(self._scenario.positions, heat),
             Table(("x_m", "y_m", "rate"), rows),
             self._scenario,
             [how],
             notices,
             findings,
+            heat=heat,
         )
 
     def _axes(self) -> list[FloatArray]:

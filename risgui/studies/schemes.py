@@ -18,7 +18,7 @@ _OTHER_SCHEMES = {
     "bound": "Upper bound",
     "no-ris": "No RIS",
     "ris-only": "RIS only",
-    "hd-relay": "One HD relay",
+    "hd-relay": "One relay",
 }
 _CLOSED_FORM_SECONDS = 2e-4
 

@@ -1,13 +1,17 @@
 """A sweep seen three ways: its means, its outage, and the distribution of its rates."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from risgui.charts.chart import RATE_UNIT, Chart, Curve, look_of
+from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve
+from risgui.charts.looks import dashes, look_of
+from risgui.charts.numbers import number
 from risgui.files.table import Table
-from risgui.model.arrays import FloatArray
+from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.scenario import SCALARS
 from risgui.studies.report import Report
@@ -20,6 +24,8 @@ OUTAGE_RATE = Parameter(
 )
 _CDF_CORNERS = 400
 _MOST_CDFS = 8
+_MOST_VARIANTS = 12
+"""Dashes tell no more apart. Beyond this, a scheme's curves share one look."""
 
 
 def point_label(point: dict[str, Any]) -> str:
@@ -27,10 +33,9 @@ def point_label(point: dict[str, Any]) -> str:
     parts = []
     for key, value in point.items():
         parameter = SCALARS[key]
-        last = parameter.label.split()[-1]
-        is_symbol = (len(last) <= 2 or last.isupper()) and key.count(".") < 2
         has_unit = not (parameter.in_pi or isinstance(value, str))
-        name, unit = last if is_symbol else parameter.label, parameter.unit if has_unit else ""
+        name = parameter.symbol if key.count(".") < 2 else parameter.label
+        unit = parameter.unit if has_unit else ""
         parts.append(f"{name} = {parameter.show(value)} {unit}".strip())
     return ", ".join(parts)
 
@@ -41,7 +46,10 @@ def means(result: SweepResult, metric: str) -> Report:
     def curve(samples: FloatArray) -> tuple[FloatArray, FloatArray | None]:
         return estimate(samples)[1:]
 
-    chart = _against_first_key(result, metric, f"{METRICS[metric]} ({RATE_UNIT})", curve)
+    y_axis = Axis(f"{METRICS[metric]} ({RATE_UNIT})", may_log=True)
+    chart = _against_first_key(result, metric, y_axis, curve)
+    top = max((float(np.nanmax(curve.y)) for curve in chart.curves), default=0) or 1
+    chart = replace(chart, y=replace(y_axis, limits=(-0.02 * top, 1.06 * top)))
     return _report(result, chart, Table.of(result.rows()))
 
 
@@ -57,7 +65,11 @@ def outage(result: SweepResult, metric: str, target: float) -> Report:
     ]
     table = Table((*result.over, "scheme", "draws", "metric", "target_rate", "outage"), rows)
     label = f"P({METRICS[metric].lower()} < {target:g} {RATE_UNIT})"
-    return _report(result, _against_first_key(result, metric, label, curve), table)
+    y_axis = Axis(label, (0.5 / max(result.numbers.shape[1], 5), 1.3), log=True, may_log=True)
+    chart = _against_first_key(result, metric, y_axis, curve)
+    if not any((curve.y > 0).any() for curve in chart.curves):  # a log axis has no zero
+        chart = replace(chart, y=Axis(label, (-0.02, 1.02)))
+    return _report(result, chart, table)
 
 
 def distribution(result: SweepResult, metric: str, point: int | None = None) -> Report:
@@ -65,16 +77,22 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
 
     The table has every draw of every point.
     """
-    spread = np.linspace(0, len(result.points) - 1, _MOST_CDFS).round().astype(int)
+    spread = np.unique(np.linspace(0, len(result.points) - 1, _MOST_CDFS).round().astype(int))
     shown = [result.points[index] for index in (spread if point is None else [point])]
     curves = []
     for where, scheme, rates in _sorted_rates(result, metric):
         if where in shown:
             ranks = np.unique(np.linspace(0, rates.size - 1, _CDF_CORNERS).round().astype(int))
             steps = np.repeat(np.append(0, ranks + 1) / rates.size, 2)[1:-1]
-            name, look = scheme_labels()[scheme], look_of(scheme)
-            curves.append(Curve(name, point_label(where), look, np.repeat(rates[ranks], 2), steps))
-    chart = Chart(f"{METRICS[metric]} ({RATE_UNIT})", "Cumulative probability", curves)
+            look = replace(look_of(scheme), dashes=dashes(shown.index(where)))
+            name, variant = scheme_labels()[scheme], point_label(where) if shown[1:] else ""
+            curves.append(Curve(name, variant, look, np.repeat(rates[ranks], 2), steps))
+    chart = Chart(
+        Axis(f"{METRICS[metric]} ({RATE_UNIT})", may_log=True),
+        Axis("Cumulative probability", (-0.02, 1.02), may_log=True),
+        curves,
+        title="" if shown[1:] else point_label(shown[0]),
+    )
     table = Table((*result.over, "scheme", metric, "probability"), _CdfRows(result, metric))
     return _report(result, chart, table)
 
@@ -105,7 +123,7 @@ def _sorted_rates(
 def _against_first_key(
     result: SweepResult,
     metric: str,
-    y_label: str,
+    y_axis: Axis,
     curve: Callable[[FloatArray], tuple[FloatArray, FloatArray | None]],
 ) -> Chart:
     (key, values), *second = result.over.items()
@@ -124,12 +142,40 @@ def _against_first_key(
     curves = []
     for scheme in result.schemes:
         samples = result.samples(scheme, metric).reshape(x.size, len(variants), -1)[order]
+        (y, spread), name, look = curve(samples), scheme_labels()[scheme], look_of(scheme)
+        if len(variants) > _MOST_VARIANTS:
+            xs = np.tile(np.append(x[order], np.nan), len(variants))
+            ys = np.vstack([y, np.full(len(variants), np.nan)]).T.ravel()
+            describe = partial(
+                _describe_one_of_many, name, variants, key, result.over[key], order, ys
+            )
+            curves.append(Curve(name, "", replace(look, width=0.5), xs, ys, describe=describe))
+            continue
         for index, variant in enumerate(variants):
-            y, spread = curve(samples[:, index])
-            if np.isfinite(y).any():
-                look = look_of(scheme)
-                curves.append(Curve(scheme_labels()[scheme], variant, look, x[order], y, spread))
-    return Chart(parameter.title, y_label, curves, ticks, log_x)
+            band = None if spread is None else spread[:, index]
+            dashed = replace(look, dashes=dashes(index))
+            curves.append(
+                Curve(name, variant * (len(variants) > 1), dashed, x[order], y[:, index], band)
+            )
+    title = variants[0] if len(variants) == 1 else ""
+    if len(variants) > _MOST_VARIANTS:
+        title = f"{len(variants)} curves a scheme, from {variants[0]} to {variants[-1]}"
+    x_axis = Axis(parameter.title, None, log_x, bool(numeric and x.min() > 0), ticks)
+    return Chart(x_axis, y_axis, [c for c in curves if np.isfinite(c.y).any()], title=title)
+
+
+def _describe_one_of_many(
+    name: str,
+    variants: Sequence[str],
+    key: str,
+    values: Sequence[Any],
+    order: IntArray,
+    y: FloatArray,
+    point: int,
+) -> str:
+    variant, index = divmod(point, len(values) + 1)
+    where = point_label({key: values[order[index]]})
+    return f"{name}, {variants[variant]}\n{where}: {number(y[point])}"
 
 
 def _report(result: SweepResult, chart: Chart, table: Table) -> Report:

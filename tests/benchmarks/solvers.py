@@ -12,7 +12,7 @@ from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.registry import METHODS
 from tests import oracles
 from tests.benchmarks import rivals
-from tests.benchmarks.report import line, peak_megabytes, timed
+from tests.benchmarks.report import alternate, line, peak_megabytes, ratio_line, timed
 
 SETTINGS = Scenario()
 
@@ -27,47 +27,44 @@ def ours(method):
     return design
 
 
-def measure(design, elements, draws, repeats=1):
-    """Mean seconds and mean rate. Each solve gets new Paths, so nothing comes from a cache.
+def side(design, elements):
+    """A side of a race: its milliseconds and its rate on a draw."""
 
-    A draw's time is the least of its repeats, which sheds the noise of a shared machine.
-    """
-    rows = []
-    for draw in range(draws):
+    def solve_draw(draw):
         paths = Network(Scenario(elements=elements), draw=draw).true_slots(0.5)[0]
-        tries = [
-            timed(design, Paths(paths.q, paths.hardware), np.random.default_rng(draw))
-            for _ in range(repeats)
-        ]
-        rows.append((min(seconds for seconds, _ in tries), paths.rate(tries[0][1])))
-    return np.mean(rows, axis=0)
+        rng = np.random.default_rng(draw)
+        design(Paths(paths.q[:, -9:], paths.hardware), rng)  # the other side has emptied the caches
+        seconds, phases = timed(design, paths, rng)
+        return 1e3 * seconds, paths.rate(phases)
+
+    return solve_draw
 
 
-def race(method, name, rival, elements, draws, least, repeats=3):
-    for design in (ours(method), rival):
-        measure(design, 4, 1)  # imports are not part of a solve
-    (mine, my_rate), (theirs, rate) = (
-        measure(d, elements, draws, repeats) for d in (ours(method), rival)
-    )
-    detail = (
-        f"{mine * 1e3:.2f} ms at {my_rate:.4f} bit, against {theirs * 1e3:.0f} ms at {rate:.4f}"
-    )
-    line(f"{method} over {name}, M = {elements}, {draws} draws", theirs / mine, detail, least)
+def race(what, slow, quick, draws=20, **target):
+    (theirs, their_rates), (mine, my_rates) = map(np.transpose, alternate([slow, quick], draws))
+    rates = f"at {their_rates.mean():.3f} and {my_rates.mean():.3f} bit"
+    ratio_line(what, theirs, mine, "ms", rates, **target)
 
 
 def run():
-    race("certified", "Algorithm 1", ours("sdp"), 32, 6, 1000, repeats=1)
     for elements in (32, 256):
-        race("certified", "pymanopt", rivals.conjugate_gradient, elements, 30, 10)
-        hasty = partial(rivals.conjugate_gradient, stall=1e-2)
-        race("certified", "pymanopt stopped early", hasty, elements, 30, None)
-        race("pso", "NumPy", lambda paths, rng: oracles.numpy_pso(paths.q, rng), elements, 30, 20)
-        race("pso", "pyswarms", rivals.swarms, elements, 30, 20)
-    small, large = (measure(ours("certified"), elements, 30, 3)[0] for elements in (400, 4096))
-    detail = f"{large * 1e3:.1f} ms against {small * 1e3:.1f} ms"
-    line("certified, M = 4096 over M = 400", large / small, detail, most=15)
+        for method, name, rival, least in (
+            ("certified", "pymanopt", rivals.conjugate_gradient, 10),
+            (
+                "certified",
+                "pymanopt stopped early",
+                partial(rivals.conjugate_gradient, stall=1e-2),
+                None,
+            ),
+            ("pso", "NumPy", lambda paths, rng: oracles.numpy_pso(paths.q, rng), 20),
+            ("pso", "pyswarms", rivals.swarms, 20),
+        ):
+            sides = side(rival, elements), side(ours(method), elements)
+            race(f"{method} over {name}, M = {elements}", *sides, draws=15, least=least)
+    sides = (side(ours("certified"), elements) for elements in (4096, 400))
+    race("certified, M = 4096 over M = 400", *sides, most=15)
     code = "import risgui; risgui.solve(risgui.Scenario(elements=4096), 'certified')"
-    line("certified, M = 4096, MB", peak_megabytes(code)[1], most=500)
+    line("certified, M = 4096, MB", peak_megabytes(code), most=500)
     for elements in (32, 256, 1024, 4096):
         for snr in (30, 50, 70):
             scenario = Scenario(elements=elements, snr_db=snr)

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from risgui import InputError
-from risgui.charts.chart import OTHER_LOOKS, Chart, Curve
+from risgui.charts.chart import Axis, Chart, Curve
+from risgui.charts.looks import OTHER_LOOKS
 from risgui.charts.printing import figure_bytes
 from risgui.files.disk import write_files
 from risgui.files.table import Table
@@ -43,8 +44,10 @@ def test_csv_keeps_full_precision_and_text_stays_text():
 
 def test_figures_are_one_column_wide_and_read_no_tex():
     text, line = r"$\broken{ <b>", np.arange(3.0)
-    chart = Chart("x", "y", [Curve(text + "$", "", OTHER_LOOKS[0], line, line, line / 9)])
-    png, pdf, svg = (figure_bytes(chart, f".{kind}") for kind in ("png", "pdf", "svg"))
+    chart = Chart(
+        Axis("x"), Axis("y"), [Curve(text + "$", "", OTHER_LOOKS[0], line, line, line / 9)]
+    )
+    png, pdf, svg = (figure_bytes([chart], f".{kind}") for kind in ("png", "pdf", "svg"))
     assert int.from_bytes(png[16:20]) == 3.5 * 600
     assert b"/MediaBox [ 0 0 252 " in pdf
     assert b"Type3" not in pdf

@@ -4,7 +4,10 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -56,7 +59,7 @@ def settle(window):
 
 
 def spot(window, node):
-    return window.explore.canvas.picture.node_pixel(node).toPoint()
+    return window.explore.canvas.plot.node_pixel(node).toPoint()
 
 
 def drag(widget, start, by, steps=4, release=True):
@@ -69,7 +72,7 @@ def drag(widget, start, by, steps=4, release=True):
 
 
 def drag_node(window, node, by, **options):
-    drag(window.explore.canvas.picture.viewport(), spot(window, node), by, **options)
+    drag(window.explore.canvas.plot.viewport(), spot(window, node), by, **options)
 
 
 def slide(slider, fraction):
@@ -91,6 +94,44 @@ def choose(choice, value):
     view.setCurrentIndex(choice.model().index(choice.findData(value), 0))
     QTest.keyClick(view, Qt.Key.Key_Return)
     choice.hidePopup()
+
+
+def cell(window, name):
+    return window.explore.cards.readouts[name].cell
+
+
+def hover(plot, x, y):
+    """What a plot says with the pointer at a place of its data."""
+    QTest.mouseMove(plot.viewport(), plot.pixel(x, y).toPoint() + QPoint(1, 0))
+    QTest.mouseMove(plot.viewport(), plot.pixel(x, y).toPoint())
+    return plot.tip.text() if plot.tip.isVisible() else None
+
+
+def wheel(plot, notches):
+    at = plot.area.center()
+    event = QWheelEvent(
+        at, plot.mapToGlobal(at), QPoint(), QPoint(0, 120 * notches), Qt.MouseButton.NoButton,
+        Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False,
+    )  # fmt: skip
+    QApplication.sendEvent(plot.viewport(), event)
+
+
+def click_legend(plot, name):
+    QTest.mouseClick(plot.viewport(), LEFT, pos=plot.legend.box_of(name).center().toPoint())
+
+
+def pick(menu, text):
+    (action,) = (each for each in menu.actions() if text in each.text().replace("&", ""))
+    action.trigger()
+
+
+def lines(plot):
+    """The data of the scene's curve items, by name, as complex x + jy."""
+    found = {}
+    for item in sorted(plot.scene().items(), key=lambda item: item.zValue()):
+        if isinstance(item, pg.PlotCurveItem):
+            found.setdefault(item.name(), []).append(item.getData()[0] + 1j * item.getData()[1])
+    return {name: np.squeeze(data) for name, data in found.items()}
 
 
 def messages(window):

@@ -6,7 +6,7 @@ import random
 import threading
 
 import psutil
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
@@ -21,12 +21,15 @@ from risgui import (
 )
 from risgui.files.presets import presets
 from risgui.gui.explore.map_bar import MOVES
+from risgui.gui.plots.view import ChartView
 from risgui.gui.state.document import Request
 from risgui.gui.widgets.fields import NumberField, ValueEdit
 from risgui.model.settings.nodes import NODES
 from risgui.solvers.registry import METHODS
 from tests.gui.driving import (
+    LEFT,
     choose,
+    drag,
     drag_node,
     messages,
     pump,
@@ -34,6 +37,7 @@ from tests.gui.driving import (
     slide,
     type_into,
     until,
+    wheel,
 )
 
 ACTIONS = int(os.environ.get("RISGUI_ACTIONS", "300"))
@@ -61,6 +65,8 @@ def actions(window, answers, folder, rng):
     sliders = [f.slider for f in explore.controls.fields.values() if isinstance(f, NumberField)]
     keys = (Qt.Key.Key_Space, Qt.Key.Key_Left, Qt.Key.Key_Up, Qt.Key.Key_Minus, Qt.Key.Key_Plus)
 
+    plots = window.findChildren(ChartView)
+
     def with_path(name, action):
         answers.path = folder / name
         action()
@@ -78,7 +84,7 @@ def actions(window, answers, folder, rng):
         lambda: type_into(rng.choice(window.findChildren(ValueEdit)), rng.choice(TEXTS)): 10,
         lambda: choose(window.toolbar.methods, rng.choice(list(METHODS))): 8,
         lambda: choose(window.toolbar.presets, rng.choice(list(presets()))): 7,
-        lambda: QTest.keyClick(explore.canvas.picture, rng.choice(keys)): 5,
+        lambda: QTest.keyClick(explore.canvas.plot, rng.choice(keys)): 5,
         lambda: rng.choice(
             [document.undo, document.undo, document.redo, document.new_fading]
         )(): 10,
@@ -99,6 +105,13 @@ def actions(window, answers, folder, rng):
         lambda: with_path(
             "f.svg", rng.choice([window.sweep, window.map_bar]).export_wanted.emit
         ): 0.5,
+        lambda: wheel(rng.choice(plots), rng.choice([-40, -3, 3, 40])): 3,
+        lambda: drag(rng.choice(plots).viewport(), QPoint(90, 70), (rng.randint(-500, 500), 40)): 2,
+        lambda: QTest.mouseMove(rng.choice(plots).viewport(), QPoint(rng.randrange(300), 90)): 3,
+        lambda: QTest.mouseDClick(rng.choice(plots).viewport(), LEFT, pos=QPoint(20, 8)): 2,
+        lambda: rng.choice(plots).set_log(rng.choice("xy"), rng.random() < 0.5): 2,
+        explore.convergence.gap.click: 1,
+        lambda: explore.come_back() or rng.choice(explore.panels).toggle_fill(): 1,
         edit_sweep: 2,
         window.sweep.toggle: 2.5,
         lambda: choose(window.sweep.views, rng.choice(["means", "distribution", "outage"])): 1.5,
@@ -156,11 +169,11 @@ def test_random_actions(window, answers, tmp_path, capsys):
         assert not [text for text in said if "Unexpected" in text]
         request = window.document.request
         assert not window.document.in_gesture
-        if live.current:
+        if live.current and not live.is_preview:
             assert (live.result.scenario, live.result.method) == (request.effective, request.method)
-            assert window.explore.view.result is live.result
-        elif not live.running:
-            assert window.explore.readouts.dimmed
+            assert window.explore.view.run.result is live.result
+        elif not (live.running or live.current):
+            assert window.explore.cards.dimmed
         if count % (ACTIONS // 10) == 0:
             until(lambda: not window.file_thread.pending)
             window.document.load(Scenario(seed=count), None, "pso")

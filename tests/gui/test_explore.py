@@ -1,9 +1,8 @@
 import itertools
 import math
-import sys
-from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
@@ -12,13 +11,16 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLine
 from risgui import Scenario, load_scenario, solve
 from risgui.files.presets import presets
 from risgui.gui.canvas import nodes
-from risgui.gui.panels import phasors
 from risgui.gui.state.document import Request
 from risgui.gui.widgets.fields import NumberField
 from risgui.model.settings.nodes import NODES
-from risgui.solvers.registry import METHODS
+from risgui.solvers import remote
+from risgui.solvers.kernels import compiler
+from risgui.solvers.kernels.cache import KERNELS
+from risgui.subprocesses import python_command
 from tests.gui.driving import (
     LEFT,
+    cell,
     choose,
     drag,
     drag_node,
@@ -42,9 +44,8 @@ def shows_its_own_scenario(window):
 
 def test_it_opens_solved_with_the_apis_numbers(window):
     assert shows_its_own_scenario(window)
-    headline, first, *_ = window.explore.readouts.cards
-    assert headline.value == f"{solve().rate:.2f}"
-    assert first.note == f"bound {solve().slots[0].bound:.2f}"
+    assert cell(window, "rate").text == f"{solve().rate:.2f}"
+    assert cell(window, "slot 0").text.endswith(f"= {solve().slots[0].bound:.2f}")
 
 
 @pytest.mark.parametrize("node", NODES)
@@ -63,12 +64,24 @@ def test_each_node_drags_alone_as_one_undo_step(window, node):
     assert window.document.scenario == moved
 
 
-def test_results_arrive_during_a_drag_but_a_slow_method_waits(window):
-    viewport = window.explore.canvas.picture.viewport()
+def test_sdp_follows_a_drag_in_low_rank_and_streams_in_on_release(window):
+    choose(window.toolbar.methods, "sdp")
+    drag_node(window, "R1", (40, 0), release=False)
+    until(lambda: window.live.current and not window.live.running)
+    assert window.live.result.rate == solve(window.document.scenario, "sdp-lowrank").rate
+    assert cell(window, "rate title") == ("Low-rank preview", True, "")
+    assert "let go" in window.status.text()
+    QTest.mouseRelease(window.explore.canvas.plot.viewport(), LEFT, pos=spot(window, "R1"))
+    until(lambda: window.live.result.method == "sdp")
+    assert (cell(window, "rate title").text, window.live.running) == ("End to end", True)
+
+
+def test_results_arrive_during_a_drag_but_a_slow_run_waits(window):
+    viewport = window.explore.canvas.plot.viewport()
     drag_node(window, "R1", (-40, 20), release=False)
     until(lambda: window.live.current)
     QTest.mouseRelease(viewport, LEFT, pos=spot(window, "R1"))
-    choose(window.toolbar.methods, "sdp")
+    window.document.edit({"pso.iterations": 10_000, "pso.particles": 2000})
     drag_node(window, "R1", (40, 0), release=False)
     until(lambda: window.live.dimmed and "let go" in window.status.text())
     assert window.explore.phase_maps.dimmed
@@ -77,7 +90,7 @@ def test_results_arrive_during_a_drag_but_a_slow_method_waits(window):
 
 
 def test_keys_nudge_and_ties_follow(window):
-    plot, controls = window.explore.canvas.picture, window.explore.controls
+    plot, controls = window.explore.canvas.plot, window.explore.controls
     controls.follow.setChecked(True)
     controls.mirror.setChecked(True)
     for key in (Qt.Key.Key_Left, Qt.Key.Key_Space, Qt.Key.Key_Up):
@@ -159,35 +172,54 @@ def test_sdp_streams_stops_with_its_best_and_yields_to_a_newer_request(window):
     result = settle(window)
     assert (result.method, result.finished, window.live.dimmed) == ("sdp", False, False)
     assert result.slots[0].details["status"] == "not converged: stopped early"
+    assert cell(window, "rate title").text == "Stopped"
+    assert all("SDP (unfinished)" in panel.printed()[0].title for panel in window.explore.panels)
     QTest.mouseClick(window.toolbar.run, LEFT)
     until(lambda: window.live.result is not result)
     choose(window.toolbar.methods, "joint")
     assert shows_its_own_scenario(window)
-    assert "slot bounds do not limit" in window.explore.readouts.cards[0].note
 
 
-def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(window, monkeypatch):
-    monkeypatch.setitem(METHODS, "joint", replace(METHODS["joint"], solver=lambda problem: 1 / 0))
+def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(launch, monkeypatch):
+    *python, code = python_command("risgui.solvers.remote", "serve")
+    broken = "from risgui.solvers.methods import joint; joint._climbs = lambda slots: 1 / 0; "
+    command = [*python, code.replace("m.serve()", broken + "m.serve()")]
+    monkeypatch.setattr(remote, "python_command", lambda *_: command)
+    monkeypatch.setattr(remote, "_spares", [])
+    window = launch()
+    settle(window)
     choose(window.toolbar.methods, "joint")
     settle(window)
     assert "ZeroDivisionError" in window.status.text() == window.explore.canvas.caption.text()
     assert window.live.dimmed
     choose(window.toolbar.methods, "certified")
     assert shows_its_own_scenario(window)
+    window.shut_down()
+    window.live.process.kill()
 
 
-def test_the_window_works_and_says_so_while_the_solvers_compile(launch, monkeypatch, tmp_path):
-    flag = tmp_path / "compiled"
-    code = f"import os, time\nwhile not os.path.exists({str(flag)!r}): time.sleep(0.02)"
-    monkeypatch.setattr("risgui.solvers.kernels.cache.is_warm", lambda: False)
-    monkeypatch.setattr(
-        "risgui.solvers.kernels.cache.python_command", lambda *_: [sys.executable, "-c", code]
-    )
+def test_a_killed_solver_gives_a_message_and_the_window_goes_on(window):
+    choose(window.toolbar.methods, "sdp")
+    until(lambda: window.live.current)
+    psutil.Process(window.live.process.id).kill()
+    settle(window)
+    assert "its process ended" in window.status.text()
+    choose(window.toolbar.methods, "certified")
+    assert shows_its_own_scenario(window)
+
+
+def test_the_swarm_shows_as_soon_as_it_is_compiled_and_the_bounds_follow(launch, monkeypatch):
+    compiling = {"swarm", "newton"}
+    monkeypatch.setattr(compiler, "busy", lambda kernels=KERNELS: bool(compiling & set(kernels)))
     window = launch()
     drag_node(window, "R1", (20, 20))
     until(lambda: "Compiling" in window.status.text())
     assert window.live.result is None
-    flag.touch()
+    compiling.remove("swarm")
+    assert settle(window).rate == solve(window.document.scenario).rate
+    assert "bound to come" in cell(window, "slot 0").text
+    compiling.clear()
+    until(lambda: window.live.result.proved)
     assert shows_its_own_scenario(window)
 
 
@@ -196,6 +228,9 @@ def test_replay_walks_the_panels_back(window):
     slide(explore.replay.slider, 0)
     assert explore.view.slot.rate == window.live.result.slots[0].convergence[0]
     assert "iteration 0" in explore.phase_maps.subtitle.text()
+    assert cell(window, "rate title") == ("Iteration 0", True, "")
+    assert cell(window, "slot 0").text.startswith(f"{explore.view.slot.rate:.2f} + ")
+    assert float(cell(window, "rate").text) < 2
     explore.replay.slider.setValue(195)
     QTest.mouseClick(explore.replay.button, LEFT)
     until(lambda: explore.view.iteration is None)
@@ -211,23 +246,7 @@ def test_pinned_runs_stay_only_on_their_own_channels(window):
     window.document.new_fading()
     settle(window)
     assert window.explore.view.pinned == ()
-
-
-def test_hovering_names_the_element(window):
-    window.grab()
-    panel = window.explore.phase_maps
-    QTest.mouseMove(panel.picture, (panel.grids[1].bottomRight() - QPointF(3, 3)).toPoint())
-    assert (
-        panel.subtitle.text() == f"I2 element 32: {window.live.result.slots[0].phases[-1]:+.3f} rad"
-    )
-
-
-def test_the_phasor_chain_ends_on_the_interference_that_remains():
-    slot = solve().slots[0]
-    direct, first, second = phasors.chains(slot.contributions[1])
-    assert abs(direct[-1]) ** 2 == pytest.approx(slot.direct_powers[1])
-    assert abs(second[-1]) ** 2 == pytest.approx(slot.powers[1])
-    assert first.size == second.size == 33
+    assert window.explore.pin_note.isVisible()
 
 
 def test_the_handle_turns_a_surface_and_the_window_says_why_the_rate_fell(launch):
@@ -235,7 +254,7 @@ def test_the_handle_turns_a_surface_and_the_window_says_why_the_rate_fell(launch
     settle(window)
     centre = spot(window, "I1")
     handle = nodes.handle_at(QPointF(centre), -np.pi / 2, 1).toPoint()
-    drag(window.explore.canvas.picture.viewport(), handle, (-2 * (handle - centre).x(), 0), steps=3)
+    drag(window.explore.canvas.plot.viewport(), handle, (-2 * (handle - centre).x(), 0), steps=3)
     assert window.document.scenario.radio.facing_deg[0] == pytest.approx(90, abs=2)
     settle(window)
     assert "Behind I1" in window.explore.canvas.caption.text()
@@ -258,11 +277,11 @@ def test_presets_and_awkward_layouts_draw_with_labels_apart(window):
 
 @pytest.mark.parametrize("key", [Qt.Key.Key_Minus, Qt.Key.Key_Plus])
 def test_zooming_has_an_end_and_fit_comes_back(window, key):
-    plot, before = window.explore.canvas.picture, spot(window, "D")
+    plot, before = window.explore.canvas.plot, spot(window, "D")
     for _ in range(200):
         QTest.keyClick(plot, key)
     window.grab()
-    assert 0.5 < plot.box.viewRect().height() < 2e6
+    assert 1e-3 < plot.box.viewRect().height() < 2e6
     QTest.keyClick(window, Qt.Key.Key_0, CTRL)
     assert spot(window, "D") == before
 
@@ -284,3 +303,12 @@ def test_tab_reaches_every_control(window, tab):
                 assert reached & {widget, *peers}, widget.accessibleName()
     assert window.minimumSizeHint().width() <= 1100
     assert window.minimumSizeHint().height() <= 620
+
+
+@pytest.mark.parametrize("undo", [True, False])
+def test_the_view_comes_back_from_a_far_move(window, undo):
+    before, box = spot(window, "D"), window.explore.controls.fields["positions.R1"].boxes[0]
+    type_into(box, "5000")
+    assert spot(window, "D") != before
+    window.document.undo() if undo else type_into(box, "50")
+    assert spot(window, "D") == before

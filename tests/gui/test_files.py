@@ -16,11 +16,13 @@ from risgui import (
     solve,
     write_channels,
 )
+from risgui.files.result_files import result_files
 from tests.gui.driving import (
     LEFT,
     choose,
     drag_node,
     messages,
+    pick,
     pump,
     settle,
     until,
@@ -42,11 +44,17 @@ def test_everything_exports_and_reads_back(window, answers, tmp_path):
     window.use_theme("dark")
     drag_node(window, "R2", (20, -10))
     result, answers.path = settle(window), tmp_path / "out ü"
+    window.explore.pin()
+    window.explore.replay.slider.setValue(3)
     window.exporter.everything()
     settle(window)
     assert solve(load_scenario(answers.path / "scenario.toml")).rate == result.rate
     phases = [float(row["phase_rad"]) for row in read_csv(answers.path / "phases.csv")]
     assert phases == np.concatenate([slot.phases for slot in result.slots]).tolist()
+    mapped = [float(row["phase_rad"]) for row in read_csv(answers.path / "phase-maps.csv")]
+    assert mapped == phases[:64]
+    for name, content in result_files(result, answers.path).items():
+        assert name.suffix == ".mat" or name.read_bytes() == content, name
     total = sum(
         complex(float(r["real"]), float(r["imag"]))
         for r in read_csv(answers.path / "iri-phasors.csv")
@@ -60,7 +68,7 @@ def test_everything_exports_and_reads_back(window, answers, tmp_path):
         assert image.pixelColor(image.width() // 2, image.height() - 8).name() == "#ffffff"
         lattice = itertools.product(range(0, image.width(), 11), range(0, image.height(), 11))
         assert len({image.pixel(*point) for point in lattice}) > 20
-    assert window.explore.budget.theme.card != "#FFFFFF"
+    assert window.explore.budget.plot.styling.theme.card != "#FFFFFF"
     answers.agree, before = False, (answers.path / "summary.csv").stat().st_mtime_ns
     window.exporter.everything()
     settle(window)
@@ -77,6 +85,7 @@ def test_one_panel_exports_and_copies(window, answers, tmp_path):
     window.exporter.copy_numbers(panel)
     assert QApplication.clipboard().text().startswith("method\tslot\titeration\trate")
     window.exporter.copy_picture(panel)
+    settle(window)
     assert QApplication.clipboard().image().width() >= 2100
     answers.path = tmp_path / "c.csv" / "p.png"
     window.exporter.picture(panel)
@@ -91,7 +100,10 @@ def test_a_stale_result_is_not_exported(window, answers, tmp_path):
     answers.path = tmp_path / "out"
     window.exporter.everything()
     assert "no result for these settings" in messages(window)[0]
-    assert "use the method certified" in window.status.text()
+    assert (
+        "use the method Certified" in window.explore.canvas.caption.text()
+        and "certified" in window.status.text()
+    )
 
 
 def test_save_open_and_the_prompt(window, answers, tmp_path):
@@ -229,3 +241,25 @@ def test_an_export_leaves_the_users_scenario_alone(window, answers, tmp_path):
     settle(window)
     assert load_scenario(mine).seed == 4
     assert load_scenario(tmp_path / "n.scenario.result.toml") == Scenario()
+
+
+@pytest.mark.parametrize(("where", "points"), [("paper", 252), ("slide", 959.976)])
+def test_every_panel_saves_for_print(window, answers, tmp_path, where, points):
+    for panel in window.explore.panels:
+        for suffix, mark in (("pdf", f"/MediaBox [ 0 0 {points} "), ("svg", f'width="{points}pt"')):
+            answers.path = tmp_path / f"{panel.name}.{suffix}"
+            pick(panel.menu(), f"Save for a {where}")
+            settle(window)
+            assert mark.encode() in answers.path.read_bytes()
+
+
+def test_a_scenario_reopens_under_the_method_that_it_was_saved_with(window, answers, tmp_path, cli):
+    choose(window.toolbar.methods, "joint")
+    answers.path = tmp_path / "s.toml"
+    window.file_actions.save()
+    choose(window.toolbar.methods, "pso")
+    assert window.document.unsaved
+    drop(window, answers.path)
+    assert window.live.result.method == solve(load_scenario(answers.path)).method == "joint"
+    assert json.loads(cli("solve", answers.path, "--json")[1])["method"] == "joint"
+    assert json.loads(cli("solve", answers.path, "--json", "--method", "pso")[1])["method"] == "pso"

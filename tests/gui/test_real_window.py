@@ -40,20 +40,25 @@ def focus(env, title):
 
 
 def relay_1(env, tmp_path):
-    """Where R1 is on the screen: under I1, the one green bar in the top of the window."""
+    """Where R1 is on the screen, from I1: the one green bar in the top of the window."""
     assert processes.run("--screenshot", tmp_path / "shot.png", env=env).returncode == 0
     image = QImage(str(tmp_path / "shot.png"))
     assert (image.width(), image.height()) == (1280, 720)
-    rows = (
-        [x for x in range(300, 900) if image.pixelColor(x, y).name() == "#009e73"]
-        for y in range(720)
-    )
-    y, bar = next((y, xs) for y, xs in enumerate(rows) if len(xs) > 25)
-    return bar[0] + 20, y + 20
+
+    def bar(colour):
+        rows = (
+            [x for x in range(300, 900) if image.pixelColor(x, y).name() == colour]
+            for y in range(720)
+        )
+        return next((xs[len(xs) // 2], y + 3) for y, xs in enumerate(rows) if len(xs) > 25)
+
+    (x, top), (_, bottom) = bar("#009e73"), bar("#b8609a")
+    metre = (bottom - top) / 60
+    return x, round(top + 5 * metre), metre
 
 
 def test_drag_save_and_quit(env, tmp_path):
-    x, y = relay_1(env, tmp_path)
+    x, y, metre = relay_1(env, tmp_path)
     save_scenario(Scenario(), path := tmp_path / "mine.toml")
     with running(env, path) as child:
         focus(env, "mine.toml")
@@ -63,7 +68,7 @@ def test_drag_save_and_quit(env, tmp_path):
         xdotool(env, "key", "ctrl+s", "key", "ctrl+q")
         assert (child.wait(60), child.stderr.read()) == (0, "")
     positions = load_scenario(path).positions
-    assert positions["R1"] == pytest.approx((31, 15), abs=3)
+    assert positions["R1"] == pytest.approx((50 - 70 / metre, 25 - 35 / metre), abs=1)
     assert positions["I1"] == (50, 30)
 
 
@@ -96,7 +101,7 @@ def test_quitting_in_mid_sdp_or_mid_map_is_clean(env, turn):
         xdotool(env, "sleep", 0.4)
         if turn % 2:
             xdotool(env, "key", "alt+r", "key", "m", "key", "Return")
-            wait_until(psutil.Process(child.pid).children)
+            wait_until(lambda: psutil.Process(child.pid).children()[1:])  # more than the solver
             focus(env, "^risgui$")
         xdotool(env, "sleep", (1.3 + 0.37 * turn) % 2.5, "key", "ctrl+q")
         assert (child.wait(60), child.stderr.read()) == (0, "")

@@ -1,13 +1,18 @@
 import numpy as np
 import psutil
+import pytest
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve, sweep
 from tests.gui.driving import (
     LEFT,
     choose,
+    click_legend,
     drag_node,
+    hover,
+    lines,
     messages,
+    pick,
     pump,
     settle,
     type_into,
@@ -37,7 +42,12 @@ def test_a_sweep_shows_the_apis_numbers_in_each_view_and_exports(window, answers
     fill(window, "50,60", ("pso", "no-ris"), 6)
     until(lambda: not tab.controller.running)
     expected = sweep(Scenario(), {"snr_db": "50,60"}, "pso,no-ris", 6)
-    np.testing.assert_array_equal(tab.panel.chart.curves[0].y, expected.mean("pso"))
+    for name, scheme in (("PSO", "pso"), ("No RIS", "no-ris")):
+        np.testing.assert_array_equal(
+            lines(tab.panel.plot)[name], [50, 60] + 1j * expected.mean(scheme)
+        )
+    assert tab.panel.plot.pixel(50, 6).y() < tab.panel.plot.pixel(50, 0).y()
+    assert f"{expected.mean('pso')[1]:.4g} ± " in hover(tab.panel.plot, 60, expected.mean("pso")[1])
     answers.path = tmp_path / "f.pdf"
     tab.export_wanted.emit()
     settle(window)
@@ -48,7 +58,7 @@ def test_a_sweep_shows_the_apis_numbers_in_each_view_and_exports(window, answers
     assert load_scenario(tmp_path / "f.scenario.toml") == Scenario()
     for view, label in (("distribution", "Cumulative"), ("outage", "P(end")):
         choose(tab.views, view)
-        until(lambda label=label: tab.panel.chart.y_label.startswith(label))
+        until(lambda label=label: tab.panel.chart.y.label.startswith(label))
         window.grab()
     window.document.edit({"seed": 2})
     assert "as it was when the sweep started" in tab.findings.text()
@@ -85,10 +95,17 @@ def test_a_sweep_of_hours_asks_first_and_a_bad_one_is_refused(window, answers):
 
 def test_each_paper_figure_is_one_click(window):
     window.toolbar.tabs.setCurrentIndex(1)
-    for name, axis in (("rate-vs-snr", "Transmit SNR (dB)"), ("convergence", "Iteration")):
+    for name, axis, count in (
+        ("rate-vs-snr", "Transmit SNR (dB)", 15),
+        ("convergence", "Iteration", 12),
+    ):
         QTest.mouseClick(window.sweep.form.figures[name], LEFT)
-        until(lambda: window.sweep.panel.chart and len(window.sweep.panel.chart.curves) == 12)
-        assert window.sweep.panel.chart.x_label == axis
+        until(
+            lambda count=count: (
+                window.sweep.panel.chart and len(window.sweep.panel.chart.curves) == count
+            )
+        )
+        assert window.sweep.panel.chart.x.label == axis
         window.grab()
 
 
@@ -103,7 +120,7 @@ def test_a_view_chosen_for_one_study_is_not_applied_to_the_next(window):
     pump(0.3)
     pump()
     assert tab.controller.status.startswith("Stopped at")
-    assert tab.panel.chart.x_label == "Iteration"
+    assert tab.panel.chart.x.label == "Iteration"
 
 
 def test_the_map_moves_the_relay_and_goes_when_it_no_longer_holds(window):
@@ -114,11 +131,96 @@ def test_the_map_moves_the_relay_and_goes_when_it_no_longer_holds(window):
     until(lambda: not bar.controller.running)
     window.grab()
     QTest.mouseClick(bar.best, LEFT)
-    (x, y), positions = canvas.layer.heat.best, window.document.scenario.positions
+    (x, y), positions = canvas.heat.best, window.document.scenario.positions
     assert (positions["R1"], positions["I1"]) == ((x, y), (x, y + 5))
+    for move in (
+        lambda: drag_node(window, "R1", (-40, 10)),
+        lambda: drag_node(window, "I1", (9, 9)),
+        lambda: type_into(window.explore.controls.fields["positions.R1"].boxes[0], "12"),
+    ):
+        before = window.document.scenario.positions
+        move()
+        (x, y), positions = (after := window.document.scenario.positions).R1, after
+        assert positions != before
+        assert (positions["I1"], bar.isVisible()) == (pytest.approx((x, y + 5)), True)
+    heat, (cells,) = canvas.heat, canvas.plot.images
+    np.testing.assert_array_equal(cells.image.image, heat.rates)
+    assert f"{heat.rates[3, 5]:.2f} bit" in hover(canvas.plot, heat.x[5], heat.y[3])
     window.document.edit({"snr_db": 40})
-    assert canvas.layer is None
+    assert canvas.heat is None
     assert not bar.isVisible()
     bar.start(("R1",))
     choose(window.toolbar.methods, "random")
     assert bar.plan is None
+
+
+def test_outage_is_logarithmic_with_its_whole_label_and_a_cdf_lists_only_its_curves(window):
+    tab, plot = window.sweep, window.sweep.panel.plot
+    fill(window, "65,75,85", ("no-ris",), 200)
+    until(lambda: not tab.controller.running)
+    choose(tab.views, "outage")
+    type_into(tab.target, "0,5")
+    until(lambda: "0.5" in plot.chart.y.label)
+    assert plot.axes["y"].label.toPlainText().strip() == "P(end-to-end rate < 0.5 bit/s/Hz)"
+    rates = sweep(Scenario(), {"snr_db": "65,75,85"}, "no-ris", 200).samples("no-ris")
+    np.testing.assert_allclose(lines(plot)["No RIS"].imag, np.log10((rates < 0.5).mean(axis=1)))
+    pick(tab.panel.menu(), "Logarithmic y axis")
+    np.testing.assert_allclose(lines(plot)["No RIS"].imag, (rates < 0.5).mean(axis=1))
+    choose(tab.views, "distribution")
+    until(lambda: plot.chart.y.label.startswith("Cumulative"))
+    assert [label.item.toPlainText() for _, label in plot.legend.items] == ["No RIS"]
+
+
+@pytest.mark.parametrize("count", [3, 150])
+def test_every_curve_of_a_sweep_is_drawn(window, count):
+    form, plot = window.sweep.form, window.sweep.panel.plot
+    choose(form.keys[1], "seed")
+    form.values[1].setText(f"1:{count}:1")
+    fill(window, "50,60", ("no-ris",), 1)
+    until(lambda: not window.sweep.controller.running)
+    expected = sweep(Scenario(), {"snr_db": "50,60", "seed": range(1, count + 1)}, "no-ris", 1)
+    drawn = lines(plot)["No RIS"].imag
+    np.testing.assert_array_equal(drawn[np.isfinite(drawn)], expected.mean("no-ris").T.ravel())
+    seed = expected.mean("no-ris")[1].argmax() + 1
+    assert f"Seed = {seed}" in hover(plot, 60, expected.mean("no-ris").max())
+    if count == 3:
+        click_legend(plot, "Seed = 2")
+        np.testing.assert_array_equal(lines(plot)["No RIS"].imag, expected.mean("no-ris").T[::2])
+
+
+def test_a_figure_takes_the_forms_draws_and_start_resumes_it(window):
+    tab = window.sweep
+    window.toolbar.tabs.setCurrentIndex(1)
+    type_into(tab.form.draws.box, "77")
+    QTest.mouseClick(tab.form.figures["convergence"], LEFT)
+    until(lambda: tab.panel.chart)
+    QTest.mouseClick(tab.form.start, LEFT)
+    until(lambda: not tab.controller.running)
+    reached = tab.controller.fraction
+    assert "--draws 77" in tab.controller.report.remarks[0]
+    assert tab.form.start.text() == "Resume the figure"
+    QTest.mouseClick(tab.form.start, LEFT)
+    until(lambda: tab.panel.chart)
+    assert (tab.panel.chart.x.label, tab.controller.fraction >= reached) == ("Iteration", True)
+    tab.toggle()
+    until(lambda: not tab.controller.running)
+    tab.form.values[0].setText("50,60")
+    assert tab.form.start.text() == "Start"
+
+
+def test_the_sweep_tab_has_no_dead_controls_no_hidden_keys_and_no_raw_names(window):
+    form = window.sweep.form
+    window.toolbar.tabs.setCurrentIndex(1)
+    pump()
+    assert not window.toolbar.methods.isVisible()
+    assert not window.toolbar.run.isVisible()
+    form.keys[1].showPopup()
+    pump()
+    assert form.keys[1].view().verticalScrollBar().isVisible()
+    form.keys[1].hidePopup()
+    choose(form.keys[1], "radio.power_dbm")
+    until(form.problem.isVisible)
+    assert form.problem.text().startswith("Transmit SNR has no effect")
+    window.toolbar.tabs.setCurrentIndex(0)
+    pump()
+    assert window.toolbar.methods.isVisible()

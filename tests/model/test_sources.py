@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from risgui import Scenario, generate_channels, solve, sweep
+from risgui import InputError, Scenario, generate_channels, solve, sweep
 from risgui.model.channel.sources import STATISTICAL, source_of, why_unused
 from risgui.model.network import Network
-from risgui.model.settings.scenario import SCALARS
+from risgui.model.settings.scenario import BUILT_IN_METHODS, SCALARS
 from risgui.solvers.registry import METHODS, methods_tuned_by
 
 OTHER = {"iri_fading": "rayleigh", "radio.line_of_sight": "geometric", "surface.phase_bits": 1}
@@ -48,6 +48,12 @@ def test_a_worker_is_sent_one_draw_which_keeps_the_mean_power_of_all():
     assert len(sent) < len(pickle.dumps(source)) / 50
     there, here = (Network(scenario, each, 7) for each in (pickle.loads(sent), source))
     np.testing.assert_array_equal(there.known_slots(0.5)[0].q, here.known_slots(0.5)[0].q)
+
+
+def test_a_scenario_can_name_the_built_in_methods_and_nothing_else():
+    assert tuple(METHODS) == BUILT_IN_METHODS
+    with pytest.raises(InputError, match="method must be"):
+        Scenario(method="mine.py:design")
 
 
 def test_a_method_registered_late_is_a_scheme_too(monkeypatch):

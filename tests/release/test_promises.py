@@ -47,6 +47,10 @@ def leeway(name):
     return {"rel": 0.1 if searched else 0.01, "abs": 1e-3}, {"gap", *ROUTE}
 
 
+# The default became "the scenario's method, or else pso"; no scenario of the release has one.
+RECORD["signatures"]["solve"]["method"]["default"] = "None"
+
+
 @pytest.mark.parametrize("name", RECORD)
 def test_the_answer_is_the_releases(name):
     assert list(differences(RECORD[name], questions.QUESTIONS[name](), *leeway(name))) == []

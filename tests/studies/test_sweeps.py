@@ -114,7 +114,10 @@ def test_a_failed_draw_is_counted_and_reported(monkeypatch):
 def test_the_rate_figure_finds_the_papers_gain():
     figure = paper_figure("rate-vs-snr", {}, 8)
     report = figure.report(StudyRun(figure.study).complete())
-    assert len(report.picture.curves) == 12
+    assert len(report.picture.curves) == 15
+    curves = {(curve.group, curve.variant): curve.y for curve in report.picture.curves}
+    gaps = curves["Upper bound", "M = 32"] - curves["Low-rank SDP", "M = 32"]
+    assert 0 < gaps.min() < gaps.max() < 0.1
     assert float(report.findings[0].split(": ")[1].split()[0]) == pytest.approx(15, abs=0.7)
 
 
@@ -134,11 +137,11 @@ def test_a_map_is_the_mean_of_solves_at_each_place_coarse_first():
     plan = Placement(scenario, "r1, i1", "pso", draws=2, resolution=9)
     run = StudyRun(plan.study, jobs=1)
     next(run.steps())
-    assert np.isfinite(plan.report(run).picture.rates).all()
+    assert np.isfinite(plan.report(run).heat.rates).all()
     assert not run.finished
     report = plan.report(run.complete())
     x, y, rate = max(report.table.rows, key=lambda row: row[2])
-    assert (x, y) == report.picture.best
+    assert (x, y) == report.heat.best
     moved = scenario.replace({"positions.R1": (x, y), "positions.I1": (x, y + 5)})
     assert rate == pytest.approx(np.mean([solve(moved, draw=draw).rate for draw in range(2)]))
     assert plan.describes(moved)

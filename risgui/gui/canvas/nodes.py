@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF
 
-from risgui.gui.theme import faded
-from risgui.gui.widgets.drawing import Ink, pen
+from risgui.gui.canvas.ink import Ink
+from risgui.gui.theme import faded, pen
 from risgui.model.channel import geometry
 from risgui.model.settings.nodes import RELAY_OF, RELAYS, SURFACES
 from risgui.model.settings.scenario import Scenario
@@ -37,9 +37,9 @@ def handle_at(centre: QPointF, facing: float, zoom: float) -> QPointF:
     return centre + toward(facing + cmath.pi / 2, HANDLE_DISTANCE * zoom)
 
 
-def draw_radio(ink: Ink, name: str, centre: QPointF, sending: bool) -> None:
+def draw_radio(ink: Ink, name: str, sending: bool) -> None:
     """S is a triangle, D a square and a relay a circle; one that listens is hollow."""
-    theme, radius = ink.theme, RADIUS * ink.zoom
+    theme, radius, centre = ink.theme, RADIUS * ink.zoom, QPointF()
     fill, edge = theme.text if sending else theme.card, pen(theme.text, 2 * ink.zoom)
     rim = pen(theme.card, 4.5 * ink.zoom)  # keeps the node clear on a placement map
     if name in RELAYS:
@@ -54,9 +54,9 @@ def draw_radio(ink: Ink, name: str, centre: QPointF, sending: bool) -> None:
     ink.polygon(corners, fill, edge)
 
 
-def draw_surface(ink: Ink, name: str, centre: QPointF, facing: float, turnable: bool) -> None:
+def draw_surface(ink: Ink, name: str, facing: float, turnable: bool) -> None:
     """A bar of elements. A turnable one also shows its front, and a handle."""
-    colour = ink.theme.surfaces[SURFACES.index(name)]
+    colour, centre = ink.theme.surfaces[SURFACES.index(name)], QPointF()
     along, across = (
         toward(facing + cmath.pi / 2, HALF_LENGTH * ink.zoom),
         toward(facing, 3.6 * ink.zoom),
@@ -76,6 +76,15 @@ def draw_surface(ink: Ink, name: str, centre: QPointF, facing: float, turnable: 
     for joint in (-0.6, -0.2, 0.2, 0.6):
         middle = centre + along * joint
         ink.line(middle + across, middle - across, pen(ink.theme.card, 1))
+
+
+def draw_halo(ink: Ink) -> None:
+    ink.disc(QPointF(), 1.9 * RADIUS * ink.zoom, faded(ink.theme.signal, 0.22), None)
+
+
+def draw_label(ink: Ink, text: str, colour: str, width: float, height: float) -> None:
+    ink.plate(QRectF(-width / 2, -height / 2, width, height))
+    ink.text(0, 0, text, colour, 0.5, bold=True)
 
 
 def footprint(centre: QPointF, facing: float | None, turnable: bool, zoom: float) -> QRectF:
@@ -123,3 +132,9 @@ def _candidates(anchor: QRectF, width: float, height: float, middle: QPointF) ->
             )
             box.moveCenter(anchor.center() + step)
             yield box
+
+
+def draw_star(ink: Ink, centre: QPointF) -> None:
+    """The best place of a map."""
+    star = [toward(cmath.pi * (0.5 + i / 5), (4 if i % 2 else 10) * ink.zoom) for i in range(10)]
+    ink.polygon([centre + corner for corner in star], "white", pen("black", 1.2))

@@ -1,151 +1,139 @@
 """The network from above."""
 
+import sys
+from dataclasses import replace
+
 from PySide6.QtCore import QPointF, QRectF, QTimer
 from PySide6.QtGui import QPainter
 
-from risgui.charts.chart import HeatMap
+from risgui.charts import network
+from risgui.charts.chart import Chart
+from risgui.charts.network import HeatMap
 from risgui.files.table import Table
-from risgui.gui.canvas import links, nodes
+from risgui.gui.canvas import nodes
 from risgui.gui.canvas.caption import Caption
-from risgui.gui.canvas.map_layer import MapLayer
+from risgui.gui.canvas.ink import Ink
+from risgui.gui.canvas.overlay import Overlay
 from risgui.gui.canvas.top_view import TopView
-from risgui.gui.panels.base import Panel, Plot
-from risgui.gui.theme import PAPER, faded
-from risgui.gui.widgets.drawing import Ink, pen
-from risgui.model.channel import geometry
-from risgui.model.paths import SLOT_RELAYS
-from risgui.model.settings.nodes import NODES, SURFACES
+from risgui.gui.panels.base import ResultPanel
+from risgui.gui.state.view import View
+from risgui.model.settings.nodes import NODES
 from risgui.model.settings.scenario import Scenario
 
-_IRI = "IRI"
 _PATIENCE_MS = 30
+_ROOMY = 1.3
+"""A view this much wider than the layout needs is fitted again after a typed change."""
 
 
-class CanvasPanel(Panel):
-    """Nodes stand where the scenario has them now; links and their levels are the result's."""
+class CanvasPanel(ResultPanel):
+    """The axes and the placement map are a chart; the nodes and links lie over it."""
 
-    picture: TopView
+    plot: TopView
 
     def __init__(self) -> None:
-        super().__init__("network", "Network", plotted=True)
-        self.layer: MapLayer | None = None
+        super().__init__("network", "Network", TopView(self._paint))
+        self.heat: HeatMap | None = None
         self.labels: dict[str, QRectF] = {}
         """Where the labels were last drawn."""
+        self._framed = Scenario().positions
+        """The layout that the axes were fitted to."""
         self.caption = Caption()
         self.box.addWidget(self.caption)
-        self.chrome.append(self.caption)
         self._overdue = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        self._overdue.timeout.connect(self.repaint_picture)
-        self._fitted = True
-        self.picture.box.sigRangeChangedManually.connect(self._leave_fit)
-        self.picture.box.sigResized.connect(self._keep_fit)
+        self._overdue.timeout.connect(self._repaint)
+        self.plot.fit_wanted.connect(self.fit)
 
     def show_layout(self, scenario: Scenario, locked: bool, result_follows: bool) -> None:
         """Where a result is about to follow, wait a moment for it and draw once, not twice."""
-        self.picture.scenario, self.picture.locked = scenario, locked
+        self.plot.scenario, self.plot.locked = scenario, locked
         if not result_follows:
-            self.repaint_picture()
+            self._repaint()
         elif not self._overdue.isActive():
             self._overdue.start()
 
-    def show_map(self, heat: HeatMap | None) -> None:
-        is_new, self.layer = (
-            heat is not None and self.layer is None,
-            MapLayer(heat) if heat else None,
-        )
-        if is_new:
-            self.fit()
-        self.refresh()
+    def show_view(self, view: View) -> None:
+        self.view = view
+        self._repaint()
 
-    def refresh(self) -> None:
-        self._overdue.stop()
-        if self.layer:
-            self.subtitle.say(f"mean rate by place of {self.layer.heat.moved}")
-        elif self.view:
-            self.subtitle.say(f"from above, {self.view.caption}")
-        super().refresh()
+    def show_map(self, heat: HeatMap | None) -> None:
+        is_switch, self.heat = (heat is None) != (self.heat is None), heat
+        self.fit() if is_switch else self.refresh()
+        self._repaint()
+
+    def set_dimmed(self, dimmed: bool) -> None:
+        """The nodes and the map are always current, so only the links are dimmed."""
+        if dimmed != self.dimmed:
+            self.dimmed = dimmed
+            self._repaint()
 
     def fit(self) -> None:
-        """Show every node, and the whole of a placement map."""
-        xs, ys = zip(*(self.picture.scenario.positions[node] for node in NODES), strict=True)
-        margin = max(0.07 * max(max(xs) - min(xs), max(ys) - min(ys)), 4)
-        edges = min(xs) - margin, max(xs) + margin, min(ys) - margin, max(ys) + margin
-        left, right, bottom, top = self.layer.heat.extent if self.layer else edges
-        self.picture.box.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
-        self._fitted = True
+        """Show every node, or the whole of a placement map."""
+        self._framed = self.plot.scenario.positions
+        self.refresh()
+        self.plot.fit()
 
-    def reveal(self) -> None:
-        """Fit again if a node has left a view that the user did not choose."""
-        area = self.picture.area.adjusted(-2, -2, 2, 2)
-        if self._fitted and not all(area.contains(self.picture.node_pixel(n)) for n in NODES):
+    def refit(self, only_if_needed: bool = False, may_shrink: bool = True) -> None:
+        """Fit again, unless the user chose the view. It is needed if a node is outside it."""
+        area = self.plot.area.adjusted(-2, -2, 2, 2)
+        is_cut = not all(area.contains(self.plot.node_pixel(node)) for node in NODES)
+        now, needed = (
+            max(high - low for low, high in network.ground_chart(positions, None).limits())
+            for positions in (self._framed, self.plot.scenario.positions)
+        )
+        is_needed = is_cut or (may_shrink and now > _ROOMY * needed)
+        if not self.plot.zoomed and (is_needed or not only_if_needed):
             self.fit()
+
+    def charts(self) -> list[Chart]:
+        chart = network.ground_chart(self._framed, self.heat)
+        x, y = (replace(axis, label="", unit="m") for axis in (chart.x, chart.y))
+        return [replace(chart, x=x, y=y)]
+
+    def printed(self) -> list[Chart]:
+        assert self.view is not None
+        (seen,), positions = super().printed(), self.view.result.scenario.positions
+        if self.heat:
+            chart = network.map_chart(positions, self.heat)
+        else:
+            chart = replace(network.network_chart(positions, self.view.slot), title=seen.title)
+        if self.plot.zoomed:
+            x, y = replace(chart.x, limits=seen.x.limits), replace(chart.y, limits=seen.y.limits)
+            chart = replace(chart, x=x, y=y)
+        return [chart]
 
     def table(self) -> Table:
         assert self.view is not None
         positions = self.view.result.scenario.positions
         return Table(("node", "x_m", "y_m"), [(node, *positions[node]) for node in NODES])
 
-    def draw(self, ink: Ink, area: QRectF) -> None:
-        plot, view, theme = self.picture, self.view, self.theme
+    def _repaint(self) -> None:
+        self._overdue.stop()
+        if self.heat:
+            self.subtitle.say(f"mean rate by place of {' with '.join(self.heat.moved)}")
+        elif self.view:
+            self.subtitle.say(("" if self.view.remark else "from above, ") + self.view.caption)
+        self.plot.repaint_data()
+
+    def _paint(self, painter: QPainter) -> None:
+        plot, view, area = self.plot, self.view, self.plot.area
         near = area.adjusted(-4000, -4000, 4000, 4000)  # dashing a line of a million pixels is slow
-        at = {node: _within(plot.node_pixel(node), near) for node in NODES}
-        if self.layer:
-            self.layer.draw(ink, plot)
-        elif view:
-            ink.painter.setOpacity(0.25 if self.dimmed else 1)
-            links.draw_links(ink, view.slot, at)
-            ink.painter.setOpacity(1)
-        for node in {plot.hovered, plot.selected if plot.hasFocus() else None} & set(NODES):
-            if node and theme is not PAPER:
-                ink.disc(at[node], 1.9 * nodes.RADIUS * ink.zoom, faded(theme.signal, 0.22), None)
-        listener, sender = SLOT_RELAYS[view.index if view else 0]
-        turnable = geometry.is_geometric(plot.scenario) and not plot.locked
-        facings = {surface: nodes.shown_facing(plot.scenario, surface) for surface in SURFACES}
-        for surface, facing in facings.items():
-            nodes.draw_surface(ink, surface, at[surface], facing, turnable)
-        for radio in ("S", "D", "R1", "R2"):
-            nodes.draw_radio(ink, radio, at[radio], sending=radio in ("S", sender))
-
-        boxes = {n: nodes.footprint(at[n], facings.get(n), turnable, ink.zoom) for n in NODES}
-        texts = {node: node for node in NODES}
-        texts |= {listener: f"{listener} listens", sender: f"{sender} sends"}
-        anchors = dict(boxes)
-        if view and not self.layer:
-            middle = (at["R1"] + at["R2"]) / 2
-            texts[_IRI], anchors[_IRI] = (
-                links.iri_label(view.slot),
-                QRectF(middle, middle).adjusted(-5, -5, 5, 5),
+        try:
+            at = {node: _within(plot.node_pixel(node), near) for node in NODES}
+            linked = view.slot if view and not self.heat else None
+            overlay = Overlay(
+                plot.scenario,
+                at,
+                view.index if view else 0,
+                linked,
+                self.dimmed,
+                plot.locked,
+                plot.lit,
             )
-        wanted = {
-            n: (anchors[n], ink.width(t, True) + 8, ink.line_height) for n, t in texts.items()
-        }
-        self.labels = nodes.place_labels(wanted, list(boxes.values()), area)
-        colours = dict(zip(SURFACES, theme.surfaces, strict=True)) | {_IRI: theme.interference}
-        for name, box in self.labels.items():
-            ink.painter.setOpacity(0.3 if self.dimmed and name == _IRI else 1)
-            if name != _IRI and not box.adjusted(-12, -12, 12, 12).intersects(boxes[name]):
-                ink.line(box.center(), at[name], pen(theme.muted))
-            ink.plate(box)
-            ink.text(
-                box.center().x(), box.center().y(), texts[name], colours.get(name, ""), 0.5, True
-            )
-        ink.painter.setOpacity(1)
-        if self.layer:
-            self.layer.draw_best(ink, plot)
-            self.layer.draw_bar(ink, area)
-
-    def _make_plot(self) -> Plot:
-        return TopView(self._paint)
-
-    def _veil(self, painter: QPainter, area: QRectF) -> None:
-        """The nodes are always current, so `draw` dims the links alone."""
-
-    def _leave_fit(self) -> None:
-        self._fitted = False
-
-    def _keep_fit(self) -> None:
-        if self._fitted:
-            self.fit()
+            self.labels = overlay.draw(ink := Ink(painter, plot.styling), area)
+            if self.heat and self.heat.best:
+                nodes.draw_star(ink, plot.pixel(*self.heat.best))
+        except Exception as error:  # one that escapes into Qt's painting crashes the process
+            sys.excepthook(type(error), error, error.__traceback__)
 
 
 def _within(point: QPointF, box: QRectF) -> QPointF:

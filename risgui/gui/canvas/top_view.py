@@ -5,13 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QLineF, QPointF, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter
 
 from risgui.gui.canvas import nodes
-from risgui.gui.panels.base import Plot
-from risgui.gui.theme import zoom_of
+from risgui.gui.plots.view import ChartView
 from risgui.model.channel import geometry
-from risgui.model.settings.nodes import NODES, REACH_M, SURFACES
+from risgui.model.settings.nodes import NODES, SURFACES
 from risgui.model.settings.scenario import Scenario
 
 _REACH_PIXELS = 16
@@ -25,36 +24,44 @@ _ARROWS: dict[int, tuple[int, int]] = {
 _ZOOMS: dict[int, float] = {Qt.Key.Key_Plus: 0.8, Qt.Key.Key_Equal: 0.8, Qt.Key.Key_Minus: 1.25}
 
 
-class TopView(Plot):
+class TopView(ChartView):
     """The plane in metres. A press takes the nearest node, so close neighbours are easy to grab."""
 
     grabbed = Signal()
     released = Signal()
     moved = Signal(str, float, float)
     turned = Signal(str, object)
+    fit_wanted = Signal()
 
     def __init__(self, paint: Callable[[QPainter], None]) -> None:
-        super().__init__(paint, unit="m")
+        super().__init__()
+        self._paint = paint
         self.scenario, self.locked = Scenario(), False
         self.selected = "R1"
         self.hovered: str | None = None
         self._held: str | None = None
         self._offset = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMouseEnabled(True, True)
-        self.setAspectLocked(True)
+
+    @property
+    def lit(self) -> set[str]:
+        """The node under the pointer, and the one that the keys would move."""
+        return {self.hovered or "", self.selected if self.hasFocus() else ""} & set(NODES)
 
     def node_pixel(self, node: str) -> QPointF:
-        return self.pixel(*self.scenario.positions[node])
+        return QPointF(self.box.mapViewToScene(QPointF(*self.scenario.positions[node])))
 
-    def zoom_by(self, factor: float) -> None:
-        """Zoom about the middle."""
-        self.box.scaleBy((factor, factor))
-        self.box.sigRangeChangedManually.emit([True, True])
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self.repaint_data()
 
-    def wheelEvent(self, event: Any) -> None:
-        if self._may_zoom(out=event.angleDelta().y() < 0):
-            super().wheelEvent(event)
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.repaint_data()
+
+    def drawForeground(self, painter: QPainter, exposed: Any) -> None:
+        painter.save()
+        painter.setClipRect(self.inside)
+        self._paint(painter)
+        painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton or self._held:
@@ -65,13 +72,14 @@ class TopView(Plot):
             return
         self.selected = self._held.removesuffix(_HANDLE)
         self._offset = self.node_pixel(self.selected) - event.position()
+        self._hover(None)
         self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
-        self.viewport().update()
+        self.repaint_data()
         self.grabbed.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._held is None:
-            self._hover(None if event.buttons() else self._nearest(event.position()))
+            self._light(None if event.buttons() else self._nearest(event.position()))
             super().mouseMoveEvent(event)
         elif self._held.endswith(_HANDLE):
             angle = QLineF(self.node_pixel(self.selected), event.position()).angle() - 90
@@ -94,27 +102,29 @@ class TopView(Plot):
             return
         self._held = self.hovered = None
         self.viewport().unsetCursor()
-        self._hover(self._nearest(event.position()))
+        self._light(self._nearest(event.position()))
         self.released.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         target = self._nearest(event.position())
         if target and target.endswith(_HANDLE):
             self.turned.emit(target.removesuffix(_HANDLE), "auto")
-        else:
+        elif target:
             self.mousePressEvent(event)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self.fit_wanted.emit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
         if key == Qt.Key.Key_Space:
             names = list(NODES)
             self.selected = names[(names.index(self.selected) + 1) % len(names)]
-            self.viewport().update()
+            self.repaint_data()
         elif key in _ARROWS and not self.locked:
             step = 0.1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1.0
             (x, y), (dx, dy) = self.scenario.positions[self.selected], _ARROWS[key]
             self.moved.emit(self.selected, x + step * dx, y + step * dy)
-        elif key in _ZOOMS and self._may_zoom(out=_ZOOMS[key] > 1):
+        elif key in _ZOOMS:
             self.zoom_by(_ZOOMS[key])
         else:
             event.ignore()
@@ -122,22 +132,20 @@ class TopView(Plot):
     def _metres_per_pixel(self) -> float:
         return float(self.box.viewRect().width() / max(self.area.width(), 1))
 
-    def _may_zoom(self, out: bool) -> bool:
-        height = self.box.viewRect().height()
-        return bool(height < 10 * REACH_M if out else height > 1)
+    def _cursor(self, on_legend: bool) -> Qt.CursorShape:
+        return Qt.CursorShape.OpenHandCursor if self.hovered else Qt.CursorShape.ArrowCursor
 
-    def _hover(self, target: str | None) -> None:
+    def _light(self, target: str | None) -> None:
         if target != self.hovered:
             self.hovered = target
-            shape = Qt.CursorShape.OpenHandCursor if target else Qt.CursorShape.ArrowCursor
-            self.viewport().setCursor(shape)
-            self.viewport().update()
+            self.viewport().setCursor(self._cursor(False))
+            self.repaint_data()
 
     def _nearest(self, point: QPointF) -> str | None:
         """The node or handle under the pointer. Among nodes in one place, the selected one."""
         if self.locked:
             return None
-        zoom, distances = zoom_of(self), {}
+        zoom, distances = self.styling.zoom, {}
         for node in (self.selected, *NODES):
             centre = self.node_pixel(node)
             distances[node] = QLineF(centre, point).length()

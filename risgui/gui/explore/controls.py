@@ -1,5 +1,6 @@
 """The sidebar: a control for every setting, with the rare ones folded away."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QSpinBox
@@ -60,7 +61,7 @@ def _explanation(keys: tuple[str, ...], reasons: list[str | None]) -> str:
 class Controls(Sidebar):
     """Shows the document's settings, and edits them."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, edit: Callable[[dict[str, object]], None]) -> None:
         declared = PARAMETERS | SCALARS
         fields = {key: field_for(declared[key]) for keys in GROUPS.values() for key in keys}
         follow, mirror = QCheckBox("Surface follows its relay"), QCheckBox("Mirror the layout")
@@ -81,7 +82,8 @@ class Controls(Sidebar):
         )
         super().__init__(column(imported, *folds.values(), None, gap=2))
 
-        self._document = document
+        self._document, self._apply = document, edit
+        self._reasons_for: object = None
         self.fields: dict[str, Field] = fields
         self.folds, self.follow, self.mirror, self.radio, self.draw = (
             folds,
@@ -108,15 +110,20 @@ class Controls(Sidebar):
         self._unfold_what_is_set()
 
     def _edit(self, key: str, value: object) -> None:
-        self._document.edit({key: value})
+        self._apply({key: value})
 
     def _refresh(self) -> None:
         request = self._document.request
         scenario = request.effective
+        for key, field in self.fields.items():
+            field.display(scenario.get(key))
+        facts = request.method, request.channels, scenario.radio, request.draw
+        if facts == self._reasons_for:  # as at every step of a drag
+            return
+        self._reasons_for = facts
         for title, keys in GROUPS.items():
             reasons = [_reason(key, request) for key in keys]
             for key, reason in zip(keys, reasons, strict=True):
-                self.fields[key].display(scenario.get(key))
                 self.fields[key].disable(reason)
             if title in (*_OPEN, "Positions"):
                 self.folds[title].explain(_explanation(keys, reasons))

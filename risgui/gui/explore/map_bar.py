@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from risgui.charts.chart import HeatMap
-from risgui.gui.canvas.panel import CanvasPanel
+from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.state.document import Document
 from risgui.gui.widgets.basic import ElidedLabel, column, plain_tip, row, tool
+from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
 from risgui.solvers.registry import METHODS
-from risgui.studies.placement import Placement
+from risgui.studies.placement import DEFAULT_METHOD, MapReport, Placement
 
 MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",), ("D",))
 
@@ -21,10 +21,11 @@ class MapBar(QWidget):
     export_wanted = Signal()
 
     def __init__(
-        self, document: Document, canvas: CanvasPanel, controller: StudyController
+        self, document: Document, explore: ExploreTab, controller: StudyController
     ) -> None:
         super().__init__()
-        self._document, self._canvas, self.controller = document, canvas, controller
+        self._document, self._explore, self.controller = document, explore, controller
+        self._canvas = canvas = explore.canvas
         self.plan: Placement | None = None
         self.menu = QMenu("Placement &map", self)
         for move in MOVES:
@@ -45,7 +46,6 @@ class MapBar(QWidget):
         buttons = row(self.status, self.best, self._stop, self._export, clear, gap=4)
         self.setLayout(column(buttons, self.remark, gap=1))
         canvas.box.addWidget(self)
-        canvas.chrome.append(self)
         self.hide()
         controller.changed.connect(self._refresh)
         document.changed.connect(self._check)
@@ -61,8 +61,8 @@ class MapBar(QWidget):
         self.controller.clear()
 
     def move_to_best(self) -> None:
-        if self.plan and self._canvas.layer:
-            self._document.edit(self.plan.moved_to(self._canvas.layer.heat.best))
+        if self.plan and self._canvas.heat and self._canvas.heat.best:
+            self._document.edit(self.plan.moved_to(self._canvas.heat.best))
 
     def _check(self) -> None:
         """A map goes as soon as it no longer describes the scenario."""
@@ -76,21 +76,23 @@ class MapBar(QWidget):
 
     def _method(self) -> str:
         method = self._document.request.method
-        return "certified" if METHODS[method].slow else method
+        return DEFAULT_METHOD if METHODS[method].slow else method
 
     def _refresh(self) -> None:
         controller, report = self.controller, self.controller.report
-        heat = report and report.picture
-        ready = isinstance(heat, HeatMap) and bool(np.isfinite(heat.rates).any())
-        self._canvas.show_map(heat if isinstance(heat, HeatMap) and ready else None)
+        heat = report.heat if isinstance(report, MapReport) else None
+        ready = heat is not None and bool(np.isfinite(heat.rates).any())
+        self._canvas.show_map(heat if ready else None)
+        self._explore.moving_together = self.plan.move if self.plan else ()
         self.setVisible(self.plan is not None)
         self._canvas.caption.yield_room(self.plan is not None)
         self._stop.setVisible(controller.running)
         self._export.setVisible(ready and not controller.running)
-        self.best.setEnabled(ready)
+        self.best.setEnabled(bool(heat and heat.best))
         if self.plan:
             done = f"{self.plan.method.label}, mean of {self.plan.study.draws} draws."
             found, notices = (report.findings, report.notices) if report else ((), ())
+            notices = [in_words(notice) for notice in notices]
             second = controller.status if controller.fraction < 1 else done
             if notices:
                 second = f"{second if controller.running else ''} {notices[0]}".strip()

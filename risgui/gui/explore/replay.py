@@ -16,7 +16,7 @@ class Replay(QWidget):
         super().__init__()
         self.button = tool("Replay", "Play the run from its first iteration", self.toggle)
         self.slider, self._count = Slider("Replayed iteration"), label(role="muted")
-        self.slider.setToolTip("Walk the phase maps, phasors and canvas through the iterations.")
+        self.slider.setToolTip("Walk the cards and panels through the iterations.")
         self.slider.valueChanged.connect(self._moved)
         self.slider.sliderPressed.connect(self.pause)
         self._timer = QTimer(self, interval=_FRAME_MS)
@@ -50,6 +50,11 @@ class Replay(QWidget):
             self._timer.start(
                 max(_FRAME_MS, min(400, _FRAME_MS * _FRAMES // self.slider.maximum()))
             )
+
+    def finish(self) -> None:
+        """Go to the end."""
+        self.pause()
+        self.slider.setValue(self.slider.maximum())
 
     def pause(self) -> None:
         if self._timer.isActive():

@@ -1,25 +1,31 @@
 """The Explore tab: the controls, and the panels that show the live result."""
 
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QSplitter, QWidget
 
+from risgui.charts.convergence import ColouredRun, coloured
 from risgui.files.presets import presets
 from risgui.gui.canvas.panel import CanvasPanel
+from risgui.gui.explore.cards import Cards
 from risgui.gui.explore.controls import Controls
 from risgui.gui.explore.replay import Replay
-from risgui.gui.panels.base import Panel
+from risgui.gui.panels.base import Panel, ResultPanel
 from risgui.gui.panels.budget import BudgetPanel
 from risgui.gui.panels.convergence import ConvergencePanel
 from risgui.gui.panels.phase_maps import PhaseMapPanel
 from risgui.gui.panels.phasors import PhasorPanel
-from risgui.gui.panels.readouts import Readouts
 from risgui.gui.state.document import Document
 from risgui.gui.state.view import View
 from risgui.gui.theme import Theme
-from risgui.gui.widgets.basic import column, row, tool
+from risgui.gui.widgets.basic import ElidedLabel, column, row, tool
+from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.live import LiveSolver
-from risgui.model.settings.layout import move_node
+from risgui.model.settings.layout import keep_together, move_node
 from risgui.solvers.result import Result
 
 _MOST_PINS = 4
@@ -48,31 +54,37 @@ class ExploreTab(QWidget):
         super().__init__()
         self._document, self._live = document, live
         self.view: View | None = None
-        self._pins: list[Result] = []
-        self.controls, self.readouts, self.replay = Controls(document), Readouts(), Replay()
+        self._was_in_gesture = False
+        self._pins: list[ColouredRun] = []
+        self.moving_together: tuple[str, ...] = ()
+        """The nodes of the placement map on show, which a move keeps in step."""
+        self.controls, self.cards, self.replay = Controls(document, self._edit), Cards(), Replay()
         self.canvas, self.budget, self.convergence = (
             CanvasPanel(),
             BudgetPanel(),
             ConvergencePanel(),
         )
         self.phase_maps, self.phasors = PhaseMapPanel(), PhasorPanel()
-        self.panels: list[Panel] = [
+        self.panels: list[ResultPanel] = [
             self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors,
         ]  # fmt: skip
-        self._shown: list[Panel | Readouts] = [*self.panels, self.readouts]
+        self._shown: list[ResultPanel | Cards] = [*self.panels, self.cards]
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         top = _splitter(across, {self.canvas: 68, self.budget: 32})
         bottom = _splitter(across, {self.convergence: 39, self.phase_maps: 31, self.phasors: 30})
-        self.splitters = [_splitter(down, {top: 60, bottom: 40}), top, bottom]
-        results = column(self.readouts, gap=6)
+        self.splitters = [_splitter(down, {top: 57, bottom: 43}), top, bottom]
+        results = column(self.cards, gap=6)
         results.addWidget(self.splitters[0], 1)
         self.setLayout(layout := row(self.controls, results))
         layout.setContentsMargins(6, 4, 6, 0)
         self._add_tools()
 
-        plot = self.canvas.picture
+        plot = self.canvas.plot
         plot.grabbed.connect(document.begin_gesture)
         plot.released.connect(document.end_gesture)
+        for panel in self.panels:
+            panel.fill_toggled.connect(partial(self._fill, panel))
+        document.stepped.connect(self.canvas.refit)
         plot.moved.connect(self._move)
         plot.turned.connect(lambda name, angle: document.edit({f"radio.facing_deg.{name}": angle}))
         document.changed.connect(self._show_document)
@@ -88,9 +100,16 @@ class ExploreTab(QWidget):
 
     def pin(self) -> None:
         """Keep the run on show in the convergence plot, for as long as the channels stay."""
-        if self._live.result and self._live.result not in self._pins:
-            self._pins = [*self._pins, self._live.result][-_MOST_PINS:]
+        if self.view and not self._live.dimmed and self.view.run not in self._pins:
+            self._pins = [*self._pins, self.view.run][-_MOST_PINS:]
             self._show_view()
+
+    def come_back(self) -> bool:
+        """Undo a panel's filling of the window. Returns whether one did."""
+        filling = [panel for panel in self.panels if panel.fills_window]
+        for panel in filling:
+            panel.toggle_fill()
+        return bool(filling)
 
     def unpin(self) -> None:
         self._pins = []
@@ -110,20 +129,37 @@ class ExploreTab(QWidget):
         self._unpin = tool("Unpin", "Remove the pinned runs", self.unpin)
         self.convergence.tools.addLayout(row(self._pin, self._unpin, gap=4))
         self._unpin.hide()
+        self.pin_note = ElidedLabel("muted")
+        self.pin_note.hide()
+        self.convergence.box.addWidget(self.pin_note)
         self.convergence.box.addWidget(self.replay)
         self.replay.moved.connect(self._show_view)
-        self.convergence.chrome.append(self.replay)
 
     def _move(self, node: str, x: float, y: float) -> None:
         ties = self.controls.follow.isChecked(), self.controls.mirror.isChecked()
-        self._document.edit(move_node(self._document.scenario.positions, node, (x, y), *ties))
+        changes = move_node(self._document.scenario.positions, node, (x, y), *ties)
+        self._edit(changes)
+
+    def _edit(self, changes: Mapping[str, Any]) -> None:
+        positions = self._document.scenario.positions
+        self._document.edit(keep_together(positions, changes, self.moving_together))
+
+    def _fill(self, chosen: Panel, fills: bool) -> None:
+        """Give one panel the whole tab, or bring the others back as they were."""
+        rows = [row for row in self.splitters[1:] if not row.isAncestorOf(chosen)]
+        for widget in (self.controls, self.cards, *rows, *self.panels):
+            if widget is not chosen:
+                widget.setVisible(not fills)
 
     def _show_document(self) -> None:
         request = self._document.request
         follows = self._document.in_gesture and self._live.running and not self._live.dimmed
         self.canvas.show_layout(request.scenario, request.channels is not None, follows)
-        if not self._document.in_gesture:
-            self.canvas.reveal()
+        for panel in self.panels:
+            panel.set_steady(self._document.in_gesture)
+        if not self._document.in_gesture:  # the view stays as it is at the end of a drag
+            self.canvas.refit(only_if_needed=True, may_shrink=not self._was_in_gesture)
+        self._was_in_gesture = self._document.in_gesture
         self._show_caption()
 
     def _show_caption(self) -> None:
@@ -134,7 +170,9 @@ class ExploreTab(QWidget):
         if live.result is None:
             hint = live.status
         steady = self._document.in_gesture
-        self.canvas.caption.say(hint, [live.status] if live.error else notices, steady)
+        self.canvas.caption.say(
+            hint, [*map(in_words, [live.status] if live.error else notices)], steady
+        )
 
     def _show_result(self) -> None:
         if result := self._live.result:
@@ -148,11 +186,17 @@ class ExploreTab(QWidget):
     def _show_view(self) -> None:
         if (result := self._live.result) is None:
             return
-        comparable = [pin for pin in self._pins if _same_channels(pin, result)]
-        self._unpin.setVisible(bool(comparable))
-        self._pin.setEnabled(result not in comparable)
-        pinned = tuple(pin for pin in comparable if pin is not result)
-        self.view = View(result, self.slots.checkedId(), self.replay.iteration, pinned)
+        comparable = [pin for pin in self._pins if _same_channels(pin.result, result)]
+        pinned = tuple(pin for pin in comparable if pin.result is not result)
+        self._unpin.setVisible(bool(self._pins))
+        self._pin.setEnabled(len(pinned) == len(comparable))
+        hidden = len(self._pins) - len(comparable)
+        self.pin_note.say(f"Pins hidden: {hidden}, from other channels or powers.")
+        self.pin_note.setVisible(bool(hidden))
+        self.view = View(
+            coloured(result, comparable), self.slots.checkedId(), self.replay.iteration, pinned,
+            self._live.result_state,
+        )  # fmt: skip
         for each in self._shown:
             each.show_view(self.view)
 

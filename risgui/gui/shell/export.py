@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Signal, SignalInstance
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
-from risgui.charts import printing
+from risgui.charts.printing import COLUMN, SLIDE, SUFFIXES, Size, figure_bytes
 from risgui.files.disk import Content, write_files
 from risgui.files.result_files import provenance, result_files
 from risgui.files.scenario_file import beside
@@ -19,12 +20,14 @@ from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.pictures import png_bytes, print_image
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.file_thread import FileThread
+from risgui.gui.workers.study import StudyController
 from risgui.solvers.result import Result
-from risgui.studies.report import Report
+
+_SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PNG, PDF, SVG)…": SLIDE}
 
 
 class Exporter(QObject):
-    """Pictures are taken here; encoding and writing them are errands."""
+    """What to export is settled here; drawing and writing it are left to the file thread."""
 
     said = Signal(str)
 
@@ -41,38 +44,62 @@ class Exporter(QObject):
         self._file_thread, self._on_paper = file_thread, on_paper
         self.menu = QMenu("&Export", window)
         self.menu.addAction("&Everything into a folder…", "Ctrl+E", self.everything)
-        self.menu.addAction("&Window as PNG…", partial(self.picture, None))
-        self.menu.addAction("&Copy the window", "Ctrl+Shift+C", partial(self.copy_picture, None))
+        self.menu.addAction("&Window as PNG…", self.window_picture)
+        self.menu.addAction("&Copy the window", "Ctrl+Shift+C", self.copy_window)
         self.menu.addSeparator()
         for panel in explore.panels:
-            menu = self.menu.addMenu(panel.title)
-            menu.addAction("Save as &PNG…", partial(self.picture, panel))
-            menu.addAction("Save the numbers as &CSV…", partial(self.numbers, panel))
+            panel.exports = menu = self.menu.addMenu(panel.title)
+            for text, size in _SIZES.items():
+                menu.addAction(text, partial(self.picture, panel, size))
+            menu.addAction("Save the numbers as CS&V…", partial(self.numbers, panel))
             menu.addAction("Copy the p&icture", partial(self.copy_picture, panel))
             menu.addAction("Copy the &numbers", partial(self.copy_numbers, panel))
-            panel.offer(menu)
+        self.menu.addSeparator()
 
-    def picture(self, panel: Panel | None) -> None:
-        """Save a panel, or with None the window, as PNG."""
-        name = panel.name if panel else "window"
-        if (panel is None or self._result()) and (path := self._path(name, (".png",))):
-            image = self._images([panel])[0]
+    def add_study(
+        self,
+        title: str,
+        name: str,
+        controller: StudyController,
+        wanted: SignalInstance,
+        panel: Panel | None = None,
+    ) -> None:
+        """Offer a study's figure: as `panel` shows it, or else as its report has it."""
+        menu = self.menu.addMenu(title)
+        for text, size in _SIZES.items():
+            menu.addAction(text, partial(self._figure, controller, name, panel, size))
+        wanted.connect(menu.actions()[0].trigger)
+        if panel:
+            panel.exports = menu
+
+    def window_picture(self) -> None:
+        if path := self._path("window", (".png",)):
+            image = self._window_image()
             self._write(lambda: {path: png_bytes(image)}, path)
+
+    def picture(self, panel: Panel, size: Size = COLUMN) -> None:
+        """Save a panel, drawn for print."""
+        if self._result() and (path := self._path(panel.name, SUFFIXES)) and self._result():
+            charts = panel.printed()
+            self._write(lambda: {path: figure_bytes(charts, path.suffix.lower(), size)}, path)
 
     def numbers(self, panel: Panel) -> None:
         """Save the numbers behind a panel as CSV, with their scenario beside them."""
         if (
             self._result()
-            and (path := self._path(panel.name, (".csv",)))
+            and (path := self._path(panel.table_name, (".csv",)))
             and (result := self._result())
         ):
             table = panel.table()
             self._write(lambda: {path: table.csv(), beside(path): provenance(result)}, path)
 
-    def copy_picture(self, panel: Panel | None) -> None:
-        if panel is None or self._result():
-            QApplication.clipboard().setImage(self._images([panel])[0])
-            self.said.emit("Copied the picture.")
+    def copy_window(self) -> None:
+        self._copy(self._window_image())
+
+    def copy_picture(self, panel: Panel) -> None:
+        if self._result():
+            draw = partial(figure_bytes, panel.printed(), ".png")
+            self._file_thread.run(draw, lambda data: self._copy(QImage.fromData(data)))
 
     def copy_numbers(self, panel: Panel) -> None:
         if self._result():
@@ -80,34 +107,44 @@ class Exporter(QObject):
             self.said.emit("Copied the numbers.")
 
     def everything(self) -> None:
-        """All that `solve --out` writes, and each panel's picture and numbers."""
+        """All that `solve --out` writes, and each panel's picture and numbers: of the run's end."""
         if not self._result():
             return
-        folder = dialogs.folder_to_fill(
-            self._window, "Export into a folder", self._file_actions.folder
-        )
-        if folder is None or (result := self._result()) is None:
+        start = self._file_actions.folder
+        if (folder := dialogs.folder_to_fill(self._window, "Export into a folder", start)) is None:
             return
-        panels = self._explore.panels
-        names = [*(panel.name for panel in panels), "window"]
-        images = dict(
-            zip((folder / f"{n}.png" for n in names), self._images([*panels, None]), strict=True)
-        )
-        tables = {folder / f"{panel.name}.csv": panel.table().csv() for panel in panels}
-        files = result_files(result, folder) | tables
-        if dialogs.may_replace(self._window, [*files, *images]):
+        self._explore.replay.finish()
+        if (result := self._result()) is None:
+            return
+        panels, window = self._explore.panels, self._window_image()
+        files = result_files(result, folder)
+        files |= {folder / f"{panel.table_name}.csv": panel.table().csv() for panel in panels}
+        pictures: dict[Path, Callable[[], bytes]] = {
+            folder / f"{panel.name}.png": partial(figure_bytes, panel.printed(), ".png")
+            for panel in panels
+        }
+        pictures[folder / "window.png"] = partial(png_bytes, window)
+        if dialogs.may_replace(self._window, [*files, *pictures]):
             self._file_actions.remember_folder(folder)
-            self._write(lambda: files | {path: png_bytes(i) for path, i in images.items()}, folder)
+            self._write(lambda: files | {path: draw() for path, draw in pictures.items()}, folder)
 
-    def figure(self, report: Report | None, name: str) -> None:
+    def _figure(
+        self, controller: StudyController, name: str, panel: Panel | None, size: Size
+    ) -> None:
         """Save a study as a figure to publish, with its CSV and scenario."""
-        if report is None:
+        if controller.report is None:
             dialogs.show_error(self._window, "There is nothing to export yet; start it first")
-        elif path := self._path(name, (*printing.SUFFIXES, ".csv")):
+        elif (path := self._path(name, (*SUFFIXES, ".csv"))) and (report := controller.report):
+            if panel and (charts := panel.printed()):
+                report = replace(report, picture=charts[0])
             csv = path.with_suffix(".csv")
             plots = [] if path.suffix.lower() == ".csv" else [path]
             if not plots or dialogs.may_replace(self._window, [csv]):
-                self._write(partial(report.files, csv, plots), path)
+                self._write(partial(report.files, csv, plots, size), path)
+
+    def _copy(self, image: QImage) -> None:
+        QApplication.clipboard().setImage(image)
+        self.said.emit("Copied the picture.")
 
     def _result(self) -> Result | None:
         view = self._explore.view
@@ -122,9 +159,9 @@ class Exporter(QObject):
             self._file_actions.remember_folder(path.parent)
         return path
 
-    def _images(self, panels: list[Panel | None]) -> list[QImage]:
+    def _window_image(self) -> QImage:
         with self._on_paper():
-            return [print_image(p or self._window, p.chrome if p else []) for p in panels]
+            return print_image(self._window)
 
     def _write(self, files: Callable[[], dict[Path, Content]], place: Path) -> None:
         self.said.emit("Exporting…")

@@ -130,7 +130,7 @@ class FileActions(QObject):
 
     def _save_to(self, path: Path) -> bool:
         try:
-            save_scenario(self._document.scenario, path)
+            save_scenario(self._document.stored, path)
         except InputError as error:
             dialogs.show_error(self._window, str(error))
             return False
@@ -142,7 +142,7 @@ class FileActions(QObject):
 
     def _keep_unsaved(self) -> None:
         if not self._document.in_gesture:
-            self._store.keep_unsaved(self._document.scenario if self._document.unsaved else None)
+            self._store.keep_unsaved(self._document.stored if self._document.unsaved else None)
 
     def _recent(self) -> list[str]:
         names: list[object] = self._store.get("recent", [])

@@ -92,12 +92,13 @@ def _twin(action: QAction, box: QCheckBox) -> None:
 
 
 def _run(menu: QMenu, window: Shell) -> None:
-    menu.addAction("&Solve again", "Ctrl+R", window.live.run)
+    again = menu.addAction("&Solve again", "Ctrl+R", window.live.run)
     menu.addAction("S&top", "Esc", window.stop)
-    menu.addAction("&Pin this run", "Ctrl+P", window.explore.pin)
-    menu.addAction("&Replay", "Ctrl+L", window.explore.replay.toggle)
+    pin = menu.addAction("&Pin this run", "Ctrl+P", window.explore.pin)
+    replay = menu.addAction("&Replay", "Ctrl+L", window.explore.replay.toggle)
     menu.addSeparator()
-    menu.addMenu(window.map_bar.menu)
+    for action in (again, pin, replay, menu.addMenu(window.map_bar.menu)):
+        window.toolbar.tabs.currentChanged.connect(lambda tab, a=action: a.setVisible(tab == 0))
 
 
 def _view(menu: QMenu, window: Shell) -> None:

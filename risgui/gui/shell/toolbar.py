@@ -39,11 +39,14 @@ class Toolbar(QToolBar):
         export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         stretch = QWidget()
         stretch.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        for widget in (
-            self.tabs, label("Preset", "muted"), self.presets, label(" Method", "muted"),
-            self.methods, self.run, fading, stretch, export,
-        ):  # fmt: skip
+        for widget in (self.tabs, label("Preset", "muted"), self.presets):
             self.addWidget(widget)
+        self._solving = [
+            self.addWidget(w) for w in (label(" Method", "muted"), self.methods, self.run)
+        ]
+        for other in (fading, stretch, export):
+            self.addWidget(other)
+        self.tabs.currentChanged.connect(self._suit_tab)
         self.presets.activated.connect(self._open_preset)
         self.methods.activated.connect(lambda: document.use_method(self.methods.currentData()))
         document.changed.connect(self._refresh)
@@ -52,6 +55,11 @@ class Toolbar(QToolBar):
 
     def toggle(self) -> None:
         (self._live.stop if self._live.running else self._live.run)()
+
+    def _suit_tab(self, index: int) -> None:
+        """A sweep has schemes and a Start of its own."""
+        for action in self._solving:
+            action.setVisible(index == 0)
 
     def _open_preset(self) -> None:
         self._file_actions.open_preset(self.presets.currentData())

@@ -40,7 +40,7 @@ class MainWindow(QMainWindow):
         self.file_actions = FileActions(self, self.document, store, self.file_thread)
         self.explore = ExploreTab(self.document, self.live)
         self.sweep = SweepTab(self.document, StudyController(store, self))
-        self.map_bar = MapBar(self.document, self.explore.canvas, StudyController(store, self))
+        self.map_bar = MapBar(self.document, self.explore, StudyController(store, self))
         self.exporter = Exporter(
             self, self.explore, self.file_actions, self.file_thread, self._on_paper
         )
@@ -60,7 +60,6 @@ class MainWindow(QMainWindow):
         for widget, stretch in ((self.status, 1), (self._sweeping, 0), (self._progress, 0)):
             self.statusBar().addPermanentWidget(widget, stretch)
         self.setAcceptDrops(True)
-        self.explore.canvas.picture.setAcceptDrops(False)
 
         self.toolbar.tabs.currentChanged.connect(pages.setCurrentIndex)
         self.document.changed.connect(self._show_title)
@@ -69,16 +68,12 @@ class MainWindow(QMainWindow):
         self.file_thread.failed.connect(self._fail)
         self.file_actions.said.connect(self.status.say)
         self.exporter.said.connect(self.status.say)
-        self.exporter.menu.addSeparator()
-        for title, name, owner in (
-            ("&Sweep", "sweep", self.sweep),
-            ("Placement &map", "map", self.map_bar),
-        ):
-            action = self.exporter.menu.addAction(f"{title} as a figure…")
-            action.triggered.connect(
-                lambda _=False, o=owner, n=name: self.exporter.figure(o.controller.report, n)
-            )
-            owner.export_wanted.connect(action.trigger)
+        self.exporter.add_study(
+            "&Sweep", "sweep", self.sweep.controller, self.sweep.export_wanted, self.sweep.panel
+        )
+        self.exporter.add_study(
+            "Placement &map", "map", self.map_bar.controller, self.map_bar.export_wanted
+        )
         self._restore_layout()
         self._zoom = theme.zoom_of(self)
         remembered = store.get("theme", "")
@@ -86,7 +81,7 @@ class MainWindow(QMainWindow):
         self._paint_with(theme.THEMES[self.theme_name])
         add_menus(self.menuBar(), self)
         self._show_title()
-        self.explore.canvas.picture.setFocus()
+        self.explore.canvas.plot.setFocus()
         self.live.run()
 
     def use_theme(self, name: str) -> None:
@@ -94,10 +89,14 @@ class MainWindow(QMainWindow):
         self._paint_with(theme.THEMES[name])
 
     def stop(self) -> None:
-        """Stop whatever runs on the tab in front."""
+        """Stop whatever runs on the tab in front. If nothing does, bring its panels back."""
         if self.sweep.isVisible():
+            if self.sweep.panel.fills_window and not self.sweep.controller.running:
+                self.sweep.panel.toggle_fill()
             self.sweep.controller.stop()
         else:
+            if not (self.live.running or self.map_bar.controller.running):
+                self.explore.come_back()
             self.live.stop()
             self.map_bar.controller.stop()
 
@@ -109,6 +108,7 @@ class MainWindow(QMainWindow):
         if self._closed:
             return
         self._closed = True
+        self.explore.come_back()
         self._save_layout()
         self.hide()
         self.explore.replay.pause()
@@ -124,7 +124,7 @@ class MainWindow(QMainWindow):
             part.close()
         compiler.stop()
         self._store.keep_unsaved(
-            self.document.scenario if keep_unsaved and self.document.unsaved else None
+            self.document.stored if keep_unsaved and self.document.unsaved else None
         )
         self._store.close()
 

@@ -12,7 +12,7 @@ from risgui.model.channel.sources import ChannelSource, source_of
 from risgui.model.settings.scenario import Scenario
 
 _UNDO_STEPS = 500
-_FRAME_MS = 20
+_FRAME_MS = 10
 """A mouse reports faster than we can draw, so a gesture's changes are announced at this pace."""
 
 
@@ -41,6 +41,7 @@ class _Origin:
 
     path: Path | None
     saved: Scenario
+    method: str
 
 
 class Document(QObject):
@@ -50,10 +51,12 @@ class Document(QObject):
     """The request, its file or the gesture has changed."""
     loaded = Signal()
     """A whole new scenario has replaced the last."""
+    stepped = Signal()
+    """Undo or Redo has been at work."""
 
     def __init__(self, request: Request, path: Path | None, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.request, self._origin = request, _Origin(path, request.scenario)
+        self.request, self._origin = request, _Origin(path, request.scenario, request.method)
         self._undo: deque[tuple[Request, _Origin]] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[tuple[Request, _Origin]] = deque()
         self.in_gesture = self._gesture_has_step = self._unannounced = False
@@ -72,7 +75,16 @@ class Document(QObject):
 
     @property
     def unsaved(self) -> bool:
-        return self.scenario != self._origin.saved
+        """Trying another method is a change only to a scenario that has a file."""
+        origin = self._origin
+        return self.scenario != origin.saved or bool(
+            origin.path and self.request.method != origin.method
+        )
+
+    @property
+    def stored(self) -> Scenario:
+        """The scenario as it is saved: with its method."""
+        return self.scenario.replace({"method": self.request.method})
 
     @property
     def can_undo(self) -> bool:
@@ -102,16 +114,19 @@ class Document(QObject):
 
     def load(self, scenario: Scenario, path: Path | None, method: str | None = None) -> None:
         """Start on another scenario, and on its geometry rather than on imported channels."""
-        self._go(Request(scenario, method or self.request.method), _Origin(path, scenario))
+        method = method or scenario.method or self.request.method
+        self._go(Request(scenario, method), _Origin(path, scenario, method))
         self.loaded.emit()
 
     def restore(self, scenario: Scenario) -> None:
         """As `load`, for a scenario that was never saved."""
-        self._go(Request(scenario, self.request.method), _Origin(None, Scenario()))
+        method = scenario.method or self.request.method
+        self._go(Request(scenario, method), _Origin(None, Scenario(), method))
         self.loaded.emit()
 
     def mark_saved(self, path: Path) -> None:
-        self._origin.path, self._origin.saved = path, self.scenario
+        origin = self._origin
+        origin.path, origin.saved, origin.method = path, self.scenario, self.request.method
         self.changed.emit()
 
     def begin_gesture(self) -> None:
@@ -136,8 +151,7 @@ class Document(QObject):
             self.request, self._origin = source.pop()
             self._gesture_has_step = False
             self.changed.emit()
-            if self._origin is not before:
-                self.loaded.emit()
+            (self.stepped if self._origin is before else self.loaded).emit()
 
     def _go(self, request: Request, origin: _Origin) -> None:
         if request == self.request and origin == self._origin:

@@ -41,11 +41,13 @@ def _suggestion(key: str) -> str:
         return ", ".join(parameter.words or "123")
     stops = [stop for stop in slider_stops(parameter) if abs(stop) < float("inf")]
     picks = dict.fromkeys(stops[round(i * (len(stops) - 1) / 5)] for i in range(6))
-    return ", ".join(parameter.show(value, "pi") for value in picks)
+    return ", ".join(parameter.show(value) for value in picks)
 
 
 class SweepForm(Sidebar):
     edited = Signal()
+    sweep_edited = Signal()
+    """Anything but the draws, which the figures use too."""
 
     def __init__(self) -> None:
         titles = [(key, parameter.title) for key, parameter in SCALARS.items()]
@@ -77,20 +79,21 @@ class SweepForm(Sidebar):
         self.keys, self.values, self.schemes, self.draws = keys, values, schemes, draws
         self.figures, self.start, self.progress = figures, start, progress
         self.message, self.problem = message, problem
-        self._draws = DEFAULT_DRAWS
+        self.draw_count = DEFAULT_DRAWS
         start.setObjectName("primary")
+        self.sweep_edited.connect(self.edited)
         keys[0].choose("snr_db")
         values[1].setEnabled(False)
-        draws.display(self._draws)
+        draws.display(self.draw_count)
         draws.edited.connect(self._set_draws)
         for index, (choice, text) in enumerate(zip(keys, values, strict=True)):
             text.setAccessibleName(f"Values of the {choice.accessibleName().lower()}")
             text.setToolTip(plain_tip("first:last:step, or a list: 16, 32, 64 or 0,5; 1,5"))
             choice.currentIndexChanged.connect(lambda _, index=index: self._suggest(index))
-            text.textChanged.connect(self.edited)
+            text.textChanged.connect(self.sweep_edited)
         for name, box in schemes.items():
             box.setChecked(name in _USUAL_SCHEMES)
-            box.toggled.connect(self.edited)
+            box.toggled.connect(self.sweep_edited)
 
     def suit(self, request: Request) -> None:
         """Swap the SNR for the power, or back, as physical units come and go."""
@@ -104,7 +107,9 @@ class SweepForm(Sidebar):
         if not state["schemes"]:
             raise InputError("Tick at least one scheme")
         over = [(key, values) for key, values in state["over"] if key]
-        draws = min(self._draws, request.channels.draws) if request.channels else self._draws
+        draws = (
+            min(self.draw_count, request.channels.draws) if request.channels else self.draw_count
+        )
         return Sweep(request.scenario, over, state["schemes"], draws, request.channels)
 
     def state(self) -> dict[str, Any]:
@@ -113,7 +118,7 @@ class SweepForm(Sidebar):
         return {
             "over": [[choice.currentData(), text.text()] for choice, text in pairs],
             "schemes": [name for name, box in self.schemes.items() if box.isChecked()],
-            "draws": self._draws,
+            "draws": self.draw_count,
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
@@ -127,12 +132,12 @@ class SweepForm(Sidebar):
         self._set_draws(_DRAWS.read("draws", state["draws"]))
 
     def _set_draws(self, draws: int) -> None:
-        self._draws = int(draws)
-        self.draws.display(self._draws)
+        self.draw_count = int(draws)
+        self.draws.display(self.draw_count)
         self.edited.emit()
 
     def _suggest(self, index: int) -> None:
         key = self.keys[index].currentData()
         self.values[index].setEnabled(bool(key))
         self.values[index].setText(_suggestion(key) if key else "")
-        self.edited.emit()
+        self.sweep_edited.emit()

@@ -5,14 +5,15 @@ from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QWidget
 
-from risgui.gui.panels.curves import CurvesPanel
 from risgui.gui.state.document import Document, Request
 from risgui.gui.sweep.form import SweepForm
+from risgui.gui.sweep.panel import SweepPanel
 from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.basic import ComboBox, holder, label, row, sentence, tool
 from risgui.gui.widgets.fields import ValueEdit
+from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import Reporter, StudyController
 from risgui.model.errors import InputError
 from risgui.studies import sweep_views
@@ -36,10 +37,12 @@ class SweepTab(QWidget):
     def __init__(self, document: Document, controller: StudyController) -> None:
         super().__init__()
         self._document, self.controller = document, controller
-        self.form, self.panel = SweepForm(), CurvesPanel()
+        self.form, self.panel = SweepForm(), SweepPanel()
         self._sweep: Sweep | None = None
         self._request: Request | None = None
         self._figure: str | None = None
+        self._form_is_newer = True
+        """Whether the form has been edited since a figure was started."""
         self._target = 4.0
         self.views = ComboBox("What to show", _VIEWS.items())
         self.metrics, self.points = (
@@ -52,9 +55,7 @@ class SweepTab(QWidget):
         self._export = tool("Export…", "Save as a figure with its CSV", self.export_wanted.emit)
         for widget in (self.views, self.points, self._below, self.metrics, self._export):
             self.panel.tools.addWidget(widget)
-        menu = QMenu(self)
-        menu.addAction("Save as a figure with its CSV…", self.export_wanted.emit)
-        self.panel.offer(menu)
+        self.panel.fill_toggled.connect(self.form.setHidden)
         self.findings = label(wrap=True)
         self.panel.box.addWidget(self.findings)
         self.setLayout(layout := row(self.form, self.panel))
@@ -63,6 +64,7 @@ class SweepTab(QWidget):
         self._checker = QTimer(self, singleShot=True, interval=150)
         self._checker.timeout.connect(self._check)
         self.form.edited.connect(self._checker.start)
+        self.form.sweep_edited.connect(self._turn_to_form)
         self.form.start.clicked.connect(self.toggle)
         for name, button in self.form.figures.items():
             button.clicked.connect(partial(self.start_figure, name))
@@ -75,32 +77,54 @@ class SweepTab(QWidget):
         self._refresh()
 
     def toggle(self) -> None:
-        """Start the form's sweep, or stop the one that runs."""
+        """Stop what runs, resume a stopped figure, or start the form's sweep."""
         if self.controller.running:
             self.controller.stop()
+            return
+        if figure := self._resumable():
+            self.start_figure(figure)
             return
         try:
             sweep = self.form.plan(self._document.request)
         except InputError as error:
-            dialogs.show_error(self, str(error))
+            dialogs.show_error(self, in_words(str(error)))
             return
-        seconds = _seconds(sweep.study)
-        question = f"This sweep will take roughly {duration(seconds)}. You can stop it and resume."
-        if seconds < _ASK_ABOVE_SECONDS or dialogs.confirm(self, question, "Start"):
+        if self._is_agreed(sweep.study):
             self._adopt(sweep, self._document.request, None)
             self.controller.start(sweep.study, self._reporter())
 
     def start_figure(self, name: str) -> None:
-        """One of the paper's figures, in the paper's own setting."""
-        figure = paper_figure(name, {})
-        self._adopt(None, None, name)
-        self.controller.start(figure.study, figure.report)
+        """One of the paper's figures, in the paper's own setting and with the form's draws."""
+        try:
+            figure = paper_figure(name, {}, self.form.draw_count)
+        except InputError as error:
+            dialogs.show_error(self, in_words(str(error)))
+            return
+        if self._is_agreed(figure.study):
+            self._adopt(None, None, name)
+            self.controller.start(figure.study, figure.report)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 
+    def _is_agreed(self, study: Study) -> bool:
+        seconds = _seconds(study)
+        question = f"This will take roughly {duration(seconds)}. You can stop it and resume."
+        return seconds < _ASK_ABOVE_SECONDS or dialogs.confirm(self, question, "Start")
+
+    def _resumable(self) -> str | None:
+        """The figure that was stopped, until the user turns to the form."""
+        is_open = not self.controller.running and self.controller.fraction < 1
+        return self._figure if is_open and not self._form_is_newer else None
+
+    def _turn_to_form(self) -> None:
+        self._form_is_newer = True
+        self._refresh()
+
     def _adopt(self, sweep: Sweep | None, request: Request | None, figure: str | None) -> None:
         self._sweep, self._request, self._figure = sweep, request, figure
+        self._form_is_newer = False
+        self.panel.plot.hidden.clear()
         self.points.clear()
         if sweep:
             self.metrics.choose(sweep.usual_metric)
@@ -127,6 +151,7 @@ class SweepTab(QWidget):
         self._change_view()
 
     def _change_view(self) -> None:
+        self.panel.plot.logs.clear()
         if self._sweep:
             self.controller.view(self._reporter())
         self._refresh()
@@ -145,7 +170,7 @@ class SweepTab(QWidget):
             size = f"{len(study.points)} points × {study.draws} draws"
             self.form.message.setText(f"{size}: roughly {duration(_seconds(study))}.")
         except InputError as error:
-            problem = sentence(str(error))
+            problem = sentence(in_words(str(error)))
             self.form.message.clear()
         self.form.problem.setText(problem)
         self.form.problem.setVisible(bool(problem))
@@ -154,10 +179,11 @@ class SweepTab(QWidget):
         controller, report, view = self.controller, self.controller.report, self.views.currentData()
         if report is not self.panel.report:
             self.panel.show_report(report)
-        self.form.start.setText("Stop" if controller.running else "Start")
+        start = "Resume the figure" if self._resumable() else "Start"
+        self.form.start.setText("Stop" if controller.running else start)
         self.form.progress.report(controller.running, controller.fraction)
         for widget, shown in (
-            (self.form.message, not controller.running),
+            (self.form.message, not (controller.running or self._resumable())),
             (self.views, self._sweep is not None),
             (self.metrics, self._sweep is not None),
             (self.points, self._sweep is not None and view == "distribution"),
@@ -167,7 +193,7 @@ class SweepTab(QWidget):
             widget.setVisible(shown)
         title = f"{FIGURES[self._figure]}." if self._figure else ""
         self.panel.subtitle.say(f"{title} {controller.status}".strip())
-        self.findings.setText(" ".join(self._remarks()))
+        self.findings.setText(in_words(" ".join(self._remarks())))
 
     def _remarks(self) -> list[str]:
         if (report := self.controller.report) is None:
@@ -178,6 +204,11 @@ class SweepTab(QWidget):
             remarks.insert(0, "These curves are for the scenario as it was when the sweep started.")
         if self._sweep and "bound" in self._sweep.schemes and self.metrics.currentData() == "rate":
             remarks.append("The bound is on the slot rate, so it has no end-to-end curve.")
-        if self._figure or self.views.currentData() == "means":
+        curves = report.picture.curves
+        if report.picture.title and self.views.currentData() != "distribution":
+            remarks.append(f"{report.picture.title}.")
+        if any(curve.spread is not None for curve in curves):
             remarks.append("Bands are 95% confidence intervals.")
+        if report.picture.y.log and any((curve.y == 0).any() for curve in curves):
+            remarks.append("Where no draw was in outage, a log axis shows no point.")
         return remarks

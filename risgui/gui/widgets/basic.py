@@ -86,6 +86,10 @@ class ComboBox(QComboBox):
         for value, text in items:
             self.addItem(text, value)
 
+    def showPopup(self) -> None:
+        super().showPopup()
+        self.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
+
     def choose(self, value: Any) -> None:
         self.setCurrentIndex(self.findData(value))
 

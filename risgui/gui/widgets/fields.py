@@ -102,11 +102,14 @@ class Field(QWidget):
         self.problem.hide()
         self._reason: str | None = ""
         self._value: Any = None
+        self._complains = False
         self.disable(None)
 
     def display(self, value: Any) -> None:
         """Show a value without signalling an edit."""
-        self.problem.hide()
+        if self._complains:
+            self._complains = False
+            self.problem.hide()
         if value != self._value:
             self._value = value
             self._draw(value)
@@ -128,6 +131,7 @@ class Field(QWidget):
         return box
 
     def _complain(self, text: str) -> None:
+        self._complains = True
         self.problem.setText(text)
         self.problem.show()
 

@@ -1,19 +1,18 @@
 """Keeping a result up to date with the document."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from risgui.gui.state.document import Document, Request
 from risgui.gui.workers.worker import State, Update, Worker
-from risgui.model.network import Network
-from risgui.solvers import warmup
+from risgui.solvers import remote
 from risgui.solvers.kernels import cache, compiler
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.registry import METHODS, Method
+from risgui.solvers.remote import Job, SolverProcess, Status
 from risgui.solvers.result import Result
-from risgui.solvers.run import MethodRun
 
 _FOLLOWS_A_DRAG_SECONDS = 0.5
 _DIM_AFTER_MS = 100
@@ -21,48 +20,38 @@ _DIM_AFTER_MS = 100
 
 
 class _Solve:
-    """Solves a request with a stand-in, with its own method, or with one after the other."""
+    """Solves a request with its own method, or with a `stand_in`."""
 
-    def __init__(self, request: Request, preview: Method | None, whole: bool = True) -> None:
-        self.request, self.whole = request, whole
-        self.methods = [*filter(None, [preview]), *([METHODS[request.method]] if whole else [])]
-        self.progress: float | None = None
-        self.seconds = 0.0
+    def __init__(
+        self, request: Request, stand_in: Method | None, process: Callable[[], SolverProcess]
+    ) -> None:
+        self.request, self.stand_in, self._process = request, stand_in, process
+        self.status = Status(False, None, 0.0, None)
         self.outdated_at: float | None = None
-        self.preview: Result | None = None
-        """The stand-in's answer, once the method itself has taken over."""
-        self._run: MethodRun | None = None
+        self.was_stopped = False
+        self._working: SolverProcess | None = None
 
     def steps(self) -> Generator[None, None, None]:
-        request = self.request
-        network = Network(request.scenario, request.source, request.draw)
-        *previews, run = [MethodRun(network, method.name) for method in self.methods]
-        kernels = {kernel for method in self.methods for kernel in method.kernels}
-        yield from compiler.waiting(kernels)
-        warmup.load(kernels)
-        for preview in previews:
-            yield from preview.steps()
-            self.preview = _prepared(preview)
-        self._run, started = run, time.monotonic()
-        yield from run.steps()
-        self.seconds = time.monotonic() - started
+        request, method = self.request, self.stand_in or METHODS[self.request.method]
+        yield from compiler.waiting(method.kernels)
+        self._working = process = self._process()
+        process.begin(Job(request.scenario, request.source, request.draw, method.name))
+        while not self._turn(work=True).finished:
+            yield
 
     def outcome(self) -> Result | None:
-        if self._run is None or not self._run.answered:
-            return None
-        self.progress = self._run.progress
-        return _prepared(self._run)
+        if self._working and not self.status.finished:
+            self._turn(work=False)
+        return self.status.result
 
-
-def _prepared(run: MethodRun) -> Result:
-    """The result, with its curves scored here rather than on the window's thread."""
-    result = run.result(proved=not compiler.busy(relaxation.KERNELS))
-    _ = [slot.convergence for slot in result.slots], run.method.couples_slots and result.convergence
-    return result
+    def _turn(self, work: bool) -> Status:
+        assert self._working is not None
+        self.status = self._working.turn(work, proved=not compiler.busy(relaxation.KERNELS))
+        return self.status
 
 
 class LiveSolver(QObject):
-    """Solves each new request on a worker, and knows whether its result is the document's."""
+    """Solves each request in another process, and knows whether its result is the document's."""
 
     result_changed = Signal()
     state_changed = Signal()
@@ -80,6 +69,7 @@ class LiveSolver(QObject):
         self._seen = document.request
         self._last: Update | None = None
         self._waiting = False
+        self.process = remote.borrow()
         self._worker = Worker(1 / 30, self)
         self._worker.updated.connect(self._take)
         self._dimmer = QTimer(self, singleShot=True)
@@ -98,17 +88,19 @@ class LiveSolver(QObject):
     @property
     def is_preview(self) -> bool:
         """Whether the result is a quick method's, standing in for the chosen one."""
-        return self._shown is not None and not self._shown.whole
+        return self._shown is not None and self._shown.stand_in is not None
 
     @property
-    def preview(self) -> Result | None:
-        """The stand-in's answer to the problem that the result is for."""
-        return self._shown.preview if self._shown else None
+    def result_state(self) -> str:
+        """Why the result is not the chosen method's final answer; "" if it is, or soon will be."""
+        if self.is_preview:
+            return "low-rank preview"
+        return "stopped" if self._shown and self._shown.was_stopped else ""
 
     def run(self) -> None:
         """Solve the document's request from the start."""
         self._waiting = False
-        self._submit(_Solve(self._document.request, self._stand_in()))
+        self._submit(_Solve(self._document.request, None, self._live_process))
 
     def stop(self) -> None:
         """End the run and keep its best so far."""
@@ -117,7 +109,16 @@ class LiveSolver(QObject):
     def close(self) -> None:
         self._dimmer.stop()
         self._prover.stop()
+        if self.running:  # a turn that hangs must not keep the window from closing
+            self.process.kill()
         self._worker.close()
+        remote.give_back(self.process)
+
+    def _live_process(self) -> SolverProcess:
+        if not self.process.alive:
+            self.process.kill()
+            self.process = remote.borrow()
+        return self.process
 
     def _stand_in(self) -> Method | None:
         return METHODS.get(METHODS[self._document.request.method].preview or "")
@@ -144,7 +145,7 @@ class LiveSolver(QObject):
             self.run()
         elif stand_in and self._follows_a_drag(stand_in):
             self._waiting = True
-            self._submit(_Solve(request, stand_in, whole=False))
+            self._submit(_Solve(request, stand_in, self._live_process))
         else:
             self._newest, self._waiting, self.running = None, True, False
             self._worker.stop()
@@ -158,6 +159,7 @@ class LiveSolver(QObject):
     def _take(self, update: Update) -> None:
         task: _Solve = update.task
         if update.outcome is not None:
+            task.was_stopped = update.state is State.STOPPED and task is self._newest
             self._shown, self.result = task, update.outcome
             self.result_changed.emit()
             if not update.outcome.proved:
@@ -165,7 +167,7 @@ class LiveSolver(QObject):
         if task is self._newest:
             self._last = update
             self.running, self.error = update.state is State.RUNNING, update.error
-            self._say(self._describe(update), task.progress if self.running else None)
+            self._say(self._describe(update), task.status.progress if self.running else None)
         self._judge()
 
     def _add_bounds(self) -> None:
@@ -186,7 +188,7 @@ class LiveSolver(QObject):
             has_own = self.current and not self.is_preview
             kept = "showing its best so far" if has_own else "it had no result yet"
             return f"{label} was stopped: {kept}."
-        seconds = update.task.seconds
+        seconds = update.task.status.seconds
         took = f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
         later = "" if update.outcome.proved else " The bounds follow once they are compiled."
         return f"{label} solved in {took}.{later}"

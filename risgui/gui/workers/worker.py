@@ -101,7 +101,8 @@ class Worker(QObject):
                 if not self._closing:
                     self._post(Update(task, state, task.outcome()))
             except Exception as error:
-                self._post(Update(task, State.FAILED, error=explain(error)))
+                if not self._closing:
+                    self._post(Update(task, State.FAILED, error=explain(error)))
 
     def _work(self, task: Task) -> State:
         started = time.monotonic()

@@ -26,8 +26,8 @@ class ChannelSource(Protocol):
     def draw(self, scenario: Scenario, index: int) -> Draw:
         """One draw, counted from 0."""
 
-    def without_surfaces(self, scenario: Scenario, index: int) -> Draw:
-        """A draw whose direct links are those of the network that has no surfaces."""
+    def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
+        """`draw`, with the direct links of the network that has no surfaces."""
 
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         """What some settings need and this source does not have, with the reason."""
@@ -50,9 +50,9 @@ class StatisticalSource:
     def draw(self, scenario: Scenario, index: int) -> Draw:
         return propagation.draw_channels(scenario, index)
 
-    def without_surfaces(self, scenario: Scenario, index: int) -> Draw:
+    def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
         """All Rayleigh, as in the paper."""
-        draw, iri = self.draw(scenario, index), propagation.rayleigh_iri(scenario, index)
+        iri = propagation.rayleigh_iri(scenario, index)
         return Draw({**draw.gains, "h_r2r1": np.array([iri])}, draw.mean_power)
 
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
@@ -86,8 +86,8 @@ class ImportedSource:
     def draw(self, scenario: Scenario, index: int) -> Draw:
         return self.channels.draw(index)
 
-    def without_surfaces(self, scenario: Scenario, index: int) -> Draw:
-        return self.draw(scenario, index)
+    def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
+        return draw
 
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         return {Needs.LAYOUT: "the channels come from a file"}

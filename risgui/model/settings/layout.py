@@ -1,5 +1,8 @@
 """Moving a node, and whatever is tied to it."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from risgui.model.settings.groups import Positions
 from risgui.model.settings.nodes import REACH_M, SURFACE_OF, Point
 
@@ -30,3 +33,20 @@ def move_node(
 
 def _tidy(metres: float) -> float:
     return float(min(max(round(metres, 6), -REACH_M), REACH_M))
+
+
+def keep_together(
+    positions: Positions, changes: Mapping[str, Any], group: Sequence[str]
+) -> dict[str, Any]:
+    """The changes, with the rest of a group moved as far as the first of it that they move.
+
+    >>> keep_together(Positions(), {"positions.R1": (40, 10)}, ("R1", "I1"))
+    {'positions.I1': (40.0, 15.0), 'positions.R1': (40, 10)}
+    """
+    keys = {node: f"positions.{node}" for node in group}
+    lead = next((node for node in group if keys[node] in changes), None)
+    if lead is None:
+        return dict(changes)
+    step = complex(*changes[keys[lead]]) - complex(*positions[lead])
+    places = {keys[node]: complex(*positions[node]) + step for node in group if node != lead}
+    return {key: (_tidy(p.real), _tidy(p.imag)) for key, p in places.items()} | dict(changes)

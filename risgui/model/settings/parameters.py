@@ -106,6 +106,12 @@ class Parameter:
         return (self.in_pi and as_pi_fraction(value, pi)) or f"{value:.8g}"
 
     @property
+    def symbol(self) -> str:
+        """The symbol that the label ends in, such as M; failing that, the label."""
+        last = self.label.split()[-1]
+        return last if (len(last) <= 2 or last.isupper()) and last not in "xy" else self.label
+
+    @property
     def title(self) -> str:
         """The label with its unit, for an axis."""
         return f"{self.label} ({self.unit})" if self.unit else self.label

@@ -14,6 +14,9 @@ from risgui.model.settings.parameters import Needs, Parameter
 
 _T = TypeVar("_T", bound=SettingsGroup)
 _DEFAULT_RADIO = Radio()
+BUILT_IN_METHODS = ("pso", "sdp", "sdp-lowrank", "certified", "joint", "random")
+"""All that a scenario can name, whatever else is registered: a scenario never runs code."""
+_METHOD = Parameter("Method", "How to choose the phases.", words=BUILT_IN_METHODS)
 
 TABLES: dict[str, type[SettingsGroup]] = {
     "positions": Positions,
@@ -46,6 +49,7 @@ class Scenario(SettingsGroup):
         radio: Even when empty, switches to physical units. Any of carrier_ghz, bandwidth_mhz,
             noise_figure_db, power_dbm, antenna_gain_dbi, element_gain_dbi, line_of_sight,
             spacing_wavelengths and facing_deg.
+        method: The method to use where none is named. Comparing scenarios ignores it.
 
     Raises:
         InputError: A value is out of its range, or a table has an unknown key.
@@ -92,9 +96,12 @@ class Scenario(SettingsGroup):
     sdp: Sdp = field(default_factory=Sdp)
     surface: Surface = field(default_factory=Surface)
     radio: Radio | None = None
+    method: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.method is not None:
+            object.__setattr__(self, "method", _METHOD.read("method", self.method))
         for name, table in TABLES.items():
             value = getattr(self, name)
             if isinstance(value, Mapping):
@@ -104,6 +111,8 @@ class Scenario(SettingsGroup):
 
     def get(self, key: str) -> Any:
         """The value of a dotted key. A radio key gives its default while there is no radio."""
+        if key == "method":
+            return self.method
         table, name, half = _address(key)
         value = getattr(self._table(table), name)
         return value if half is None else value[half]
@@ -129,6 +138,8 @@ class Scenario(SettingsGroup):
         whole = key.strip().lower()
         if whole == "radio" and (value is None or str(value).lower() == "off"):
             return dataclasses.replace(self, radio=None)
+        if whole == "method":
+            return dataclasses.replace(self, method=value)
         if whole in TABLES:
             if not isinstance(value, Mapping) and (whole, str(value).lower()) != ("radio", "on"):
                 example = TABLES[whole].prefix + next(iter(TABLES[whole].parameters()))

@@ -23,7 +23,8 @@ def folder() -> Path | None:
     numba notices a change only in the file that defines a kernel, not in those it calls, so the
     folder is named after all their sources. Machines that share a home get a folder each.
     """
-    sources = [*sorted(_HERE.glob("*.py")), _HERE.parents[1] / "model" / "hardware.py"]
+    compiled = (path for path in _HERE.glob("*.py") if path.stem not in ("cache", "compiler"))
+    sources = [*sorted(compiled), _HERE.parents[1] / "model" / "hardware.py"]
     digest = hashlib.sha256(f"{sys.version}{processor()}".encode())
     numba = find_spec("numba")
     for path in [*sources, *([Path(numba.origin)] if numba and numba.origin else [])]:

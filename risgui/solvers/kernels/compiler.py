@@ -22,13 +22,18 @@ STAGING = "RISGUI_COMPILE_INTO"
 """Tells a compiling process its own folder, which becomes the kernel's once it is complete."""
 _lock = threading.Lock()
 _started: dict[str, tuple["subprocess.Popen[bytes]", Path]] = {}
+_found: set[str] = set()
+"""Those seen whole in the cache. Looking again at every solve would slow a drag."""
 
 
 def start(kernels: Iterable[str], urgent: bool = True) -> None:
     """Begin to compile those that need it. What is not `urgent` gives way to all other work."""
     with _lock:
         for kernel in kernels:
-            if kernel in _started or cache.is_warm(kernel) or (home := cache.folder()) is None:
+            if kernel in _started or kernel in _found or (home := cache.folder()) is None:
+                continue
+            if cache.is_warm(kernel):
+                _found.add(kernel)
                 continue
             staging = home / f"{kernel}-{secrets.token_hex(6)}"
             process = subprocess.Popen(
@@ -66,6 +71,7 @@ def fill(kernels: Iterable[str] = cache.KERNELS) -> None:
 def stop() -> None:
     """End all compiling, and remove what is half done."""
     with _lock:
+        _found.clear()
         while _started:
             process, staging = _started.popitem()[1]
             process.kill()

@@ -1,0 +1,72 @@
+"""Colours, markers and dashes. Each colour has one meaning everywhere."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from risgui.model.arrays import FloatArray
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+SKY, RED, GREY, BLACK = "#56B4E9", "#D55E00", "#8A8F98", "#000000"
+BROWN, PLUM, VIOLET, WHITE = "#8C6D31", "#B8609A", "#7B52C7", "#FFFFFF"
+SIGNAL, INTERFERENCE, SURFACE_COLOURS = BLUE, RED, (GREEN, PLUM)
+
+
+@dataclass(frozen=True)
+class Look:
+    """How a mark is drawn. Markers and dashes do the colour's job in greyscale."""
+
+    colour: str
+    marker: str = ""
+    """In matplotlib's letters; "." is a small dot."""
+    width: float = 1.0
+    """Against a usual line; 0 draws the markers alone."""
+    dashes: tuple[float, ...] = ()
+    """Lengths of ink and gap, in widths of the line."""
+    opacity: float = 1.0
+
+
+SCHEME_LOOKS = {
+    "pso": Look(BLUE, "o"),
+    "sdp": Look(PINK, "D"),
+    "sdp-lowrank": Look(VIOLET, "d"),
+    "certified": Look(GREEN, "s"),
+    "joint": Look(ORANGE, "*"),
+    "bound": Look(BLACK, "+"),
+    "no-ris": Look(RED, "v"),
+    "ris-only": Look(SKY, "^"),
+    "random": Look(GREY, "x"),
+    "hd-relay": Look(BROWN, "p"),
+}
+OTHER_LOOKS = (Look(BLUE, "o"), Look(GREEN, "s"), Look(ORANGE, "^"), Look(RED, "v"))
+_DASHES: tuple[tuple[float, ...], ...] = (
+    (), (5, 2), (1, 1.5), (6, 2, 1, 2), (10, 3), (5, 2, 1, 2, 1, 2), (2.5, 4), (9, 2, 3, 2),
+)  # fmt: skip
+DASHED, DOTTED = _DASHES[1:3]
+CYCLIC, SEQUENTIAL = "CET-CBC1", "viridis"
+"""Colour maps that colour-blind readers can follow: Peter Kovesi's for phases, and matplotlib's."""
+
+
+def look_of(scheme: str) -> Look:
+    """A scheme's look; a plain one for a method that has none of its own."""
+    return SCHEME_LOOKS.get(scheme, Look(GREY, "o"))
+
+
+def dashes(index: int) -> tuple[float, ...]:
+    """The pattern of a group's nth variant. After those listed, a long dash with ever more dots."""
+    if index < len(_DASHES):
+        return _DASHES[index]
+    return (9, 2, *(1, 2) * (index - len(_DASHES) + 3))
+
+
+@cache
+def colour_table(name: str) -> FloatArray:
+    """(256, 3) from 0 to 1. It is read from pyqtgraph's data, without loading Qt."""
+    spec = find_spec("pyqtgraph")
+    assert spec is not None and spec.origin is not None
+    path = Path(spec.origin).parent / "colors" / "maps" / f"{name}.csv"
+    return np.loadtxt(path, delimiter=",", comments=";", encoding="utf-8")

@@ -1,0 +1,82 @@
+"""The nodes, their links and their labels, drawn over the canvas's axes and map."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF
+
+from risgui.charts import network
+from risgui.gui.canvas import nodes
+from risgui.gui.canvas.ink import Ink
+from risgui.gui.theme import pen
+from risgui.model.channel import geometry
+from risgui.model.paths import SLOT_RELAYS
+from risgui.model.settings.nodes import NODES, RADIOS, SURFACES
+from risgui.model.settings.scenario import Scenario
+from risgui.solvers.result import SlotResult
+
+_IRI = "IRI"
+_DIMMED = 0.25
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Nodes stand where the scenario has them now; links and their levels are the result's."""
+
+    scenario: Scenario
+    at: Mapping[str, QPointF]
+    slot_index: int
+    linked: SlotResult | None
+    dimmed: bool
+    locked: bool
+    lit: Collection[str]
+
+    def draw(self, ink: Ink, area: QRectF) -> dict[str, QRectF]:
+        """Returns where the labels went."""
+        at, sender = self.at, SLOT_RELAYS[self.slot_index][1]
+        small, large = (
+            (size * ink.zoom, size * ink.zoom)
+            for size in (2 * nodes.RADIUS, nodes.HANDLE_DISTANCE + 8)
+        )
+        self._draw_links(ink)
+        for node in self.lit:
+            ink.stamp(at[node], small, nodes.draw_halo)
+        turnable = geometry.is_geometric(self.scenario) and not self.locked
+        facings = {surface: nodes.shown_facing(self.scenario, surface) for surface in SURFACES}
+        for surface, facing in facings.items():
+            ink.stamp(at[surface], large, nodes.draw_surface, surface, facing, turnable)
+        for radio in RADIOS:
+            ink.stamp(at[radio], small, nodes.draw_radio, radio, radio in ("S", sender))
+        boxes = {n: nodes.footprint(at[n], facings.get(n), turnable, ink.zoom) for n in NODES}
+        return self._draw_labels(ink, boxes, area)
+
+    def _draw_links(self, ink: Ink) -> None:
+        ink.painter.setOpacity(_DIMMED if self.dimmed else 1)
+        for start, end, look, is_arrow in network.links(self.linked) if self.linked else ():
+            stroke = ink.styling.pen(look)
+            if is_arrow:
+                ink.arrow(self.at[start], self.at[end], stroke, (nodes.RADIUS + 4) * ink.zoom)
+            else:
+                ink.line(self.at[start], self.at[end], stroke)
+        ink.painter.setOpacity(1)
+
+    def _draw_labels(self, ink: Ink, boxes: dict[str, QRectF], area: QRectF) -> dict[str, QRectF]:
+        texts, anchors, theme = network.node_labels(self.slot_index), dict(boxes), ink.theme
+        if self.linked:
+            middle = (self.at["R1"] + self.at["R2"]) / 2
+            texts[_IRI] = network.iri_label(self.linked)
+            anchors[_IRI] = QRectF(middle, middle).adjusted(-5, -5, 5, 5)
+        wanted = {
+            n: (anchors[n], ink.width(t, True) + 8, ink.line_height) for n, t in texts.items()
+        }
+        placed = nodes.place_labels(wanted, list(boxes.values()), area)
+        colours = dict(zip(SURFACES, theme.surfaces, strict=True)) | {_IRI: theme.interference}
+        for name, box in placed.items():
+            ink.painter.setOpacity(_DIMMED if self.dimmed and name == _IRI else 1)
+            if name != _IRI and not box.adjusted(-12, -12, 12, 12).intersects(boxes[name]):
+                ink.line(box.center(), self.at[name], pen(theme.muted))
+            width, height = wanted[name][1:]
+            label = texts[name], colours.get(name, ""), width, height
+            ink.stamp(box.center(), (width / 2, height / 2), nodes.draw_label, *label)
+        ink.painter.setOpacity(1)
+        return placed

@@ -1,0 +1,118 @@
+"""What the cards say. Every rate on them has the same number of decimals."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+from risgui.charts.chart import RATE_UNIT
+from risgui.charts.numbers import rate_decimals, rate_text, signed
+from risgui.gui.state.view import View
+from risgui.model.arrays import capacity
+from risgui.model.network import EQUAL_SHARE
+from risgui.solvers.result import Result
+
+BASELINE_NAMES = {
+    "ris-only": "RIS only",
+    "hd-relay": "One relay",
+    "no-ris": "No RIS",
+    "random": "Random",
+}
+_NONE = "–"
+
+
+class Cell(NamedTuple):
+    text: str
+    marked: bool = False
+    unit: str = ""
+
+
+_Text: TypeAlias = Callable[[float | None], str]
+_Cells: TypeAlias = dict[str, Cell | str]
+
+
+def figures(view: View) -> dict[str, Cell]:
+    """Each cell of the cards, by its name."""
+    result = view.result
+    largest = max(result.headline, *(slot.bound or slot.rate for slot in result.slots))
+    decimals = rate_decimals(largest)
+
+    def text(rate: float | None) -> str:
+        return _NONE if rate is None else f"{rate:.{decimals}f}"
+
+    cells: dict[str, Cell | str] = {}
+    for part in (
+        _headline(view, text),
+        _routes(result, text),
+        _slots(view, text),
+        _iri(view),
+        _baselines(result, text),
+    ):
+        cells |= part
+    return {name: Cell(cell) if isinstance(cell, str) else cell for name, cell in cells.items()}
+
+
+def _headline(view: View, text: _Text) -> _Cells:
+    result, notes = view.result, []
+    if (mbps := result.mbps(result.headline)) is not None:
+        notes.append(f"{mbps:.1f} Mbit/s" if mbps >= 10 else f"{rate_text(mbps)} Mbit/s")
+    if (expected := result.expected_rate) is not None:
+        notes.append(f"expected {text(expected)}")
+    if (rounded := result.rounded_rate) is not None:
+        notes.append(f"rounded only: {text(rounded)}")
+    if result.scenario.source_power_share != EQUAL_SHARE:
+        notes.append(f"S has {result.source_power_share:.0%} of the power")
+    title = "Slot 1 only" if result.rate is None else "End to end"
+    usual = "no slot 2 in the file" if result.rate is None else "mean of both routes"
+    return {
+        "rate title": title if not view.remark else Cell(view.remark.capitalize(), True),
+        "rate": Cell(text(result.headline), unit=RATE_UNIT),
+        "rate note": " · ".join(notes) or usual,
+    }
+
+
+def _routes(result: Result, text: _Text) -> _Cells:
+    """What R1 hears in slot 1 it forwards in slot 2, and R2 the other way round."""
+    hops: list[list[float | None]] = [capacity(slot.sinr).tolist() for slot in result.slots]
+    hops += [[None, None]] * (2 - len(hops))
+    cells: _Cells = {}
+    for route in range(2):
+        heard, sent = hops[route][0], hops[1 - route][1]
+        least = text(min(heard, sent)) if heard is not None and sent is not None else None
+        cells[f"route {route} in"] = Cell(text(heard), text(heard) == least)
+        cells[f"route {route} out"] = Cell(text(sent), text(sent) == least)
+    return cells
+
+
+def _slots(view: View, text: _Text) -> _Cells:
+    result = view.result
+    is_lossy = view.slot.paths.hardware.lossy
+    cells: _Cells = {"slots title": f"Rate + gap = {'lossless' if is_lossy else 'proved'} bound"}
+    for index in range(2):
+        cells[f"slot {index} name"] = Cell(f"Slot {index + 1}", index == view.index)
+        if index >= len(result.slots):
+            cells[f"slot {index}"] = "not in the file"
+        elif (slot := result.slots[index]).bound is None:
+            why = "no bound" if result.proved else "bound to come"
+            cells[f"slot {index}"] = f"{text(slot.rate)}, {why}"
+        else:
+            rate, bound = text(slot.rate), text(slot.bound)
+            cells[f"slot {index}"] = f"{rate} + {text(float(bound) - float(rate))} = {bound}"
+    return cells
+
+
+def _iri(view: View) -> _Cells:
+    left, cut = view.slot.iri_over_noise_db, signed(view.slot.iri_suppression_db)
+    note = f"{abs(left):.0f} dB {'under' if left < 0 else 'over'} noise"
+    return {
+        "iri title": f"IRI cut at {view.slot.receiver}",
+        "iri": _NONE if cut == "none" else Cell(cut.lstrip("+"), unit="dB"),
+        "iri note": "no IRI" if signed(left) == "none" else note,
+    }
+
+
+def _baselines(result: Result, text: _Text) -> _Cells:
+    rates, own = result.baselines, float(text(result.headline))
+    winners = [name for name in rates if float(text(rates[name])) > own]
+    cells: _Cells = {name: Cell(text(rates.get(name)), name in winners) for name in BASELINE_NAMES}
+    best = max(winners, key=rates.__getitem__, default=None)
+    title = Cell(f"Baseline wins: {BASELINE_NAMES[best]}", True) if best else "Baselines"
+    return cells | {"baselines title": title}

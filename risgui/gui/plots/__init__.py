@@ -1,0 +1,1 @@
+"""Charts on screen, as pyqtgraph items."""

@@ -1,0 +1,99 @@
+"""A legend in rows beside the plot, where it covers nothing."""
+
+import html
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import pyqtgraph as pg
+from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPen
+
+from risgui.charts.chart import LegendEntry
+from risgui.gui.plots.styling import Styling
+
+_SAMPLE, _LONG_SAMPLE, _ROW, _BETWEEN = 13, 30, 16, 9
+"""Pixels. Dashes need a longer sample to show their pattern."""
+_HIDDEN_OPACITY = 0.35
+
+
+class _Sample(pg.ItemSample):  # type: ignore[misc]
+    def __init__(self, entry: LegendEntry, styling: Styling) -> None:
+        super().__init__(None)
+        self.entry, self._styling = entry, styling
+        length = (
+            _LONG_SAMPLE if len(entry.look.dashes) > 2 else 20 if entry.look.dashes else _SAMPLE
+        )
+        self.setFixedWidth(length * styling.zoom)
+        self.setFixedHeight(_ROW * styling.zoom)
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self.rect())
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        box, look, styling = self.rect(), self.entry.look, self._styling
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if self.entry.filled:
+            patch = box.adjusted(0, box.height() / 4, 0, -box.height() / 4)
+            painter.fillRect(patch, styling.brush(look, 0.4 if look.width < 1 else 1))
+            return
+        painter.setPen(styling.pen(look))
+        painter.drawLine(QLineF(1, box.center().y(), box.right() - 1, box.center().y()))
+        if look.marker:
+            painter.translate(box.center())
+            drawSymbol(painter, *styling.marker(look), QPen(Qt.PenStyle.NoPen), styling.brush(look))
+
+
+class Legend(pg.LegendItem):  # type: ignore[misc]
+    """Entries flow like words, since a grid would waste the width of a small panel."""
+
+    def __init__(self) -> None:
+        super().__init__(frame=False)
+        self.setFlag(self.GraphicsItemFlag.ItemHasNoContents)
+        self._shown: tuple[Sequence[LegendEntry], Styling] = ((), Styling())
+        self.items: list[tuple[_Sample, pg.LabelItem]] = []
+        self._boxes: dict[str, QRectF] = {}
+
+    def describe(self, entries: Sequence[LegendEntry], styling: Styling) -> bool:
+        """Show these entries. Returns whether that is a change."""
+        if (entries, styling) == self._shown:
+            return False
+        self._shown = entries, styling
+        for item in (part for pair in self.items for part in pair):
+            self.scene().removeItem(item)
+        self.items = []
+        for entry in entries:
+            size = f"{styling.font().pixelSize()}px"
+            label = pg.LabelItem(parent=self, justify="left", color=styling.theme.muted, size=size)
+            label.item.document().setDocumentMargin(0)
+            label.setText(html.escape(entry.name))
+            self.items.append((sample := _Sample(entry, styling), label))
+            sample.setParentItem(self)
+        return True
+
+    def flow(self, width: float) -> float:
+        """Lay the entries out in rows of this width. Returns their height."""
+        zoom, x, y = self._shown[1].zoom, 0.0, 0.0
+        row, self._boxes = _ROW * zoom, {}
+        for sample, label in self.items:
+            indent = sample.minimumWidth() + 4 * zoom
+            length = indent + label.item.boundingRect().width()
+            if x and x + length > width:
+                x, y = 0, y + row
+            sample.setPos(round(x), round(y))
+            label.setGeometry(QRectF(round(x + indent), round(y), length - indent, row))
+            self._boxes[sample.entry.name] = QRectF(x, y, length, row)
+            x += length + _BETWEEN * zoom
+        return y + row if self.items else 0
+
+    def mark_hidden(self, names: Collection[str]) -> None:
+        for sample, label in self.items:
+            for item in (sample, label):
+                item.setOpacity(_HIDDEN_OPACITY if sample.entry.name in names else 1)
+
+    def box_of(self, name: str) -> QRectF:
+        """Where an entry is, in the view's pixels."""
+        return self._boxes[name].translated(self.pos())
+
+    def name_at(self, point: QPointF) -> str | None:
+        return next((name for name in self._boxes if self.box_of(name).contains(point)), None)

@@ -1,0 +1,63 @@
+"""A chart's looks as Qt's pens, brushes and fonts."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPen
+
+from risgui.charts.looks import GREY, Look
+from risgui.gui import theme as themes
+from risgui.gui.theme import LIGHT, Theme
+
+LINE_PIXELS = 1.8
+_SYMBOLS = {"D": "d", "d": "h", "*": "star", "v": "t", "^": "t1", ".": "o"}
+"""pyqtgraph's letters, where they are not matplotlib's."""
+
+
+@dataclass(frozen=True)
+class Styling:
+    """The theme, and a size of text and strokes that grows with the window."""
+
+    theme: Theme = LIGHT
+    zoom: float = 1.0
+
+    def colour(self, colour: str, opacity: float = 1.0) -> QColor:
+        return _faded(self.theme.ink(colour), opacity)
+
+    def text_colour(self, colour: str) -> QColor:
+        """The grey of lines is too faint for text."""
+        return self.colour(self.theme.muted if colour == GREY else colour)
+
+    def pen(self, look: Look) -> QPen:
+        """Its width is in pixels at any scale. Square ends draw much faster than round ones."""
+        if not look.width:
+            return QPen(Qt.PenStyle.NoPen)
+        width = LINE_PIXELS * look.width * self.zoom
+        result = themes.pen(self.colour(look.colour, look.opacity), width, look.dashes)
+        result.setCapStyle(Qt.PenCapStyle.FlatCap if look.dashes else Qt.PenCapStyle.SquareCap)
+        result.setCosmetic(True)
+        return result
+
+    def brush(self, look: Look, opacity: float = 1.0) -> QBrush:
+        return QBrush(self.colour(look.colour, look.opacity * opacity))
+
+    def marker(self, look: Look) -> tuple[str, float]:
+        """pyqtgraph's symbol, and its size in pixels."""
+        size = 4.2 if look.marker == "." else 8.5 if look.width else 12
+        return _SYMBOLS.get(look.marker, look.marker), size * self.zoom
+
+    def font(self, pixels: float = 12, bold: bool = False) -> QFont:
+        return _font(pixels * self.zoom, bold)
+
+    def width(self, text: str, pixels: float = 12, bold: bool = False) -> float:
+        return _width(text, pixels * self.zoom, bold)
+
+
+_faded = lru_cache(maxsize=256)(themes.faded)
+_font = lru_cache(maxsize=64)(themes.font)
+
+
+@lru_cache(maxsize=2048)
+def _width(text: str, pixels: float, bold: bool) -> float:
+    return QFontMetricsF(_font(pixels, bold)).horizontalAdvance(text)

@@ -1,0 +1,340 @@
+"""One chart on screen: the wheel zooms, a drag pans, a double click fits, and hover tells."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QLine, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsView, QSizePolicy
+
+from risgui.charts.chart import Axis, Chart, Limits, along
+from risgui.gui.plots import marks
+from risgui.gui.plots.axis import TICK_PIXELS, AxisItem
+from risgui.gui.plots.colour_bar import ColourBarItem
+from risgui.gui.plots.hover import Hit, hit_at
+from risgui.gui.plots.legend import Legend
+from risgui.gui.plots.styling import Styling
+from risgui.gui.theme import pen
+from risgui.gui.widgets.basic import label
+
+EMPTY = Chart(Axis(limits=(0, 1), shown=False), Axis(limits=(0, 1), shown=False))
+_CLOSEST, _FURTHEST, _FURTHEST_LOG = 1e-4, 30.0, 4.0
+"""How far the view may shrink and grow against its fit. Beyond, Qt's strokes become very slow."""
+_LEAST_FILL = 0.45
+"""While the view holds still, its data may shrink to this part of it."""
+_DIMMED = 0.3
+_LOG_REACH = 300
+
+
+class ChartView(pg.GraphicsView):  # type: ignore[misc]
+    """What the user does to the view, zooming or hiding or switching a scale, outlasts new data."""
+
+    reshaped = Signal()
+    hiding_changed = Signal()
+    box: Any = None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart = self.shown = self._given = EMPTY
+        """As given but for the user's scales, and that less what the user has hidden."""
+        self.styling, self.hidden = Styling(), set[str]()
+        self.logs: dict[str, bool] = {}
+        self.zoomed = self.steady = False
+        """Whether the user has chosen the range, and whether it should hold still if it can."""
+        self._frame: object = None
+        self._grid: list[QLine] = []
+        self.inside = QRect()
+        """The pixels that only the data touches."""
+        self._fitted: tuple[Limits, Limits] | None = None
+        self._pointer: QPointF | None = None
+        self._pulled: QPointF | None = None
+        """Where the pointer last was, during a pan."""
+        self.box = box = pg.ViewBox(enableMenu=False, defaultPadding=0)
+        box.disableAutoRange()
+        for item in (
+            box,
+            box.childGroup,
+            self.centralWidget,
+        ):  # each would cost a call at every frame
+            item.setFlag(item.GraphicsItemFlag.ItemHasNoContents)
+        self.axes = {"x": AxisItem("bottom"), "y": AxisItem("left")}
+        self.legend, self._ring = Legend(), QGraphicsEllipseItem(-6, -6, 12, 12)
+        self.colour_bar: ColourBarItem | None = None
+        for item in (box, *self.axes.values(), self.legend, self._ring):
+            self.addItem(item)
+        for axis in self.axes.values():
+            axis.linkToView(box)
+        self.images, self.bars = (
+            marks.Layer(marks.ImageItems, box),
+            marks.Layer(marks.BarItems, box),
+        )
+        self.rules, self.curves = (
+            marks.Layer(marks.RuleItems, box),
+            marks.Layer(marks.CurveItems, box),
+        )
+        self.labels = marks.Layer(marks.LabelItems, box)
+        self.tip = label(role="tip")
+        self.tip.setParent(self)
+        self.tip.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._tell(None)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAcceptDrops(False)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # spares the card
+        self.restyle(self.styling)
+
+    @property
+    def area(self) -> QRectF:
+        """The part inside the axes, in pixels."""
+        return QRectF(self.box.geometry())
+
+    def pixel(self, x: float, y: float) -> QPointF:
+        """Where a point of the data is."""
+        (x,), (y,) = along(self.chart.x, [x]), along(self.chart.y, [y])
+        return QPointF(self.box.mapViewToScene(QPointF(x, y)))
+
+    def show_chart(self, given: Chart) -> None:
+        before, self._given = self.chart, given
+        x, y = given.x.scaled(self.logs.get("x")), given.y.scaled(self.logs.get("y"))
+        self.chart = chart = given if (x, y) == (given.x, given.y) else replace(given, x=x, y=y)
+        self.shown = shown = chart.without(self.hidden)
+        if _meaning(before) != _meaning(chart):  # a range means nothing on other axes
+            self.zoomed, self._fitted = False, None
+        for layer, drawn in (
+            (self.images, shown.images), (self.bars, shown.bars), (self.rules, shown.rules),
+            (self.curves, shown.curves), (self.labels, shown.labels),
+        ):  # fmt: skip
+            layer.show(drawn, shown, self.styling)
+        is_new = self.legend.describe(chart.legend, self.styling)
+        frame = (
+            [(a.label, a.log, a.ticks, a.unit, a.shown) for a in (x, y)],
+            chart.colour_bar,
+            self.styling,
+        )
+        if frame != self._frame:
+            self._frame, is_new = frame, True
+            self._describe_frame()
+        if (not self.zoomed and self._follow_data()) or is_new:
+            self._arrange()
+        self.repaint_data()
+        if self._pointer is not None:
+            self._hover(self._pointer)
+
+    def restyle(self, styling: Styling) -> None:
+        self.styling = styling
+        self._ring.setPen(pen(styling.theme.text, 1.5))
+        self.show_chart(self._given)
+
+    def set_dimmed(self, dimmed: bool) -> None:
+        self.box.childGroup.setOpacity(_DIMMED if dimmed else 1)
+        self.repaint_data()
+
+    def set_log(self, name: str, log: bool) -> None:
+        """Make the axis "x" or "y" logarithmic, or linear."""
+        self.logs[name] = log
+        self.show_chart(self._given)
+
+    def fit(self) -> None:
+        """Show all the data, and go on doing so."""
+        self.zoomed, self._fitted = False, None
+        self._follow_data()
+        self._arrange()
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        """Widen the range by a factor, about a pixel or else the middle."""
+        (low, high), (first, last) = self.box.viewRange()[1], self._places()[1]
+        furthest = _FURTHEST_LOG if self.chart.x.log or self.chart.y.log else _FURTHEST
+        now = (high - low) / (last - first)
+        factor = min(max(factor, min(_CLOSEST / now, 1)), max(furthest / now, 1))
+        self.box.scaleBy((factor, factor), about and self.box.mapSceneToView(about))
+        self._leave_fit()
+
+    def as_seen(self) -> Chart:
+        """The chart with the user's range, scales and hidden curves, for print."""
+        if not self.zoomed:
+            return self.shown
+        x, y = (
+            replace(axis, limits=(10**low, 10**high) if axis.log else (low, high))
+            for axis, (low, high) in zip(
+                (self.chart.x, self.chart.y), self.box.viewRange(), strict=True
+            )
+        )
+        return replace(self.shown, x=x, y=y)
+
+    def repaint_data(self) -> None:
+        """Repaint inside the axes alone, which is all that new data changes."""
+        self.viewport().update(self.inside)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        for axis in self.axes.values():
+            axis.is_spared = self.inside.contains(event.rect())
+        super().paintEvent(event)
+
+    def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
+        theme = self.styling.theme
+        painter.fillRect(exposed, theme.card)
+        painter.setPen(theme.grid)
+        painter.drawLines(self._grid)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self.box is not None:
+            self._arrange()
+            self.reshaped.emit()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_by(0.8 ** (event.angleDelta().y() / 120), event.position())
+        self._hover(event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        self._hover(None)
+        if name := self.legend.name_at(event.position()):
+            self.hidden ^= {name}
+            self.show_chart(self._given)
+            self._arrange()
+            self.hiding_changed.emit()
+        else:
+            self._pulled = event.position()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.legend.name_at(event.position()):
+            self.mousePressEvent(event)
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self.fit()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pulled is not None and event.position() != self._pulled:
+            before, now = map(self.box.mapSceneToView, (self._pulled, event.position()))
+            self._pulled = event.position()
+            self.box.translateBy(before - now)
+            self._leave_fit()
+        elif not event.buttons():
+            self._hover(event.position())
+            on_legend = self.legend.name_at(event.position())
+            self.viewport().setCursor(self._cursor(bool(on_legend)))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._pulled = None
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(None)
+
+    def _cursor(self, on_legend: bool) -> Qt.CursorShape:
+        return Qt.CursorShape.PointingHandCursor if on_legend else Qt.CursorShape.ArrowCursor
+
+    def _leave_fit(self) -> None:
+        self.zoomed = True
+        self._arrange()
+
+    def _places(self) -> tuple[Limits, Limits]:
+        """The chart's own limits, as places on the axes."""
+        axes = self.chart.x, self.chart.y
+        x, y = (along(a, ends).tolist() for a, ends in zip(axes, self.shown.limits(), strict=True))
+        return (x[0], x[1]), (y[0], y[1])
+
+    def _follow_data(self) -> bool:
+        """Set the range that the chart asks for. Returns whether that is a change."""
+        wanted = self._places()
+        if self.steady and self._fitted:
+            wanted = (_held(self._fitted[0], wanted[0]), _held(self._fitted[1], wanted[1]))
+        if wanted == self._fitted:
+            return False
+        self._fitted = wanted
+        return True
+
+    def _describe_frame(self) -> None:
+        chart = self.chart
+        self.box.setAspectLocked(chart.square)
+        self.axes["x"].describe(chart.x, self.styling)
+        self.axes["y"].describe(chart.y, self.styling)
+        x, y = (_LOG_REACH if axis.log else 1e300 for axis in (chart.x, chart.y))
+        self.box.setLimits(xMin=-x, xMax=x, yMin=-y, yMax=y)
+        if chart.colour_bar and self.colour_bar is None:
+            self.colour_bar = ColourBarItem()
+            self.addItem(self.colour_bar)
+        if self.colour_bar is not None:
+            self.colour_bar.setVisible(chart.colour_bar is not None)
+            if chart.colour_bar:
+                self.colour_bar.describe(chart.colour_bar, self.styling)
+
+    def _arrange(self) -> None:
+        """The legend on top, the axes left and below, and the colour bar on the right."""
+        zoom, (width, height) = self.styling.zoom, self.size().toTuple()
+        x_range, y_range = self.box.viewRange() if self.zoomed else self._fitted or self._places()
+        self.legend.mark_hidden(self.hidden)
+        self.legend.setPos(2, 0)
+        edge = (8 if self.chart.colour_bar else 5) * zoom  # for the text of a tick at an end
+        top = math.ceil(self.legend.flow(width - 4) + edge)
+        below = math.ceil(self.axes["x"].thickness(x_range, width))
+        tall = max(height - top - max(below, edge), 10)
+        left = math.ceil(self.axes["y"].thickness(y_range, tall))
+        right = self.styling.width("000", TICK_PIXELS) / 2 + 2 if self.chart.x.shown else 2
+        if self.colour_bar is not None and self.chart.colour_bar:
+            right = self.colour_bar.place(width, top, tall) + 8
+        area = QRectF(left, top, max(round(width - left - right), 10), round(tall))
+        self.box.setGeometry(area)
+        self.axes["x"].place(QRectF(area.left(), area.bottom(), area.width(), below))
+        self.axes["y"].place(QRectF(0, area.top(), left, area.height()))
+        if not self.zoomed:
+            self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
+        self._grid, self.inside = self._grid_lines(), area.toRect().adjusted(1, 0, 0, -1)
+        self.resetCachedContent()
+        self.viewport().update()
+
+    def _grid_lines(self) -> list[QLine]:
+        chart, area, (x_range, y_range) = self.chart, self.area.toRect(), self.box.viewRange()
+        lines = []
+        if chart.is_inset:
+            corners = area.topLeft(), area.topRight(), area.bottomRight(), area.bottomLeft()
+            lines += [QLine(corners[i - 1], corners[i]) for i in range(4)]
+        if chart.x.shown and not chart.images:
+            for place in self.axes["x"].ticks(x_range, area.width()):
+                x = round(self.box.mapViewToScene(QPointF(place, 0)).x() - 0.5)
+                lines.append(QLine(x, area.top(), x, area.bottom()))
+            for place in () if chart.bars else self.axes["y"].ticks(y_range, area.height()):
+                y = round(self.box.mapViewToScene(QPointF(0, place)).y() - 0.5)
+                lines.append(QLine(area.left(), y, area.right(), y))
+        return lines
+
+    def _hover(self, pointer: QPointF | None) -> None:
+        self._pointer, hit, area = pointer, None, self.area
+        if pointer is not None and area.contains(pointer):
+            place, seen = self.box.mapSceneToView(pointer), self.box.viewRect()
+            scale = area.width() / seen.width(), area.height() / seen.height()
+            hit = hit_at(self.shown, (place.x(), place.y()), scale)
+        self._tell(hit)
+
+    def _tell(self, hit: Hit | None) -> None:
+        """Show a value beside the pointer, on the side that has room."""
+        if hit or self._ring.isVisible():
+            self.viewport().update()
+        self.tip.setVisible(hit is not None)
+        self._ring.setVisible(hit is not None and hit.place is not None)
+        if hit is None or self._pointer is None:
+            return
+        if hit.place:
+            self._ring.setPos(self.box.mapViewToScene(QPointF(*hit.place)))
+        self.tip.setWordWrap(False)
+        self.tip.setText(hit.text)
+        self.tip.setWordWrap(self.tip.sizeHint().width() > self.width())
+        self.tip.adjustSize()
+        (x, y), (width, height) = self._pointer.toTuple(), self.tip.size().toTuple()
+        y = y + 16 if y + 16 + height <= self.height() else max(y - 12 - height, 0)
+        self.tip.move(round(max(min(x + 12, self.width() - width), 0)), round(y))
+
+
+def _meaning(chart: Chart) -> tuple[object, ...]:
+    shapes = [image.extent for image in chart.images]
+    return chart.x.label, chart.x.log, chart.y.label, chart.y.log, shapes
+
+
+def _held(now: Limits, wanted: Limits) -> Limits:
+    """The present range, grown if need be, for as long as the data fills enough of it."""
+    low, high = min(now[0], wanted[0]), max(now[1], wanted[1])
+    return (low, high) if wanted[1] - wanted[0] >= _LEAST_FILL * (high - low) else wanted

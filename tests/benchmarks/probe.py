@@ -1,0 +1,170 @@
+"""Measures whichever risgui it imports, this one or release 0.1: a line of JSON for each asked."""
+
+import gc
+import json
+import math
+import os
+import subprocess
+import sys
+import time
+from functools import cache
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+
+IS_RELEASE = not Path(find_spec("risgui").origin).with_name("charts").exists()
+MOUSE_HZ = 125
+
+
+def sdp(method, draw):
+    """Seconds until both slots are within 0.15 bit of `certified`, and until the end."""
+    from risgui import Scenario, solve
+    from risgui.model.network import Network
+    from risgui.solvers import run as runs
+
+    solve(Scenario(elements=1), method)  # imports are not part of a solve
+    goals = [slot.rate - 0.15 for slot in solve(Scenario(), "certified", draw=draw).slots]
+    run = (runs.Run if IS_RELEASE else runs.MethodRun)(Network(Scenario(), draw=draw), method)
+    started, near = time.perf_counter(), math.inf
+    for _ in run.steps():
+        if method == "sdp" and near == math.inf and run.answered:
+            reached = all(s.rate > goal for s, goal in zip(run.result().slots, goals, strict=True))
+            near = time.perf_counter() - started if reached else near
+    rates = [slot.rate for slot in run.result().slots]
+    return {"near": near, "end": time.perf_counter() - started, "rate": sum(rates) / 2}
+
+
+def _watch(panel, on_drawn):
+    """Calls on_drawn(result) whenever the panel is painted."""
+    from PySide6.QtCore import QEvent, QObject
+
+    class Watcher(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Paint and panel.view:
+                on_drawn(panel.view.result)
+            return False
+
+    (panel.picture if IS_RELEASE else panel.plot.viewport()).installEventFilter(Watcher(panel))
+
+
+@cache
+def _window():
+    from risgui.gui import app
+
+    application = app.application()
+    store = (app.Memory if IS_RELEASE else app.StateStore)(None)
+    window, drawn = app.MainWindow(app.Request(), None, store), {}
+    window.setGeometry(application.primaryScreen().geometry())
+    window.show()
+    _watch(window.explore.phasors, lambda result: drawn.setdefault(result, result.finished))
+    _wait(lambda: drawn, 0.5)
+    gc.freeze()  # as the application does
+    return window, drawn
+
+
+def _wait(condition, at_least=0.0):
+    """Runs the window until the condition holds. Returns the ticks of a 2 ms timer."""
+    from PySide6.QtCore import QEventLoop, QTimer
+
+    loop, timer, ticks = QEventLoop(), QTimer(interval=2), [time.perf_counter()]
+
+    def tick():
+        ticks.append(time.perf_counter())
+        if ticks[-1] - ticks[0] >= at_least and condition():
+            loop.quit()
+
+    timer.timeout.connect(tick)
+    timer.start()
+    loop.exec()
+    return ticks
+
+
+def drag(method, elements, seconds):
+    """Finished results drawn a second while xdotool drags R1, and the longest stall in ms."""
+    from risgui import Scenario
+
+    window, drawn = _window()
+    window.document.load(Scenario(elements=elements), None, method)
+    _wait(lambda: window.live.current and (method == "sdp" or not window.live.running), 0.3)
+    window.live.stop()
+    _wait(lambda: not window.live.running, 0.1)
+    plot = window.explore.canvas.picture if IS_RELEASE else window.explore.canvas.plot
+    start = plot.mapToGlobal(plot.node_pixel("R1").toPoint())
+    words = ["xdotool", "mousemove", start.x(), start.y(), "mousedown", 1]
+    for step in range(seconds * MOUSE_HZ):
+        x, y = 110 * math.sin(step / 25), 45 * (1 - math.cos(step / 25))
+        words += ["mousemove", start.x() + round(x), start.y() + round(y), "sleep", 1 / MOUSE_HZ]
+    drawn.clear()
+    with subprocess.Popen([*map(str, words), "mouseup", "1"]) as mouse:
+        ticks = _wait(lambda: mouse.poll() is not None)
+    stall = max(after - before for before, after in pairwise(ticks))
+    found = {"drawn": sum(drawn.values()) / (ticks[-1] - ticks[0]), "stall": 1e3 * stall}
+    window.live.stop()
+    _wait(lambda: not window.live.running)
+    return found
+
+
+def first_map():
+    import numpy as np
+
+    from risgui import Scenario
+
+    window = _window()[0]
+    window.document.load(Scenario(), None, "pso")
+    canvas = window.explore.canvas
+    window.map_bar.start(("R1", "I1"))
+    ticks = _wait(lambda: canvas.heat and np.isfinite(canvas.heat.rates).all())
+    window.map_bar.clear()
+    _wait(lambda: True, 0.5)
+    return ticks[-1] - ticks[0]
+
+
+def stop_sdp(delay):
+    from risgui import Scenario
+
+    window = _window()[0]
+    window.document.load(Scenario(), None, "sdp")
+    window.live.run()
+    _wait(lambda: True, delay)
+    window.live.stop()
+    ticks = _wait(lambda: not window.live.running)
+    return ticks[-1] - ticks[0]
+
+
+def launch():
+    """Runs the real command until its first finished result is painted."""
+    import psutil
+
+    def end(result):
+        if result.finished:
+            print("null", flush=True)
+            for child in psutil.Process().children():  # compilers that it started
+                child.kill()
+            os._exit(0)
+
+    def hook(event, arguments):  # sees the window without importing anything sooner than usual
+        if (
+            event == "import"
+            and arguments[0] == f"risgui.gui.{'' if IS_RELEASE else 'shell.'}export"
+        ):
+            panel = sys.modules["risgui.gui.panels.phasors"].PhasorPanel
+            create = panel.__init__
+            panel.__init__ = lambda self: create(self) or _watch(self, end)
+
+    sys.addaudithook(hook)
+    from risgui.cli import main
+
+    main([])
+
+
+def first_sweep():
+    from risgui import Scenario, sweep
+
+    sweep(Scenario(), {"snr_db": 50}, "pso,ris-only", 1)
+
+
+if __name__ == "__main__":
+    for question in sys.stdin:
+        name, *arguments = json.loads(question)
+        print(json.dumps(globals()[name](*arguments)), flush=True)
+    os._exit(0)
