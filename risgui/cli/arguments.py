@@ -8,6 +8,7 @@ from typing import NoReturn
 from risgui import __version__
 from risgui.cli import solving, studying, window
 from risgui.files.presets import presets
+from risgui.model.channel.shapes import DRAWS_AXES
 from risgui.model.errors import InputError
 from risgui.solvers.registry import DEFAULT_METHOD, METHODS
 from risgui.studies import placement
@@ -53,11 +54,18 @@ class _Parser(argparse.ArgumentParser):
         self.add_argument("--method", metavar="NAME", help=text)
 
     def channels(self) -> None:
-        self.path("--channels", "FILE", "an .npz or .mat file to use instead of the geometry")
+        self.path(
+            "--channels", "FILE", "an .npz or .mat file, or a folder, in place of the geometry"
+        )
+        text = "a link's variable: h_si1=G, =results.G, =other.mat:G, or =0 if absent; repeatable"
+        self.add_argument("--link", action="append", default=[], metavar="LINK=VARIABLE", help=text)
+        text = "which axis counts the draws, where the shapes leave that open"
+        self.add_argument("--draws-axis", choices=DRAWS_AXES, help=text)
 
     def workers(self) -> None:
         self.count("--jobs", "N", "worker processes (default: all cores)")
         self.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+        self.path("--checkpoint", "FILE", "where finished work is kept (default: beside the table)")
 
 
 def _window() -> _Parser:
@@ -94,13 +102,18 @@ def _sweep() -> _Parser:
     text = f"any of {', '.join(scheme_labels())} (default: pso)"
     parser.add_argument("--schemes", default="pso", metavar="A,B", help=text)
     parser.count("--draws", "K", f"fading draws (default: {DEFAULT_DRAWS}, or all of --channels)")
-    parser.path("--out", "FILE.csv", "the table of means", required=True)
+    parser.path(
+        "--out", "FILE", "the table of means: .csv, or .mat with each draw too", required=True
+    )
     parser.channels()
     parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
     text = "the rate to plot (default: rate, or slot1_rate where a scheme has no other)"
     parser.add_argument("--metric", choices=METRICS, help=text)
     parser.add_argument("--cdf", action="store_true", help="also write the rate's distribution")
-    parser.add_argument("--outage", metavar="RATE", help="also write the outage below this rate")
+    text = "also write the outage below this rate, or these: 1,2,4; repeatable"
+    parser.add_argument("--outage", action="append", default=[], metavar="RATE", help=text)
+    text = "a relay whose x or y is swept takes its surface along"
+    parser.add_argument("--follow", action="store_true", help=text)
     parser.workers()
     return parser
 
@@ -109,7 +122,7 @@ def _map() -> _Parser:
     parser = _Parser("map", studying.placement_map)
     text = "the node to place, and any that move with it"
     parser.add_argument("--move", required=True, metavar="R1[,I1]", help=text)
-    parser.path("--out", "FILE.csv", "the rate at each place", required=True)
+    parser.path("--out", "FILE", "the rate at each place: .csv or .mat", required=True)
     parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
     parser.method(placement.DEFAULT_METHOD)
     parser.count("--draws", "K", "fading draws at each place", placement.DEFAULT_DRAWS)

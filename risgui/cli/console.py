@@ -1,5 +1,6 @@
 """What commands share: their inputs, and how they speak."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,11 +27,13 @@ def notify(notices: Iterable[str]) -> None:
         say(f"notice: {notice}")
 
 
-def assignments(texts: Sequence[str], option: str) -> list[tuple[str, str]]:
+def assignments(
+    texts: Sequence[str], option: str, form: str = "KEY=VALUE, such as snr_db=60"
+) -> list[tuple[str, str]]:
     """The keys and values of a repeated KEY=VALUE option."""
     for text in texts:
         if "=" not in text:
-            raise InputError(f"{option} needs KEY=VALUE, such as snr_db=60; got {quote(text)}")
+            raise InputError(f"{option} needs {form}; got {quote(text)}")
     pairs = (text.split("=", 1) for text in texts)
     return [(key.strip(), value.strip().strip("\"'")) for key, value in pairs]
 
@@ -41,12 +44,20 @@ def inputs(arguments: Namespace) -> tuple[Scenario, Channels | None]:
     changes = assignments(arguments.set, "--set")
     for key, value in changes:
         scenario = scenario.replace({key: value})
-    path = getattr(arguments, "channels", None)
-    channels = None if path is None else read_channels(path)
+    channels = _channels(arguments) if "channels" in arguments else None
     for key in (canonical_key(key) for key, _ in changes if key.lower() not in (*TABLES, "method")):
         if reason := why_unused(key, scenario, source_of(channels)):
             notify([f"{key} has no effect, since {reason}."])
     return scenario, channels
+
+
+def _channels(arguments: Namespace) -> Channels | None:
+    links = dict(assignments(arguments.link, "--link", "LINK=VARIABLE, such as h_si1=G"))
+    files = (re.match(r"(?i)(.*\.(mat|np[yz]))(:|$)", name) for name in links.values())
+    path = arguments.channels or next((found[1] for found in files if found), None)
+    if path is None and (links or arguments.draws_axis):
+        raise InputError("--link and --draws-axis need --channels FILE")
+    return None if path is None else read_channels(path, links, draws_axis=arguments.draws_axis)
 
 
 def write_and_say(files: Mapping[Path, Content]) -> None:

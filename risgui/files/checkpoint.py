@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +14,8 @@ from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError
 
 FORMAT = 1
+_PATIENCE_SECONDS = 2
+"""For a lock. Another study that shares the file holds it for milliseconds."""
 _SCHEMA = """CREATE TABLE IF NOT EXISTS parts (
     study TEXT, start INTEGER, numbers BLOB, failures TEXT, PRIMARY KEY (study, start))"""
 
@@ -30,26 +32,31 @@ class Part:
 
 
 class Checkpoint:
-    """One study's parts. Other studies may share the file, and are never read or removed."""
+    """One study's parts. Other studies may share the file, and are never removed."""
 
-    def __init__(self, path: Path, study: str, width: int) -> None:
+    def __init__(self, path: Path, study: str) -> None:
         check_writable(path)
-        self._path, self._study, self._width = path, study, width
+        self._path, self._study, self._is_usable = path, study, True
         self.notices: list[str] = []
 
-    def load(self) -> list[Part]:
-        """The parts saved so far. A damaged file is set aside, not deleted."""
+    def load(self, study: str, width: int) -> list[Part]:
+        """The parts of a study saved so far. A damaged file is set aside, not deleted."""
+        if not self._is_usable:
+            return []
         try:
             with self._open() as database:
                 query = "SELECT start, numbers, failures FROM parts WHERE study = ?"
                 return [
                     Part(
                         int(start),
-                        np.frombuffer(numbers, "<f8").reshape(-1, self._width),
+                        np.frombuffer(numbers, "<f8").reshape(-1, width),
                         [(int(cell), str(cause)) for cell, cause in json.loads(failures)],
                     )
-                    for start, numbers, failures in database.execute(query, (self._study,))
+                    for start, numbers, failures in database.execute(query, (study,))
                 ]
+        except sqlite3.OperationalError as error:
+            self._give_up(error)
+            return []
         except InputError:
             raise
         except (sqlite3.DatabaseError, ValueError, TypeError):
@@ -65,23 +72,38 @@ class Checkpoint:
             (self._study, p.start, p.numbers.astype("<f8").tobytes(), json.dumps(p.failures))
             for p in parts
         ]
-        with self._open() as database:
-            database.executemany("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", rows)
+        if self._is_usable:
+            try:
+                with self._open() as database:
+                    database.executemany("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", rows)
+            except sqlite3.DatabaseError as error:
+                self._give_up(error)
 
-    def discard(self) -> None:
-        """Forget this study, and remove the file unless it holds another."""
+    def discard(self, earlier: Iterable[str] = ()) -> None:
+        """Forget this study and its `earlier` forms, and remove the file unless it has more."""
+        if not self._is_usable:
+            return
         with suppress(InputError, sqlite3.Error, OSError):
             with self._open() as database:
-                database.execute("DELETE FROM parts WHERE study = ?", (self._study,))
+                for study in (self._study, *earlier):
+                    database.execute("DELETE FROM parts WHERE study = ?", (study,))
                 others = database.execute("SELECT 1 FROM parts LIMIT 1").fetchone()
             if not others:
                 self._path.unlink()
+
+    def _give_up(self, error: Exception) -> None:
+        """A study is worth more than its checkpoint, which some network disks cannot lock."""
+        self._is_usable = False
+        self.notices.append(
+            f"Going on without the checkpoint {self._path} ({error}), so work from here on is lost "
+            "if it is stopped. Put it on another disk with --checkpoint."
+        )
 
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
         database = None
         try:
-            database = sqlite3.connect(self._path)
+            database = sqlite3.connect(self._path, timeout=_PATIENCE_SECONDS)
             version = database.execute("PRAGMA user_version").fetchone()[0]
             if version > FORMAT:
                 raise InputError(
@@ -92,11 +114,6 @@ class Checkpoint:
                 database.executescript(f"{_SCHEMA}; PRAGMA user_version = {FORMAT};")
             with database:
                 yield database
-        except sqlite3.OperationalError as error:
-            raise InputError(
-                f"cannot use the checkpoint {self._path}: {error}; "
-                "make room or choose another place, then run the same study again"
-            ) from None
         finally:
             if database:
                 database.close()

@@ -11,6 +11,7 @@ from risgui.files.table import Table
 from risgui.model.channel.links import DIRECT_LINKS
 from risgui.model.settings.nodes import SURFACES
 from risgui.solvers.result import Result, SlotResult
+from risgui.solvers.revision import REVISION
 
 
 def summary_table(result: Result) -> Table:
@@ -26,13 +27,16 @@ def summary_table(result: Result) -> Table:
 
 def phases_table(slots: tuple[SlotResult, ...]) -> Table:
     """A row for each element of each slot, counted from 1."""
-    rows = [
-        (slot.index + 1, surface, element, phase)
-        for slot in slots
-        for surface, phases in zip(SURFACES, slot.phases.reshape(2, -1).tolist(), strict=True)
-        for element, phase in enumerate(phases, 1)
-    ]
-    return Table(("slot", "surface", "element", "phase_rad"), rows)
+    rows = []
+    for slot in slots:
+        size, amplitudes = slot.phases.size // 2, slot.paths.hardware.amplitudes(slot.phases)
+        rows += [
+            (slot.index + 1, SURFACES[index // size], index % size + 1, *values)
+            for index, values in enumerate(
+                zip(slot.phases.tolist(), amplitudes.tolist(), strict=True)
+            )
+        ]
+    return Table(("slot", "surface", "element", "phase_rad", "amplitude"), rows)
 
 
 def convergence_table(result: Result) -> Table:
@@ -55,11 +59,18 @@ def matlab_file(result: Result) -> Content:
         arrays
         | {f"phases_slot{slot.index + 1}": slot.phases for slot in result.slots}
         | {
+            f"reflections_slot{slot.index + 1}": slot.paths.hardware.reflection(slot.phases)
+            for slot in result.slots
+        }
+        | {
             "slot_rates": [slot.rate for slot in result.slots],
             "rate": np.nan if result.rate is None else result.rate,
             "snr_db": 10 * np.log10(result.network.snr),
             "source_power_share": result.source_power_share,
+            "phase_bits": float(result.network.hardware.phase_bits),
+            "min_amplitude": result.network.hardware.min_amplitude,
             "method": result.method,
+            "revision": float(REVISION),
         },
         ".mat",
     )

@@ -15,6 +15,7 @@ from risgui.model.errors import InputError, quote
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.parsing import as_pi_fraction
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.revision import REVISION
 
 FORMAT = 1
 MAX_BYTES = 2**20
@@ -112,7 +113,9 @@ def scenario_bytes(scenario: Scenario, remarks: Iterable[str] = ()) -> bytes:
 
 def record_bytes(scenario: Scenario, remarks: Iterable[str]) -> bytes:
     """As `scenario_bytes`, for the record that is saved with a result."""
-    return scenario_bytes(scenario, [_RECORD, *remarks])
+    return scenario_bytes(
+        scenario, [_RECORD, f"Revision {REVISION} of risgui's numbers.", *remarks]
+    )
 
 
 def record_path(path: Path) -> Path:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -23,6 +25,15 @@ class Table:
         """From dictionaries; a key that one of them lacks gives an empty cell."""
         columns = list(dict.fromkeys(key for record in records for key in record))
         return cls(columns, [[record.get(key) for key in columns] for record in records])
+
+    def arrays(self) -> dict[str, Any]:
+        """Each column as numbers, or else as cells of text, under a name that MATLAB takes."""
+        rows, arrays = list(self.rows), {}
+        for index, name in enumerate(self.columns):
+            cells = [math.nan if row[index] is None else row[index] for row in rows]
+            is_numeric = all(isinstance(cell, Real) for cell in cells)
+            arrays[name.replace(".", "_")] = np.array(cells, float if is_numeric else object)
+        return arrays
 
     def csv(self, delimiter: str = ",") -> bytes:
         """UTF-8, one header row, full precision, the same under every locale."""

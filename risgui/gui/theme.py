@@ -179,6 +179,11 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QComboBox QAbstractItemView {{ background: {t.card}; border: 1px solid {t.muted}; }}
     QMenu {{ background: {t.card}; border: 1px solid {t.muted}; padding: 3px; }}
     QMenu::item {{ padding: 4px 18px 4px 12px; }}
+    QMenu::separator {{ height: 1px; background: {t.line}; margin: 3px 6px; }}
+    QMenu::indicator:non-exclusive {{ width: 10px; height: 10px; left: 3px; }}
+    QMenu::indicator:non-exclusive {{ border: 1px solid {t.muted}; border-radius: 3px; }}
+    QMenu::indicator:non-exclusive:checked {{
+        background: {t.signal}; border-color: {t.signal}; image: url("{_picture("tick")}"); }}
     QMenu::item:selected {{ background: {t.signal}; color: {t.card}; }}
     QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
     QDialog QPushButton {{ min-width: 60px; }}

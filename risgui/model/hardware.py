@@ -70,6 +70,10 @@ class Hardware:
             return phasors
         return phasors * amplitude(phasors.imag, phasors.real, self.min_amplitude)[0]
 
+    def amplitudes(self, phases: FloatArray) -> FloatArray:
+        """The size of the reflection at each phase: exactly 1 without loss."""
+        return amplitude(np.sin(phases), np.cos(phases), self.min_amplitude)[0]
+
     def alphabet(self) -> ComplexArray:
         """The reflections at the phases 2 pi k / L: the whole grid, or a fine sample."""
         levels = 2**self.phase_bits if self.phase_bits else FINE_LEVELS

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from risgui.model.arrays import power
 from risgui.model.channel.fading import Stream, gaussian, generator
 from risgui.model.channel.links import LINKS, Draw
 from risgui.model.channel.sources import STATISTICAL, ChannelSource
@@ -35,8 +36,7 @@ class Network:
         self.scenario = scenario = source.fit(scenario)
         self.truth = source.draw(scenario, draw)
         self.hardware = Hardware(scenario.surface.phase_bits, scenario.surface.min_amplitude)
-        radio = scenario.radio
-        self.snr = 10 ** ((radio.power_dbm - radio.noise_dbm if radio else scenario.snr_db) / 10)
+        self.snr = 10 ** (scenario.total_snr_db / 10)
         self._slots: dict[tuple[Draw, float], tuple[Paths, ...]] = {}
 
     @cached_property
@@ -49,7 +49,10 @@ class Network:
         for link, gain in self.truth.gains.items():
             index = list(LINKS).index(link)
             rng = generator(self.scenario.seed, self.draw, Stream.ESTIMATION, index)
-            spread = math.sqrt(ratio * self.truth.mean_power[link])
+            is_own = self.scenario.surface.csi_error_scale == "each-draw"
+            spread = math.sqrt(
+                ratio * (power(gain).mean() if is_own else self.truth.mean_power[link])
+            )
             gains[link] = gain + spread * gaussian(rng, gain.size)
         return Draw(gains, self.truth.mean_power)
 
@@ -69,18 +72,18 @@ class Network:
 
     def notices(self) -> list[str]:
         """What the user should know before trusting this network's numbers."""
-        notices = self.source.notices(self.scenario)
+        notices = self.source.notices(self.scenario, ["-".join(r) for r in self.amplified_routes()])
         if self.truth.slots == 1:
             notices.append(
                 "The channels have no h_sr2 and h_r1d, so only slot 1 is solved: there is no "
                 "end-to-end rate, and the baselines are slot 1's."
             )
-        ends = {tuple(sorted(r)): r for slot in range(self.truth.slots) for r in routes(slot)}
-        if loud := [f"{a}-{b}" for a, b in ends.values() if self._reach(a, b) > 1]:
-            notices.append(
-                f"The far-field law has failed for {', '.join(loud)}: the power gain can exceed 1."
-            )
         return notices
+
+    def amplified_routes(self) -> list[tuple[str, str]]:
+        """The routes whose power gain, with all paths in phase, exceeds 1."""
+        ends = {tuple(sorted(r)): r for slot in range(self.truth.slots) for r in routes(slot)}
+        return [(a, b) for a, b in ends.values() if self._reach(a, b) > 1]
 
     def _reach(self, a: str, b: str) -> float:
         return float(np.abs(self.truth.reflected(a, b)).sum() + abs(self.truth.direct(a, b)))

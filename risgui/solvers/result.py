@@ -13,6 +13,7 @@ from risgui.model.network import Network
 from risgui.model.paths import IRI, SLOT_RELAYS, Paths, end_to_end, headline_rate, sinr_from
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.proofs.certificate import Certificate
+from risgui.solvers.revision import REVISION
 
 
 @dataclass(frozen=True, eq=False)
@@ -266,6 +267,7 @@ class Result:
             ],
             "baselines": dict(self.baselines),
             "notices": list(self.notices),
+            "revision": REVISION,
         }
 
     def slot_fields(self, slot: SlotResult) -> dict[str, Any]:

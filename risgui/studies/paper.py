@@ -16,7 +16,7 @@ from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
-from risgui.studies.schemes import SwarmHistory, scheme_labels
+from risgui.studies.schemes import SchemeRates, SwarmHistory, scheme_labels
 from risgui.studies.statistics import estimate
 from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep
 
@@ -40,6 +40,8 @@ class RateAgainstSnr(Sweep):
     def __init__(self, scenario: Scenario, draws: int = DEFAULT_DRAWS) -> None:
         over = [("snr_db", "20:70:5"), ("elements", ",".join(map(str, ELEMENTS)))]
         super().__init__(scenario, over, "bound,sdp-lowrank,pso,ris-only,no-ris", draws)
+        released = SchemeRates(("bound", "pso", "ris-only", "no-ris"))
+        self.study = replace(self.study, forerunner=released)
 
     def report(self, run: StudyRun) -> Report:
         result = self.result(run)

@@ -11,9 +11,10 @@ from risgui.charts.chart import RATE_UNIT
 from risgui.charts.network import HeatMap, map_chart
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
+from risgui.model.channel.propagation import links_out_of_range
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network
-from risgui.model.settings.nodes import NODES, REACH_M, Point
+from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import method_named
 from risgui.studies.engine.runner import StudyRun
@@ -63,6 +64,7 @@ class Placement:
         self.method, self._scenario, self._resolution = method_named(method), scenario, resolution
         self.method.check(scenario.elements)
         self.x, self.y = self._axes()
+        self._validity = np.full((self.y.size, self.x.size), np.nan)
         cells = [(row, column) for row in range(self.y.size) for column in range(self.x.size)]
         cells.sort(key=_fineness)
         levels = [_fineness(cell) for cell in cells]
@@ -94,32 +96,52 @@ class Placement:
         means = mean_of(run.numbers[:, :, 1])
         rates = np.empty((self.y.size, self.x.size))
         rates[self._cells] = means
-        row, column = np.unravel_index(np.nan_to_num(rates, nan=-1).argmax(), rates.shape)
-        best, shown, findings = (float(self.x[column]), float(self.y[row])), rates, []
-        notices = run.notices()
-        if np.isfinite(rates).any():
+        for cell in np.argwhere(np.isfinite(rates) & np.isnan(self._validity)).tolist():
+            self._validity[tuple(cell)] = self._holds_at((self.x[cell[1]], self.y[cell[0]]))
+        valid = np.where(np.isfinite(rates), self._validity, np.nan)
+        best, findings, notices = None, [], run.notices()
+        if (valid == 1).any():
+            row, column = np.unravel_index(np.where(valid == 1, rates, -1).argmax(), rates.shape)
+            best = float(self.x[column]), float(self.y[row])
             findings = [
                 f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
                 f"{rates[row, column]:.2f} {RATE_UNIT}."
             ]
             there = Network(self._scenario.replace(self.moved_to(best)))
             notices += [f"At the best place: {notice}" for notice in there.notices()]
-            shown = rates if run.finished else _filled(rates)
-        heat = HeatMap(self.x, self.y, shown, np.ones(shown.shape, bool), self.move, best)
-        rows = [(x, y, rates[i, j]) for i, y in enumerate(self.y) for j, x in enumerate(self.x)]
+        elif run.finished and (valid == 0).any():
+            findings = ["No best place: the model holds at none."]
+        if invalid := int((valid == 0).sum()):
+            notices.append(
+                f"Hatched and left out: {invalid} place(s) where the model does not hold."
+            )
+        shown = (rates, valid) if run.finished else (_filled(rates), _filled(valid))
+        heat = HeatMap(self.x, self.y, shown[0], shown[1] != 0, self.move, best)
+        rows = [
+            (x, y, rates[i, j], None if np.isnan(valid[i, j]) else int(valid[i, j]))
+            for i, y in enumerate(self.y)
+            for j, x in enumerate(self.x)
+        ]
         how = (
             f"Mapped with --move {','.join(self.move)} --method {self.method.name} "
             f"--draws {self.study.draws} --resolution {self._resolution}"
         )
         return MapReport(
             map_chart(self._scenario.positions, heat),
-            Table(("x_m", "y_m", "rate"), rows),
+            Table(("x_m", "y_m", "rate", "valid"), rows),
             self._scenario,
             [how],
             notices,
             findings,
             heat=heat,
         )
+
+    def _holds_at(self, place: Point) -> bool:
+        """Whether the model holds for all that the place has a bearing on."""
+        scenario, moved = self._scenario.replace(self.moved_to(place)), set(self.move)
+        if any(len(moved & set(ends)) == 1 for ends in links_out_of_range(scenario)):
+            return False
+        return not any(moved & {*ends, *SURFACES} for ends in Network(scenario).amplified_routes())
 
     def _axes(self) -> list[FloatArray]:
         places = np.array([self._scenario.positions[node] for node in NODES])

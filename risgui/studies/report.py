@@ -1,15 +1,19 @@
 """A study's outcome as it is published: a figure, its numbers and its scenario."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from risgui.charts.chart import Chart
 from risgui.charts.printing import COLUMN, SUFFIXES, Size, figure_bytes
+from risgui.files.channels.channel_file import array_file
 from risgui.files.disk import Content, check_suffix
 from risgui.files.scenario_file import beside, record_bytes
 from risgui.files.table import Table
 from risgui.model.settings.scenario import Scenario
+
+TABLE_SUFFIXES = (".csv", ".mat")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,14 +28,19 @@ class Report:
     notices: Sequence[str]
     findings: Sequence[str] = ()
     """What the numbers say, for the user."""
+    arrays: Mapping[str, Any] = field(default_factory=dict)
+    """What a .mat file holds besides the table's columns."""
 
     def files(
-        self, csv: Path, plots: Sequence[Path] = (), size: Size = COLUMN
+        self, table: Path, plots: Sequence[Path] = (), size: Size = COLUMN
     ) -> dict[Path, Content]:
-        """The CSV with the scenario beside it, and each plot in the format it ends in."""
+        """The table with the scenario beside it, and each plot in the format it ends in."""
+        is_matlab = check_suffix(table, TABLE_SUFFIXES) == ".mat"
         return {
-            csv: self.table.csv(),
-            beside(csv): record_bytes(
+            table: array_file(self.table.arrays() | dict(self.arrays), ".mat")
+            if is_matlab
+            else self.table.csv(),
+            beside(table): record_bytes(
                 self.scenario, [*self.remarks, *self.notices, *self.findings]
             ),
             **{

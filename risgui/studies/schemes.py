@@ -47,8 +47,8 @@ class SchemeRates:
     schemes: tuple[str, ...]
 
     @property
-    def width(self) -> int:
-        return 2 * len(self.schemes)
+    def columns(self) -> list[str]:
+        return [name for name in self.schemes for _ in range(2)]
 
     @property
     def identity(self) -> list[str]:
@@ -66,9 +66,11 @@ class SchemeRates:
         """The method that does each scheme's work; None for a closed form."""
         return [METHODS.get("certified" if name == "bound" else name) for name in self.schemes]
 
-    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
-        values, failures = np.full((len(self.schemes), 2), np.nan), []
+    def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
+        values, failures = known.reshape(-1, 2).copy(), []
         for row, scheme in enumerate(self.schemes):
+            if np.isfinite(values[row]).any():
+                continue
             try:
                 rates = np.array([rate for rate in _rates(network, scheme) if rate is not None])
                 if not np.isfinite(rates).all():
@@ -98,8 +100,8 @@ class SwarmHistory:
     iterations: int
 
     @property
-    def width(self) -> int:
-        return self.iterations + 1
+    def columns(self) -> list[str]:
+        return ["pso"] * (self.iterations + 1)
 
     @property
     def identity(self) -> list[str]:
@@ -112,5 +114,5 @@ class SwarmHistory:
     def seconds(self, scenario: Scenario) -> float:
         return METHODS["pso"].seconds(scenario)
 
-    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
+    def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
         return MethodRun(network, "pso").complete().result(proved=False).slots[0].convergence, []

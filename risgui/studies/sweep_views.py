@@ -1,5 +1,6 @@
 """A sweep seen three ways: its means, its outage, and the distribution of its rates."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,18 +13,20 @@ from risgui.charts.looks import dashes, look_of
 from risgui.charts.numbers import number
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray, IntArray
+from risgui.model.errors import InputError
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.scenario import SCALARS
 from risgui.studies.report import Report
 from risgui.studies.schemes import scheme_labels
 from risgui.studies.statistics import estimate
 from risgui.studies.sweeps import METRICS, SweepResult
+from risgui.studies.values import range_notices, read_values
 
 OUTAGE_RATE = Parameter(
     "Target rate", "A draw is in outage when its rate is below this.", (0, 100), RATE_UNIT
 )
 _CDF_CORNERS = 400
-_MOST_CDFS = 8
+_MOST_CDFS = _MOST_TARGETS = 8
 _MOST_VARIANTS = 12
 """Dashes tell no more apart. Beyond this, a scheme's curves share one look."""
 
@@ -50,23 +53,63 @@ def means(result: SweepResult, metric: str) -> Report:
     chart = _against_first_key(result, metric, y_axis, curve)
     top = max((float(np.nanmax(curve.y)) for curve in chart.curves), default=0) or 1
     chart = replace(chart, y=replace(y_axis, limits=(-0.02 * top, 1.06 * top)))
-    return _report(result, chart, Table.of(result.rows()))
+    each_draw = {
+        f"{name}_samples": result.numbers[:, :, column::2]
+        .swapaxes(1, 2)
+        .reshape(-1, result.numbers.shape[1])
+        for column, name in enumerate(METRICS)
+    }
+    return replace(_report(result, chart, Table.of(result.rows())), arrays=each_draw)
 
 
-def outage(result: SweepResult, metric: str, target: float) -> Report:
-    """The share of draws whose rate is below `target`, against the first key."""
+def outage_targets(name: str, texts: Sequence[str]) -> tuple[tuple[float, ...], list[str]]:
+    """The target rates in texts such as "4", "1, 2, 4" or "1:4:1", and any notices."""
+    targets: list[float] = []
+    notices = []
+    for text in texts:
+        if re.fullmatch(r"\d+,\d+", text.strip()):
+            targets.append(OUTAGE_RATE.read(name, text))
+            both = text.replace(",", "; ")
+            notices.append(f"{name}: {text} was read as {targets[-1]:g}; for two, write {both}.")
+        else:
+            targets += read_values(name, text, OUTAGE_RATE)
+            notices += range_notices(name, text)
+    if len(set(targets)) > _MOST_TARGETS:
+        raise InputError(
+            f"{name} takes {_MOST_TARGETS} rates at most; the distribution has them all"
+        )
+    return tuple(dict.fromkeys(targets)), notices
 
-    def curve(samples: FloatArray) -> tuple[FloatArray, FloatArray | None]:
+
+def outage(result: SweepResult, metric: str, targets: Sequence[float]) -> Report:
+    """The share of draws whose rate is below each target, against the first key."""
+
+    def curve(target: float, samples: FloatArray) -> tuple[FloatArray, FloatArray | None]:
         return estimate(np.where(np.isnan(samples), np.nan, samples < target)).mean, None
 
     rows = [
         (*point.values(), scheme, rates.size, metric, target, float(np.mean(rates < target)))
         for point, scheme, rates in _sorted_rates(result, metric)
+        for target in targets
     ]
     table = Table((*result.over, "scheme", "draws", "metric", "target_rate", "outage"), rows)
-    label = f"P({METRICS[metric].lower()} < {target:g} {RATE_UNIT})"
+    names = [f"{target:g} {RATE_UNIT}" for target in targets]
+    label = f"P({METRICS[metric].lower()} < {'target' if names[1:] else names[0]})"
     y_axis = Axis(label, (0.5 / max(result.numbers.shape[1], 5), 1.3), log=True, may_log=True)
-    chart = _against_first_key(result, metric, y_axis, curve)
+    chart, *others = (
+        _against_first_key(result, metric, y_axis, partial(curve, t)) for t in targets
+    )
+    if others:
+        named = [
+            replace(curve, variant=", ".join(filter(None, (curve.variant, f"< {name}"))))
+            for name, each in zip(names, (chart, *others), strict=True)
+            for curve in each.curves
+        ]
+        variants = list(dict.fromkeys(curve.variant for curve in named))
+        looks = (replace(c.look, dashes=dashes(variants.index(c.variant))) for c in named)
+        chart = replace(
+            chart, curves=[replace(c, look=look) for c, look in zip(named, looks, strict=True)]
+        )
     if not any((curve.y > 0).any() for curve in chart.curves):  # a log axis has no zero
         chart = replace(chart, y=Axis(label, (-0.02, 1.02)))
     return _report(result, chart, table)
@@ -183,6 +226,7 @@ def _report(result: SweepResult, chart: Chart, table: Table) -> Report:
         f"--over {key}={','.join(map(str, values))}" for key, values in result.over.items()
     )
     how = f"{swept} --schemes {','.join(result.schemes)} --draws {result.numbers.shape[1]}"
+    how += " --follow" * result.follow
     remarks = [f"Swept with {how}"]
     if result.source:
         remarks.append(f"Channels from {result.source}")

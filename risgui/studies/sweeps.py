@@ -16,13 +16,15 @@ from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import source_of, why_unused
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network, check_scenario
+from risgui.model.settings.layout import move_node
+from risgui.model.settings.nodes import RELAYS, SURFACE_OF
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import METHODS, methods_tuned_by
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import MAX_POINTS, Study
 from risgui.studies.schemes import SchemeRates, scheme_names
 from risgui.studies.statistics import estimate
-from risgui.studies.values import read_values, sweepable
+from risgui.studies.values import range_notices, read_values, sweepable
 
 Values: TypeAlias = str | float | Iterable[object]
 
@@ -50,6 +52,7 @@ class SweepResult:
     notices: Sequence[str]
     source: str | None
     """The name of the channel file, if there is one."""
+    follow: bool = False
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
@@ -105,10 +108,12 @@ class Sweep:
         schemes: str | Sequence[str],
         draws: int | None = None,
         channels: Channels | None = None,
+        follow: bool = False,
     ) -> None:
         check_scenario(scenario)
         given = [(sweepable(key), values) for key, values in over]
         self.over = {key: read_values(key, values) for key, values in given}
+        self.range_notices = [text for each in given for text in range_notices(*each)]
         if len(given) not in (1, 2) or len(self.over) < len(given):
             raise InputError("a sweep takes one key, or two different ones")
         if math.prod(map(len, self.over.values())) > MAX_POINTS:
@@ -119,7 +124,11 @@ class Sweep:
         scenario = source_of(channels).fit(scenario)
         if draws is None:
             draws = channels.draws if channels else DEFAULT_DRAWS
-        self.study = Study(scenario, _grid(self.over), draws, SchemeRates(self.schemes), channels)
+        self.points, self.follow = _grid(self.over), follow
+        points = (
+            [self._followed(scenario, point) for point in self.points] if follow else self.points
+        )
+        self.study = Study(scenario, points, draws, SchemeRates(self.schemes), channels)
         self._check()
 
     @property
@@ -135,18 +144,38 @@ class Sweep:
 
     def result(self, run: StudyRun) -> SweepResult:
         """What a run of this sweep has so far."""
-        notices = [*self._notices, *run.notices()]
+        notices = [*self.range_notices, *self._notices, *run.notices()]
         scenario, source = self.study.scenario, self.study.source.name
         return SweepResult(
-            scenario, self.over, self.schemes, run.numbers, run.failures, notices, source
+            scenario,
+            self.over,
+            self.schemes,
+            run.numbers,
+            run.failures,
+            notices,
+            source,
+            self.follow,
         )
+
+    @staticmethod
+    def _followed(scenario: Scenario, point: dict[str, Any]) -> dict[str, Any]:
+        """The point's changes, with each relay that it moves taking its surface along."""
+        before, after, changes = scenario.positions, scenario.replace(point).positions, dict(point)
+        relays = [relay for relay in RELAYS if any(moves(key, relay) for key in point)]
+        if not relays or any(moves(key, SURFACE_OF[relay]) for key in point for relay in relays):
+            raise InputError("a surface can follow only where its relay's x or y alone is swept")
+        for relay in relays:
+            key = f"positions.{SURFACE_OF[relay]}"
+            changes[key] = move_node(before, relay, after[relay], follow=True)[key]
+        return changes
 
     def _check(self) -> None:
         study = self.study
+        study.source.with_elements(max(self.over.get("elements", [1])))
         ends = [study.scenario.replace(study.points[index]) for index in (0, -1)]
         for key in self.over:
             reasons = [why_unused(key, scenario, study.source) for scenario in ends]
-            if all(reasons):
+            if all(reasons) and key != "elements":  # given channels lend their first elements
                 raise InputError(f"{key} has no effect, since {reasons[0]}; sweep another key")
         for scheme in set(self.schemes) & set(METHODS):
             METHODS[scheme].check(max(self.over.get("elements", [study.scenario.elements])))
@@ -158,8 +187,10 @@ class Sweep:
         """The model's notices on the first draw, at up to 64 points spread over the sweep."""
         study = self.study
         chosen = np.unique(np.linspace(0, len(study.points) - 1, 64).astype(int))
-        networks = (Network(study.scenario.replace(study.points[i]), study.source) for i in chosen)
-        notices = list(dict.fromkeys(text for each in networks for text in each.notices()))[:4]
+        networks = (
+            Network(study.scenario.replace(study.points[i]), study.source_at(i, 0)) for i in chosen
+        )
+        notices = list(dict.fromkeys(text for each in networks for text in each.notices()))[:6]
         shares = self.over.get("source_power_share", [study.scenario.source_power_share])
         if "bound" in self.schemes and "best" in shares:
             notices.append(
@@ -171,6 +202,11 @@ class Sweep:
             if owners and not set(owners) & set(self.schemes):
                 notices.append(f"{key} has no effect, since only {' or '.join(owners)} uses it.")
         return notices
+
+
+def moves(key: str, node: str) -> bool:
+    """Whether a key is one of a node's coordinates."""
+    return key.startswith(f"positions.{node}.")
 
 
 def _grid(over: Mapping[str, tuple[Any, ...]]) -> list[dict[str, Any]]:
@@ -187,6 +223,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: PathLike | None = None,
+    follow: bool = False,
 ) -> SweepResult:
     """Solve every scheme at every point of a grid of settings, on the same fading draws.
 
@@ -197,10 +234,12 @@ def sweep(
         schemes: A sequence of names, or "a,b": any method of `solve`, the baselines "no-ris",
             "ris-only" and "hd-relay", and "bound", the proved bound on slot 1's rate.
         draws: How many draws to average: by default 100, or all that `channels` has.
-        channels: Gains to use in place of the scenario's own.
+        channels: Gains to use in place of the scenario's own. A sweep over "elements" takes the
+            first elements of each surface.
         jobs: How many worker processes; by default one for each core. It changes no number.
         scheduler: The address of a Dask scheduler to run on instead.
         checkpoint: A file that keeps finished work, so that a second call resumes.
+        follow: Whether a relay whose x or y is swept takes its surface along.
 
     Returns:
         A `SweepResult`, with every draw's rates in bit/s/Hz.
@@ -214,6 +253,6 @@ def sweep(
         >>> result.mean("ris-only").round(1)
         array([1.5, 4.2])
     """
-    plan = Sweep(scenario, over.items(), schemes, draws, channels)
+    plan = Sweep(scenario, over.items(), schemes, draws, channels, follow)
     run = StudyRun(plan.study, jobs, scheduler, Path(checkpoint) if checkpoint else None)
     return plan.result(run.complete())

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 from risgui.model.errors import InputError, quote
+from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.parsing import parse_number
 from risgui.model.settings.scenario import PARAMETERS, SCALARS, canonical_key
 from risgui.studies.engine.study import MAX_POINTS
@@ -22,7 +23,9 @@ def sweepable(key: str) -> str:
     return key
 
 
-def read_values(key: str, values: str | float | Iterable[object]) -> tuple[Any, ...]:
+def read_values(
+    key: str, values: str | float | Iterable[object], parameter: Parameter | None = None
+) -> tuple[Any, ...]:
     """Valid values for a key, each once, from a range, a list in text, or a sequence.
 
     >>> read_values("snr_db", "30:40:5"), read_values("elements", "16,32")
@@ -30,13 +33,29 @@ def read_values(key: str, values: str | float | Iterable[object]) -> tuple[Any, 
     """
     items: Iterable[object]
     if isinstance(values, str):
-        items = _expand(key, values) if ":" in values else _split(values)
+        items = _range(key, values)[0] if ":" in values else _split(values)
     else:
         items = values if isinstance(values, Iterable) else [values]
     given = list(islice(items, MAX_POINTS + 1))
     if not 1 <= len(given) <= MAX_POINTS:
         raise InputError(f"{key} needs 1 to {MAX_POINTS} values, such as 30:70:5 or 16,32,64")
-    return tuple(dict.fromkeys(SCALARS[key].read_one(key, item) for item in given))
+    return tuple(dict.fromkeys((parameter or SCALARS[key]).read_one(key, item) for item in given))
+
+
+def range_notices(key: str, values: object) -> list[str]:
+    """Which way a range was read, where there are two."""
+    return _range(key, values)[1] if isinstance(values, str) and ":" in values else []
+
+
+def listed(values: Sequence[Any], show: Callable[[Any], str] = "{:g}".format) -> str:
+    """The first few values and the last.
+
+    >>> listed([0, 5, 10, 15, 20, 25, 30])
+    '0, 5, 10, ..., 30'
+    """
+    return ", ".join(
+        map(show, values) if len(values) < 6 else [*map(show, values[:3]), "...", show(values[-1])]
+    )
 
 
 def _split(text: str) -> list[str]:
@@ -51,19 +70,44 @@ def _split(text: str) -> list[str]:
     return [part for part in parts if part.strip()]
 
 
-def _expand(key: str, text: str) -> list[float]:
+def _range(key: str, text: str) -> tuple[list[float], list[str]]:
+    """first:last:step, or MATLAB's first:step:last where only that makes sense."""
+    text = text.strip().strip("[]()")
     numbers = [parse_number(part) for part in text.split(":")]
     finite = [number for number in numbers if number is not None and math.isfinite(number)]
     if len(numbers) != 3 or len(finite) != 3:
         raise InputError(f"{key}: {quote(text)} is no range; write first:last:step, as in 30:70:5")
-    first, last, step = (Decimal(repr(number)) for number in finite)  # so that 0.1 steps are exact
-    if step == 0 or (last - first) * step < 0:
-        sign = "positive" if last >= first else "negative"
+    first, second, third = (Decimal(repr(number)) for number in finite)  # so 0.1 steps are exact
+    ours, matlabs = _count(first, second, third), _count(first, third, second)
+    is_matlabs = ours < 2 <= matlabs
+    if not (ours or is_matlabs):
+        sign = "positive" if second >= first else "negative"
         raise InputError(f"{key}: the range {quote(text)} never ends; make the step {sign}")
-    steps = (last - first) / step
-    if steps >= MAX_POINTS:
+    if (matlabs if is_matlabs else ours) > MAX_POINTS:
         raise InputError(f"{key}: {quote(text)} has over {MAX_POINTS} values; use a larger step")
-    values = [float(first + index * step) for index in range(int(steps + Decimal("1e-9")) + 1)]
-    if math.isclose(values[-1], float(last), rel_tol=1e-9):
+    if is_matlabs:
+        values = _steps(first, third, second, matlabs)
+        return values, [f"{key}: {text} was read as MATLAB's first:step:last: {listed(values)}."]
+    values = _steps(first, second, third, ours)
+    other = _steps(first, third, second, matlabs) if matlabs <= MAX_POINTS else []
+    if len(other) < 2 or other == values:
+        return values, []
+    a, b, c = text.split(":")
+    return values, [
+        f"{key}: {text} was read as first:last:step: {listed(values)}. "
+        f"For MATLAB's {listed(other)}, write {a}:{c}:{b}."
+    ]
+
+
+def _count(first: Decimal, last: Decimal, step: Decimal) -> int:
+    """0 for a range that never ends."""
+    if step == 0 or (last - first) * step < 0:
+        return 0
+    return int((last - first) / step + Decimal("1e-9")) + 1
+
+
+def _steps(first: Decimal, last: Decimal, step: Decimal, count: int) -> list[float]:
+    values = [float(first + index * step) for index in range(count)]
+    if values and math.isclose(values[-1], float(last), rel_tol=1e-9):
         values[-1] = float(last)
     return values

@@ -53,6 +53,7 @@ def test_solve_writes_files_that_read_back(cli, tmp_path):
         "surface": "I2",
         "element": "1",
         "phase_rad": str(result.slots[1].phases[5]),
+        "amplitude": "1.0",
     }
     history = read_csv(folder / "convergence.csv")
     assert history[200] == {
@@ -83,7 +84,7 @@ def test_sweep_map_and_figure_write_their_files(cli, tmp_path):
         *shlex.split("map --move R1,I1 --resolution 4 --draws 1 --out m.csv --plot m.pdf")
     )
     assert (status, out[:17]) == (0, "Best place for R1")
-    assert list(read_csv(tmp_path / "m.csv")[0]) == ["x_m", "y_m", "rate"]
+    assert list(read_csv(tmp_path / "m.csv")[0]) == ["x_m", "y_m", "rate", "valid"]
     assert "SNR gain over ris-only" in cli("figure", "rate-vs-snr", "--out", "f", "--draws", 1)[1]
     assert len(list((tmp_path / "f").iterdir())) == 5
     assert load_scenario(tmp_path / "s.scenario.toml") == Scenario()

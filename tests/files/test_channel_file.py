@@ -47,7 +47,7 @@ def test_transposed_arrays_and_extra_variables(tmp_path, options, elements, draw
 def test_square_arrays_from_other_tools_are_draws_by_elements(path):
     draw, element = np.arange(1, 4)[:, None], np.arange(1, 4)
     expected = {link: (k + draw / 8 + 1j * element) / 64 for k, link in enumerate(SURFACE_LINKS, 1)}
-    expected |= {link: (k + 1j * draw) / 64 for k, link in enumerate(DIRECT_LINKS, 1)}
+    expected |= {link: (k + 1j * draw) / 64 for k, link in enumerate(DIRECT_LINKS[:5], 1)}
     assert_same(read_channels(path), expected)
 
 
@@ -79,10 +79,10 @@ def test_without_slot_2s_links_only_slot_1_is_solved(tmp_path):
         ({"h_si2": np.full((3, 4), 1e200)}, "h_si2 holds a gain above"),
         ({"h_si2": np.empty((0, 0))}, "h_si2 is empty"),
         ({"h_sr1": "text"}, "h_sr1 does not hold numbers"),
-        ({"h_sr1": np.array([1, "a", []], object)}, "h_sr1 (is a pickle|does not hold numbers)"),
+        ({"h_sr1": np.array([1, "a", []], object)}, "h_sr1 does not hold numbers"),
         (
             {"h_si1": sparse.csr_matrix(np.ones((3, 4)))},
-            "h_si1 (is a pickle|does not hold numbers)",
+            "h_si1 does not hold numbers",
         ),
         (dict.fromkeys(SURFACE_LINKS, np.ones((3, 4097))), "4096 at most"),
     ],

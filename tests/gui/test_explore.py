@@ -242,7 +242,10 @@ def test_pinned_runs_stay_only_on_their_own_channels(window):
     window.explore.pin()
     type_into(window.explore.controls.fields["pso.mu"].box, "π/2")
     settle(window)
-    assert {row[0] for row in window.explore.convergence.table().rows} == {"pso μ=π/8", "pso μ=π/2"}
+    assert {row[0] for row in window.explore.convergence.table().rows} == {
+        "pso mu=pi/8",
+        "pso mu=pi/2",
+    }
     window.document.new_fading()
     settle(window)
     assert window.explore.view.pinned == ()

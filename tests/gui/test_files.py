@@ -12,11 +12,13 @@ from risgui import (
     Scenario,
     generate_channels,
     load_scenario,
+    read_channels,
     save_scenario,
     solve,
     write_channels,
 )
 from risgui.files.result_files import result_files
+from risgui.gui.shell.link_dialog import LinkDialog
 from tests.gui.driving import (
     LEFT,
     choose,
@@ -27,6 +29,7 @@ from tests.gui.driving import (
     settle,
     until,
 )
+from tests.oracles import DATA
 from tests.processes import read_csv
 
 
@@ -263,3 +266,39 @@ def test_a_scenario_reopens_under_the_method_that_it_was_saved_with(window, answ
     assert window.live.result.method == solve(load_scenario(answers.path)).method == "joint"
     assert json.loads(cli("solve", answers.path, "--json")[1])["method"] == "joint"
     assert json.loads(cli("solve", answers.path, "--json", "--method", "pso")[1])["method"] == "pso"
+
+
+def test_a_dialog_maps_unknown_links_with_guesses_and_remembers_them(launch):
+    path, window = DATA / "habits/own-names.mat", launch()
+    drop(window, path)
+    dialog = window.findChild(LinkDialog)
+    assert [dialog.boxes[k].currentData() for k in ("h_si1", "h_si2", "h_i1d")] == [
+        "G1",
+        "G2",
+        "h_i1d",
+    ]
+    choose(dialog.boxes["h_si1"], "")
+    assert not dialog.ok.isEnabled()
+    choose(dialog.boxes["h_si1"], "h_sr1")
+    QTest.mouseClick(dialog.ok, LEFT)
+    settle(window)
+    dialog = window.findChild(LinkDialog)
+    assert "h_si1" in dialog.problem.text()
+    choose(dialog.boxes["h_si1"], "G1")
+    QTest.mouseClick(dialog.ok, LEFT)
+    expected = solve(channels=read_channels(DATA / "habits/clean.mat")).rate
+    assert settle(window).rate == expected
+    window.close()
+    again = launch()
+    drop(again, path)
+    assert (again.live.result.rate, again.findChild(LinkDialog)) == (expected, None)
+    QTest.mouseClick(again.explore.controls.links, LEFT)
+    settle(again)
+    assert again.findChild(LinkDialog).boxes["h_si2"].currentData() == "G2"
+
+
+def test_the_cells_that_we_write_are_ascii(window):
+    window.explore.pin()
+    window.document.edit({"pso.mu": "pi"})
+    settle(window)
+    assert all(panel.table().csv().isascii() for panel in window.explore.panels)

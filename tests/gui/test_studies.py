@@ -80,6 +80,7 @@ def test_exploring_goes_on_during_a_sweep_and_a_closed_window_resumes(launch):
     again.sweep.toggle()
     until(lambda: again.sweep.controller.report)
     assert again.sweep.controller.fraction >= reached
+    assert "Resumed with" in again.sweep.panel.subtitle.text()
     again.sweep.toggle()
     until(lambda: "Stopped at" in again.sweep.controller.status)
 
@@ -219,8 +220,27 @@ def test_the_sweep_tab_has_no_dead_controls_no_hidden_keys_and_no_raw_names(wind
     assert form.keys[1].view().verticalScrollBar().isVisible()
     form.keys[1].hidePopup()
     choose(form.keys[1], "radio.power_dbm")
-    until(form.problem.isVisible)
+    until(form.problem.text)
     assert form.problem.text().startswith("Transmit SNR has no effect")
     window.toolbar.tabs.setCurrentIndex(0)
     pump()
     assert window.toolbar.methods.isVisible()
+
+
+def test_the_form_shows_its_values_and_lets_a_surface_follow(window, answers, tmp_path):
+    form = window.sweep.form
+    window.toolbar.tabs.setCurrentIndex(1)
+    form.values[0].clear()
+    QTest.keyClicks(form.values[0], "0:5:40")
+    assert form.read[0].text().endswith("MATLAB's first:step:last: 0, 5, 10, ..., 40.")
+    assert not form.follow.isVisible()
+    choose(form.keys[0], "positions.R1.x")
+    assert form.read[0].text() == "9 values: 10, 20, 30, ..., 90"
+    form.follow.click()
+    answers.path = tmp_path / "local"
+    window.file_actions.choose_checkpoint_folder()
+    fill(window, "20,30", ("ris-only",), 2)
+    until(lambda: not window.sweep.controller.running)
+    expected = sweep(Scenario(), {"positions.R1.x": "20,30"}, "ris-only", 2, follow=True)
+    np.testing.assert_array_equal(window.sweep.panel.chart.curves[0].y, expected.mean("ris-only"))
+    assert len(list(answers.path.rglob("*.checkpoint"))) == 1

@@ -12,7 +12,12 @@ from risgui.model.network import Network
 from risgui.model.settings.scenario import BUILT_IN_METHODS, SCALARS
 from risgui.solvers.registry import METHODS, methods_tuned_by
 
-OTHER = {"iri_fading": "rayleigh", "radio.line_of_sight": "geometric", "surface.phase_bits": 1}
+OTHER = {
+    "iri_fading": "rayleigh",
+    "radio.line_of_sight": "geometric",
+    "surface.phase_bits": 1,
+    "surface.csi_error_scale": "each-draw",
+}
 SCENARIOS = [
     Scenario(elements=3, surface={"csi_error_db": -9}, radio=radio)
     for radio in (None, {}, {"line_of_sight": "geometric"})
@@ -22,7 +27,7 @@ SCENARIOS = [
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=("plain", "physical", "arrays"))
 @pytest.mark.parametrize("imported", [False, True])
 def test_a_setting_is_called_unused_exactly_if_it_changes_nothing(scenario, imported):
-    source = source_of(generate_channels(scenario) if imported else None)
+    source = source_of(generate_channels(scenario, 2) if imported else None)
 
     def problem(scenario):
         slots = Network(scenario, source).known_slots(scenario.source_power_share)

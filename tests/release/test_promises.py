@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from risgui.studies import schemes
 from risgui.studies.engine.study import Batch
 from tests.release import questions
 
@@ -26,7 +27,7 @@ def differences(then, now, tolerance, loose=frozenset(), where=""):
         for key, value in then.items():
             if key not in now:
                 yield f"{where}/{key} is gone"
-            elif key not in loose:
+            elif key not in loose and (key, value) != ("notices", False):  # more may be said
                 yield from differences(value, now[key], tolerance, loose, f"{where}/{key}")
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, pair in enumerate(zip(then, now, strict=True)):
@@ -78,3 +79,16 @@ def test_the_comparison_sees_a_change_but_allows_an_addition():
     assert not list(differences(then, then | {"new": 2}, tolerance))
     for now in ({"rate": 1.0}, then | {"rate": 1 + 1e-9}, then | {"slots": [{"bound": 1.0}]}):
         assert len(list(differences(then, now, tolerance))) == 1
+
+
+def test_the_stored_figure_solves_only_the_curve_that_it_has_gained(cli, monkeypatch):
+    Path("f").mkdir()
+    shutil.copy(FOLDER / "rate-vs-snr.checkpoint", "f/rate-vs-snr.csv.checkpoint")
+    solved, rates = set(), schemes._rates
+    monkeypatch.setattr(schemes, "_rates", lambda net, name: solved.add(name) or rates(net, name))
+    (line,) = (line for line in questions.COMMANDS if "rate-vs-snr" in line)
+    assert "Resuming" in cli(*questions.words(line))[2]
+    assert solved == {"sdp-lowrank"}
+    then = RECORD[f"risgui {line}"]["files"]["f/rate-vs-snr.csv"]
+    assert not list(differences(then, questions.content(Path("f/rate-vs-snr.csv")), {"rel": 1e-12}))
+    assert not list(Path("f").glob("*.checkpoint"))

@@ -13,6 +13,9 @@ import psutil
 import pytest
 
 from risgui import InputError, Scenario, sweep
+from risgui.model.baselines import BASELINES
+from risgui.solvers.revision import REVISION
+from risgui.studies.engine.cluster import Cluster
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.sweeps import Sweep
 from tests import processes
@@ -113,9 +116,45 @@ def test_a_damaged_checkpoint_is_set_aside_and_a_newer_one_refused(tmp_path):
         sweep(Scenario(), {"snr_db": 50}, "no-ris", 3, checkpoint=path)
 
 
+@pytest.mark.parametrize("when", ["before", "meanwhile"])
+def test_a_locked_checkpoint_costs_a_notice_and_not_the_sweep(tmp_path, monkeypatch, when):
+    monkeypatch.setattr("risgui.files.checkpoint._PATIENCE_SECONDS", 0.01)
+    study, path = Sweep(Scenario(), [("snr_db", 50)], "no-ris", 5).study, tmp_path / "c"
+    with contextlib.closing(sqlite3.connect(path)) as other:
+        run = StudyRun(study, jobs=1, checkpoint=path) if when == "meanwhile" else None
+        other.execute("BEGIN EXCLUSIVE")
+        run = (run or StudyRun(study, jobs=1, checkpoint=path)).complete()
+    assert np.isfinite(run.numbers).all()
+    (notice,) = run.notices()
+    assert "locked" in notice
+    assert "--checkpoint" in notice
+
+
+def test_failed_draws_end_in_failure_and_are_tried_again(cli, tmp_path, monkeypatch):
+    words = *COMMAND[:3], "--draws", 2, "--out", "s.csv", "--checkpoint", "else/where"
+    with monkeypatch.context() as patch:
+        patch.setitem(BASELINES, "no-ris", lambda network: 1 / 0)
+        status, _, said = cli(*words, "--schemes", "no-ris")
+        assert (status, (tmp_path / "s.csv").exists()) == (2, False)
+        assert "every draw failed" in said
+        assert cli(*words, "--schemes", "no-ris,ris-only")[0] == 1
+        sweep(Scenario(), {"snr_db": "40,60"}, "no-ris,ris-only", 2, checkpoint="else/where")
+    assert "Resuming" not in cli(*words, "--schemes", "no-ris,ris-only")[2]
+    assert all(row["rate"] for row in processes.read_csv(tmp_path / "s.csv"))
+    assert not (tmp_path / "else/where").exists()
+
+
 @contextlib.contextmanager
-def dask(folder, *words):
-    command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+def dask(folder, *words, prelude="pass"):
+    command = [
+        sys.executable,
+        "-c",
+        f"{prelude}; import dask.__main__ as m; m.main()",
+        *words,
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+    ]
     command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", "scheduler.json"]
     with subprocess.Popen(
         command, cwd=folder, env=processes.environment(), stderr=subprocess.DEVNULL
@@ -126,24 +165,71 @@ def dask(folder, *words):
             child.kill()
 
 
-def test_dask_gives_the_same_numbers_though_a_worker_is_killed(alone, tmp_path):
-    from distributed import Client
+WORKER = "worker", "--nthreads", "1", "--no-nanny", "--local-directory", "."
 
-    worker = "worker", "--nthreads", "1", "--no-nanny", "--local-directory", str(tmp_path)
-    with (
-        dask(tmp_path, "scheduler", "--port", "0"),
-        dask(tmp_path, *worker) as victim,
-        dask(tmp_path, *worker),
-    ):
+
+@pytest.fixture
+def scheduler(tmp_path):
+    with dask(tmp_path, "scheduler", "--port", "0") as process:
         file = tmp_path / "scheduler.json"
-        address = json.loads(wait_until(lambda: file.exists() and file.read_text()))["address"]
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=90)
-        run, killed_at = StudyRun(alone.study, scheduler=address), None
-        for _ in run.steps():
-            if run.cells_done > 100 and killed_at is None:
-                killed_at = run.cells_done
-                victim.kill()
-    assert run.workers == 2
-    assert killed_at < run.study.cells
+        process.address = json.loads(wait_until(lambda: file.exists() and file.read_text()))[
+            "address"
+        ]
+        yield process
+
+
+def test_a_run_follows_its_cluster_from_none_to_many_and_back(
+    alone, tmp_path, scheduler, monkeypatch
+):
+    run, futures, submit = StudyRun(alone.study, scheduler=scheduler.address), [], Cluster.submit
+    monkeypatch.setattr(
+        Cluster, "submit", lambda *call: futures.append(submit(*call)) or futures[-1]
+    )
+    steps = run.steps()
+
+    def until(condition):
+        wait_until(lambda: next(steps) or condition())
+
+    until(run.news)
+    assert "has no worker" in run.news()[0]
+    with dask(tmp_path, *WORKER):
+        until(lambda: run.cells_done)
+        assert (run.workers, run.news()) == (1, [])
+    until(run.news)
+    with dask(tmp_path, *WORKER[:2], "3", *WORKER[3:]):
+        until(lambda: run.workers == 3)
+        assert len(futures) >= 6
+        assert run.seconds_left() == pytest.approx(run.study.seconds(run._finished_draws) / 3)
+        until(lambda: sum(not future.done() for future in futures) > 3)
+        list(steps)
     np.testing.assert_array_equal(run.numbers, alone.numbers)
+
+
+def test_a_worker_of_another_revision_is_refused(tmp_path, scheduler):
+    prelude = "import risgui.solvers.revision as r; r.REVISION = 99"
+    with (
+        dask(tmp_path, *WORKER, prelude=prelude),
+        pytest.raises(InputError, match=f"has revision 99, not revision {REVISION}"),
+    ):
+        sweep(Scenario(), {"snr_db": 50}, "no-ris", 3, scheduler=scheduler.address)
+
+
+def test_a_lost_scheduler_gets_one_line_and_the_work_is_kept(tmp_path, scheduler):
+    words = [
+        *COMMAND[:-1],
+        "9000",
+        "--out",
+        str(tmp_path / "s.csv"),
+        "--scheduler",
+        scheduler.address,
+    ]
+    with (
+        dask(tmp_path, *WORKER),
+        subprocess.Popen([*processes.RISGUI, *words], stderr=subprocess.PIPE, text=True) as child,
+    ):
+        wait_until(lambda: saved_parts(tmp_path / "s.csv.checkpoint"))
+        scheduler.kill()
+        said = child.communicate(timeout=90)[1].splitlines()
+    assert (child.returncode, said[-1].startswith("risgui: the Dask scheduler at")) == (2, True)
+    assert [line for line in said[:-1] if not line.startswith(("notice: ", "This will"))] == []
+    assert saved_parts(tmp_path / "s.csv.checkpoint")

@@ -2,15 +2,18 @@ import math
 
 import numpy as np
 import pytest
+from scipy import io as matio
 from scipy import stats
 
 from risgui import InputError, Scenario, generate_channels, load_scenario, solve, sweep
 from risgui.model.baselines import BASELINES
+from risgui.model.network import Network
 from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
-from risgui.studies.values import read_values
+from risgui.studies.values import range_notices, read_values
+from tests.processes import read_csv
 
 SMALL = Scenario(elements=4, pso={"iterations": 10})
 
@@ -81,7 +84,9 @@ def test_a_channel_files_draws_give_the_same_as_the_geometrys():
     with pytest.raises(InputError, match="has 5 draw"):
         sweep(SMALL, over, draws=6, channels=channels)
     with pytest.raises(InputError, match="come from a file"):
-        sweep(SMALL, {"elements": "2,3"}, channels=channels)
+        sweep(SMALL, {"k_factor_db": "2,3"}, channels=channels)
+    with pytest.raises(InputError, match="has M = 4, not 5"):
+        sweep(SMALL, {"elements": "2,5"}, channels=channels)
 
 
 def test_confidence_outage_and_distribution():
@@ -91,7 +96,7 @@ def test_confidence_outage_and_distribution():
     assert (row["rate"] - row["rate_ci95"], row["rate"] + row["rate_ci95"]) == pytest.approx(
         interval
     )
-    assert sweep_views.outage(result, "rate", 0.5).table.rows[1][-1] == np.mean(rates < 0.5)
+    assert sweep_views.outage(result, "rate", [0.5]).table.rows[1][-1] == np.mean(rates < 0.5)
     cdf = [row[2:] for row in sweep_views.distribution(result, "rate").table.rows if row[0] == 70]
     expected = stats.ecdf(rates).cdf
     np.testing.assert_allclose(np.transpose(cdf), [expected.quantiles, expected.probabilities])
@@ -140,7 +145,7 @@ def test_a_map_is_the_mean_of_solves_at_each_place_coarse_first():
     assert np.isfinite(plan.report(run).heat.rates).all()
     assert not run.finished
     report = plan.report(run.complete())
-    x, y, rate = max(report.table.rows, key=lambda row: row[2])
+    x, y, rate, _ = max(report.table.rows, key=lambda row: row[2] * row[3])
     assert (x, y) == report.heat.best
     moved = scenario.replace({"positions.R1": (x, y), "positions.I1": (x, y + 5)})
     assert rate == pytest.approx(np.mean([solve(moved, draw=draw).rate for draw in range(2)]))
@@ -149,10 +154,97 @@ def test_a_map_is_the_mean_of_solves_at_each_place_coarse_first():
     assert not plan.describes(moved.replace({"snr_db": 0}))
 
 
-def test_a_best_place_where_the_law_fails_gets_its_notice():
-    plan = Placement(Scenario(elements=2048), "R1,I1", "random", draws=1, resolution=3)
-    notices = plan.report(StudyRun(plan.study, jobs=1).complete()).notices
-    assert notices[0].startswith("At the best place: The far-field law has failed")
+def test_the_best_place_and_the_colours_leave_out_where_the_model_fails():
+    plan = Placement(Scenario(elements=256), "R1,I1", "certified", draws=1, resolution=9)
+    report = plan.report(StudyRun(plan.study, jobs=1).complete())
+    for x, y, _, valid in report.table.rows:
+        assert valid == (
+            not Network(Scenario(elements=256).replace(plan.moved_to((x, y)))).notices()
+        )
+    heat, (image,) = report.heat, report.picture.images
+    assert heat.rates.max() > heat.rates[heat.valid].max() == report.picture.colour_bar.limits[1]
+    assert (*heat.best, heat.rates[heat.valid].max(), 1) in report.table.rows
+    np.testing.assert_array_equal(image.hatched, ~heat.valid)
+
+
+def test_a_map_with_no_valid_place_has_no_best_one():
+    plan = Placement(Scenario(elements=4096, alpha_los=0), "R1", "random", draws=1, resolution=3)
+    report = plan.report(StudyRun(plan.study, jobs=1).complete())
+    assert (report.heat.best, report.findings) == (
+        None,
+        ["No best place: the model holds at none."],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "values", "notice"),
+    [
+        ("0:5:40", range(0, 41, 5), "read as MATLAB's first:step:last: 0, 5, 10, ..., 40"),
+        ("[30:5:70]", range(30, 71, 5), "MATLAB's"),
+        ("70:-10:50", (70, 60, 50), "MATLAB's"),
+        (
+            "-20:5:20",
+            (-20, 0),
+            "first:last:step: -20, 0. For MATLAB's -20, -15, -10, ..., 20, write -20:20:5",
+        ),
+        ("30:70:5", range(30, 71, 5), None),
+        ("0:5:5", (0, 5), None),
+    ],
+)
+def test_ranges_in_either_order(text, values, notice):
+    assert read_values("snr_db", text) == tuple(values)
+    assert (
+        notice in range_notices("snr_db", text)[0] if notice else not range_notices("snr_db", text)
+    )
+
+
+def test_a_relay_can_take_its_surface_along():
+    result = sweep(SMALL, {"positions.R2.x": "20,70"}, "pso", 1, follow=True)
+    moved = SMALL.replace({"positions.R2": (70, -25), "positions.I2": (70, -30)})
+    assert (result.points[1], result.mean("pso")[1]) == ({"positions.R2.x": 70}, solve(moved).rate)
+    with pytest.raises(InputError, match="can follow only"):
+        sweep(SMALL, {"snr_db": 50}, follow=True)
+
+
+@pytest.mark.parametrize(
+    ("options", "targets"),
+    [("1,2,4", [1, 2, 4]), ("1 --outage 2", [1, 2]), ("1:1:3", [1, 2, 3]), ("2,5", [2.5])],
+)
+def test_several_outage_targets(cli, tmp_path, options, targets):
+    line = f"sweep --over snr_db=80 --schemes no-ris --draws 30 --out s.csv --outage {options}"
+    said = cli(*line.split())[2]
+    rates = sweep(Scenario(), {"snr_db": 80}, "no-ris", 30).samples("no-ris")
+    rows = read_csv(tmp_path / "s-outage.csv")
+    assert [(float(r["target_rate"]), float(r["outage"])) for r in rows] == [
+        (t, np.mean(rates < t)) for t in targets
+    ]
+    assert ("read as 2.5" in said) == (options == "2,5")
+
+
+def test_a_sweep_as_a_mat_file(cli):
+    cli(
+        *[
+            "sweep",
+            "--over",
+            "pso.mu=1,2",
+            "--schemes",
+            "random,no-ris",
+            "--draws",
+            "3",
+            "--out",
+            "s.mat",
+        ]
+    )
+    stored, result = (
+        matio.loadmat("s.mat", simplify_cells=True),
+        sweep(Scenario(), {"pso.mu": "1,2"}, "random,no-ris", 3),
+    )
+    assert (list(stored["scheme"]), list(stored["pso_mu"])) == (
+        ["random", "no-ris"] * 2,
+        [1, 1, 2, 2],
+    )
+    assert list(stored["rate"]) == [row["rate"] for row in result.rows()]
+    np.testing.assert_array_equal(stored["rate_samples"][3], result.samples("no-ris")[1])
 
 
 def test_a_files_name_in_place_of_its_content_is_named():

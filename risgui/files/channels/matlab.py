@@ -1,61 +1,75 @@
-"""The formats that a .mat file can be in: MATLAB's v4 to v7, its v7.3, and Octave's own."""
+"""MATLAB's formats from v4 to v7.
+
+SciPy's reader of v5 and later trusts the sizes and type codes in a file, and damaged ones can crash
+the process. So those are read here, after "MAT-File Format" by MathWorks.
+"""
 
 import io
 import math
-import re
 import struct
 import zlib
-from collections.abc import Callable, Iterator
-from typing import BinaryIO
+from collections.abc import Iterator
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from risgui.files.channels import hdf5
-from risgui.files.channels.limits import Arrays, check_size, not_numbers
+from risgui.files.channels.variables import DEEPEST, Opaque, Variables, check_size, gathered, under
 from risgui.model.channel.links import LINKS
+from risgui.model.errors import InputError
 
-_HDF5 = b"\x89HDF\r\n\x1a\n"
-_HEADER = 128
+HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
+_CELL, _STRUCT = 1, 2
 _NUMERIC_CLASSES = range(6, 16)
-_NUMERIC_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13)
+_OTHER_CLASSES = {4: "text", 5: "a sparse matrix"}
+_TYPES = {
+    1: "i1",
+    2: "u1",
+    3: "i2",
+    4: "u2",
+    5: "i4",
+    6: "u4",
+    7: "f4",
+    9: "f8",
+    12: "i8",
+    13: "u8",
+}
 _COMPLEX = 0x800
 
 
-def reader_for(head: bytes) -> Callable[[BinaryIO], Arrays] | None:
-    """The reader for a file that starts with `head`, or None if it is no .mat file."""
-    if _HDF5 in (head[:8], head[512:520]) or head.startswith(b"MATLAB 7.3"):
-        return hdf5.read
-    if head.startswith(b"MATLAB") or head[126:_HEADER] in (b"IM", b"MI"):
-        return _read_v5
-    if head.startswith(b"#") and b"# name:" in head:
-        return _read_octave_text
-    return _read_v4 if head[:4].count(0) >= 2 else None
+def read_v4(stream: BinaryIO) -> Variables:
+    from scipy.io import loadmat, whosmat
 
-
-def _load(stream: BinaryIO) -> Arrays:
-    from scipy.io import loadmat
-
+    listed = whosmat(stream)
+    check_size(sum(8 * abs(math.prod(shape)) for _, shape, _ in listed))
     stream.seek(0)
-    variables = loadmat(stream, variable_names=list(LINKS))
-    return {link: variables[link] for link in LINKS if link in variables}
+    arrays = loadmat(stream, variable_names=[name for name, _, kind in listed if kind == "double"])
+    return {name: arrays.get(name, Opaque(f"of class {kind}")) for name, _, kind in listed}
 
 
-def _read_v4(stream: BinaryIO) -> Arrays:
-    from scipy.io import whosmat
+def read_v5(stream: BinaryIO) -> Variables:
+    order = "<" if stream.read(HEADER)[126:] == b"IM" else ">"
+    found: Variables = {}
+    for name, start, stored, size, kind in list(_directory(stream, order)):
+        stream.seek(start)
+        try:
+            body = stream.read(stored)
+            if kind == _COMPRESSED:
+                unpacker = zlib.decompressobj()
+                body = unpacker.decompress(body, size + 9)[8:]
+                if not unpacker.eof:
+                    raise ValueError(f"{name} is incomplete")
+            found |= under(name, _value(memoryview(body), order, 0)) if name else {}
+        except (ValueError, LookupError, struct.error, zlib.error) as error:
+            if name in LINKS or isinstance(error, InputError):
+                raise
+            found[name] = Opaque("damaged")  # which matters only if it is asked for
+    return found
 
-    check_size(sum(8 * abs(math.prod(shape)) for _, shape, _ in whosmat(stream)))
-    return _load(stream)
 
-
-def _read_v5(stream: BinaryIO) -> Arrays:
-    """Hand SciPy our variables alone, unpacked and checked.
-
-    Its reader trusts the sizes and type codes in a file, and damaged ones can crash the process.
-    """
-    header = stream.read(_HEADER)
-    order = "<" if header[126:] == b"IM" else ">"
-    found, total = {}, 0
+def _directory(stream: BinaryIO, order: str) -> Iterator[tuple[str, int, int, int, int]]:
+    """Name, offset, stored size, unpacked size and type of each variable."""
+    total = 0
     while tag := stream.read(8):
         kind, stored = struct.unpack(order + "II", tag)
         start, size = stream.tell(), stored
@@ -66,74 +80,55 @@ def _read_v5(stream: BinaryIO) -> Arrays:
         elif kind != _MATRIX:
             raise ValueError("an element is not a variable")
         check_size(total := total + size)
-        if (name := _variable_name(front, order)) in LINKS:
-            found[name] = start, stored, size, kind
+        texts = (data for code, data in _elements(memoryview(front), order) if code in (1, 16))
+        yield bytes(next(texts, b"")).decode("latin-1"), start, stored, size, kind
         stream.seek(start + stored)
     if stream.tell() > stream.seek(0, io.SEEK_END) + 7:
         raise ValueError("the last variable is incomplete")
-    arrays: Arrays = {}
-    for name, (start, stored, size, kind) in found.items():
-        stream.seek(start)
-        body = stream.read(stored)
-        if kind == _COMPRESSED:
-            unpacker = zlib.decompressobj()
-            body = unpacker.decompress(body, size + 9)[8:]
-            if not unpacker.eof:
-                raise ValueError(f"{name} is incomplete")
-        _check_numeric(name, body, order)
-        arrays |= _load(io.BytesIO(header + struct.pack(order + "II", _MATRIX, size) + body))
-    return arrays
 
 
-def _elements(body: bytes, order: str) -> Iterator[tuple[int, int, int]]:
-    """Type, offset and size of each element of a v5 variable."""
+def _elements(body: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    """Type and data of each element of a variable."""
     at = 0
     while at + 8 <= len(body):
         kind, size = struct.unpack_from(order + "II", body, at)
         if kind >> 16:  # up to four bytes, packed into the tag
-            yield kind & 0xFFFF, at + 4, kind >> 16
+            yield kind & 0xFFFF, body[at + 4 : at + 4 + min(kind >> 16, 4)]
             at += 8
         else:
-            yield kind, at + 8, size
+            yield kind, body[at + 8 : at + 8 + size]
             at += 8 + size + -size % 8
 
 
-def _variable_name(front: bytes, order: str) -> str:
-    texts = (front[at : at + size] for kind, at, size in _elements(front, order) if kind in (1, 16))
-    return next(texts, b"").decode("latin-1")
-
-
-def _check_numeric(name: str, body: bytes, order: str) -> None:
-    flags = struct.unpack_from(order + "I", body, 8)[0]
-    if flags & 0xFF not in _NUMERIC_CLASSES:
-        raise not_numbers(name)
+def _value(body: memoryview, order: str, depth: int) -> Variables:
+    if not body:
+        return {"": np.empty((0, 0))}
     parts = list(_elements(body, order))
-    whole = len(parts) == (5 if flags & _COMPLEX else 4) and parts[0] == (6, 8, 8)
-    if not whole or any(k not in _NUMERIC_TYPES or at + n > len(body) for k, at, n in parts[3:]):
-        raise ValueError(f"{name} is malformed")
-    _, at, size = parts[1]
-    check_size(8 * math.prod(struct.unpack_from(f"{order}{size // 4}I", body, at)))
+    (flags,) = struct.unpack_from(order + "I", parts[0][1])
+    kind = flags & 0xFF
+    if kind not in (_CELL, _STRUCT, *_NUMERIC_CLASSES) or depth > DEEPEST:
+        return {"": Opaque(_OTHER_CLASSES.get(kind, "a MATLAB object"))}
+    shape, data = np.frombuffer(parts[1][1], order + "u4").tolist(), parts[3:]
+    if kind == _CELL:
+        return gathered([_value(cell, order, depth + 1) for _, cell in data], is_cell=True)
+    if kind == _STRUCT:
+        return gathered(list(_records(data, order, depth)), is_cell=False)
+    check_size(8 * math.prod(shape))
+    if len(data) != (2 if flags & _COMPLEX else 1):
+        raise ValueError("a variable is malformed")
+    real, *imaginary = (np.frombuffer(part, order + _TYPES[code]) for code, part in data)
+    values: Any = real.astype(np.complex128 if imaginary else np.float64)
+    if imaginary:
+        values.imag = imaginary[0].reshape(real.shape)
+    return {"": values.reshape(shape, order="F")}
 
 
-def _read_octave_text(stream: BinaryIO) -> Arrays:
-    """What Octave's plain `save` writes, whatever the file's name ends in."""
-    text = stream.read().decode("latin-1").replace("\r", "")
-    arrays = {}
-    for block in re.split(r"^# name: ", text, flags=re.MULTILINE)[1:]:
-        link, _, rest = block.partition("\n")
-        if link not in LINKS:
-            continue
-        notes = dict(re.findall(r"^# (\w+): (.*)$", rest, flags=re.MULTILINE))
-        if not re.fullmatch(r"(global )?(float )?(complex )?(scalar|matrix)", notes["type"]):
-            raise not_numbers(link)
-        if not rest.endswith("\n"):
-            raise ValueError(f"{link} is incomplete")
-        words = re.sub(r"^#.*$|[(),]", " ", rest, flags=re.MULTILINE).replace("NA", "nan").split()
-        values = np.array(words, np.float64)
-        dims = int(notes.get("ndims", 0))
-        shape = [int(n) for n in values[:dims]] or [
-            int(notes.get(n, 1)) for n in ("rows", "columns")
-        ]
-        numbers = values[dims:].view(np.complex128) if "complex" in notes["type"] else values[dims:]
-        arrays[link] = numbers.reshape(shape, order="F" if dims else "C")
-    return arrays
+def _records(data: list[tuple[int, memoryview]], order: str, depth: int) -> Iterator[Variables]:
+    """Each entry of a struct array."""
+    (length,), packed = struct.unpack(order + "I", data[0][1]), bytes(data[1][1])
+    names = [packed[at : at + length].split(b"\0")[0] for at in range(0, len(packed), length)]
+    for first in range(2, len(data), max(len(names), 1)):
+        record: Variables = {}
+        for name, (_, field) in zip(names, data[first : first + len(names)], strict=True):
+            record |= under(f".{name.decode('latin-1')}", _value(field, order, depth + 1))
+        yield record

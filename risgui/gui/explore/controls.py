@@ -74,11 +74,12 @@ class Controls(Sidebar):
             for title, keys in GROUPS.items()
         }
         source, draw, count = ElidedLabel(), QSpinBox(), label(role="muted")
+        links = tool("Links…", "Choose which variable of the file is which link")
         release = tool(
             "Back to the geometry", "Stop using the file", lambda: document.use_channels(None)
         )
         imported = CollapsibleGroup(
-            "Channel file", [source, row(label("Draw"), None, draw, count), release], True
+            "Channel file", [source, row(label("Draw"), None, draw, count), links, release], True
         )
         super().__init__(column(imported, *folds.values(), None, gap=2))
 
@@ -92,6 +93,7 @@ class Controls(Sidebar):
             radio,
             draw,
         )
+        self.links = links
         self._imported, self._source, self._count = imported, source, count
         follow.setToolTip("Dragging a relay takes its surface along.")
         mirror.setToolTip("Dragging a relay or surface moves its twin to the mirror image.")

@@ -94,8 +94,7 @@ class MapBar(QWidget):
             found, notices = (report.findings, report.notices) if report else ((), ())
             notices = [in_words(notice) for notice in notices]
             second = controller.status if controller.fraction < 1 else done
-            if notices:
-                second = f"{second if controller.running else ''} {notices[0]}".strip()
+            second = " ".join(filter(None, (controller.resumed, second, *notices[:1])))
             self.status.say(" ".join(found))
             self.remark.say(second)
             self.remark.setToolTip(plain_tip(" ".join([second, *notices[1:]])))

@@ -11,6 +11,9 @@ from risgui.solvers.registry import METHODS
 
 _COLUMNS = ("method", "slot", "iteration", "rate", "relaxation", "seconds")
 
+_ASCII = str.maketrans({"μ": "mu", "π": "pi", "ε": "epsilon", "−": "-"})
+"""A spreadsheet that reads UTF-8 in a Windows code page garbles anything else."""
+
 
 class ConvergencePanel(ResultPanel):
     def __init__(self) -> None:
@@ -35,7 +38,7 @@ class ConvergencePanel(ResultPanel):
         results, rows = [run.result for run in self._runs()], []
         for name, result in zip(run_names(results), results, strict=True):
             method = METHODS[result.method]
-            name = name.replace(method.label, method.name)
+            name = name.replace(method.label, method.name).translate(_ASCII)
             series = [(s.index + 1, s.convergence, s.history) for s in result.slots]
             both = (
                 [("both", result.convergence, result.slots[1].history)] if result.is_coupled else []

@@ -22,6 +22,7 @@ from risgui.gui.widgets import dialogs
 from risgui.gui.workers.file_thread import FileThread
 from risgui.gui.workers.study import StudyController
 from risgui.solvers.result import Result
+from risgui.studies.report import TABLE_SUFFIXES
 
 _SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PNG, PDF, SVG)…": SLIDE}
 
@@ -134,11 +135,13 @@ class Exporter(QObject):
         """Save a study as a figure to publish, with its CSV and scenario."""
         if controller.report is None:
             dialogs.show_error(self._window, "There is nothing to export yet; start it first")
-        elif (path := self._path(name, (*SUFFIXES, ".csv"))) and (report := controller.report):
+        elif (path := self._path(name, (*SUFFIXES, *TABLE_SUFFIXES))) and (
+            report := controller.report
+        ):
             if panel and (charts := panel.printed()):
                 report = replace(report, picture=charts[0])
-            csv = path.with_suffix(".csv")
-            plots = [] if path.suffix.lower() == ".csv" else [path]
+            plots = [] if path.suffix.lower() in TABLE_SUFFIXES else [path]
+            csv = path.with_suffix(".csv") if plots else path
             if not plots or dialogs.may_replace(self._window, [csv]):
                 self._write(partial(report.files, csv, plots, size), path)
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from risgui.files.channels.channel_file import SUFFIXES, read_channels
+from risgui.files.channels.channel_file import SUFFIXES
 from risgui.files.presets import presets
 from risgui.files.scenario_file import load_scenario, save_scenario
+from risgui.gui.shell.importing import Importer
 from risgui.gui.state.document import Document
 from risgui.gui.state.store import StateStore
 from risgui.gui.widgets import dialogs
@@ -34,6 +35,8 @@ class FileActions(QObject):
             file_thread,
         )
         self._displaced = False
+        self._importer = Importer(window, store, file_thread)
+        self._importer.imported.connect(self._use_channels)
         self.recent_menu = QMenu("Open &recent", window)
         self.recent_menu.aboutToShow.connect(self._list_recent)
         self._keeper = QTimer(self, singleShot=True, interval=300)
@@ -61,7 +64,7 @@ class FileActions(QObject):
 
     def open(self, path: Path) -> None:
         """Open a scenario, or a channel file if that is what the name says."""
-        if path.suffix.lower() in SUFFIXES:
+        if path.suffix.lower() in SUFFIXES or path.is_dir():
             self.import_channels(path)
             return
         try:
@@ -74,12 +77,22 @@ class FileActions(QObject):
             self._add_recent(path)
 
     def import_channels(self, path: Path) -> None:
-        def use(channels: Channels) -> None:
-            self._document.use_channels(channels)
-            self._add_recent(path)
-
         self.said.emit(f"Reading {path.name}…")
-        self._file_thread.run(partial(read_channels, path), use)
+        self._importer.read(path)
+
+    def review_links(self) -> None:
+        """Let the user say again which variable of the imported file is which link."""
+        if (channels := self._document.request.channels) and channels.path:
+            self._importer.review(channels.path)
+
+    def choose_checkpoint_folder(self) -> None:
+        if folder := dialogs.folder_to_fill(self._window, "Keep checkpoints in", self.folder):
+            self._store.set(checkpoints=str(folder.absolute()))
+            self.said.emit(f"Studies started from now on keep their checkpoints in {folder}.")
+
+    def _use_channels(self, channels: Channels, path: Path) -> None:
+        self._document.use_channels(channels)
+        self._add_recent(path)
 
     def open_preset(self, name: str) -> None:
         """Undo brings back an untitled scenario, so the question about it waits until quitting."""

@@ -58,10 +58,12 @@ def _file(menu: QMenu, window: Shell) -> None:
     menu.addAction("&Open scenario…", _Keys.Open, file_actions.choose_scenario)
     menu.addMenu(file_actions.recent_menu)
     menu.addAction("&Import channels…", "Ctrl+I", file_actions.choose_channels)
+    window.explore.controls.links.clicked.connect(file_actions.review_links)
     menu.addSeparator()
     menu.addAction("&Save scenario", _Keys.Save, file_actions.save)
     menu.addAction("Save scenario &as…", "Ctrl+Shift+S", file_actions.save_as)
     menu.addMenu(window.exporter.menu)
+    menu.addAction("&Keep checkpoints in…", file_actions.choose_checkpoint_folder)
     menu.addSeparator()
     menu.addAction("&Quit", "Ctrl+Q", window.close)
 

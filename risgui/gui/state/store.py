@@ -71,10 +71,12 @@ class StateStore:
         """The checkpoint file of a study, if there is a place for one. The oldest are removed."""
         if self._folder is None:
             return None
-        path = self._folder / f"{fingerprint[:24]}.checkpoint"
+        chosen = self.get("checkpoints", "")
+        folder = Path(chosen) / "risgui-checkpoints" if chosen else self._folder
+        path = folder / f"{fingerprint[:24]}.checkpoint"
         try:
             check_writable(path)
-            for old in self._newest("*.checkpoint")[_CHECKPOINTS_KEPT:]:
+            for old in self._newest("*.checkpoint", folder)[_CHECKPOINTS_KEPT:]:
                 if old != path:
                     old.unlink(missing_ok=True)
         except (InputError, OSError):
@@ -85,9 +87,10 @@ class StateStore:
         if self._lock:
             self._lock.unlock()
 
-    def _newest(self, pattern: str) -> list[Path]:
+    def _newest(self, pattern: str, folder: Path | None = None) -> list[Path]:
         try:
-            paths = self._folder.glob(pattern) if self._folder else ()
+            folder = folder or self._folder
+            paths = folder.glob(pattern) if folder else ()
             return sorted(paths, key=lambda path: -path.stat().st_mtime)
         except OSError:
             return []

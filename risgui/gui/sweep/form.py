@@ -1,6 +1,7 @@
 """What to sweep: the Sweep tab's sidebar."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -11,11 +12,13 @@ from risgui.gui.widgets.basic import ComboBox, ProgressBar, Sidebar, column, lab
 from risgui.gui.widgets.fields import NumberField
 from risgui.gui.widgets.stops import slider_stops
 from risgui.model.errors import InputError
+from risgui.model.settings.nodes import RELAYS
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.scenario import SCALARS
 from risgui.studies.paper import FIGURES
 from risgui.studies.schemes import scheme_labels
-from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep
+from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep, moves
+from risgui.studies.values import listed, range_notices, read_values
 
 _DRAWS = Parameter(
     "Draws", "Fading draws, the same for every scheme and point.", (1, 5_000_000),
@@ -36,7 +39,7 @@ def _suggestion(key: str) -> str:
     if key in _USUAL_VALUES:
         return _USUAL_VALUES[key]
     if key.startswith("positions."):
-        return "10:90:10" if key.endswith("x") else "-40:40:10"
+        return "10:90:10" if key.endswith("x") else "-40, -20, 0, 20, 40"
     if parameter.limits is None or key == "seed":
         return ", ".join(parameter.words or "123")
     stops = [stop for stop in slider_stops(parameter) if abs(stop) < float("inf")]
@@ -66,12 +69,14 @@ class SweepForm(Sidebar):
             NumberField(_DRAWS),
             {name: QPushButton(text) for name, text in FIGURES.items()},
         )
+        read = [label(role="muted", wrap=True) for _ in keys]
+        follow = QCheckBox("Surface follows its relay")
         start, progress = QPushButton("Start"), ProgressBar()
         message, problem = label(role="muted", wrap=True), label(role="problem", wrap=True)
         content = column(
             label("The paper's figures", "title"), *figures.values(),
-            label("Sweep", "title"), keys[0], values[0],
-            label("A curve for each value of", "muted"), keys[1], values[1],
+            label("Sweep", "title"), keys[0], values[0], read[0],
+            label("A curve for each value of", "muted"), keys[1], values[1], read[1], follow,
             label("Schemes", "title"), grid, draws, None, gap=6,
         )  # fmt: skip
         super().__init__(content, column(problem, message, progress, start, gap=6))
@@ -79,6 +84,7 @@ class SweepForm(Sidebar):
         self.keys, self.values, self.schemes, self.draws = keys, values, schemes, draws
         self.figures, self.start, self.progress = figures, start, progress
         self.message, self.problem = message, problem
+        self.read, self.follow = read, follow
         self.draw_count = DEFAULT_DRAWS
         start.setObjectName("primary")
         self.sweep_edited.connect(self.edited)
@@ -91,6 +97,9 @@ class SweepForm(Sidebar):
             text.setToolTip(plain_tip("first:last:step, or a list: 16, 32, 64 or 0,5; 1,5"))
             choice.currentIndexChanged.connect(lambda _, index=index: self._suggest(index))
             text.textChanged.connect(self.sweep_edited)
+        follow.toggled.connect(self.sweep_edited)
+        self.sweep_edited.connect(self._show_values)
+        self._show_values()
         for name, box in schemes.items():
             box.setChecked(name in _USUAL_SCHEMES)
             box.toggled.connect(self.sweep_edited)
@@ -110,7 +119,8 @@ class SweepForm(Sidebar):
         draws = (
             min(self.draw_count, request.channels.draws) if request.channels else self.draw_count
         )
-        return Sweep(request.scenario, over, state["schemes"], draws, request.channels)
+        follow = self.follow.isChecked() and not self.follow.isHidden()
+        return Sweep(request.scenario, over, state["schemes"], draws, request.channels, follow)
 
     def state(self) -> dict[str, Any]:
         """The form as JSON takes it."""
@@ -119,6 +129,7 @@ class SweepForm(Sidebar):
             "over": [[choice.currentData(), text.text()] for choice, text in pairs],
             "schemes": [name for name, box in self.schemes.items() if box.isChecked()],
             "draws": self.draw_count,
+            "follow": self.follow.isChecked(),
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
@@ -129,7 +140,23 @@ class SweepForm(Sidebar):
                 text.setText(values)
         for name, box in self.schemes.items():
             box.setChecked(name in state["schemes"])
+        self.follow.setChecked(state.get("follow") is True)
         self._set_draws(_DRAWS.read("draws", state["draws"]))
+
+    def _show_values(self) -> None:
+        """Under each box, the values that its text gives."""
+        keys = [choice.currentData() for choice in self.keys]
+        for key, box, shown in zip(keys, self.values, self.read, strict=True):
+            text = ""
+            with suppress(InputError):  # the form's message says what is wrong
+                if key:
+                    values = read_values(key, box.text())
+                    notices = [each.partition(": ")[2] for each in range_notices(key, box.text())]
+                    count = f"{len(values)} value{'s' * (len(values) > 1)}"
+                    text = " ".join(notices) or f"{count}: {listed(values, SCALARS[key].show)}"
+            shown.setText(text)
+            shown.setVisible(bool(text))
+        self.follow.setVisible(any(moves(key or "", relay) for key in keys for relay in RELAYS))
 
     def _set_draws(self, draws: int) -> None:
         self.draw_count = int(draws)

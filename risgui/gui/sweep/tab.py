@@ -5,14 +5,13 @@ from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from risgui.gui.state.document import Document, Request
 from risgui.gui.sweep.form import SweepForm
 from risgui.gui.sweep.panel import SweepPanel
 from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.basic import ComboBox, holder, label, row, sentence, tool
-from risgui.gui.widgets.fields import ValueEdit
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import Reporter, StudyController
 from risgui.model.errors import InputError
@@ -43,14 +42,16 @@ class SweepTab(QWidget):
         self._figure: str | None = None
         self._form_is_newer = True
         """Whether the form has been edited since a figure was started."""
-        self._target = 4.0
+        self._targets: tuple[float, ...] = (4.0,)
         self.views = ComboBox("What to show", _VIEWS.items())
         self.metrics, self.points = (
             ComboBox("Which rate", METRICS.items()),
             ComboBox("At which point"),
         )
-        self.target = ValueEdit(sweep_views.OUTAGE_RATE)
-        self.target.display(self._target)
+        self.target = QLineEdit("4")
+        self.target.setAccessibleName("Target rates")
+        self.target.setToolTip("One rate, or several: 1; 2; 4")
+        self.target.setMaximumWidth(110)
         self._below = holder(row(label("below"), self.target, label("bit/s/Hz", "muted"), gap=4))
         self._export = tool("Export…", "Save as a figure with its CSV", self.export_wanted.emit)
         for widget in (self.views, self.points, self._below, self.metrics, self._export):
@@ -70,8 +71,7 @@ class SweepTab(QWidget):
             button.clicked.connect(partial(self.start_figure, name))
         for choice in (self.views, self.metrics, self.points):
             choice.activated.connect(self._change_view)
-        self.target.entered.connect(self._set_target)
-        self.target.refused.connect(partial(dialogs.show_error, self))
+        self.target.editingFinished.connect(self._set_targets)
         controller.changed.connect(self._refresh)
         document.changed.connect(self._follow)
         self._refresh()
@@ -128,7 +128,7 @@ class SweepTab(QWidget):
         self.points.clear()
         if sweep:
             self.metrics.choose(sweep.usual_metric)
-            points = sweep.study.points
+            points = sweep.points
             for index in range(0, len(points), len(points) // _MOST_POINTS_LISTED + 1):
                 self.points.addItem(sweep_views.point_label(dict(points[index])), index)
             self.points.setCurrentIndex(self.points.count() // 2)
@@ -141,13 +141,17 @@ class SweepTab(QWidget):
             "distribution": partial(
                 sweep_views.distribution, metric=metric, point=self.points.currentData()
             ),
-            "outage": partial(sweep_views.outage, metric=metric, target=self._target),
+            "outage": partial(sweep_views.outage, metric=metric, targets=self._targets),
         }[self.views.currentData()]
         return lambda run: view(sweep.result(run))
 
-    def _set_target(self, rate: float) -> None:
-        self._target = rate
-        self.target.display(rate)
+    def _set_targets(self) -> None:
+        """The box then shows how its text was read."""
+        try:
+            self._targets = sweep_views.outage_targets("Target rate", [self.target.text()])[0]
+        except InputError as error:
+            dialogs.show_error(self, str(error))
+        self.target.setText("; ".join(f"{target:g}" for target in self._targets))
         self._change_view()
 
     def _change_view(self) -> None:
@@ -192,7 +196,7 @@ class SweepTab(QWidget):
         ):
             widget.setVisible(shown)
         title = f"{FIGURES[self._figure]}." if self._figure else ""
-        self.panel.subtitle.say(f"{title} {controller.status}".strip())
+        self.panel.subtitle.say(f"{title} {controller.status} {controller.resumed}".strip())
         self.findings.setText(in_words(" ".join(self._remarks())))
 
     def _remarks(self) -> list[str]:

@@ -174,7 +174,9 @@ class WordField(Field):
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        self.choice = ComboBox(parameter.label, ((w, w.capitalize()) for w in parameter.words))
+        self.choice = ComboBox(
+            parameter.label, ((w, w.capitalize().replace("-", " ")) for w in parameter.words)
+        )
         self.choice.activated.connect(lambda index: self.edited.emit(parameter.words[index]))
         self.setLayout(row(label(parameter.label), None, self.choice))
 

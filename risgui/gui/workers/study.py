@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
@@ -33,7 +32,7 @@ class _Task:
         if self._begin:
             yield from self._begin(self.job)
 
-    def outcome(self) -> tuple[Report, float, float] | None:
+    def outcome(self) -> tuple[Report, float, float, float] | None:
         if (run := self.job.run) is None:
             return None
         done = run.cells_done / run.study.cells
@@ -42,7 +41,7 @@ class _Task:
         if not run.finished:
             remark = f"Unfinished: {run.cells_done} of {run.study.cells} networks were solved."
             report = replace(report, remarks=[*report.remarks, remark])
-        return report, done, run.seconds_left()
+        return report, done, run.seconds_left(), max(run.resumed, run.carried) / run.study.cells
 
 
 class StudyController(QObject):
@@ -55,6 +54,7 @@ class StudyController(QObject):
         self._store = store
         self.report: Report | None = None
         self.running, self.fraction, self.status = False, 0.0, ""
+        self.resumed = ""
         self._task: _Task | None = None
         self._worker = Worker(0.2, self)
         self._worker.updated.connect(self._take)
@@ -80,6 +80,7 @@ class StudyController(QObject):
     def clear(self) -> None:
         """Stop, and forget the report."""
         self._task = self.report = None
+        self.resumed = ""
         self.running, self.fraction, self.status = False, 0.0, ""
         self._worker.stop()
         self.changed.emit()
@@ -88,7 +89,9 @@ class StudyController(QObject):
         self._worker.close()
 
     def _work(self, job: _Job) -> Generator[None, None, None]:
-        path: Path | None = self._store.checkpoint(job.study.fingerprint())
+        # A file keeps its name through revisions, since some of its numbers may still hold.
+        keys = [*(form.fingerprint for form in job.study.earlier_forms()), job.study.fingerprint()]
+        path = self._store.checkpoint(keys[0])
         job.run = StudyRun(job.study, checkpoint=path, polite=True)
         yield from job.run.steps()
 
@@ -99,7 +102,8 @@ class StudyController(QObject):
         was_running, left = self.running, None
         self.running = was_running and update.state is State.RUNNING
         if update.outcome:
-            self.report, self.fraction, left = update.outcome
+            self.report, self.fraction, left, resumed = update.outcome
+            self.resumed = f"Resumed with {resumed:.0%} from earlier work." if resumed else ""
         if update.state is State.FAILED:
             self.status = f"Stopped: {update.error}."
         elif (
@@ -110,7 +114,10 @@ class StudyController(QObject):
             self.status = "Waiting for the solvers to compile…"
         elif was_running:
             stopped = f"Stopped at {self.fraction:.0%}. Starting again resumes."
-            self.status = "Done." if self.fraction == 1 else stopped
+            failed = task.job.run is not None and task.job.run.all_failed
+            self.status = (
+                "Every draw failed." if failed else "Done." if self.fraction == 1 else stopped
+            )
         if not self.running and task.reported_with is not task.job.reporter:
             self.view(task.job.reporter)  # the view changed while the last report was being made
         self.changed.emit()

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from risgui.model.arrays import ComplexArray
-from risgui.model.channel.links import LINKS, SURFACE_LINKS
+from risgui.model.channel.links import PAPER_LINKS, SURFACE_LINKS
 
 
 class Stream(IntEnum):
@@ -32,7 +32,7 @@ def gaussian(rng: np.random.Generator, *shape: int) -> ComplexArray:
 def unit_fading(seed: int, draw: int, elements: int) -> dict[str, ComplexArray]:
     """For each link, (2, M) or (2, 1): unit LoS phasors, then CN(0, 1) scattering."""
     fading = {}
-    for index, link in enumerate(LINKS):
+    for index, link in enumerate(PAPER_LINKS):
         count = elements if link in SURFACE_LINKS else 1
         parts = gaussian(generator(seed, draw, Stream.FADING, index), count, 2).T.copy()
         parts[0] /= np.abs(parts[0])

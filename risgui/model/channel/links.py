@@ -24,10 +24,14 @@ LINKS: dict[str, tuple[str, str]] = {
     "h_r2r1": ("R2", "R1"),
     "h_sr2": ("S", "R2"),
     "h_r1d": ("R1", "D"),
+    "h_sd": ("S", "D"),
 }
 SURFACE_LINKS = tuple(name for name, ends in LINKS.items() if ends[1] in SURFACES)
 DIRECT_LINKS = tuple(name for name in LINKS if name not in SURFACE_LINKS)
 SLOT2_LINKS = ("h_sr2", "h_r1d")
+BYPASS = "h_sd"
+"""The link from S to D, which the paper takes for blocked."""
+PAPER_LINKS = tuple(name for name in LINKS if name != BYPASS)
 MAX_ELEMENTS = 4096
 MAX_CHANNEL_BYTES = 2**30
 _NAMES = {frozenset(ends): name for name, ends in LINKS.items()}
@@ -41,9 +45,9 @@ class Draw:
     mean_power: Mapping[str, float]
 
     def direct(self, a: str, b: str) -> complex:
-        """The gain between two radios; 0 where there is no link, as between S and D."""
-        name = _NAMES.get(frozenset((a, b)))
-        return complex(self.gains[name][0]) if name else 0j
+        """The gain between two radios; 0 where there is no link."""
+        name = _NAMES[frozenset((a, b))]
+        return complex(self.gains[name][0]) if name in self.gains else 0j
 
     def reflected(self, a: str, b: str) -> ComplexArray:
         """The (2M,) gains from `a` to `b` through each element at phase 0, I1's first."""

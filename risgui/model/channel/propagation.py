@@ -7,7 +7,7 @@ import numpy as np
 from risgui.model.channel import geometry
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.fading import unit_fading
-from risgui.model.channel.links import LINKS, MAX_CHANNEL_BYTES, SURFACE_LINKS, Draw
+from risgui.model.channel.links import LINKS, MAX_CHANNEL_BYTES, PAPER_LINKS, SURFACE_LINKS, Draw
 from risgui.model.errors import InputError
 from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import Scenario
@@ -77,7 +77,7 @@ def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
         >>> generate_channels(Scenario(elements=8, seed=1), draws=3).gains["h_si1"].shape
         (3, 8)
     """
-    widths = {link: scenario.elements if link in SURFACE_LINKS else 1 for link in LINKS}
+    widths = {link: scenario.elements if link in SURFACE_LINKS else 1 for link in PAPER_LINKS}
     most = (MAX_CHANNEL_BYTES - 2**16) // (16 * sum(widths.values()))
     if not isinstance(draws, int | np.integer) or not 1 <= draws <= most:
         raise InputError(f"draws must be from 1 to {most} at this M (1 GiB); got {draws}")
@@ -85,12 +85,12 @@ def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
     for index in range(draws):
         for link, gain in draw_channels(scenario, index).gains.items():
             arrays[link][index] = gain
-    return Channels(arrays)
+    return Channels(arrays, draws_axis="first")
 
 
 def geometry_notices(scenario: Scenario) -> list[str]:
     """Where this layout leaves the ground that the propagation laws cover."""
-    spans = {ends: geometry.distance(scenario, *ends) for ends in LINKS.values()}
+    spans = _spans(scenario)
     notices = []
     for surface in SURFACES:
         hidden = [n for n in ("S", "R1", "R2", "D") if geometry.is_behind(scenario, n, surface)]
@@ -111,3 +111,13 @@ def geometry_notices(scenario: Scenario) -> list[str]:
         if not low <= scenario.radio.carrier_ghz <= high:
             notices.append(f"The carrier is outside the urban micro law's {low} to {high} GHz.")
     return notices
+
+
+def links_out_of_range(scenario: Scenario) -> list[tuple[str, str]]:
+    """The ends of each link whose length the path-loss law does not cover."""
+    low, high = URBAN_RANGE_M if scenario.radio else (geometry.NEAREST_M, math.inf)
+    return [ends for ends, metres in _spans(scenario).items() if not low <= metres <= high]
+
+
+def _spans(scenario: Scenario) -> dict[tuple[str, str], float]:
+    return {LINKS[link]: geometry.distance(scenario, *LINKS[link]) for link in PAPER_LINKS}

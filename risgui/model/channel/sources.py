@@ -1,5 +1,6 @@
 """Where a network's channels come from. Nothing outside this file asks which kind it has."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -32,8 +33,11 @@ class ChannelSource(Protocol):
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         """What some settings need and this source does not have, with the reason."""
 
-    def notices(self, scenario: Scenario) -> list[str]:
-        """What to know before trusting its channels."""
+    def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
+        """What to know before trusting its channels. The `amplified` routes' gain can exceed 1."""
+
+    def with_elements(self, elements: int) -> "ChannelSource":
+        """The source for a sweep over M."""
 
     def only(self, index: int) -> "ChannelSource":
         """As much of the source as a worker needs for one draw."""
@@ -60,8 +64,14 @@ class StatisticalSource:
             return {Needs.ARRAYS: "the line of sight is not geometric"}
         return {}
 
-    def notices(self, scenario: Scenario) -> list[str]:
-        return propagation.geometry_notices(scenario)
+    def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
+        law = (
+            f"The far-field law has failed for {', '.join(amplified)}: the power gain can exceed 1."
+        )
+        return propagation.geometry_notices(scenario) + [law] * bool(amplified)
+
+    def with_elements(self, elements: int) -> ChannelSource:
+        return self
 
     def only(self, index: int) -> ChannelSource:
         return self
@@ -75,7 +85,7 @@ class ImportedSource:
 
     @property
     def name(self) -> str:
-        return self.channels.name
+        return " ".join([self.channels.name, *self.channels.options])
 
     def fit(self, scenario: Scenario) -> Scenario:
         elements = self.channels.elements
@@ -92,8 +102,25 @@ class ImportedSource:
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         return {Needs.LAYOUT: "the channels come from a file"}
 
-    def notices(self, scenario: Scenario) -> list[str]:
-        return []
+    def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
+        channels, notices = self.channels, list(self.channels.notices)
+        if amplified and not channels.doubts:
+            notices.append(
+                f"The power gain of {', '.join(amplified)} can exceed 1: that is not passive."
+            )
+        then = channels.solved_with
+        now = {key: scenario.get(key) for key in then} | {"snr_db": scenario.total_snr_db}
+        if other := [
+            k for k in then if now[k] != "best" and not math.isclose(then[k], now[k], abs_tol=1e-9)
+        ]:
+            stored = ", ".join(f"{key} = {then[key]:.8g}" for key in other)
+            notices.append(
+                f"{channels.name} was saved with {stored}; set that to repeat its result."
+            )
+        return notices
+
+    def with_elements(self, elements: int) -> ChannelSource:
+        return ImportedSource(self.channels.first(elements))
 
     def only(self, index: int) -> ChannelSource:
         return ImportedSource(self.channels.only(index))

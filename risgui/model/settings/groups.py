@@ -106,6 +106,10 @@ class Surface(SettingsGroup):
         "Estimation error", "Error power over each link's mean power; -inf is perfect knowledge.",
         (-math.inf, 30), "dB", travel=(-60, 0),
     ).default(-math.inf)  # fmt: skip
+    csi_error_scale: str = Parameter(
+        "Error against", "The mean power of all draws, or each one's own if they are places.",
+        words=("all-draws", "each-draw"),
+    ).default("all-draws")  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,7 @@ class Scenario(SettingsGroup):
             tables, given as dictionaries.
         pso: Any of particles, iterations, mu, w1 and w2.
         sdp: Any of tolerance and randomizations.
-        surface: Any of phase_bits, min_amplitude and csi_error_db.
+        surface: Any of phase_bits, min_amplitude, csi_error_db and csi_error_scale.
         radio: Even when empty, switches to physical units. Any of carrier_ghz, bandwidth_mhz,
             noise_figure_db, power_dbm, antenna_gain_dbi, element_gain_dbi, line_of_sight,
             spacing_wavelengths and facing_deg.
@@ -108,6 +108,11 @@ class Scenario(SettingsGroup):
                 object.__setattr__(self, name, getattr(Scenario().replace({name: value}), name))
             elif not isinstance(value, table) and (name, value) != ("radio", None):
                 raise InputError(f"{name} must be a table of settings; got {quote(value)}")
+
+    @property
+    def total_snr_db(self) -> float:
+        """The total power over the noise, in either kind of units."""
+        return self.radio.power_dbm - self.radio.noise_dbm if self.radio else self.snr_db
 
     def get(self, key: str) -> Any:
         """The value of a dotted key. A radio key gives its default while there is no radio."""

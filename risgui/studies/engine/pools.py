@@ -1,4 +1,4 @@
-"""Where batches run: on joblib's worker processes, or on a Dask cluster."""
+"""Where batches run on this machine: joblib's worker processes."""
 
 import os
 import signal
@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from numbers import Integral
 from typing import Any
 
-from risgui.model.errors import InputError, quote
+from risgui.model.errors import InputError
 from risgui.subprocesses import lower_priority
 
 MAX_JOBS = 512
@@ -19,7 +19,6 @@ BATCHES_PER_WORKER = 2
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
-_CONNECT_SECONDS = 10
 
 
 def worker_count(jobs: int | None) -> int:
@@ -55,31 +54,6 @@ def local_pool(workers: int, polite: bool) -> Iterator[Executor]:
         yield pool
     finally:
         pool.shutdown(kill_workers=True)
-
-
-@contextmanager
-def cluster_pool(address: str) -> Iterator[tuple[Executor, int]]:
-    """A Dask cluster as an executor, and how many threads it has."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask; install it with: pip install "dask[distributed]"'
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"no Dask scheduler answers at {quote(address)}; start one with: dask scheduler"
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"the Dask scheduler has no workers; start one with: dask worker {address}"
-            ) from None
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
 
 
 def _start_worker(parent_id: int, polite: bool) -> None:

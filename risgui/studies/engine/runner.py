@@ -11,10 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from risgui.files.checkpoint import Checkpoint, Part
+from risgui.model.arrays import IntArray
 from risgui.model.errors import InputError, describe
 from risgui.solvers import warmup
 from risgui.solvers.kernels import compiler
-from risgui.studies.engine.pools import BATCHES_PER_WORKER, cluster_pool, local_pool, worker_count
+from risgui.studies.engine.cluster import Cluster
+from risgui.studies.engine.pools import BATCHES_PER_WORKER, local_pool, worker_count
 from risgui.studies.engine.study import Batch, Study
 
 _NOT_WORTH_A_POOL_SECONDS = 1.5
@@ -36,16 +38,17 @@ class StudyRun:
         """A `polite` run leaves this process, and the cores, to a window wherever it can."""
         self.study, self.workers = study, worker_count(jobs)
         self._scheduler, self._polite = scheduler, polite
-        self.numbers = np.full((len(study.points), study.draws, study.measure.width), np.nan)
+        self._cluster: Cluster | None = None
+        self.numbers = np.full((len(study.points), study.draws, study.width), np.nan)
         """(points, draws, width), NaN where there is no value yet."""
         self._finished_draws = np.zeros(len(study.points), np.int64)
         self._done = np.zeros(study.cells, bool)
         self._failures: dict[tuple[int, str], None] = {}
-        self._checkpoint = checkpoint and Checkpoint(
-            checkpoint, study.fingerprint(), study.measure.width
-        )
-        for part in self._checkpoint.load() if self._checkpoint else ():
-            self._take(part)
+        self._checkpoint = checkpoint and Checkpoint(checkpoint, study.fingerprint())
+        self.carried = 0
+        """How many cells have some of their values from an earlier revision's work."""
+        if self._checkpoint:
+            self._resume(self._checkpoint)
         self.resumed = self.cells_done
         """How many cells came from the checkpoint."""
         self._work_at_start = study.seconds(self._finished_draws)
@@ -72,7 +75,24 @@ class StudyRun:
         left, elapsed = self.study.seconds(self._finished_draws), time.monotonic() - self._started
         if left < self._work_at_start and elapsed > 3:
             return left * elapsed / (self._work_at_start - left)
-        return left / min(self.workers, self.study.cells)
+        return left / min(max(self.workers, 1), self.study.cells)
+
+    @property
+    def all_failed(self) -> bool:
+        """Whether no draw went without a failure."""
+        return len({cell for cell, _ in self._failures}) == self.study.cells
+
+    def connect(self) -> None:
+        """Learn the size of the cluster, if the run has one and needs it."""
+        if self._scheduler and not (self._cluster or self.finished):
+            self._cluster = Cluster(self._scheduler)
+            self.workers = self._cluster.threads()
+
+    def news(self) -> list[str]:
+        """What the user should hear while it runs."""
+        waiting = f"The cluster has no worker. Waiting for one: dask worker {self._scheduler}"
+        is_idle = self._cluster is not None and not self.workers
+        return (self._checkpoint.notices if self._checkpoint else []) + [waiting] * is_idle
 
     def notices(self) -> list[str]:
         """What went wrong on the way."""
@@ -106,32 +126,54 @@ class StudyRun:
     def discard_checkpoint(self) -> None:
         """Call this once the results are safe elsewhere."""
         if self._checkpoint:
-            self._checkpoint.discard()
+            self._checkpoint.discard(form.fingerprint for form in self.study.earlier_forms())
+
+    def _resume(self, checkpoint: Checkpoint) -> None:
+        """A cell that failed is tried again, since the cause may have been mended."""
+        for form in self.study.earlier_forms():
+            for part in checkpoint.load(form.fingerprint, form.width) if form.ours else ():
+                cells, points, draws = self._places(part)
+                stored = part.numbers[: cells.size, form.theirs]
+                self.numbers[points[:, None], draws[:, None], form.ours] = stored
+        self.carried = int(np.isfinite(self.numbers).any(axis=2).sum())
+        parts = checkpoint.load(self.study.fingerprint(), self.study.width)
+        for part in parts:
+            failed = [cell for cell, _ in part.failures]
+            cells, points, draws = self._places(part)
+            known = self.numbers[points, draws]
+            self.numbers[points, draws] = np.where(
+                np.isnan(known), part.numbers[: cells.size], known
+            )
+            self._done[np.setdiff1d(cells, failed)] = True
+        np.add.at(self._finished_draws, self.study.locate(np.flatnonzero(self._done))[0], 1)
+
+    def _places(self, part: Part) -> tuple[IntArray, IntArray, IntArray]:
+        """Cells, points and draws. A stored part may come from a run with more draws."""
+        cells = np.arange(part.start, min(part.start + len(part.numbers), self.study.cells))
+        return cells, *self.study.locate(cells)
 
     def _take(self, part: Part) -> None:
-        # A part from a checkpoint may come from a run with more draws.
-        cells = np.arange(part.start, min(part.start + len(part.numbers), self.study.cells))
-        points, draws = self.study.locate(cells)
+        cells, points, draws = self._places(part)
         self.numbers[points, draws] = part.numbers[: cells.size]
         np.add.at(self._finished_draws, points, ~self._done[cells])
         self._done[cells] = True
-        self._failures |= {
-            failure: None for failure in part.failures if failure[0] < len(self._done)
-        }
+        self._failures |= dict.fromkeys(part.failures)
 
     def _parts(self) -> Generator[list[Part], None, None]:
         if self.finished:
             return
         if self._scheduler:
-            with cluster_pool(self._scheduler) as (pool, self.workers):
-                yield from self._feed(pool, help_out=False)
+            self.connect()
+            assert self._cluster is not None
+            with closing(self._cluster):
+                yield from self._feed(self._cluster, help_out=False)
             return
         # Once here, rather than in every worker.
         yield from ([] for _ in compiler.waiting(self.study.measure.kernels))
         self._started = time.monotonic()
         alone = self.workers == 1 and not self._polite
         if alone or self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1):
-            yield from ([batch.solve()] for batch in self.study.batches(self._done))
+            yield from ([batch.solve()] for batch in self.study.batches(self._done, self.numbers))
             return
         for _ in range(_POOL_RESTARTS):
             try:
@@ -142,16 +184,18 @@ class StudyRun:
                 continue  # a worker was killed; its batch is still to do
         raise InputError("the worker processes keep dying; free some memory, or use fewer jobs")
 
-    def _feed(self, pool: Executor, help_out: bool) -> Iterator[list[Part]]:
+    def _feed(self, pool: Executor | Cluster, help_out: bool) -> Iterator[list[Part]]:
         """Keep the pool busy. With `help_out`, solve quick batches here until it has started."""
-        batches = self.study.batches(self._done)
+        batches = self.study.batches(self._done, self.numbers)
         pending: set[Future[Part]] = set()
         if help_out and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
             started = pool.submit(warmup.load, self.study.measure.kernels)
             while not started.done() and (batch := next(batches, None)):
                 yield [batch.solve()]
         while True:
-            room = BATCHES_PER_WORKER * self.workers - len(pending)
+            if self._cluster:
+                self._resize(self._cluster.threads())
+            room = max(BATCHES_PER_WORKER * max(self.workers, 1) - len(pending), 0)
             pending |= {pool.submit(Batch.solve, batch) for batch in islice(batches, room)}
             if not pending:
                 return
@@ -159,7 +203,15 @@ class StudyRun:
             lost = [future for future in finished if future.cancelled() or future.exception()]
             yield [future.result() for future in finished if future not in lost]
             for future in lost:
+                if self._cluster:
+                    self._cluster.threads(afresh=True)  # perhaps it is the scheduler that is lost
                 _raise_lost(future)
+
+    def _resize(self, workers: int) -> None:
+        """The pace so far says nothing of a cluster of another size."""
+        if workers != self.workers:
+            self.workers, self._started = workers, time.monotonic()
+            self._work_at_start = self.study.seconds(self._finished_draws)
 
 
 def _raise_lost(future: Future[Part]) -> None:
@@ -168,6 +220,8 @@ def _raise_lost(future: Future[Part]) -> None:
         future.result()
     except BrokenExecutor:
         raise
+    except ImportError as error:
+        raise InputError(f"{error}; install this risgui there, then resume") from None
     except Exception as error:
         raise InputError(
             f"the workers lost a batch ({describe(error)[:120]}); check that they are running "

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from risgui.model.channel.sources import ChannelSource, source_of
 from risgui.model.errors import InputError, describe, quote
 from risgui.model.network import Network
 from risgui.model.settings.scenario import PARAMETERS, Scenario
+from risgui.solvers import revision
 
 MAX_POINTS = 10_000
 MAX_NUMBERS = 10_000_000
@@ -28,10 +29,6 @@ class Measure(Protocol):
     """Turns a network into a fixed number of values. It is pickled for the workers."""
 
     @property
-    def width(self) -> int:
-        """How many values."""
-
-    @property
     def identity(self) -> list[str]:
         """What is measured, as stored checkpoints know it."""
 
@@ -42,8 +39,22 @@ class Measure(Protocol):
     def seconds(self, scenario: Scenario) -> float:
         """Roughly how long one network takes."""
 
-    def __call__(self, network: Network) -> tuple[FloatArray, list[str]]:
-        """The values, and the cause of each part that failed."""
+    @property
+    def columns(self) -> list[str]:
+        """The scheme that each value comes from."""
+
+    def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
+        """The values, and the cause of each part that failed. Those `known` need no solving."""
+
+
+class EarlierForm(NamedTuple):
+    """How an earlier revision stored a study, and what of that still holds."""
+
+    fingerprint: str
+    width: int
+    theirs: list[int]
+    ours: list[int]
+    """The columns that `theirs` are today."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +65,16 @@ class Batch:
     scenario: Scenario
     measure: Measure
     cells: Sequence[tuple[Mapping[str, Any], int, ChannelSource]]
+    known: FloatArray
+    """(cells, width), NaN where there is no value yet."""
 
     def solve(self) -> Part:
         """Each cell's numbers depend on that cell alone, so any batching gives the same."""
-        numbers, failures = np.full((len(self.cells), self.measure.width), np.nan), []
+        numbers, failures = self.known.copy(), []
         for row, (changes, draw, source) in enumerate(self.cells):
             try:
                 network = Network(self.scenario.replace(changes), source, draw)
-                numbers[row], causes = self.measure(network)
+                numbers[row], causes = self.measure(network, self.known[row])
             except Exception as error:
                 causes = [describe(error)]
             failures += [(self.start + row, cause) for cause in causes]
@@ -79,6 +92,8 @@ class Study:
     channels: Channels | None = None
     stages: tuple[int, ...] = (0,)
     """The points at which stages begin. A stage's points sharpen together, a draw at a time."""
+    forerunner: Measure | None = None
+    """What the same study measured in an earlier release, where that was less."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.draws, int | np.integer) or self.draws < 1:
@@ -88,8 +103,8 @@ class Study:
                 f"{self.channels.name} has {self.channels.draws} draw(s), not {self.draws}; "
                 "ask for that many at most"
             )
-        if self.cells * self.measure.width > MAX_NUMBERS:
-            most = MAX_NUMBERS // (len(self.points) * self.measure.width)
+        if self.cells * self.width > MAX_NUMBERS:
+            most = MAX_NUMBERS // (len(self.points) * self.width)
             raise InputError(
                 f"this study is too large: with its {len(self.points)} point(s) it can have "
                 f"{most} draws at most; use fewer draws, points or schemes"
@@ -98,6 +113,15 @@ class Study:
     @property
     def source(self) -> ChannelSource:
         return source_of(self.channels)
+
+    def source_at(self, point: int, draw: int) -> ChannelSource:
+        """What a cell needs of the source."""
+        source, elements = self.source.only(draw), self.points[point].get("elements")
+        return source.with_elements(elements) if elements else source
+
+    @property
+    def width(self) -> int:
+        return len(self.measure.columns)
 
     @property
     def cells(self) -> int:
@@ -128,7 +152,7 @@ class Study:
         """Roughly how long one core needs, with so many draws of each point already `finished`."""
         return float((self.point_seconds * (self.draws - finished)).sum())
 
-    def batches(self, done: BoolArray) -> Iterator[Batch]:
+    def batches(self, done: BoolArray, numbers: FloatArray) -> Iterator[Batch]:
         """The cells not yet `done`, in order. Early batches are short, so results show at once."""
         start, target = 0, _FIRST_BATCH_SECONDS
         while start < self.cells:
@@ -139,25 +163,43 @@ class Study:
             points, draws = self.locate(start + np.arange(ahead.argmax() or ahead.size))
             count = 1 + int(np.searchsorted(self.point_seconds[points].cumsum(), target))
             cells = [
-                (self.points[point], draw, self.source.only(draw))
+                (self.points[point], draw, self.source_at(point, draw))
                 for point, draw in zip(points[:count].tolist(), draws[:count].tolist(), strict=True)
             ]
-            yield Batch(start, self.scenario, self.measure, cells)
+            yield Batch(
+                start, self.scenario, self.measure, cells, numbers[points[:count], draws[:count]]
+            )
             start, target = start + len(cells), min(1.1 * target, _BATCH_SECONDS)
 
     def fingerprint(self) -> str:
-        """Names all that the cells' numbers depend on.
+        """Names all that the cells' numbers depend on, our own revision included."""
+        return self._fingerprint(self.measure, revision.last_change(self.measure.columns))
 
-        Settings at their default are left out, so that a new setting keeps old checkpoints valid.
-        """
+    def earlier_forms(self) -> list[EarlierForm]:
+        """Oldest first."""
+        forms, now = {}, self.measure.columns
+        for measure in filter(None, (self.forerunner, self.measure)):
+            then = measure.columns
+            for number in sorted({revision.last_change(then, each) for each in revision.CHANGES}):
+                theirs = [
+                    i for i, name in enumerate(then) if revision.last_change([name]) <= number
+                ]
+                ours = [now.index(then[i]) + i - then.index(then[i]) for i in theirs]
+                key = self._fingerprint(measure, number)
+                forms[key] = EarlierForm(key, len(then), theirs, ours)
+        return list(forms.values())[:-1]  # the last is today's
+
+    def _fingerprint(self, measure: Measure, number: int) -> str:
+        """Settings at their default are left out, so that a new one keeps old checkpoints valid."""
         default = Scenario()
         changed = {k: v for k in PARAMETERS if (v := self.scenario.get(k)) != default.get(k)}
         facts = [
             changed,
             self.scenario.radio is not None,
             list(self.points),
-            self.measure.identity,
+            measure.identity,
             [*self.stages, int(self.draws)] if self.stages[1:] else None,
+            *([number] if number > 1 else []),
         ]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         for gains in self.channels.gains.values() if self.channels else ():

@@ -1,0 +1,79 @@
+"""Numbers change only with the revision. `python -m tests.release.test_revision` records them."""
+
+import json
+
+import numpy as np
+import pytest
+
+from risgui import Scenario, load_scenario, solve, sweep
+from risgui.model.network import Network
+from risgui.solvers import revision
+from risgui.studies.engine.runner import StudyRun
+from risgui.studies.schemes import scheme_labels
+from risgui.studies.sweeps import Sweep
+from tests.release import questions
+
+PATH = questions.DATA / "revisions.json"
+RECORD = json.loads(PATH.read_text(encoding="utf-8"))
+PARTS = [revision.MODEL, *scheme_labels()]
+
+
+def sample(part):
+    scenarios = [Scenario().replace(changes) for changes in questions.SCENARIOS.values()]
+    if part == revision.MODEL:
+        scenarios += [load_scenario(name) for name in ("paper", "lopsided", "noisy-estimates")]
+        slots = [paths for each in scenarios for paths in Network(each, draw=1).known_slots(0.3)]
+        return [float(paths.powers(np.arange(paths.size)).sum()) for paths in slots]
+    chosen = [each.replace(questions.SHORT_SWARM) for each in scenarios]
+    chosen = [Scenario(elements=3, snr_db=70)] if part == "sdp" else chosen
+    numbers = [sweep(each, {"seed": 5}, part, 1, jobs=1).numbers for each in chosen]
+    return np.nan_to_num(numbers).ravel().tolist()
+
+
+def is_same(part, numbers):
+    """To the digits that this processor can be held to."""
+    exact = RECORD["arithmetic"] == questions.arithmetic() and part != "sdp"
+    tolerance = {"rel": 1e-9} if exact or part == revision.MODEL else {"rel": 0.1, "abs": 1e-3}
+    return numbers == pytest.approx(RECORD[part]["numbers"], **tolerance)
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_numbers_change_only_with_the_revision(part):
+    assert RECORD[part]["revision"] == revision.last_change([part]), "record the new revision"
+    assert is_same(part, sample(part)), f"add a revision for {part} in risgui/solvers/revision.py"
+
+
+def test_a_change_of_the_path_loss_is_seen(monkeypatch):
+    monkeypatch.setattr("risgui.model.channel.propagation.path_gains", lambda *_: (1e-4, 1e-6))
+    assert not is_same(revision.MODEL, sample(revision.MODEL))
+
+
+@pytest.mark.parametrize(
+    ("changed", "kept"), [("pso", [2, 3]), ("model", []), ("joint", [0, 1, 2, 3])]
+)
+def test_stored_work_resumes_wherever_its_numbers_still_hold(tmp_path, monkeypatch, changed, kept):
+    def run():
+        study = Sweep(Scenario(elements=2), [("snr_db", 50)], "pso,no-ris", 2).study
+        return StudyRun(study, jobs=1, checkpoint=tmp_path / "c")
+
+    before = run().complete().numbers
+    monkeypatch.setitem(revision.CHANGES, revision.REVISION + 1, (changed,))
+    after = run()
+    assert np.flatnonzero(np.isfinite(after.numbers[0, 1])).tolist() == kept
+    assert after.finished == (len(kept) == 4)
+    np.testing.assert_array_equal(after.complete().numbers, before)
+    assert run().finished
+
+
+def test_results_carry_the_revision():
+    assert solve(method="random").as_dict()["revision"] == revision.REVISION
+
+
+if __name__ == "__main__":
+    record = {"arithmetic": questions.arithmetic()}
+    for name in PARTS:
+        record[name] = {"revision": revision.last_change([name]), "numbers": sample(name)}
+        if RECORD.get(name, {}).get("revision") == record[name]["revision"]:
+            assert is_same(name, record[name]["numbers"]), f"{name} changed: add a revision first"
+    lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in record.items())
+    PATH.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
