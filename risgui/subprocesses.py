@@ -1,6 +1,9 @@
 """Running a part of risgui in a process of its own."""
 
+import os
 import sys
+import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,3 +21,17 @@ def lower_priority(process_id: int) -> None:
 
     with suppress(psutil.Error):
         psutil.Process(process_id).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
+
+
+def end_with(parent_id: int) -> None:
+    """End this process when its parent ends, however that happens."""
+    import psutil
+
+    def follow_parent() -> None:
+        with suppress(psutil.Error):
+            parent = psutil.Process(parent_id)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.25)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()

@@ -40,7 +40,8 @@ def sinrs(h, phases, snr_db, slot, share=0.5, least=1.0):
         return np.abs(direct + theta @ (a * b)) ** 2
 
     relay = p_s * power(s_r, listener, si) / (p_r * power(h["h_r2r1"], listener, sender) + 1)
-    return relay, p_r * power(r_d, id_, sender) / (p_s * power(0, id_, si) + 1)
+    leak = power(h.get("h_sd", 0), id_, si)
+    return relay, p_r * power(r_d, id_, sender) / (p_s * leak + 1)
 
 
 def rate(*hops):

@@ -52,10 +52,9 @@ def budget_chart(slot: SlotResult) -> Chart:
     for at, receiver, sinr in zip(_HEADINGS, receivers, decibels(slot.sinr).tolist(), strict=True):
         labels.append(Label(-reach, at, f"At {receiver}", bold=True))
         labels.append(Label(reach, at, f"SINR {signed(sinr)}", side=(-1, 0), bold=True))
-    ticks = {step * reach / 2: f"{step * reach // 2}".replace("-", "−") for step in (-2, -1, 1, 2)}
     return Chart(
-        Axis("dB over the noise", (-reach, reach), ticks=ticks | {0: "noise"}),
-        Axis("", (-5.3, 0.15), ticks=dict(zip(_ROWS.tolist(), _KINDS, strict=True))),
+        Axis("dB over the noise", (-reach, reach), names={0: "noise"}),
+        Axis("", (-5.3, 0.15), ticks=dict(zip(_ROWS.tolist(), _KINDS, strict=True)), zooms=False),
         rules=[Rule("", Look(looks.BLACK, width=0.55), 0, vertical=True)],
         bars=bars,
         labels=labels,

@@ -27,6 +27,9 @@ class Axis:
     """Labels, where plain numbers would not do."""
     unit: str = ""
     """On screen, it follows each tick's number, for an axis that has no room for a label."""
+    names: Mapping[float, str] = field(default_factory=dict)
+    """Words for some of the usual ticks."""
+    zooms: bool = True
     shown: bool = True
 
     def scaled(self, log: bool | None) -> "Axis":

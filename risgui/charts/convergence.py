@@ -13,7 +13,7 @@ from risgui.charts.looks import Look
 from risgui.charts.numbers import number, rate_text, round_up
 from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.settings.scenario import PARAMETERS
-from risgui.solvers.registry import METHODS, methods_tuned_by
+from risgui.solvers.registry import methods_tuned_by
 from risgui.solvers.result import Result
 
 _SPARE_COLOURS = (looks.RED, looks.SKY, looks.BROWN, looks.GREY, looks.PLUM)
@@ -40,15 +40,18 @@ def run_names(results: Sequence[Result]) -> list[str]:
     """Each run's method, with whatever tells it from the others. No two are the same."""
     names: list[str] = []
     for result in results:
-        method, parts = METHODS[result.method], []
+        parts = []
         peers = [other.scenario for other in results if other.method == result.method]
         for key, parameter in PARAMETERS.items() if peers[1:] else ():
-            is_relevant = method in (methods_tuned_by(key) or [method]) and not parameter.parts
+            owners = [method.name for method in methods_tuned_by(key)] or [result.method]
+            is_relevant = result.method in owners and not parameter.parts
             if is_relevant and len({peer.get(key) for peer in peers}) > 1:
                 parts.append(f"{parameter.symbol}={parameter.show(result.scenario.get(key))}")
-        name = " ".join([method.label, *parts])
-        names.append(name + (f" ({len(names) + 1})" if name in names else ""))
-    return names
+        names.append(" ".join([result.label, *parts]))
+    pins = enumerate(names[1:], 1)  # the first is the run on show
+    return names[:1] + [
+        f"{name} (pin {at})" if names.count(name) > 1 else name for at, name in pins
+    ]
 
 
 def need_time(results: Sequence[Result]) -> bool:
@@ -72,7 +75,7 @@ def convergence_chart(
                     x = np.repeat(result.slots[index].history.seconds()[steps], 2)[1:]
                     steps, rates = np.repeat(steps, 2)[:-1], np.repeat(rates, 2)[:-1]
                 y = bound - rates if as_gap and bound is not None else rates
-                group = f"{name}: {what}"
+                group = f"{name}: {what.replace('rate', 'gap') if as_gap else what}"
                 curve = Curve(group, "", look, x, y, style=Style.TIPPED)
                 curves.append(_described(curve, result, steps, rates, index))
     rules = []
@@ -108,7 +111,7 @@ def _described(
     curve: Curve, result: Result, steps: IntArray, rates: FloatArray, index: int
 ) -> Curve:
     def describe(point: int) -> str:
-        slot, unit = result.slots[index], METHODS[result.method].iteration
+        slot, unit = result.slots[index], result.step
         when = (
             f"{unit} {steps[point]}, after {number(slot.history.seconds()[steps[point]], '.2g')} s"
         )
@@ -126,7 +129,7 @@ def _iteration_axis(result: Result, curves: Sequence[Curve]) -> Axis:
         last = max(last, result.scenario.pso.iterations)
     else:
         last = round_up(max(last, 5), (1, 1.5, 2, 3, 5))
-    return Axis(METHODS[result.method].iteration, (0, 1.03 * last), may_log=True)
+    return Axis(result.step, (0, 1.03 * last), may_log=True)
 
 
 def _time_axis(curves: Sequence[Curve]) -> Axis:

@@ -1,5 +1,6 @@
 """Colours, markers and dashes. Each colour has one meaning everywhere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -37,11 +38,13 @@ SCHEME_LOOKS = {
     "certified": Look(GREEN, "s"),
     "joint": Look(ORANGE, "*"),
     "bound": Look(BLACK, "+"),
+    "end-to-end-bound": Look(BLACK, "x"),
     "no-ris": Look(RED, "v"),
     "ris-only": Look(SKY, "^"),
     "random": Look(GREY, "x"),
     "hd-relay": Look(BROWN, "p"),
 }
+_OWN_LOOKS = (Look("#D1245C", "h"), Look("#6B8E00", "D"), Look("#008B9E", "v"), Look(PLUM, "^"))
 OTHER_LOOKS = (Look(BLUE, "o"), Look(GREEN, "s"), Look(ORANGE, "^"), Look(RED, "v"))
 _DASHES: tuple[tuple[float, ...], ...] = (
     (), (5, 2), (1, 1.5), (6, 2, 1, 2), (10, 3), (5, 2, 1, 2, 1, 2), (2.5, 4), (9, 2, 3, 2),
@@ -51,9 +54,10 @@ CYCLIC, SEQUENTIAL = "CET-CBC1", "viridis"
 """Colour maps that colour-blind readers can follow: Peter Kovesi's for phases, and matplotlib's."""
 
 
-def look_of(scheme: str) -> Look:
-    """A scheme's look; a plain one for a method that has none of its own."""
-    return SCHEME_LOOKS.get(scheme, Look(GREY, "o"))
+def look_of(scheme: str, among: Sequence[str] = ()) -> Look:
+    """A scheme's look. Users' methods get theirs by their order `among` the others."""
+    own = [name for name in (*among, scheme) if name not in SCHEME_LOOKS]
+    return SCHEME_LOOKS.get(scheme) or _OWN_LOOKS[own.index(scheme) % len(_OWN_LOOKS)]
 
 
 def dashes(index: int) -> tuple[float, ...]:

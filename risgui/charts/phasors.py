@@ -62,13 +62,20 @@ def phasor_charts(slot: SlotResult, close_up: bool | None = None) -> list[Chart]
     hides_arrow = abs(direct) < _LEAST_ARROW * span and max(abs(direct), 1) < 0.5 * reach
     if not (hides_arrow or _LEAST_NOISE * span > 1 if close_up is None else close_up):
         return [whole]
-    near = np.array([*1.2 * _CIRCLE[::10], *([direct, end] if hides_arrow else [])])
+    near = np.array(
+        [
+            *1.2 * _CIRCLE[::10],
+            *[direct] * bool(hides_arrow),
+            *[end] * bool(abs(end) < _LEAST_ARROW * span),
+        ]
+    )
     radius = 3 * float(np.abs(near).max())
     close = _chart([*(_within(chain, radius) for chain in chains), *ends], near)
     (left, right), (bottom, _) = close.limits()
     name = Label((left + right) / 2, bottom, "close-up", looks.GREY, (0, -1))
     room = replace(close.y, limits=(bottom - 0.3 * (right - left), close.limits()[1][1]))
-    unmarked = replace(ends[2], x=np.full(1, np.nan))  # there its cross would hide all the rest
+    is_at_the_start = abs(end) < _LEAST_NOISE * span  # where its cross would hide all the rest
+    unmarked = replace(ends[2], x=np.full(1, np.nan)) if is_at_the_start else ends[2]
     return [
         replace(whole, curves=[*chains, *ends[:2], unmarked]),
         replace(close, y=room, labels=[name], is_inset=True),

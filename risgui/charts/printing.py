@@ -125,6 +125,8 @@ def _set_axis(axes: Any, name: str, axis: Axis, limits: tuple[float, float]) -> 
         plain = FuncFormatter(lambda value, _: number(value, "g"))
         drawn.set_major_formatter(plain)
         drawn.set_minor_formatter(plain if limits[1] < 5 * limits[0] else NullFormatter())
+    if axis.names:
+        drawn.set_major_formatter(lambda value, _: axis.names.get(value) or number(value, "g"))
     if axis.ticks:
         drawn.set_ticks(list(axis.ticks), list(axis.ticks.values()))
         drawn.set_ticks([], minor=True)

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import NoReturn
 
 from risgui import __version__
-from risgui.cli import solving, studying, window
+from risgui.cli import comparing, solving, studying, window
 from risgui.files.presets import presets
 from risgui.model.channel.shapes import DRAWS_AXES
 from risgui.model.errors import InputError
 from risgui.solvers.registry import DEFAULT_METHOD, METHODS
-from risgui.studies import placement
+from risgui.studies import comparison, placement
 from risgui.studies.paper import FIGURES
 from risgui.studies.schemes import scheme_labels
 from risgui.studies.sweeps import DEFAULT_DRAWS, METRICS
@@ -50,7 +50,9 @@ class _Parser(argparse.ArgumentParser):
         self.add_argument(option, type=int, metavar=metavar, default=default, help=text)
 
     def method(self, default: str = DEFAULT_METHOD) -> None:
-        text = f"{', '.join(METHODS)} (default: the scenario's, or else {default})"
+        text = (
+            f"{', '.join(METHODS)} or FILE.py:FUNCTION (default: the scenario's, or else {default})"
+        )
         self.add_argument("--method", metavar="NAME", help=text)
 
     def channels(self) -> None:
@@ -61,6 +63,11 @@ class _Parser(argparse.ArgumentParser):
         self.add_argument("--link", action="append", default=[], metavar="LINK=VARIABLE", help=text)
         text = "which axis counts the draws, where the shapes leave that open"
         self.add_argument("--draws-axis", choices=DRAWS_AXES, help=text)
+
+    def phases(self) -> None:
+        self.path(
+            "--phases", "FILE", "score phases_slot1 and phases_slot2 of this .mat or .npz file"
+        )
 
     def workers(self) -> None:
         self.count("--jobs", "N", "worker processes (default: all cores)")
@@ -82,6 +89,7 @@ def _solve() -> _Parser:
     parser = _Parser("solve", solving.solve)
     parser.method()
     parser.channels()
+    parser.phases()
     parser.count("--draw", "I", "which fading draw, counted from 0", 0)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.path("--out", "DIR", "write CSV files, a .mat file and the scenario here")
@@ -99,7 +107,7 @@ def _sweep() -> _Parser:
     parser = _Parser("sweep", studying.sweep)
     text = "a key and its values: snr_db=30:70:5 or elements=16,32,64; once or twice"
     parser.add_argument("--over", action="append", required=True, metavar="KEY=VALUES", help=text)
-    text = f"any of {', '.join(scheme_labels())} (default: pso)"
+    text = f"any of {', '.join(scheme_labels())}, FILE.py:FUNCTION (default: pso)"
     parser.add_argument("--schemes", default="pso", metavar="A,B", help=text)
     parser.count("--draws", "K", f"fading draws (default: {DEFAULT_DRAWS}, or all of --channels)")
     parser.path(
@@ -114,6 +122,22 @@ def _sweep() -> _Parser:
     parser.add_argument("--outage", action="append", default=[], metavar="RATE", help=text)
     text = "a relay whose x or y is swept takes its surface along"
     parser.add_argument("--follow", action="store_true", help=text)
+    parser.workers()
+    return parser
+
+
+def _compare() -> _Parser:
+    parser = _Parser("compare", comparing.compare)
+    usual = ",".join(comparison.DEFAULT_METHODS)
+    text = f"any of {', '.join(METHODS)}, FILE.py:FUNCTION (default: {usual})"
+    parser.add_argument("--methods", default=usual, metavar="A,B", help=text)
+    parser.phases()
+    parser.channels()
+    text = f"fading draws (default: {comparison.DEFAULT_DRAWS}, or as many as --phases has)"
+    parser.count("--draws", "K", text)
+    parser.add_argument("--json", action="store_true", help="print the table as JSON")
+    parser.path("--out", "FILE", "the table: .csv, .mat, or .tex for LaTeX")
+    parser.path("--plot", "FILE", "rate against time, as a .png, .pdf or .svg figure")
     parser.workers()
     return parser
 
@@ -144,6 +168,7 @@ _COMMANDS = {
     "solve": _solve,
     "channels": _channels,
     "sweep": _sweep,
+    "compare": _compare,
     "map": _map,
     "figure": _figure,
 }

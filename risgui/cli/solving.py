@@ -1,16 +1,22 @@
 """The commands for single draws: solve and channels."""
 
 import json
+import sys
 from argparse import Namespace
+from contextlib import redirect_stdout
+from dataclasses import replace
 
 from risgui.charts.chart import RATE_UNIT
 from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
 from risgui.files.channels.channel_file import SUFFIXES, write_channels
 from risgui.files.disk import check_suffix, check_writable
+from risgui.files.phase_file import read_phases
 from risgui.files.result_files import result_files
 from risgui.model.channel.propagation import generate_channels
 from risgui.model.channel.sources import source_of
+from risgui.model.errors import InputError
 from risgui.model.network import Network
+from risgui.solvers.registry import given_method
 from risgui.solvers.result import Result
 from risgui.solvers.run import MethodRun
 from risgui.studies.engine.runner import duration
@@ -31,13 +37,22 @@ _COLUMNS = {
 def solve(arguments: Namespace) -> None:
     """Choose the phases of both slots for one fading draw, and print the rates."""
     scenario, channels = inputs(arguments)
-    run = MethodRun(Network(scenario, source_of(channels), arguments.draw), arguments.method)
+    network = Network(scenario, source_of(channels), arguments.draw)
+    method, notices = arguments.method, list[str]()
+    if arguments.phases:
+        if method:
+            raise InputError("--phases takes the place of --method; give one of them")
+        phases, notices = read_phases(arguments.phases, network)
+        method = given_method(phases)
+    run = MethodRun(network, method)
     if arguments.out:
         check_writable(arguments.out / "summary.csv")
     ensure_compiled(run.kernels)
     if (seconds := run.method.seconds(run.network.scenario)) > 10:
         say(f"Solving with {run.method.name}; this takes roughly {duration(seconds)}.")
-    result = run.complete().result()
+    with redirect_stdout(sys.stderr):  # what a user's method prints is no result
+        result = run.complete().result()
+    result = replace(result, notices=(*notices, *result.notices))
     if arguments.out:
         write_and_say(result_files(result, arguments.out))
     notify(result.notices)
@@ -56,6 +71,11 @@ def _print(result: Result) -> None:
         f"Method {result.method}, M = {result.scenario.elements}, "
         f"source's share of the power {result.source_power_share:.3g}"
     )
+    if result.bound is not None:
+        covered = result.network.hardware.covered
+        print(
+            f"Proved bound {result.bound:.5g}, gap {result.gap:.2g}: at that share, for {covered}"
+        )
     if result.expected_rate is not None:
         print(f"Expected from the channel estimates: {result.expected_rate:.5g}")
     if result.rounded_rate is not None:

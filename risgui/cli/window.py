@@ -45,5 +45,5 @@ def explore(arguments: Namespace) -> int:
         from risgui.gui.state.document import Request
     except ImportError as error:
         raise InputError(platform.cannot_load(error)) from None
-    request = Request(scenario, method.name, channels)
+    request = Request(scenario, method.name, channels, own=method if method.is_own else None)
     return run(request, None if arguments.set else path, arguments.screenshot)

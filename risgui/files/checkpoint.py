@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from risgui.files.disk import check_writable
+from risgui.files.disk import check_writable, reading
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError
 
@@ -117,3 +117,11 @@ class Checkpoint:
         finally:
             if database:
                 database.close()
+
+
+def check_is_checkpoint(path: Path) -> None:
+    """Refuse a file of the user's own, which would be taken for a damaged checkpoint."""
+    if path.is_file() and path.suffix != ".checkpoint":
+        with reading(path) as stream:
+            if stream.read(16) not in (b"", b"SQLite format 3\0"):
+                raise InputError("this is not a checkpoint; name a new file")

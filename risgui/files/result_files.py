@@ -1,6 +1,7 @@
 """A result as tables, and as a folder of files."""
 
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from risgui.files.scenario_file import record_bytes, record_path
 from risgui.files.table import Table
 from risgui.model.channel.links import DIRECT_LINKS
 from risgui.model.settings.nodes import SURFACES
+from risgui.model.settings.scenario import BUILT_IN_METHODS
 from risgui.solvers.result import Result, SlotResult
 from risgui.solvers.revision import REVISION
 
@@ -17,6 +19,7 @@ from risgui.solvers.revision import REVISION
 def summary_table(result: Result) -> Table:
     """A row for each slot."""
     shared = {"end_to_end_rate": result.rate, "source_power_share": result.source_power_share}
+    shared |= {"end_to_end_bound": result.bound, "end_to_end_gap": result.gap}
     return Table.of(
         [
             {"method": result.method, "slot": slot.index + 1} | result.slot_fields(slot) | shared
@@ -51,11 +54,11 @@ def convergence_table(result: Result) -> Table:
     return Table(("method", "slot", "iteration", "rate") + ("relaxation",) * relaxed, rows)
 
 
-def matlab_file(result: Result) -> Content:
+def _write_matlab(result: Result, stream: BinaryIO) -> None:
     """The draw's true channels and the phases, as a .mat file that is a channel file too."""
     channels = result.network.truth.gains
     arrays = {link: g[0] if link in DIRECT_LINKS else g for link, g in channels.items()}
-    return array_file(
+    write = array_file(
         arrays
         | {f"phases_slot{slot.index + 1}": slot.phases for slot in result.slots}
         | {
@@ -65,35 +68,38 @@ def matlab_file(result: Result) -> Content:
         | {
             "slot_rates": [slot.rate for slot in result.slots],
             "rate": np.nan if result.rate is None else result.rate,
+            "bound": np.nan if result.bound is None else result.bound,
             "snr_db": 10 * np.log10(result.network.snr),
             "source_power_share": result.source_power_share,
             "phase_bits": float(result.network.hardware.phase_bits),
             "min_amplitude": result.network.hardware.min_amplitude,
+            "csi_error_db": result.scenario.surface.csi_error_db,
+            "draw": float(result.draw),
             "method": result.method,
             "revision": float(REVISION),
         },
         ".mat",
     )
+    write(stream)
 
 
 def provenance(result: Result) -> bytes:
     """The result's scenario, with what else it takes to repeat the result as comments."""
+    method = result.method if result.method in BUILT_IN_METHODS else None
     remarks = [f"Solved with --method {result.method} --draw {result.draw}"]
     if result.network.source.name:
         remarks.append(f"Channels from {result.network.source.name}")
     if not result.finished:
         remarks.append("The run was stopped before its end.")
-    return record_bytes(
-        result.scenario.replace({"method": result.method}), [*remarks, *result.notices]
-    )
+    return record_bytes(result.scenario.replace({"method": method}), [*remarks, *result.notices])
 
 
 def result_files(result: Result, folder: Path) -> dict[Path, Content]:
-    """What `solve --out` writes."""
+    """What `solve --out` writes. The end-to-end bound is not computed until then."""
     return {
-        folder / "summary.csv": summary_table(result).csv(),
+        folder / "summary.csv": lambda stream: stream.write(summary_table(result).csv()),
         folder / "phases.csv": phases_table(result.slots).csv(),
         folder / "convergence.csv": convergence_table(result).csv(),
-        folder / "result.mat": matlab_file(result),
+        folder / "result.mat": lambda stream: _write_matlab(result, stream),
         record_path(folder / "scenario.toml"): provenance(result),
     }

@@ -11,6 +11,11 @@ from typing import Any
 import numpy as np
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+_LATEX = str.maketrans(
+    {mark: f"\\{mark}" for mark in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "±": r"$\pm$"}
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,19 @@ class Table:
             arrays[name.replace(".", "_")] = np.array(cells, float if is_numeric else object)
         return arrays
 
+    def latex(self) -> bytes:
+        """A tabular with booktabs' rules, for a table of text. It is set exactly as it reads."""
+
+        def line(cells: Iterable[object]) -> str:
+            return " & ".join(str(cell).translate(_LATEX) for cell in cells) + r" \\"
+
+        lines = [
+            r"% Needs \usepackage{booktabs}",
+            rf"\begin{{tabular}}{{l{'r' * (len(self.columns) - 1)}}}",
+        ]
+        lines += [r"\toprule", line(self.columns), r"\midrule", *map(line, self.rows)]
+        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""]).encode()
+
     def csv(self, delimiter: str = ",") -> bytes:
         """UTF-8, one header row, full precision, the same under every locale."""
         text = io.StringIO()
@@ -52,3 +70,8 @@ def _cell(value: object) -> str:
     text = "" if value is None else str(value)
     is_formula = text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)
     return f"'{text}" if is_formula else text  # the apostrophe keeps a spreadsheet from running it
+
+
+def in_ascii(name: str) -> str:
+    """With our symbols spelled out, which a spreadsheet in a Windows code page would garble."""
+    return name.translate(str.maketrans({"μ": "mu", "π": "pi", "ε": "epsilon", "−": "-"}))

@@ -64,7 +64,7 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
         gc.freeze()
 
     def finish_screenshot() -> None:
-        if not window.live.running:
+        if not (window.live.running or window.live.trades.busy):
             QTimer.singleShot(0, lambda: app.exit(0))
 
     sys.excepthook = on_error
@@ -72,7 +72,8 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
         signal.signal(name, lambda *_: app.exit(_INTERRUPTED))
     window.live.result_changed.connect(settle)
     if screenshot:
-        window.live.state_changed.connect(finish_screenshot)
+        (poll := QTimer(window, interval=20)).timeout.connect(finish_screenshot)
+        poll.start()
     else:
         QTimer.singleShot(0, window.file_actions.offer_recovery)
     status = app.exec()

@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from risgui.charts import looks
 from risgui.files.resources import resource
 
+_LIGHTER = {looks.VIOLET: "#A98BEB", looks.BROWN: "#BF9B55", looks.SKY: "#B5E8F5"}
+
 
 @dataclass(frozen=True, eq=False)
 class Theme:
@@ -35,7 +37,7 @@ class Theme:
     def _inks(self) -> dict[str, str]:
         inks = {looks.BLACK: self.text, looks.WHITE: self.card}
         inks |= {looks.SIGNAL: self.signal, looks.INTERFERENCE: self.interference}
-        lighter = {looks.VIOLET: "#A98BEB", looks.BROWN: "#BF9B55"} if self is DARK else {}
+        lighter = _LIGHTER if self is DARK else {}
         return inks | lighter | dict(zip(looks.SURFACE_COLOURS, self.surfaces, strict=True))
 
 
@@ -150,7 +152,7 @@ def style_sheet(t: Theme, zoom: float) -> str:
         font-weight: 600; padding: 3px 0; }}
     QFrame#card QToolButton#fold:focus, QFrame#card QToolButton#fold:hover {{ color: {t.signal}; }}
     QTabBar::tab {{
-        padding: 5px 16px; color: {t.muted}; font-weight: 600;
+        padding: 5px 9px; color: {t.muted}; font-weight: 600;
         border-bottom: 2px solid transparent; }}
     QTabBar::tab:selected {{ color: {t.text}; border-bottom-color: {t.signal}; }}
     QTabBar::tab:selected:focus {{ color: {t.signal}; }}
@@ -177,6 +179,10 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QComboBox::drop-down {{ border: none; width: 20px; }}
     QComboBox::down-arrow {{ width: 12px; height: 12px; image: url("{_picture("chevron")}"); }}
     QComboBox QAbstractItemView {{ background: {t.card}; border: 1px solid {t.muted}; }}
+    QTableWidget {{ background: {t.card}; border: none; }}
+    QHeaderView::section {{
+        background: {t.card}; color: {t.muted}; border: none; border-bottom: 1px solid {t.line};
+        padding: 2px 4px; }}
     QMenu {{ background: {t.card}; border: 1px solid {t.muted}; padding: 3px; }}
     QMenu::item {{ padding: 4px 18px 4px 12px; }}
     QMenu::separator {{ height: 1px; background: {t.line}; margin: 3px 6px; }}

@@ -15,6 +15,6 @@ def quote(value: object, limit: int = 60) -> str:
     return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
-def describe(error: Exception) -> str:
+def describe(error: BaseException) -> str:
     """A failure's cause, in one line."""
     return " ".join(f"{type(error).__name__}: {error}".split())

@@ -51,6 +51,11 @@ class Hardware:
         """Whether this is the paper's surface: any phase, no loss."""
         return not (self.phase_bits or self.lossy)
 
+    @property
+    def covered(self) -> str:
+        """The surfaces that a bound for this hardware holds for."""
+        return "any phases, " + ("any amplitudes up to 1" if self.lossy else "amplitude 1")
+
     def snap(self, phases: FloatArray) -> FloatArray:
         """The nearest phases that the elements can take; [-pi, pi] maps into itself.
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from risgui.model.arrays import FloatArray
 from risgui.model.network import Network
 from risgui.model.paths import Paths, headline_rate
+from risgui.solvers.checking import checked
 from risgui.solvers.interface import Problem, Snapshot, Solver
 from risgui.solvers.result import History
 
@@ -78,6 +79,9 @@ class FixedSplitRun:
         seconds, resumed = 0.0, time.perf_counter()
         for snapshot in self._solver(self.problem):
             seconds += time.perf_counter() - resumed
+            phases = checked(snapshot.phases, self.problem.slots[snapshot.slot])
+            if phases is not snapshot.phases:
+                snapshot = replace(snapshot, phases=phases)
             self.recorders[snapshot.slot].add(snapshot, seconds)
             yield
             resumed = time.perf_counter()

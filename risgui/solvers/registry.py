@@ -1,15 +1,21 @@
 """The one registry of methods. Commands, sweeps and the window read it each time they use it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
 
 from risgui.model.baselines import BASELINES
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.interface import Solver
 from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sdp_lowrank
+from risgui.solvers.methods.own import GivenPhases, OwnSolver
+from risgui.solvers.methods.own_code import FileFunction, GivenFunction, functions_in
 
 DEFAULT_METHOD = "pso"
+_OWN = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,20 @@ class Method:
     """Too slow to try many power splits with: `certified` chooses the split for it."""
     preview: str | None = None
     """A quick method for the same problem, which stands in for it during a drag."""
+
+    @property
+    def digest(self) -> str | None:
+        """For a user's method, a name for its code as it is now; None for a built-in one."""
+        return getattr(self.solver, "digest", None)
+
+    @property
+    def is_own(self) -> bool:
+        return isinstance(self.solver, OwnSolver | GivenPhases)
+
+    @property
+    def portable(self) -> "str | Method":
+        """What to send to another process."""
+        return self if self.is_own else self.name
 
     def seconds(self, scenario: Scenario) -> float:
         """Roughly how long a solve takes, for planning; never for a reported figure."""
@@ -127,12 +147,49 @@ METHODS = {
 }
 
 
-def method_named(name: str) -> Method:
-    """The method of that name, in any letter case."""
+MethodSpec: TypeAlias = str | Method | Callable[..., object]
+"""A built-in name, "FILE.py:FUNCTION", a user's function, or what `method_named` made of one."""
+
+
+def own_method(code: FileFunction | GivenFunction) -> Method:
+    """A user's function as a method. It is never registered, so no scenario can name it."""
+    if code.name.lower() in {*METHODS, *BASELINES, "bound"}:
+        raise InputError(f"{code.name} is the name of a built-in scheme; rename the function")
+    return Method(code.name, code.name, "Your own method.", OwnSolver(code), _unknown_cost, ())
+
+
+def given_method(phases: GivenPhases) -> Method:
+    """Phases made elsewhere, as a method."""
+    return Method("phases", phases.name, "Phases made elsewhere.", phases, _unknown_cost, ())
+
+
+def _unknown_cost(scenario: Scenario) -> float:
+    return 0.05
+
+
+def is_own(spec: object) -> bool:
+    """Whether this names a user's method, rightly or not."""
+    return not isinstance(spec, str) or bool(_OWN.fullmatch(spec.strip()))
+
+
+def method_named(name: MethodSpec) -> Method:
+    """The method of that name, in any letter case; or a user's."""
+    if isinstance(name, Method):
+        return name
+    if callable(name):
+        return own_method(GivenFunction(name))
+    if found := _OWN.fullmatch(str(name).strip()):
+        path = Path(found[1]).expanduser()
+        if not found[2]:
+            names = " or ".join(f"{path}:{each}" for each in functions_in(path))
+            raise InputError(f"name a function too: {names or f'{path}:FUNCTION'}")
+        return own_method(FileFunction.read(path, found[2]))
     key = str(name).strip().lower()
     if key not in METHODS:
         what = "a baseline that comes with every result" if key in BASELINES else "not a method"
-        raise InputError(f"{quote(name)} is {what}; choose from {', '.join(METHODS)}")
+        raise InputError(
+            f"{quote(name)} is {what}; choose from {', '.join(METHODS)}, or FILE.py:FUNCTION"
+        )
     return METHODS[key]
 
 

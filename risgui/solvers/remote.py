@@ -9,39 +9,16 @@ import sys
 import time
 import traceback
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
-from risgui.model.channel.sources import ChannelSource
 from risgui.model.errors import InputError, describe
-from risgui.model.network import Network
-from risgui.model.settings.scenario import Scenario
 from risgui.solvers import warmup
+from risgui.solvers.jobs import SolveJob, Status, TradeJob
 from risgui.solvers.kernels import cache
-from risgui.solvers.result import Result
-from risgui.solvers.run import MethodRun
-from risgui.subprocesses import python_command
+from risgui.subprocesses import end_with, python_command
 
-_TURN_SECONDS = 0.03
-"""How long the process works before it reports, which is when it can be stopped."""
 _PIPE_BYTES = 2**19
 """A usual result then goes in one piece, and the process need not wait for its reader."""
-
-
-class Job(NamedTuple):
-    scenario: Scenario
-    source: ChannelSource
-    draw: int
-    method: str
-
-
-class Status(NamedTuple):
-    """Where a job stands after a turn."""
-
-    finished: bool
-    progress: float | None
-    seconds: float
-    result: Result | None
-    """If it was asked for, or the job is finished; None while a slot has no phases."""
 
 
 class SolverProcess:
@@ -55,8 +32,10 @@ class SolverProcess:
             pipesize=_PIPE_BYTES,
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
-        self._job: Job | None = None
+        self._job: SolveJob | TradeJob | None = None
         self._inbox = _Inbox()
+        self.asked_at: float | None = None
+        """When the turn began that it is in."""
 
     @property
     def alive(self) -> bool:
@@ -66,24 +45,33 @@ class SolverProcess:
     def id(self) -> int:
         return self._child.pid
 
-    def begin(self, job: Job) -> None:
+    def begin(self, job: SolveJob | TradeJob) -> None:
         """Drop the last job for this one."""
         self._job, self._inbox = job._replace(source=job.source.only(job.draw)), _Inbox()
 
     def turn(self, work: bool, proved: bool) -> Status:
         """Let the job advance, or with `work` False get its result so far."""
         assert self._child.stdin is not None and self._child.stdout is not None
+        self.asked_at = time.monotonic()
         try:
             pickle.dump((self._job, work, proved), self._child.stdin)
             self._child.stdin.flush()
             self._job, reply = None, self._inbox.read(pickle.load(self._child.stdout))
         except (EOFError, OSError, pickle.UnpicklingError):
             self.kill()
-            raise InputError("its process ended, perhaps for lack of memory; run again") from None
+            raise InputError(
+                "its process ended, by a crash or for lack of memory; run again"
+            ) from None
+        finally:
+            self.asked_at = None
         if isinstance(reply, str):
             raise InputError(reply)
         status: Status = reply
         return status
+
+    def interrupt(self) -> None:
+        """End it from another thread than the one that waits for its turn."""
+        self._child.kill()
 
     def kill(self) -> None:
         self._child.kill()
@@ -119,39 +107,21 @@ class _Inbox:
         return self._unpickler.load()
 
 
-class _Work:
-    def __init__(self, job: Job) -> None:
-        self._run = MethodRun(Network(job.scenario, job.source, job.draw), job.method)
-        self._steps, self._seconds = self._run.steps(), 0.0
-        warmup.load(self._run.method.kernels)
-
-    def turn(self, work: bool, proved: bool) -> Status:
-        run, started = self._run, time.perf_counter()
-        for _ in self._steps if work else ():
-            if time.perf_counter() > started + _TURN_SECONDS:
-                break
-        self._seconds += time.perf_counter() - started
-        result = run.result(proved) if run.answered and (run.finished or not work) else None
-        if result:  # its curves are scored here, and go with it
-            _ = (
-                [slot.convergence for slot in result.slots],
-                result.is_coupled and result.convergence,
-            )
-        return Status(run.finished, run.progress, self._seconds, result)
-
-
 def serve() -> None:
     """The other process."""
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())  # nor may it read a request
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a solver prints is no reply
+    end_with(os.getppid())  # even from within a user's endless loop
     warmup.load(filter(cache.is_warm, cache.KERNELS))
     with suppress(EOFError, BrokenPipeError):
         while True:
-            job, work, proved = pickle.load(sys.stdin.buffer)
+            job, work, proved = pickle.load(requests)
             try:
                 if job:
                     outbox = _Outbox()
-                    current = _Work(job)
+                    current = job.start()
                 reply: Status | str = current.turn(work, proved)
             except InputError as error:
                 reply = str(error)

@@ -13,6 +13,7 @@ from risgui.model.network import Network
 from risgui.model.paths import IRI, SLOT_RELAYS, Paths, end_to_end, headline_rate, sinr_from
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.proofs.certificate import Certificate
+from risgui.solvers.proofs.end_to_end import Cut, Staircase, staircase
 from risgui.solvers.revision import REVISION
 
 
@@ -169,6 +170,10 @@ class Result:
         rate: The end-to-end rate; None if the channels describe slot 1 only.
         expected_rate: What the channel estimates promised; None with perfect knowledge.
         rounded_rate: What rounding alone would give; None unless a phase grid was searched.
+        bound: A proved upper bound on `rate`, for this power split and for any phases of these
+            surfaces; None where there is no proof. It is computed when first read.
+        gap: `bound` less `rate`.
+        cuts: The proofs of `bound`, each with `slot`, `q`, `sinr`, `lam` and `y`.
         source_power_share: The split of the power that every rate and bound is for.
         slots: A `SlotResult` for each slot.
         baselines: The rate of each baseline on the same draw, by name.
@@ -187,6 +192,10 @@ class Result:
     proved: bool = True
     """False while the bounds are yet to come."""
 
+    label: str = ""
+    """The method's name for a person, and `step` what one of its iterations is."""
+    step: str = "Iteration"
+
     def __repr__(self) -> str:
         return f"<Result of {self.method}: rate {self.rate}, slots {self.slots}>"
 
@@ -204,6 +213,33 @@ class Result:
     def rate(self) -> float | None:
         """The end-to-end rate; None if the channels describe slot 1 only."""
         return end_to_end([slot.sinr for slot in self.slots])
+
+    @cached_property
+    def staircase(self) -> Staircase:
+        """What the two routes can carry together."""
+        is_provable = self.proved and len(self.slots) == 2
+        return staircase([slot.paths for slot in self.slots]) if is_provable else Staircase(())
+
+    @property
+    def bound(self) -> float | None:
+        """A proved upper bound on the end-to-end rate, or None."""
+        return self.staircase.bound
+
+    @property
+    def gap(self) -> float | None:
+        """The most that any other phases could add to the end-to-end rate."""
+        return None if self.bound is None or self.rate is None else self.bound - self.rate
+
+    @property
+    def cuts(self) -> tuple[Cut, ...]:
+        """The proofs of `bound`."""
+        return () if self.bound is None else self.staircase.cuts
+
+    @property
+    def routes(self) -> FloatArray:
+        """(2,): the rates through R1 and through R2, whose mean is `rate`. It needs both slots."""
+        (a1, d1), (a2, d2) = (slot.sinr for slot in self.slots)
+        return capacity([min(a1, d2), min(a2, d1)])
 
     @property
     def headline(self) -> float:
@@ -235,6 +271,13 @@ class Result:
         leading = history.index_at(np.arange(history.iterations + 1))
         return np.asarray(np.take(rates, leading, mode="clip"))
 
+    def has_paths_of(self, other: "Result") -> bool:
+        """Whether both solved the same problem, so that they can be compared."""
+        return len(self.slots) == len(other.slots) and all(
+            a.paths.hardware == b.paths.hardware and np.array_equal(a.paths.q, b.paths.q)
+            for a, b in zip(self.slots, other.slots, strict=True)
+        )
+
     def at(self, iteration: int) -> "Result":
         """The result as it stood after an iteration."""
         slots = tuple(slot.at(iteration) for slot in self.slots)
@@ -253,9 +296,15 @@ class Result:
             "expected_rate": self.expected_rate,
             "rounded_rate": self.rounded_rate,
         }
+        holds_for = {
+            "source_power_share": self.source_power_share,
+            "hardware": self.network.hardware.covered,
+        }
         return {
             "method": self.method,
             "rate": self.rate,
+            "bound": self.bound,
+            "gap": self.gap,
             **{name: value for name, value in extras.items() if value is not None},
             "elements": self.scenario.elements,
             "draw": int(self.draw),
@@ -265,6 +314,8 @@ class Result:
                 | {"phases": slot.phases.tolist(), "certificate": _proof(slot.certificate)}
                 for slot in self.slots
             ],
+            "bound_holds_for": None if self.bound is None else holds_for,
+            "cuts": [cut.as_dict() for cut in self.cuts],
             "baselines": dict(self.baselines),
             "notices": list(self.notices),
             "revision": REVISION,

@@ -1,7 +1,7 @@
 """Running a method on a network: step by step for the window, or to the end for everyone else."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from risgui.model.baselines import BASELINES, Rates
@@ -15,14 +15,14 @@ from risgui.solvers.power_split import best_share
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.recording import FixedSplitRun
-from risgui.solvers.registry import DEFAULT_METHOD, method_named
+from risgui.solvers.registry import DEFAULT_METHOD, MethodSpec, method_named
 from risgui.solvers.result import Result, SlotResult
 
 
 class MethodRun:
     """Iterate `steps` to make progress, stop iterating to cancel, and ask for `result` any time."""
 
-    def __init__(self, network: Network, method: str | None) -> None:
+    def __init__(self, network: Network, method: MethodSpec | None) -> None:
         self.network = network
         self.method = method_named(
             (network.scenario.method or DEFAULT_METHOD) if method is None else method
@@ -113,6 +113,8 @@ class MethodRun:
             finished=self.finished,
             is_coupled=self.method.couples_slots and len(slots) > 1,
             proved=proved,
+            label=self.method.label,
+            step=self.method.iteration,
         )
 
     def _attempt(self, share: float) -> FixedSplitRun:
@@ -131,7 +133,7 @@ class MethodRun:
 
 def solve(
     scenario: Scenario | None = None,
-    method: str | None = None,
+    method: str | Callable[..., object] | None = None,
     *,
     channels: Channels | None = None,
     draw: int = 0,
@@ -153,16 +155,21 @@ def solve(
             - "certified": the best phases that we can find for each slot.
             - "joint": both slots together, for the end-to-end rate.
             - "random": uniform phases.
+            - Your own function design(slot, rng), or "FILE.py:FUNCTION". It returns one slot's 2M
+              phases in radians, or yields ever better ones. `slot.q` is (4, 2M + 1): signal and
+              interference at the relay, then at D. `slot.rate(phases)` and `slot.sinr(phases)`
+              score any batch of candidates, and `slot.phase_bits` gives the grid.
         channels: Gains to use in place of the scenario's own. M then comes from them, and the
             positions and the path loss play no part.
         draw: Which fading draw, counted from 0. The same seed and draw give the same result.
 
     Returns:
-        A `Result`: `rate` is the end-to-end rate in bit/s/Hz, and each of its `slots` has the
-        `phases`, the slot's `rate` and a proved `bound` on that. Read its `notices`.
+        A `Result`: `rate` is the end-to-end rate in bit/s/Hz and `bound` a proved limit on it.
+        Each of its `slots` has its `phases`, `rate` and `bound`. Read its `notices`.
 
     Raises:
-        InputError: The method or the draw does not exist, or M is too large for the method.
+        InputError: The method or the draw does not exist, M is too large for the method, or your
+            own method raised an error or gave phases that the surfaces cannot take.
 
     Examples:
         >>> result = solve(Scenario(seed=1), "certified")

@@ -16,7 +16,7 @@ from risgui.model.errors import InputError, quote
 from risgui.model.network import Network
 from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.registry import method_named
+from risgui.solvers.registry import MethodSpec, method_named
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
@@ -49,7 +49,7 @@ class Placement:
         self,
         scenario: Scenario,
         move: str | Sequence[str],
-        method: str | None = None,
+        method: MethodSpec | None = None,
         draws: int = DEFAULT_DRAWS,
         resolution: int = DEFAULT_RESOLUTION,
     ) -> None:
@@ -71,7 +71,7 @@ class Placement:
         self._cells = tuple(np.array(cells).T)
         points = [self.moved_to((self.x[column], self.y[row])) for row, column in cells]
         stages = tuple(levels.index(level) for level in dict.fromkeys(levels))
-        self.study = Study(scenario, points, draws, SchemeRates((self.method.name,)), stages=stages)
+        self.study = Study(scenario, points, draws, SchemeRates.of([self.method]), stages=stages)
 
     def moved_to(self, place: Point) -> dict[str, Any]:
         """The changes that put the first node at `place`."""
@@ -112,9 +112,7 @@ class Placement:
         elif run.finished and (valid == 0).any():
             findings = ["No best place: the model holds at none."]
         if invalid := int((valid == 0).sum()):
-            notices.append(
-                f"Hatched and left out: {invalid} place(s) where the model does not hold."
-            )
+            notices.append(f"The model fails at {invalid} hatched place(s), which are left out.")
         shown = (rates, valid) if run.finished else (_filled(rates), _filled(valid))
         heat = HeatMap(self.x, self.y, shown[0], shown[1] != 0, self.move, best)
         rows = [

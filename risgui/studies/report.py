@@ -1,6 +1,6 @@
 """A study's outcome as it is published: a figure, its numbers and its scenario."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,16 +30,24 @@ class Report:
     """What the numbers say, for the user."""
     arrays: Mapping[str, Any] = field(default_factory=dict)
     """What a .mat file holds besides the table's columns."""
+    typeset: Table | None = None
+    """The table as text for a person, where there is such a one; it can be saved as LaTeX."""
+
+    @property
+    def table_suffixes(self) -> tuple[str, ...]:
+        return TABLE_SUFFIXES + (".tex",) * bool(self.typeset)
 
     def files(
         self, table: Path, plots: Sequence[Path] = (), size: Size = COLUMN
     ) -> dict[Path, Content]:
         """The table with the scenario beside it, and each plot in the format it ends in."""
-        is_matlab = check_suffix(table, TABLE_SUFFIXES) == ".mat"
+        writers: dict[str, Callable[[], Content]] = {
+            ".csv": self.table.csv,
+            ".mat": lambda: array_file(self.table.arrays() | dict(self.arrays), ".mat"),
+            ".tex": (self.typeset or self.table).latex,
+        }
         return {
-            table: array_file(self.table.arrays() | dict(self.arrays), ".mat")
-            if is_matlab
-            else self.table.csv(),
+            table: writers[check_suffix(table, self.table_suffixes)](),
             beside(table): record_bytes(
                 self.scenario, [*self.remarks, *self.notices, *self.findings]
             ),

@@ -1,26 +1,33 @@
 """What a study measures on each network."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 
 from risgui.model.arrays import FloatArray
-from risgui.model.baselines import BASELINES, Rates
+from risgui.model.baselines import BASELINES
 from risgui.model.errors import InputError, describe, quote
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.proofs.end_to_end import staircase
 from risgui.solvers.proofs.relaxation import relax
-from risgui.solvers.registry import METHODS, Method
+from risgui.solvers.registry import METHODS, Method, MethodSpec, is_own, method_named
 from risgui.solvers.run import MethodRun
 
+END_TO_END_BOUND = "end-to-end-bound"
 _OTHER_SCHEMES = {
     "bound": "Upper bound",
     "no-ris": "No RIS",
     "ris-only": "RIS only",
     "hd-relay": "One relay",
+    END_TO_END_BOUND: "End-to-end bound",
 }
 _CLOSED_FORM_SECONDS = 2e-4
+_END_TO_END_COST = 6
+"""Against `certified` on both slots."""
 
 
 def scheme_labels() -> dict[str, str]:
@@ -28,16 +35,9 @@ def scheme_labels() -> dict[str, str]:
     return {name: method.label for name, method in METHODS.items()} | _OTHER_SCHEMES
 
 
-def scheme_names(names: str | Sequence[str]) -> tuple[str, ...]:
-    """Valid scheme names, each once, from a sequence or from "a,b"."""
-    given = names.split(",") if isinstance(names, str) else names
-    wanted = tuple(dict.fromkeys(filter(None, (str(name).strip().lower() for name in given))))
-    for name in wanted or ("",):
-        if name not in scheme_labels():
-            raise InputError(
-                f"{quote(name)} is not a scheme; choose from {', '.join(scheme_labels())}"
-            )
-    return wanted
+def label_of(scheme: str) -> str:
+    """A user's method is its own label."""
+    return scheme_labels().get(scheme, scheme)
 
 
 @dataclass(frozen=True)
@@ -45,52 +45,100 @@ class SchemeRates:
     """Each scheme's slot-1 rate and end-to-end rate, NaN where it has none."""
 
     schemes: tuple[str, ...]
+    own: tuple[Method, ...] = ()
+    """The user's methods among them."""
+    kind: ClassVar[str] = "rates"
+
+    @classmethod
+    def of(cls, specs: MethodSpec | Sequence[MethodSpec]) -> Self:
+        """From a sequence, or from "a,b"; each scheme once."""
+        given = (
+            specs.split(",")
+            if isinstance(specs, str)
+            else specs
+            if isinstance(specs, Iterable)
+            else [specs]
+        )
+        names, own = [], dict[str, Method]()
+        for spec in (spec for spec in given if not isinstance(spec, str) or spec.strip()):
+            if is_own(spec) and (method := method_named(spec)).is_own:
+                if own.setdefault(method.name, method) != method:
+                    raise InputError(f"two methods are called {method.name}; rename one")
+                names.append(method.name)
+            else:
+                names.append(spec.name if isinstance(spec, Method) else str(spec).strip().lower())
+        for name in names or [""]:
+            if name not in scheme_labels() and name not in own:
+                known = ", ".join(scheme_labels())
+                raise InputError(
+                    f"{quote(name)} is not a scheme; choose from {known}, or FILE.py:FUNCTION"
+                )
+        return cls(tuple(dict.fromkeys(names)), tuple(own.values()))
 
     @property
     def columns(self) -> list[str]:
         return [name for name in self.schemes for _ in range(2)]
 
-    @property
+    @cached_property
     def identity(self) -> list[str]:
-        return ["rates", *self.schemes]
+        return [self.kind, *self.schemes, *(str(method.digest) for method in self.own)]
 
     @property
     def kernels(self) -> list[str]:
-        return sorted({kernel for method in self._methods if method for kernel in method.kernels})
-
-    def seconds(self, scenario: Scenario) -> float:
-        return sum(m.seconds(scenario) if m else _CLOSED_FORM_SECONDS for m in self._methods)
+        workers = filter(None, map(self._worker, self.schemes))
+        return sorted({kernel for method in workers for kernel in method.kernels})
 
     @property
-    def _methods(self) -> list[Method | None]:
-        """The method that does each scheme's work; None for a closed form."""
-        return [METHODS.get("certified" if name == "bound" else name) for name in self.schemes]
+    def runs_own_code(self) -> bool:
+        return bool(self.own)
+
+    def method(self, scheme: str) -> Method | None:
+        """None for a baseline or a bound."""
+        return next((each for each in self.own if each.name == scheme), METHODS.get(scheme))
+
+    def seconds(self, scenario: Scenario) -> float:
+        return sum(
+            method.seconds(scenario) * (_END_TO_END_COST if name == END_TO_END_BOUND else 1)
+            if (method := self._worker(name))
+            else _CLOSED_FORM_SECONDS
+            for name in self.schemes
+        )
 
     def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
-        values, failures = known.reshape(-1, 2).copy(), []
+        values, failures = known.reshape(len(self.schemes), -1).copy(), []
         for row, scheme in enumerate(self.schemes):
             if np.isfinite(values[row]).any():
                 continue
             try:
-                rates = np.array([rate for rate in _rates(network, scheme) if rate is not None])
-                if not np.isfinite(rates).all():
-                    raise ArithmeticError("the rate is not a number")
-                values[row, : rates.size] = rates
+                values[row] = self._measure(network, scheme)
             except Exception as error:  # one bad draw must not cost a night's work
-                failures.append(f"{scheme}: {describe(error)}")
+                cause = str(error) if isinstance(error, InputError) else describe(error)
+                failures.append(f"{scheme}: {cause.removeprefix(f'{scheme}: ')}")
         return values.ravel(), failures
 
+    def _measure(self, network: Network, scheme: str) -> FloatArray:
+        if method := self.method(scheme):
+            rates: Sequence[float | None] = MethodRun(network, method).complete().rates()
+        else:
+            rates = BASELINES[scheme](network) if scheme in BASELINES else _bounds(network, scheme)
+        if not np.isfinite([rate for rate in rates if rate is not None]).all():
+            raise ArithmeticError("the rate is not a number")
+        return np.array(rates, np.float64)
 
-def _rates(network: Network, scheme: str) -> Rates:
-    if scheme in BASELINES:
-        return BASELINES[scheme](network)
-    if scheme != "bound":
-        return MethodRun(network, scheme).complete().rates()
-    share = network.fixed_share or MethodRun(network, "certified").complete().share
-    proof = relax(network.true_slots(share)[0]).certificate
-    if proof is None:
+    def _worker(self, scheme: str) -> Method | None:
+        """The method that does about a scheme's work; None for a closed form."""
+        return self.method("certified" if scheme in ("bound", END_TO_END_BOUND) else scheme)
+
+
+def _bounds(network: Network, scheme: str) -> tuple[float | None, float | None]:
+    """A slot's bound does not limit the end-to-end rate, nor the other way round."""
+    is_whole = scheme == END_TO_END_BOUND
+    guide = "joint" if is_whole else "certified"
+    slots = network.true_slots(network.fixed_share or MethodRun(network, guide).complete().share)
+    proof = staircase(slots) if is_whole else relax(slots[0]).certificate
+    if proof is None or proof.bound is None:
         raise ArithmeticError("no proof was found")
-    return Rates(proof.bound, None)  # slot bounds do not bound the end-to-end rate
+    return (None, proof.bound) if is_whole else (proof.bound, None)
 
 
 @dataclass(frozen=True)
@@ -98,6 +146,7 @@ class SwarmHistory:
     """The slot-1 rate of PSO's best particle so far, at each iteration."""
 
     iterations: int
+    runs_own_code = False
 
     @property
     def columns(self) -> list[str]:

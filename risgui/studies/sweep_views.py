@@ -17,7 +17,7 @@ from risgui.model.errors import InputError
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.scenario import SCALARS
 from risgui.studies.report import Report
-from risgui.studies.schemes import scheme_labels
+from risgui.studies.schemes import label_of
 from risgui.studies.statistics import estimate
 from risgui.studies.sweeps import METRICS, SweepResult
 from risgui.studies.values import range_notices, read_values
@@ -127,8 +127,8 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
         if where in shown:
             ranks = np.unique(np.linspace(0, rates.size - 1, _CDF_CORNERS).round().astype(int))
             steps = np.repeat(np.append(0, ranks + 1) / rates.size, 2)[1:-1]
-            look = replace(look_of(scheme), dashes=dashes(shown.index(where)))
-            name, variant = scheme_labels()[scheme], point_label(where) if shown[1:] else ""
+            look = replace(look_of(scheme, result.schemes), dashes=dashes(shown.index(where)))
+            name, variant = label_of(scheme), point_label(where) if shown[1:] else ""
             curves.append(Curve(name, variant, look, np.repeat(rates[ranks], 2), steps))
     chart = Chart(
         Axis(f"{METRICS[metric]} ({RATE_UNIT})", may_log=True),
@@ -185,7 +185,7 @@ def _against_first_key(
     curves = []
     for scheme in result.schemes:
         samples = result.samples(scheme, metric).reshape(x.size, len(variants), -1)[order]
-        (y, spread), name, look = curve(samples), scheme_labels()[scheme], look_of(scheme)
+        (y, spread), name, look = curve(samples), label_of(scheme), look_of(scheme, result.schemes)
         if len(variants) > _MOST_VARIANTS:
             xs = np.tile(np.append(x[order], np.nan), len(variants))
             ys = np.vstack([y, np.full(len(variants), np.nan)]).T.ravel()

@@ -16,13 +16,12 @@ from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import source_of, why_unused
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network, check_scenario
-from risgui.model.settings.layout import move_node
 from risgui.model.settings.nodes import RELAYS, SURFACE_OF
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.registry import METHODS, methods_tuned_by
+from risgui.solvers.registry import METHODS, MethodSpec, methods_tuned_by
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import MAX_POINTS, Study
-from risgui.studies.schemes import SchemeRates, scheme_names
+from risgui.studies.schemes import END_TO_END_BOUND, SchemeRates
 from risgui.studies.statistics import estimate
 from risgui.studies.values import range_notices, read_values, sweepable
 
@@ -87,7 +86,10 @@ class SweepResult:
         rows = []
         for index, point in enumerate(self.points):
             for number, scheme in enumerate(self.schemes):
-                row = point | {"scheme": scheme, "draws": int(estimates.draws[index, 2 * number])}
+                row = point | {
+                    "scheme": scheme,
+                    "draws": int(estimates.draws[index, 2 * number :][:2].max()),
+                }
                 for column, metric in enumerate(METRICS, 2 * number):
                     row[metric] = float(estimates.mean[index, column])
                     row[f"{metric}_ci95"] = float(estimates.ci95[index, column])
@@ -105,7 +107,7 @@ class Sweep:
         self,
         scenario: Scenario,
         over: Iterable[tuple[str, Values]],
-        schemes: str | Sequence[str],
+        schemes: MethodSpec | Sequence[MethodSpec],
         draws: int | None = None,
         channels: Channels | None = None,
         follow: bool = False,
@@ -118,7 +120,8 @@ class Sweep:
             raise InputError("a sweep takes one key, or two different ones")
         if math.prod(map(len, self.over.values())) > MAX_POINTS:
             raise InputError(f"a sweep can have {MAX_POINTS} points at most; use fewer values")
-        self.schemes = scheme_names(schemes)
+        self._measure = SchemeRates.of(schemes)
+        self.schemes = self._measure.schemes
         if any(key.startswith("radio.") for key in self.over):
             scenario = scenario.replace({"radio": "on"})
         scenario = source_of(channels).fit(scenario)
@@ -128,7 +131,7 @@ class Sweep:
         points = (
             [self._followed(scenario, point) for point in self.points] if follow else self.points
         )
-        self.study = Study(scenario, points, draws, SchemeRates(self.schemes), channels)
+        self.study = Study(scenario, points, draws, self._measure, channels)
         self._check()
 
     @property
@@ -160,13 +163,15 @@ class Sweep:
     @staticmethod
     def _followed(scenario: Scenario, point: dict[str, Any]) -> dict[str, Any]:
         """The point's changes, with each relay that it moves taking its surface along."""
-        before, after, changes = scenario.positions, scenario.replace(point).positions, dict(point)
-        relays = [relay for relay in RELAYS if any(moves(key, relay) for key in point)]
-        if not relays or any(moves(key, SURFACE_OF[relay]) for key in point for relay in relays):
-            raise InputError("a surface can follow only where its relay's x or y alone is swept")
-        for relay in relays:
-            key = f"positions.{SURFACE_OF[relay]}"
-            changes[key] = move_node(before, relay, after[relay], follow=True)[key]
+        changes = dict(point)
+        for relay, part in itertools.product(RELAYS, "xy"):
+            own, led = (f"positions.{node}.{part}" for node in (relay, SURFACE_OF[relay]))
+            if own in point and led in point:
+                raise InputError(f"{led} cannot follow {own} and be swept too")
+            if own in point:
+                changes[led] = round(scenario.get(led) + point[own] - scenario.get(own), 6)
+        if changes == point:
+            raise InputError("a surface can follow only where its relay's x or y is swept")
         return changes
 
     def _check(self) -> None:
@@ -179,8 +184,9 @@ class Sweep:
                 raise InputError(f"{key} has no effect, since {reasons[0]}; sweep another key")
         for scheme in set(self.schemes) & set(METHODS):
             METHODS[scheme].check(max(self.over.get("elements", [study.scenario.elements])))
-        if "hd-relay" in self.schemes and study.channels and study.channels.draw(0).slots == 1:
-            raise InputError("hd-relay needs h_sr2 and h_r1d; add them, or leave this scheme out")
+        for scheme in {"hd-relay", END_TO_END_BOUND} & set(self.schemes):
+            if study.channels and study.channels.draw(0).slots == 1:
+                raise InputError(f"{scheme} needs h_sr2 and h_r1d; add them, or leave it out")
 
     @cached_property
     def _notices(self) -> list[str]:
@@ -192,11 +198,12 @@ class Sweep:
         )
         notices = list(dict.fromkeys(text for each in networks for text in each.notices()))[:6]
         shares = self.over.get("source_power_share", [study.scenario.source_power_share])
-        if "bound" in self.schemes and "best" in shares:
-            notices.append(
-                "The bound is for the power split that certified finds best in each draw; "
-                "a scheme that chooses another split can exceed it."
-            )
+        for bound, guide in (("bound", "certified"), (END_TO_END_BOUND, "joint")):
+            if bound in self.schemes and "best" in shares:
+                notices.append(
+                    f"The {bound} is for the power split that {guide} finds best in each draw; "
+                    "a scheme that chooses another split can exceed it."
+                )
         for key in self.over:
             owners = [method.name for method in methods_tuned_by(key)]
             if owners and not set(owners) & set(self.schemes):
@@ -216,7 +223,7 @@ def _grid(over: Mapping[str, tuple[Any, ...]]) -> list[dict[str, Any]]:
 def sweep(
     scenario: Scenario,
     over: Mapping[str, Values],
-    schemes: str | Sequence[str] = "pso",
+    schemes: MethodSpec | Sequence[MethodSpec] = "pso",
     draws: int | None = None,
     *,
     channels: Channels | None = None,
@@ -232,7 +239,8 @@ def sweep(
         over: One or two keys, each with its values: a sequence, or text such as "30:70:5"
             (first:last:step) or "16,32,64".
         schemes: A sequence of names, or "a,b": any method of `solve`, the baselines "no-ris",
-            "ris-only" and "hd-relay", and "bound", the proved bound on slot 1's rate.
+            "ris-only" and "hd-relay", "bound", the proved bound on slot 1's rate, and
+            "end-to-end-bound". Your own function stands here itself, and is known by its name.
         draws: How many draws to average: by default 100, or all that `channels` has.
         channels: Gains to use in place of the scenario's own. A sweep over "elements" takes the
             first elements of each surface.

@@ -176,6 +176,7 @@ def test_two_sets_of_links_need_one_choice(tmp_path):
         ({"G": np.ones((3, 4)) * 1j}, "looks like a link: G"),
         ({"h_sd": np.ones(5)}, "S to D is left out, since h_sd is 5"),
         ({"h_sd": "none"}, "S to D is left out"),
+        ({"old": {"h_sd": np.ones(3)}}, "looks like a link: old.h_sd"),
         ({"sd": 1.0, "snr": np.ones(3), "height": 3.0}, None),
     ],
 )
@@ -190,6 +191,8 @@ def test_what_the_release_ignored_changes_no_gain_but_is_named(tmp_path, extra, 
     [
         (lambda g: 20 * np.log10(abs(g)), "of h_i1d look like dB"),
         (lambda g: -20 * np.log10(abs(g)), "path losses in dB"),
+        (lambda g: 20 * np.log10(g), "look like dB"),
+        (lambda g: 20 * np.log10(abs(g)) * g / abs(g), "look like dB"),
         (np.angle, "phases in radians"),
         (np.abs, "magnitudes or powers"),
         (np.real, "imaginary parts"),
@@ -200,6 +203,25 @@ def test_values_that_are_no_gains_are_called_what_they_look_like(spoil, looks):
     gains = arrays(8)
     (notice,) = solve(channels=Channels(gains | {"h_i1d": spoil(gains["h_i1d"])})).notices
     assert looks in notice
+
+
+@pytest.mark.parametrize("extra", [{"H_SR2": np.ones(5), "H_R1D": 1}, {"old": arrays(4, 2)}])
+def test_a_file_that_the_release_read_as_one_slot_stays_one(tmp_path, extra):
+    gains = {k: g for k, g in arrays().items() if k not in ("h_sr2", "h_r1d")}
+    channels = read_channels(saved(tmp_path, gains | extra))
+    assert_same(channels, gains)
+    assert "Not used" in channels.notices[0]
+
+
+def test_a_link_from_s_to_d_under_another_name_is_named_and_can_be_left_out(tmp_path):
+    path = saved(tmp_path, arrays() | {"H_SD": np.full(3, 1e-3)})
+    assert "H_SD as h_sd" in read_channels(path).notices[0]
+    assert_same(read_channels(path, {"h_sd": ""}), arrays())
+
+
+def test_diagonal_matrices_are_one_draw(tmp_path):
+    gains = arrays(4, 1)
+    assert_same(read_channels(saved(tmp_path, {k: np.diag(g[0]) for k, g in gains.items()})), gains)
 
 
 def test_a_sweep_over_m_takes_the_first_elements():

@@ -94,7 +94,7 @@ def actions(window, answers, folder, rng):
         lambda: rng.choice(
             [explore.controls.radio, explore.controls.mirror, *explore.slots.buttons()]
         ).click(): 4,
-        lambda: window.toolbar.tabs.setCurrentIndex(rng.random() < 0.3): 3,
+        lambda: window.toolbar.tabs.setCurrentIndex(rng.choice([0, 0, 0, 1, 2])): 3,
         lambda: window.file_actions.open(rng.choice(sorted((folder / "in").iterdir()))): 4,
         lambda: with_path("saved.toml", window.file_actions.save_as): 1,
         lambda: with_path("n.csv", lambda: window.exporter.numbers(rng.choice(explore.panels))): 1,
@@ -114,6 +114,8 @@ def actions(window, answers, folder, rng):
         lambda: explore.come_back() or rng.choice(explore.panels).toggle_fill(): 1,
         edit_sweep: 2,
         window.sweep.toggle: 2.5,
+        window.compare.toggle: 1,
+        lambda: explore.show_trade(rng.random() < 0.5): 1.5,
         lambda: choose(window.sweep.views, rng.choice(["means", "distribution", "outage"])): 1.5,
         lambda: rng.choice(list(form.figures.values())).click(): 0.4,
         lambda: document.request.channels or window.map_bar.start(rng.choice(MOVES)): 1,
@@ -178,6 +180,7 @@ def test_random_actions(window, answers, tmp_path, capsys):
             until(lambda: not window.file_thread.pending)
             window.document.load(Scenario(seed=count), None, "pso")
             window.sweep.controller.stop()
+            window.compare.controller.stop()
             until(
                 lambda: (
                     not window.sweep.controller.running and not window.map_bar.controller.running

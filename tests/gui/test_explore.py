@@ -73,7 +73,7 @@ def test_sdp_follows_a_drag_in_low_rank_and_streams_in_on_release(window):
     assert "let go" in window.status.text()
     QTest.mouseRelease(window.explore.canvas.plot.viewport(), LEFT, pos=spot(window, "R1"))
     until(lambda: window.live.result.method == "sdp")
-    assert (cell(window, "rate title").text, window.live.running) == ("End to end", True)
+    assert (cell(window, "rate title").text, window.live.running) == ("So far", True)
 
 
 def test_results_arrive_during_a_drag_but_a_slow_run_waits(window):
@@ -289,7 +289,7 @@ def test_zooming_has_an_end_and_fit_comes_back(window, key):
     assert spot(window, "D") == before
 
 
-@pytest.mark.parametrize("tab", [0, 1])
+@pytest.mark.parametrize("tab", [0, 1, 2])
 def test_tab_reaches_every_control(window, tab):
     window.toolbar.tabs.setCurrentIndex(tab)
     for fold in window.explore.controls.folds.values():

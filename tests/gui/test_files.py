@@ -57,7 +57,7 @@ def test_everything_exports_and_reads_back(window, answers, tmp_path):
     mapped = [float(row["phase_rad"]) for row in read_csv(answers.path / "phase-maps.csv")]
     assert mapped == phases[:64]
     for name, content in result_files(result, answers.path).items():
-        assert name.suffix == ".mat" or name.read_bytes() == content, name
+        assert callable(content) or name.read_bytes() == content, name
     total = sum(
         complex(float(r["real"]), float(r["imag"]))
         for r in read_csv(answers.path / "iri-phasors.csv")

@@ -48,7 +48,7 @@ def test_the_convergence_curve_is_the_slots_and_rises_on_screen(window, index):
     assert "Iteration 200, after" in hover(plot, 200, slot.rate)
     assert hover(plot, 150, 1) is None
     QTest.mouseClick(window.explore.convergence.gap, LEFT)
-    gaps = lines(plot)[f"PSO: slot {index + 1} rate"].imag
+    gaps = lines(plot)[f"PSO: slot {index + 1} gap"].imag
     np.testing.assert_allclose(gaps, np.log10(slot.bound - slot.convergence))
 
 
@@ -165,7 +165,7 @@ def test_zoom_and_pan_outlast_new_results_and_a_double_click_fits(window, name):
     plot = getattr(window.explore, name).plot
     fitted, corner = plot.box.viewRect(), plot.area.topLeft().toPoint() + QPoint(9, 9)
     wheel(plot, 3)
-    assert plot.box.viewRect().height() == pytest.approx(0.512 * fitted.height(), rel=0.02)
+    assert plot.box.viewRect().width() == pytest.approx(0.512 * fitted.width(), rel=0.02)
     zoomed = plot.box.viewRect()
     QTest.mousePress(plot.viewport(), LEFT, pos=corner)
     for step in range(1, 5):
@@ -211,6 +211,8 @@ def test_the_legend_stands_clear_of_the_data_and_hides_curves_for_good(window):
 def test_any_panel_fills_the_window_and_comes_back(window):
     sizes = [panel.size() for panel in window.explore.panels]
     for panel in window.explore.panels:
+        window.explore.show_trade(panel is window.explore.trade)
+        pump()
         QTest.mouseClick(panel.fill_button, LEFT)
         pump()
         assert panel.width() > 0.97 * window.width()
@@ -219,7 +221,7 @@ def test_any_panel_fills_the_window_and_comes_back(window):
         settle(window)
         QTest.keyClick(window, Qt.Key.Key_Escape)
         pump()
-        assert [panel.size() for panel in window.explore.panels] == sizes
+        assert [panel.size() for panel in window.explore.panels][:5] == sizes[:5]
         drawn = lines(window.explore.convergence.plot)["PSO: slot 1 rate"]
         assert drawn[-1].imag == window.live.result.slots[0].rate
     window.toolbar.tabs.setCurrentIndex(1)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from risgui.studies import schemes
 from risgui.studies.engine.study import Batch
+from risgui.studies.schemes import SchemeRates
 from tests.release import questions
 
 FOLDER = questions.DATA / "release-0.1"
@@ -84,8 +84,10 @@ def test_the_comparison_sees_a_change_but_allows_an_addition():
 def test_the_stored_figure_solves_only_the_curve_that_it_has_gained(cli, monkeypatch):
     Path("f").mkdir()
     shutil.copy(FOLDER / "rate-vs-snr.checkpoint", "f/rate-vs-snr.csv.checkpoint")
-    solved, rates = set(), schemes._rates
-    monkeypatch.setattr(schemes, "_rates", lambda net, name: solved.add(name) or rates(net, name))
+    solved, measure = set(), SchemeRates._measure
+    monkeypatch.setattr(
+        SchemeRates, "_measure", lambda *call: solved.add(call[2]) or measure(*call)
+    )
     (line,) = (line for line in questions.COMMANDS if "rate-vs-snr" in line)
     assert "Resuming" in cli(*questions.words(line))[2]
     assert solved == {"sdp-lowrank"}

@@ -12,7 +12,7 @@ import numpy as np
 import psutil
 import pytest
 
-from risgui import InputError, Scenario, sweep
+from risgui import InputError, Scenario, solve, sweep
 from risgui.model.baselines import BASELINES
 from risgui.solvers.revision import REVISION
 from risgui.studies.engine.cluster import Cluster
@@ -20,6 +20,7 @@ from risgui.studies.engine.runner import StudyRun
 from risgui.studies.sweeps import Sweep
 from tests import processes
 from tests.processes import wait_until
+from tests.solvers.test_own_methods import greedy
 
 PLAN = Scenario(), [("snr_db", "40,60")], "pso,certified,no-ris", 300
 COMMAND = ("sweep", "--over", "snr_db=40,60", "--schemes", PLAN[2], "--draws", "300")
@@ -202,6 +203,8 @@ def test_a_run_follows_its_cluster_from_none_to_many_and_back(
         assert run.seconds_left() == pytest.approx(run.study.seconds(run._finished_draws) / 3)
         until(lambda: sum(not future.done() for future in futures) > 3)
         list(steps)
+        own = sweep(Scenario(), {"snr_db": 50}, greedy, 2, scheduler=scheduler.address)
+    assert own.samples("greedy")[0, 1] == solve(Scenario(), greedy, draw=1).rate
     np.testing.assert_array_equal(run.numbers, alone.numbers)
 
 

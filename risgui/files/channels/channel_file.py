@@ -1,16 +1,16 @@
 """Channel files: NumPy's .npz and MATLAB's .mat."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from risgui.files.channels import matching
 from risgui.files.channels.formats import READABLE, read_variables
 from risgui.files.channels.variables import Opaque, Variables, described
-from risgui.files.disk import Content, PathLike, check_suffix, write_files
+from risgui.files.disk import PathLike, check_suffix, write_files
 from risgui.model.channel.channels import Channels, missing_links
 from risgui.model.channel.links import BYPASS, DIRECT_LINKS
 from risgui.model.errors import InputError, quote
@@ -21,6 +21,7 @@ STORED_SETTINGS = {
     "source_power_share": "source_power_share",
     "phase_bits": "surface.phase_bits",
     "min_amplitude": "surface.min_amplitude",
+    "csi_error_db": "surface.csi_error_db",
 }
 """The variables in which a result's file keeps what its rates depend on."""
 _DRAWS_FIRST = "draws_first"
@@ -112,6 +113,12 @@ def read_channels(
         for name, key in STORED_SETTINGS.items()
         if isinstance(stored.get(name), float | int)
     }
+    has_other_chances = stored.get("draw") or np.isfinite(stored.get("csi_error_db", -np.inf))
+    if "phases_slot1" in variables and has_other_chances:
+        channels.notices.append(
+            f"Solving {path.name} again uses other random numbers than its result did. "
+            "To repeat that, score its phases with --phases."
+        )
     channels.path = path.absolute()
     channels.options = [f"--link {link}={name}" for link, name in (links or {}).items()]
     channels.options += [f"--draws-axis {draws_axis}"] * bool(draws_axis)
@@ -120,7 +127,7 @@ def read_channels(
 
 def _find(name: str, variables: Variables, path: Path) -> str:
     """The key of the variable that the user named. Another file's are added to `variables`."""
-    if name == matching.ABSENT or name in variables:
+    if name in ("", matching.ABSENT) or name in variables:
         return name
     is_file = name.lower().endswith(READABLE)
     file, _, inner = (name, "", "") if is_file else name.rpartition(":")
@@ -151,6 +158,8 @@ def _notices(
         for link, name in matched.items()
         if link not in chosen and not re.search(rf"(^|\.){link}(\.\w+:.*)?$", name, re.IGNORECASE)
     ]
+    if BYPASS not in chosen and matched.get(BYPASS, BYPASS) != BYPASS:
+        renamed = list(dict.fromkeys([*renamed, f"{matched[BYPASS]} as {BYPASS}"]))
     if renamed:
         notices.append(f"Read {_listed(renamed)}. If that is wrong, use --link.")
     unused = [
@@ -186,7 +195,7 @@ def write_channels(channels: Channels, path: PathLike) -> None:
     write_files({path: array_file(arrays, check_suffix(path, SUFFIXES))})
 
 
-def array_file(arrays: Mapping[str, Any], suffix: str) -> Content:
+def array_file(arrays: Mapping[str, Any], suffix: str) -> Callable[[BinaryIO], object]:
     """Named arrays as the content of an .npz or .mat file."""
     if suffix == ".npz":
         return lambda stream: np.savez(stream, **arrays)

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from risgui.files.channels.variables import Variables
-from risgui.model.channel.links import BYPASS, LINKS, SLOT2_LINKS, SURFACE_LINKS
+from risgui.model.channel.links import BYPASS, LINKS, PAPER_LINKS, SLOT2_LINKS, SURFACE_LINKS
 from risgui.model.errors import InputError, quote
 
 ABSENT = "0"
@@ -54,13 +54,20 @@ def match(variables: Variables, chosen: Mapping[str, str]) -> dict[str, str]:
     """The variable for each link that has a clear one.
 
     A link's own name at the top of the file wins. Among several structs, one that the user took a
-    link from does.
+    link from does. A link that is `chosen` as "" is left out.
     """
-    homes, matched = {_home(name) for name in chosen.values()}, {}
+    homes = {_home(name) for name in chosen.values()} - {""}
+    matched: dict[str, str] = {}
+    is_plain = all(link in variables for link in PAPER_LINKS if link not in SLOT2_LINKS)
     for link, names in candidates(variables).items():
         names = [name for name in names if name not in chosen.values() or name == link]
+        if link in (*SLOT2_LINKS, BYPASS):  # these count only where they stand with the others
+            homes_of_others = {_struct(name) for name in (matched | dict(chosen)).values()}
+            names = [name for name in names if _struct(name) in homes_of_others]
+            if is_plain and link != BYPASS:  # release 0.1 read such a file by exact names
+                names = [name for name in names if name == link]
         for kept in (
-            [name for name in names if _home(name) in homes - {""}],
+            [name for name in names if _home(name) in homes],
             [name for name in names if not _home(name)],
         ):
             names = kept or names
@@ -68,15 +75,7 @@ def match(variables: Variables, chosen: Mapping[str, str]) -> dict[str, str]:
         if len(names) == 1:
             matched[link] = names[0]
     matched |= chosen
-    slot2 = [link for link in SLOT2_LINKS if link in matched]
-    if (
-        len(slot2) == 1
-        and slot2[0] not in chosen
-        and slot2[0] not in variables
-        and "h_si1" in variables
-    ):
-        del matched[slot2[0]]  # release 0.1 read such a file as one slot
-    return {link: matched[link] for link in LINKS if link in matched}
+    return {link: matched[link] for link in LINKS if matched.get(link)}
 
 
 def guesses(variables: Variables, matched: Mapping[str, str]) -> dict[str, str]:
@@ -142,3 +141,7 @@ def _leaf(name: str) -> str:
 def _home(name: str) -> str:
     """The struct or file that a variable is in."""
     return name[: -len(_leaf(name))]
+
+
+def _struct(name: str) -> str:
+    return _home(name.rpartition(":")[2])

@@ -30,7 +30,7 @@ Variables: TypeAlias = dict[str, Variable]
 def check_size(unpacked_bytes: int) -> None:
     """Refuse more than 1 GiB."""
     if unpacked_bytes > MAX_CHANNEL_BYTES:
-        raise InputError(f"the file is {TOO_LARGE}; split its draws over several files")
+        raise InputError(f"the file is {TOO_LARGE}, or damaged; save fewer draws in each file")
 
 
 def under(name: str, inner: Mapping[str, Variable]) -> Variables:

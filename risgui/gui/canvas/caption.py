@@ -19,7 +19,7 @@ class Caption(QLabel):
         self.setIndent(0)  # a styled label would add one above the text, and lose the descenders
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setObjectName("hint")
-        self._crowded = False
+        self._crowded, self._whole = False, ""
 
     def say(self, hint: str, notices: Sequence[str], steady: bool) -> None:
         """Notices replace the hint. While `steady` the height stays, or a drag would jump."""
@@ -28,8 +28,9 @@ class Caption(QLabel):
             self.setObjectName(role)
             self.style().unpolish(self)
             self.style().polish(self)
-        if text != self.text():
-            self.setText(text)
+        if text != self._whole:
+            self._whole = text
+            self._show_what_fits()
             self.setToolTip(plain_tip(text))
         if not steady:
             self._fit()
@@ -41,10 +42,22 @@ class Caption(QLabel):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if event.size().width() != event.oldSize().width():
+            self._show_what_fits()
             self._fit()
 
+    def _height_of(self, text: str) -> int:
+        room = QRect(0, 0, self.width() - _PADDING, 0)
+        return self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, text or " ").height()
+
+    def _show_what_fits(self) -> None:
+        words, text = self._whole.split(" ")[:200], self._whole
+        while (
+            words and self._height_of(text) > (_MOST_LINES + 0.5) * self.fontMetrics().lineSpacing()
+        ):
+            words = words[:-3]
+            text = " ".join([*words, "… (point here for the rest)"])
+        self.setText(text)
+
     def _fit(self) -> None:
-        metrics, room = self.fontMetrics(), QRect(0, 0, self.width() - _PADDING, 0)
-        needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.text() or " ").height()
-        height = min(needed, _MOST_LINES * metrics.lineSpacing()) + 5
+        height = self._height_of(self.text()) + 5
         self.setFixedHeight(0 if self._crowded and self.objectName() == "hint" else height)

@@ -33,6 +33,7 @@ class CanvasPanel(ResultPanel):
     def __init__(self) -> None:
         super().__init__("network", "Network", TopView(self._paint))
         self.heat: HeatMap | None = None
+        self._map_title = ""
         self.labels: dict[str, QRectF] = {}
         """Where the labels were last drawn."""
         self._framed = Scenario().positions
@@ -55,7 +56,8 @@ class CanvasPanel(ResultPanel):
         self.view = view
         self._repaint()
 
-    def show_map(self, heat: HeatMap | None) -> None:
+    def show_map(self, heat: HeatMap | None, title: str = "") -> None:
+        self._map_title = title
         is_switch, self.heat = (heat is None) != (self.heat is None), heat
         self.fit() if is_switch else self.refresh()
         self._repaint()
@@ -93,7 +95,7 @@ class CanvasPanel(ResultPanel):
         assert self.view is not None
         (seen,), positions = super().printed(), self.view.result.scenario.positions
         if self.heat:
-            chart = network.map_chart(positions, self.heat)
+            chart = replace(network.map_chart(positions, self.heat), title=self._map_title)
         else:
             chart = replace(network.network_chart(positions, self.view.slot), title=seen.title)
         if self.plot.zoomed:

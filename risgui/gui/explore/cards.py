@@ -14,7 +14,9 @@ from risgui.model.settings.nodes import RELAYS
 
 _HEIGHT = 72
 _HELP = {
-    "rate": "What the network carries over both slots: the mean of its two routes' rates.",
+    "rate": "What the network carries over both slots: the mean of its two routes' rates. The "
+    "bound is proved for this power split and any phases; with loss, for any amplitudes up to 1. "
+    "It is computed when the mouse rests.",
     "routes": "Each route carries what its weaker hop does, which is marked. R1 listens in slot 1 "
     "and sends in slot 2; R2 does the opposite.",
     "slots": "A slot's rate is that of its weaker hop. No phases can beat its bound at this power "
@@ -37,11 +39,11 @@ class Cards(QWidget):
         self.setFixedHeight(_HEIGHT)
         self.setLayout(line := row())
         for name, share, content in (
-            ("rate", 168, self._large("rate", 27, looks.SIGNAL)),
+            ("rate", 180, self._large("rate", 27, looks.SIGNAL)),
             ("routes", 222, self._routes()),
             ("slots", 208, self._slots()),
-            ("iri", 136, self._large("iri", 22, looks.INTERFERENCE)),
-            ("baselines", 246, self._baselines()),
+            ("iri", 134, self._large("iri", 22, looks.INTERFERENCE)),
+            ("baselines", 236, self._baselines()),
         ):
             self.cards[name] = card = QFrame()
             card.setObjectName("card")
@@ -100,7 +102,7 @@ class Cards(QWidget):
                 (Readout("→ D", align=RIGHT), 30),
             )
             lines.append(_shared(row(gap=0), *parts))
-        return _titled(Readout("Routes: the weaker hop limits"), lines)
+        return _titled(Readout("Mean of the routes' weaker hops"), lines)
 
     def _slots(self) -> QBoxLayout:
         lines = [

@@ -19,7 +19,7 @@ from risgui.gui.widgets.fields import Field, NumberField, field_for
 from risgui.model.channel.sources import why_unused
 from risgui.model.settings.nodes import NODES
 from risgui.model.settings.scenario import PARAMETERS, SCALARS
-from risgui.solvers.registry import METHODS, methods_tuned_by
+from risgui.solvers.registry import methods_tuned_by
 
 GROUPS = {
     "Network": ("elements", "k_factor_db", "snr_db"),
@@ -41,7 +41,7 @@ _OPEN = ("Network", "Swarm")
 
 def _reason(key: str, request: Request) -> str | None:
     owners = methods_tuned_by(key)
-    if owners and METHODS[request.method] not in owners:
+    if owners and request.chosen not in owners:
         return f"only {owners[0].label} uses it"
     return why_unused(key, request.scenario, request.source)
 

@@ -33,7 +33,8 @@ def figures(view: View) -> dict[str, Cell]:
     """Each cell of the cards, by its name."""
     result = view.result
     largest = max(result.headline, *(slot.bound or slot.rate for slot in result.slots))
-    decimals = rate_decimals(largest)
+    overall = max(largest, *result.baselines.values())
+    decimals = min(rate_decimals(largest), rate_decimals(overall) + 1)
 
     def text(rate: float | None) -> str:
         return _NONE if rate is None else f"{rate:.{decimals}f}"
@@ -61,12 +62,22 @@ def _headline(view: View, text: _Text) -> _Cells:
     if result.scenario.source_power_share != EQUAL_SHARE:
         notes.append(f"S has {result.source_power_share:.0%} of the power")
     title = "Slot 1 only" if result.rate is None else "End to end"
-    usual = "no slot 2 in the file" if result.rate is None else "mean of both routes"
+    title = " · ".join(notes) if notes[1:] else f"{title} · {notes[0]}" if notes else title
     return {
-        "rate title": title if not view.remark else Cell(view.remark.capitalize(), True),
+        "rate title": Cell(view.remark.capitalize(), True) if view.remark else title,
         "rate": Cell(text(result.headline), unit=RATE_UNIT),
-        "rate note": " · ".join(notes) or usual,
+        "rate note": _bound_note(view, text),
     }
+
+
+def _bound_note(view: View, text: _Text) -> str:
+    if view.result.rate is None:
+        return "no slot 2 in the file"
+    if view.trade is None:
+        return "bound to come"
+    if (bound := view.trade.staircase.bound) is None:
+        return "no bound was proved"
+    return f"gap {text(float(text(bound)) - float(text(view.result.rate)))} to bound {text(bound)}"
 
 
 def _routes(result: Result, text: _Text) -> _Cells:
@@ -111,7 +122,7 @@ def _iri(view: View) -> _Cells:
 
 def _baselines(result: Result, text: _Text) -> _Cells:
     rates, own = result.baselines, float(text(result.headline))
-    winners = [name for name in rates if float(text(rates[name])) > own]
+    winners = [name for name in rates if float(text(rates[name])) > own and result.finished]
     cells: _Cells = {name: Cell(text(rates.get(name)), name in winners) for name in BASELINE_NAMES}
     best = max(winners, key=rates.__getitem__, default=None)
     title = Cell(f"Baseline wins: {BASELINE_NAMES[best]}", True) if best else "Baselines"

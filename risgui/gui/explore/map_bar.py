@@ -11,7 +11,7 @@ from risgui.gui.state.document import Document
 from risgui.gui.widgets.basic import ElidedLabel, column, plain_tip, row, tool
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
-from risgui.solvers.registry import METHODS
+from risgui.solvers.registry import METHODS, Method
 from risgui.studies.placement import DEFAULT_METHOD, MapReport, Placement
 
 MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",), ("D",))
@@ -70,19 +70,19 @@ class MapBar(QWidget):
         for opener in (self._opener, self.menu.menuAction()):
             opener.setEnabled(request.channels is None)
         if plan := self.plan:
-            same = plan.method.name == self._method() and plan.describes(request.scenario)
+            same = plan.method == self._method() and plan.describes(request.scenario)
             if request.channels or not same:
                 self.clear()
 
-    def _method(self) -> str:
-        method = self._document.request.method
-        return DEFAULT_METHOD if METHODS[method].slow else method
+    def _method(self) -> Method:
+        method = self._document.request.chosen
+        return METHODS[DEFAULT_METHOD] if method.slow else method
 
     def _refresh(self) -> None:
         controller, report = self.controller, self.controller.report
         heat = report.heat if isinstance(report, MapReport) else None
         ready = heat is not None and bool(np.isfinite(heat.rates).any())
-        self._canvas.show_map(heat if ready else None)
+        self._canvas.show_map(heat if ready else None, report.picture.title if report else "")
         self._explore.moving_together = self.plan.move if self.plan else ()
         self.setVisible(self.plan is not None)
         self._canvas.caption.yield_room(self.plan is not None)

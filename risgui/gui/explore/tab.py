@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QButtonGroup, QSplitter, QWidget
+from PySide6.QtWidgets import QButtonGroup, QSplitter, QStackedWidget, QWidget
 
 from risgui.charts.convergence import ColouredRun, coloured
 from risgui.files.presets import presets
@@ -19,6 +18,7 @@ from risgui.gui.panels.budget import BudgetPanel
 from risgui.gui.panels.convergence import ConvergencePanel
 from risgui.gui.panels.phase_maps import PhaseMapPanel
 from risgui.gui.panels.phasors import PhasorPanel
+from risgui.gui.panels.trade import TradePanel
 from risgui.gui.state.document import Document
 from risgui.gui.state.view import View
 from risgui.gui.theme import Theme
@@ -26,7 +26,6 @@ from risgui.gui.widgets.basic import ElidedLabel, column, row, tool
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.live import LiveSolver
 from risgui.model.settings.layout import keep_together, move_node
-from risgui.solvers.result import Result
 
 _MOST_PINS = 4
 _IMPORTED = "The channels come from a file, so the positions play no part."
@@ -39,14 +38,6 @@ def _splitter(direction: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitte
         splitter.addWidget(widget)
     splitter.setSizes([100 * share for share in shares.values()])
     return splitter
-
-
-def _same_channels(a: Result, b: Result) -> bool:
-    """Whether two runs solved the same problem, so that their curves can be compared."""
-    return len(a.slots) == len(b.slots) and all(
-        x.paths.hardware == y.paths.hardware and np.array_equal(x.paths.q, y.paths.q)
-        for x, y in zip(a.slots, b.slots, strict=True)
-    )
 
 
 class ExploreTab(QWidget):
@@ -65,12 +56,15 @@ class ExploreTab(QWidget):
             ConvergencePanel(),
         )
         self.phase_maps, self.phasors = PhaseMapPanel(), PhasorPanel()
+        self.trade, self._corner = TradePanel(), QStackedWidget()
+        self._corner.addWidget(self.budget)
+        self._corner.addWidget(self.trade)
         self.panels: list[ResultPanel] = [
-            self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors,
+            self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors, self.trade,
         ]  # fmt: skip
         self._shown: list[ResultPanel | Cards] = [*self.panels, self.cards]
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        top = _splitter(across, {self.canvas: 68, self.budget: 32})
+        top = _splitter(across, {self.canvas: 68, self._corner: 32})
         bottom = _splitter(across, {self.convergence: 39, self.phase_maps: 31, self.phasors: 30})
         self.splitters = [_splitter(down, {top: 57, bottom: 43}), top, bottom]
         results = column(self.cards, gap=6)
@@ -88,8 +82,10 @@ class ExploreTab(QWidget):
         plot.moved.connect(self._move)
         plot.turned.connect(lambda name, angle: document.edit({f"radio.facing_deg.{name}": angle}))
         document.changed.connect(self._show_document)
-        document.loaded.connect(self.canvas.fit)
+        for panel in self.panels:  # a zoom means nothing for another scenario
+            document.loaded.connect(panel.fit)
         live.result_changed.connect(self._show_result)
+        live.trades.found.connect(self._show_view)
         live.state_changed.connect(self._show_state)
         self._show_document()
         self.canvas.fit()
@@ -103,6 +99,20 @@ class ExploreTab(QWidget):
         if self.view and not self._live.dimmed and self.view.run not in self._pins:
             self._pins = [*self._pins, self.view.run][-_MOST_PINS:]
             self._show_view()
+
+    def show_trade(self, shown: bool) -> None:
+        """The trade takes the link budget's place. The other methods are solved only for it."""
+        before, wanted = self._corner.currentWidget(), self.trade if shown else self.budget
+        if before is wanted:
+            return
+        self._corner.setCurrentWidget(wanted)
+        if isinstance(before, Panel) and before.fills_window:
+            before.toggle_fill()
+            wanted.toggle_fill()
+        live = self._live
+        live.trades.with_rivals = shown
+        if shown and live.result and live.current and not live.running:
+            live.trades.find(live.result)
 
     def come_back(self) -> bool:
         """Undo a panel's filling of the window. Returns whether one did."""
@@ -125,9 +135,14 @@ class ExploreTab(QWidget):
             self.canvas.tools.addWidget(button)
         self.slots.idClicked.connect(self._show_result)
         self.canvas.tools.addWidget(tool("Fit", "Show every node", self.canvas.fit))
+        tip = "Show the trade between the two relays, under the proved bound"
+        self.budget.tools.addWidget(tool("Trade", tip, partial(self.show_trade, True)))
+        self.trade.tools.addWidget(
+            tool("Budget", "Show the link budget", partial(self.show_trade, False))
+        )
         self._pin = tool("Pin", "Keep this run for comparison with another method or μ", self.pin)
         self._unpin = tool("Unpin", "Remove the pinned runs", self.unpin)
-        self.convergence.tools.addLayout(row(self._pin, self._unpin, gap=4))
+        self.convergence.tools.addLayout(row(self._unpin, self._pin, gap=4))
         self._unpin.hide()
         self.pin_note = ElidedLabel("muted")
         self.pin_note.hide()
@@ -146,9 +161,11 @@ class ExploreTab(QWidget):
 
     def _fill(self, chosen: Panel, fills: bool) -> None:
         """Give one panel the whole tab, or bring the others back as they were."""
-        rows = [row for row in self.splitters[1:] if not row.isAncestorOf(chosen)]
-        for widget in (self.controls, self.cards, *rows, *self.panels):
-            if widget is not chosen:
+        if fills and self._corner.isAncestorOf(chosen):
+            self.show_trade(chosen is self.trade)
+        places = [row.widget(index) for row in self.splitters for index in range(row.count())]
+        for widget in (self.controls, self.cards, *places):
+            if widget and widget is not chosen and not widget.isAncestorOf(chosen):
                 widget.setVisible(not fills)
 
     def _show_document(self) -> None:
@@ -170,9 +187,10 @@ class ExploreTab(QWidget):
         if live.result is None:
             hint = live.status
         steady = self._document.in_gesture
-        self.canvas.caption.say(
-            hint, [*map(in_words, [live.status] if live.error else notices)], steady
-        )
+        said = [in_words(notice) for notice in notices]
+        if live.error:  # the line of a user's method stays as they wrote it
+            said = [live.status if request.chosen.is_own else in_words(live.status)]
+        self.canvas.caption.say(hint, said, steady)
 
     def _show_result(self) -> None:
         if result := self._live.result:
@@ -186,7 +204,7 @@ class ExploreTab(QWidget):
     def _show_view(self) -> None:
         if (result := self._live.result) is None:
             return
-        comparable = [pin for pin in self._pins if _same_channels(pin.result, result)]
+        comparable = [pin for pin in self._pins if pin.result.has_paths_of(result)]
         pinned = tuple(pin for pin in comparable if pin.result is not result)
         self._unpin.setVisible(bool(self._pins))
         self._pin.setEnabled(len(pinned) == len(comparable))
@@ -195,7 +213,7 @@ class ExploreTab(QWidget):
         self.pin_note.setVisible(bool(hidden))
         self.view = View(
             coloured(result, comparable), self.slots.checkedId(), self.replay.iteration, pinned,
-            self._live.result_state,
+            self._live.result_state, self._live.trades.of(result),
         )  # fmt: skip
         for each in self._shown:
             each.show_view(self.view)

@@ -163,7 +163,7 @@ class ResultPanel(Panel):
 
     def printed(self) -> list[Chart]:
         assert self.view is not None
-        first, *rest = super().printed()
+        first, *rest = super().printed() or [EMPTY]
         return [replace(first, title=f"{self.title}: {self.view.title}"), *rest]
 
     def _subtitle(self, view: View) -> str:

@@ -4,15 +4,12 @@ from PySide6.QtWidgets import QMenu
 
 from risgui.charts.chart import Chart
 from risgui.charts.convergence import ColouredRun, convergence_chart, need_time, run_names
-from risgui.files.table import Table
+from risgui.files.table import Table, in_ascii
 from risgui.gui.panels.base import ResultPanel, add_switch
+from risgui.gui.state.view import View
 from risgui.gui.widgets.basic import tool
-from risgui.solvers.registry import METHODS
 
 _COLUMNS = ("method", "slot", "iteration", "rate", "relaxation", "seconds")
-
-_ASCII = str.maketrans({"μ": "mu", "π": "pi", "ε": "epsilon", "−": "-"})
-"""A spreadsheet that reads UTF-8 in a Windows code page garbles anything else."""
 
 
 class ConvergencePanel(ResultPanel):
@@ -37,8 +34,7 @@ class ConvergencePanel(ResultPanel):
     def table(self) -> Table:
         results, rows = [run.result for run in self._runs()], []
         for name, result in zip(run_names(results), results, strict=True):
-            method = METHODS[result.method]
-            name = name.replace(method.label, method.name).translate(_ASCII)
+            name = result.method + in_ascii(name.removeprefix(result.label))
             series = [(s.index + 1, s.convergence, s.history) for s in result.slots]
             both = (
                 [("both", result.convergence, result.slots[1].history)] if result.is_coupled else []
@@ -54,6 +50,9 @@ class ConvergencePanel(ResultPanel):
     def use_time(self, timed: bool) -> None:
         self.timed = timed
         self.refresh()
+
+    def _subtitle(self, view: View) -> str:
+        return view.remark or view.caption  # the legend names the slot, and there is little room
 
     def _add_choices(self, menu: QMenu) -> None:
         forced = bool(self.view) and need_time([run.result for run in self._runs()])

@@ -14,7 +14,7 @@ from risgui.gui.plots.styling import Styling
 from risgui.gui.theme import pen
 
 TICK_PIXELS = 11
-_APART = {"bottom": 52, "left": 26, "right": 34}
+_APART = {"bottom": 48, "left": 26, "right": 34}
 """The least pixels between two ticks."""
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -29,7 +29,10 @@ def ticks_of(axis: Axis, low: float, high: float, most: float) -> dict[float, st
         given = zip(along(axis, list(axis.ticks)).tolist(), axis.ticks.values(), strict=True)
         return {place: text for place, text in given if low <= place <= high}
     if not axis.log:
-        return {v: f"{number(v, '.7g')} {axis.unit}".strip() for v in _multiples(low, high, most)}
+        return {
+            value: axis.names.get(value) or f"{number(value, '.7g')} {axis.unit}".strip()
+            for value in _multiples(low, high, most)
+        }
     if high - low < 0.7:  # too short for round powers
         values = _multiples(10**low, 10**high, most)
     elif high - low < most / 3:

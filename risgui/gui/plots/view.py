@@ -146,11 +146,12 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         """Widen the range by a factor, about a pixel or else the middle."""
-        (low, high), (first, last) = self.box.viewRange()[1], self._places()[1]
+        index = int(self.chart.y.zooms)
+        (low, high), (first, last) = self.box.viewRange()[index], self._places()[index]
         furthest = _FURTHEST_LOG if self.chart.x.log or self.chart.y.log else _FURTHEST
         now = (high - low) / (last - first)
         factor = min(max(factor, min(_CLOSEST / now, 1)), max(furthest / now, 1))
-        self.box.scaleBy((factor, factor), about and self.box.mapSceneToView(about))
+        self.box.scaleBy((factor, factor if index else 1), about and self.box.mapSceneToView(about))
         self._leave_fit()
 
     def as_seen(self) -> Chart:
@@ -212,7 +213,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         if self._pulled is not None and event.position() != self._pulled:
             before, now = map(self.box.mapSceneToView, (self._pulled, event.position()))
             self._pulled = event.position()
-            self.box.translateBy(before - now)
+            self.box.translateBy(x=(before - now).x(), y=(before - now).y() * self.chart.y.zooms)
             self._leave_fit()
         elif not event.buttons():
             self._hover(event.position())

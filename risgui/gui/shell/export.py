@@ -22,7 +22,6 @@ from risgui.gui.widgets import dialogs
 from risgui.gui.workers.file_thread import FileThread
 from risgui.gui.workers.study import StudyController
 from risgui.solvers.result import Result
-from risgui.studies.report import TABLE_SUFFIXES
 
 _SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PNG, PDF, SVG)…": SLIDE}
 
@@ -43,6 +42,7 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._explore, self._file_actions = window, explore, file_actions
         self._file_thread, self._on_paper = file_thread, on_paper
+        self._studies: dict[str, StudyController] = {}
         self.menu = QMenu("&Export", window)
         self.menu.addAction("&Everything into a folder…", "Ctrl+E", self.everything)
         self.menu.addAction("&Window as PNG…", self.window_picture)
@@ -66,7 +66,7 @@ class Exporter(QObject):
         panel: Panel | None = None,
     ) -> None:
         """Offer a study's figure: as `panel` shows it, or else as its report has it."""
-        menu = self.menu.addMenu(title)
+        self._studies[name], menu = controller, self.menu.addMenu(title)
         for text, size in _SIZES.items():
             menu.addAction(text, partial(self._figure, controller, name, panel, size))
         wanted.connect(menu.actions()[0].trigger)
@@ -108,7 +108,7 @@ class Exporter(QObject):
             self.said.emit("Copied the numbers.")
 
     def everything(self) -> None:
-        """All that `solve --out` writes, and each panel's picture and numbers: of the run's end."""
+        """What `solve --out` writes, each panel at the run's end, and any studies."""
         if not self._result():
             return
         start = self._file_actions.folder
@@ -117,7 +117,10 @@ class Exporter(QObject):
         self._explore.replay.finish()
         if (result := self._result()) is None:
             return
-        panels, window = self._explore.panels, self._window_image()
+        panels = [
+            p for p in self._explore.panels if p is not self._explore.trade or not p.isHidden()
+        ]
+        window = self._window_image()
         files = result_files(result, folder)
         files |= {folder / f"{panel.table_name}.csv": panel.table().csv() for panel in panels}
         pictures: dict[Path, Callable[[], bytes]] = {
@@ -125,6 +128,10 @@ class Exporter(QObject):
             for panel in panels
         }
         pictures[folder / "window.png"] = partial(png_bytes, window)
+        for name, controller in self._studies.items():
+            if report := controller.report:
+                files |= report.files(folder / f"{name}.csv")
+                pictures[folder / f"{name}.png"] = partial(figure_bytes, [report.picture], ".png")
         if dialogs.may_replace(self._window, [*files, *pictures]):
             self._file_actions.remember_folder(folder)
             self._write(lambda: files | {path: draw() for path, draw in pictures.items()}, folder)
@@ -133,14 +140,13 @@ class Exporter(QObject):
         self, controller: StudyController, name: str, panel: Panel | None, size: Size
     ) -> None:
         """Save a study as a figure to publish, with its CSV and scenario."""
+        tables = controller.report.table_suffixes if controller.report else ()
         if controller.report is None:
             dialogs.show_error(self._window, "There is nothing to export yet; start it first")
-        elif (path := self._path(name, (*SUFFIXES, *TABLE_SUFFIXES))) and (
-            report := controller.report
-        ):
+        elif (path := self._path(name, (*SUFFIXES, *tables))) and (report := controller.report):
             if panel and (charts := panel.printed()):
                 report = replace(report, picture=charts[0])
-            plots = [] if path.suffix.lower() in TABLE_SUFFIXES else [path]
+            plots = [] if path.suffix.lower() in tables else [path]
             csv = path.with_suffix(".csv") if plots else path
             if not plots or dialogs.may_replace(self._window, [csv]):
                 self._write(partial(report.files, csv, plots, size), path)

@@ -49,7 +49,9 @@ class LinkDialog(QDialog):
             box.choose(chosen)
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(24)
-            mark = label("guessed" if link not in reading.links and chosen else "", "problem")
+            mark = label(
+                "← a guess     " if link not in reading.links and chosen else "", "problem"
+            )
             box.activated.connect(mark.clear)
             box.activated.connect(lambda _, box=box: self._chosen(box))
             for place, widget in enumerate((label(f"{link}: {' – '.join(ends)}"), box, mark)):
@@ -72,7 +74,7 @@ class LinkDialog(QDialog):
 
     @property
     def reading(self) -> Reading:
-        links = {link: box.currentData() for link, box in self.boxes.items() if box.currentData()}
+        links = {link: box.currentData() for link, box in self.boxes.items()}
         return Reading(links, self.axis.currentData())
 
     def _chosen(self, box: ComboBox) -> None:
@@ -85,4 +87,4 @@ class LinkDialog(QDialog):
         self._check()
 
     def _check(self) -> None:
-        self.ok.setEnabled(not missing_links(self.reading.links))
+        self.ok.setEnabled(not missing_links([k for k, name in self.reading.links.items() if name]))

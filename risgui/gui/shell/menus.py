@@ -11,6 +11,7 @@ from risgui.gui.explore.map_bar import MapBar
 from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.shell.export import Exporter
 from risgui.gui.shell.file_actions import FileActions
+from risgui.gui.shell.own_method import OwnMethod
 from risgui.gui.shell.toolbar import Toolbar
 from risgui.gui.state.document import Document
 from risgui.gui.theme import THEMES
@@ -32,6 +33,7 @@ class Shell(Protocol):
     live: LiveSolver
     file_actions: FileActions
     exporter: Exporter
+    own_method: OwnMethod
     explore: ExploreTab
     map_bar: MapBar
     toolbar: Toolbar
@@ -59,6 +61,11 @@ def _file(menu: QMenu, window: Shell) -> None:
     menu.addMenu(file_actions.recent_menu)
     menu.addAction("&Import channels…", "Ctrl+I", file_actions.choose_channels)
     window.explore.controls.links.clicked.connect(file_actions.review_links)
+    menu.addAction(
+        "Load a &method of your own…",
+        "Ctrl+M",
+        lambda: window.own_method.choose(file_actions.folder),
+    )
     menu.addSeparator()
     menu.addAction("&Save scenario", _Keys.Save, file_actions.save)
     menu.addAction("Save scenario &as…", "Ctrl+Shift+S", file_actions.save_as)
@@ -104,7 +111,7 @@ def _run(menu: QMenu, window: Shell) -> None:
 
 
 def _view(menu: QMenu, window: Shell) -> None:
-    for index, name in enumerate(("&Explore", "&Sweep")):
+    for index, name in enumerate(("&Explore", "&Sweep", "&Compare")):
         menu.addAction(
             name, f"Ctrl+{index + 1}", partial(window.toolbar.tabs.setCurrentIndex, index)
         )

@@ -21,6 +21,7 @@ class Toolbar(QToolBar):
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.tabs.addTab("Explore")
         self.tabs.addTab("Sweep")
+        self.tabs.addTab("Compare")
         self.presets = ComboBox("Preset", ((name, p.title) for name, p in presets().items()))
         self.presets.setPlaceholderText("Your own")
         self.methods = ComboBox("Method", ((name, m.label) for name, m in METHODS.items()))
@@ -57,7 +58,7 @@ class Toolbar(QToolBar):
         (self._live.stop if self._live.running else self._live.run)()
 
     def _suit_tab(self, index: int) -> None:
-        """A sweep has schemes and a Start of its own."""
+        """The other tabs have methods and a Start of their own."""
         for action in self._solving:
             action.setVisible(index == 0)
 
@@ -69,4 +70,7 @@ class Toolbar(QToolBar):
         request = self._document.request
         names = (name for name, preset in presets().items() if preset.scenario == request.scenario)
         self.presets.choose(None if request.channels else next(names, None))
+        if request.own and self.methods.findData(request.own.name) < 0:
+            self.methods.removeItem(len(METHODS))
+            self.methods.addItem(request.own.label, request.own.name)
         self.methods.choose(request.method)

@@ -14,9 +14,11 @@ from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.shell.export import Exporter
 from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.menus import add_menus
+from risgui.gui.shell.own_method import OwnMethod
 from risgui.gui.shell.toolbar import Toolbar
 from risgui.gui.state.document import Document, Request
 from risgui.gui.state.store import StateStore
+from risgui.gui.sweep.compare_tab import CompareTab
 from risgui.gui.sweep.tab import SweepTab
 from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.basic import ElidedLabel, ProgressBar, label
@@ -40,6 +42,8 @@ class MainWindow(QMainWindow):
         self.file_actions = FileActions(self, self.document, store, self.file_thread)
         self.explore = ExploreTab(self.document, self.live)
         self.sweep = SweepTab(self.document, StudyController(store, self))
+        self.compare = CompareTab(self.document, StudyController(store, self))
+        self.own_method = OwnMethod(self, self.document)
         self.map_bar = MapBar(self.document, self.explore, StudyController(store, self))
         self.exporter = Exporter(
             self, self.explore, self.file_actions, self.file_thread, self._on_paper
@@ -49,6 +53,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(pages := QStackedWidget())
         pages.addWidget(self.explore)
         pages.addWidget(self.sweep)
+        pages.addWidget(self.compare)
         self.status, self._sweeping, self._progress = (
             ElidedLabel("muted"),
             label(role="muted"),
@@ -74,6 +79,10 @@ class MainWindow(QMainWindow):
         self.exporter.add_study(
             "Placement &map", "map", self.map_bar.controller, self.map_bar.export_wanted
         )
+        compare = self.compare
+        self.exporter.add_study(
+            "&Comparison", "compare", compare.controller, compare.export_wanted, compare.panel
+        )
         self._restore_layout()
         self._zoom = theme.zoom_of(self)
         remembered = store.get("theme", "")
@@ -89,14 +98,11 @@ class MainWindow(QMainWindow):
         self._paint_with(theme.THEMES[name])
 
     def stop(self) -> None:
-        """Stop whatever runs on the tab in front. If nothing does, bring its panels back."""
-        if self.sweep.isVisible():
-            if self.sweep.panel.fills_window and not self.sweep.controller.running:
-                self.sweep.panel.toggle_fill()
-            self.sweep.controller.stop()
-        else:
-            if not (self.live.running or self.map_bar.controller.running):
-                self.explore.come_back()
+        """On the tab in front, bring the panels back, or else stop whatever runs."""
+        if not self.explore.isVisible():
+            tab = self.sweep if self.sweep.isVisible() else self.compare
+            tab.panel.toggle_fill() if tab.panel.fills_window else tab.controller.stop()
+        elif not self.explore.come_back():
             self.live.stop()
             self.map_bar.controller.stop()
 
@@ -112,7 +118,12 @@ class MainWindow(QMainWindow):
         self._save_layout()
         self.hide()
         self.explore.replay.pause()
-        workers = (self.live, self.sweep.controller, self.map_bar.controller)
+        workers = (
+            self.live,
+            self.sweep.controller,
+            self.compare.controller,
+            self.map_bar.controller,
+        )
         for worker in workers:
             worker.stop()
         for part in (
@@ -164,6 +175,7 @@ class MainWindow(QMainWindow):
         self.setStyleSheet(theme.style_sheet(colours, self._zoom))
         self.explore.set_theme(colours)
         self.sweep.panel.set_theme(colours)
+        self.compare.panel.set_theme(colours)
 
     def _fail(self, message: str) -> None:
         self.status.say("")

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import ChannelSource, source_of
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.registry import METHODS, Method
 
 _UNDO_STEPS = 500
 _FRAME_MS = 10
@@ -24,6 +25,12 @@ class Request:
     method: str = "pso"
     channels: Channels | None = None
     draw: int = 0
+    own: Method | None = None
+    """The user's method, if they have loaded one; `method` may be its name."""
+
+    @property
+    def chosen(self) -> Method:
+        return self.own if self.own and self.own.name == self.method else METHODS[self.method]
 
     @property
     def source(self) -> ChannelSource:
@@ -83,8 +90,9 @@ class Document(QObject):
 
     @property
     def stored(self) -> Scenario:
-        """The scenario as it is saved: with its method."""
-        return self.scenario.replace({"method": self.request.method})
+        """The scenario as it is saved: with its method, unless that is the user's own."""
+        method = self.request.chosen
+        return self.scenario.replace({"method": None if method.is_own else method.name})
 
     @property
     def can_undo(self) -> bool:
@@ -101,6 +109,20 @@ class Document(QObject):
     def use_method(self, method: str) -> None:
         self._go(replace(self.request, method=method), self._origin)
 
+    def use_own(self, own: Method) -> None:
+        """Replace the user's method, in the history too, so that Undo runs no old code."""
+
+        def renewed(request: Request) -> Request:
+            return replace(
+                request, own=own, method=own.name if request.chosen.is_own else request.method
+            )
+
+        for history in (self._undo, self._redo):
+            for index, (request, origin) in enumerate(list(history)):
+                history[index] = renewed(request), origin
+        self.request = renewed(self.request)
+        self.changed.emit()
+
     def use_channels(self, channels: Channels | None, draw: int = 0) -> None:
         """Solve a draw of imported channels, or with None the geometry again."""
         self._go(replace(self.request, channels=channels, draw=draw), self._origin)
@@ -115,13 +137,13 @@ class Document(QObject):
     def load(self, scenario: Scenario, path: Path | None, method: str | None = None) -> None:
         """Start on another scenario, and on its geometry rather than on imported channels."""
         method = method or scenario.method or self.request.method
-        self._go(Request(scenario, method), _Origin(path, scenario, method))
+        self._go(Request(scenario, method, own=self.request.own), _Origin(path, scenario, method))
         self.loaded.emit()
 
     def restore(self, scenario: Scenario) -> None:
         """As `load`, for a scenario that was never saved."""
         method = scenario.method or self.request.method
-        self._go(Request(scenario, method), _Origin(None, Scenario(), method))
+        self._go(Request(scenario, method, own=self.request.own), _Origin(None, Scenario(), method))
         self.loaded.emit()
 
     def mark_saved(self, path: Path) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from risgui.charts.convergence import ColouredRun
-from risgui.solvers.registry import METHODS
+from risgui.solvers.jobs import Trade
 from risgui.solvers.result import Result, SlotResult
 
 
@@ -18,6 +18,8 @@ class View:
     pinned: tuple[ColouredRun, ...] = ()
     state: str = ""
     """Why this is not the chosen method's final answer, such as "preview" or "stopped"."""
+    trade: Trade | None = None
+    """The end-to-end bound, once it has been computed for these channels."""
 
     @cached_property
     def result(self) -> Result:
@@ -43,4 +45,4 @@ class View:
         """As `caption`, for a picture that stands alone."""
         unfinished = "" if self.result.finished else " (unfinished)"
         replayed = "" if self.iteration is None else f", iteration {self.iteration}"
-        return f"{METHODS[self.result.method].label}{unfinished}, slot {self.index + 1}{replayed}"
+        return f"{self.result.label}{unfinished}, slot {self.index + 1}{replayed}"

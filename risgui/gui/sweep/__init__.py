@@ -1,1 +1,1 @@
-"""The Sweep tab."""
+"""The tabs that average over draws: Sweep and Compare."""

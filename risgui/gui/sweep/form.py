@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QPushButton
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton
 
 from risgui.gui.state.document import Request
+from risgui.gui.sweep.choices import SchemeChoices
 from risgui.gui.widgets.basic import ComboBox, ProgressBar, Sidebar, column, label, plain_tip
 from risgui.gui.widgets.fields import NumberField
 from risgui.gui.widgets.stops import slider_stops
@@ -20,7 +21,7 @@ from risgui.studies.schemes import scheme_labels
 from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep, moves
 from risgui.studies.values import listed, range_notices, read_values
 
-_DRAWS = Parameter(
+DRAWS = Parameter(
     "Draws", "Fading draws, the same for every scheme and point.", (1, 5_000_000),
     integer=True, travel=(1, 10_000), logarithmic=True,
 )  # fmt: skip
@@ -59,14 +60,9 @@ class SweepForm(Sidebar):
             ComboBox("Second setting", [("", "Nothing"), *titles]),
         ]
         values = [QLineEdit(_suggestion("snr_db")), QLineEdit()]
-        schemes, grid = (
-            {name: QCheckBox(text) for name, text in scheme_labels().items()},
-            QGridLayout(),
-        )
-        for index, box in enumerate(schemes.values()):
-            grid.addWidget(box, index % 5, index // 5)
+        choices = SchemeChoices(scheme_labels(), _USUAL_SCHEMES)
         draws, figures = (
-            NumberField(_DRAWS),
+            NumberField(DRAWS),
             {name: QPushButton(text) for name, text in FIGURES.items()},
         )
         read = [label(role="muted", wrap=True) for _ in keys]
@@ -77,11 +73,12 @@ class SweepForm(Sidebar):
             label("The paper's figures", "title"), *figures.values(),
             label("Sweep", "title"), keys[0], values[0], read[0],
             label("A curve for each value of", "muted"), keys[1], values[1], read[1], follow,
-            label("Schemes", "title"), grid, draws, None, gap=6,
+            label("Schemes", "title"), choices, draws, None, gap=6,
         )  # fmt: skip
         super().__init__(content, column(problem, message, progress, start, gap=6))
 
-        self.keys, self.values, self.schemes, self.draws = keys, values, schemes, draws
+        self.keys, self.values, self.schemes, self.draws = keys, values, choices.boxes, draws
+        self.choices = choices
         self.figures, self.start, self.progress = figures, start, progress
         self.message, self.problem = message, problem
         self.read, self.follow = read, follow
@@ -100,12 +97,11 @@ class SweepForm(Sidebar):
         follow.toggled.connect(self.sweep_edited)
         self.sweep_edited.connect(self._show_values)
         self._show_values()
-        for name, box in schemes.items():
-            box.setChecked(name in _USUAL_SCHEMES)
-            box.toggled.connect(self.sweep_edited)
+        choices.edited.connect(self.sweep_edited)
 
     def suit(self, request: Request) -> None:
         """Swap the SNR for the power, or back, as physical units come and go."""
+        self.choices.suit(request)
         powers = ("snr_db", "radio.power_dbm")
         if self.keys[0].currentData() in powers:
             self.keys[0].choose(powers[request.scenario.radio is not None])
@@ -113,21 +109,21 @@ class SweepForm(Sidebar):
     def plan(self, request: Request) -> Sweep:
         """The sweep that the form describes; an InputError says what is wrong with it."""
         state = self.state()
-        if not state["schemes"]:
+        if not (schemes := self.choices.chosen(request)):
             raise InputError("Tick at least one scheme")
         over = [(key, values) for key, values in state["over"] if key]
         draws = (
             min(self.draw_count, request.channels.draws) if request.channels else self.draw_count
         )
         follow = self.follow.isChecked() and not self.follow.isHidden()
-        return Sweep(request.scenario, over, state["schemes"], draws, request.channels, follow)
+        return Sweep(request.scenario, over, schemes, draws, request.channels, follow)
 
     def state(self) -> dict[str, Any]:
         """The form as JSON takes it."""
         pairs = zip(self.keys, self.values, strict=True)
         return {
             "over": [[choice.currentData(), text.text()] for choice, text in pairs],
-            "schemes": [name for name, box in self.schemes.items() if box.isChecked()],
+            "schemes": self.choices.ticked(),
             "draws": self.draw_count,
             "follow": self.follow.isChecked(),
         }
@@ -141,7 +137,7 @@ class SweepForm(Sidebar):
         for name, box in self.schemes.items():
             box.setChecked(name in state["schemes"])
         self.follow.setChecked(state.get("follow") is True)
-        self._set_draws(_DRAWS.read("draws", state["draws"]))
+        self._set_draws(DRAWS.read("draws", state["draws"]))
 
     def _show_values(self) -> None:
         """Under each box, the values that its text gives."""

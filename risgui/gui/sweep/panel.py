@@ -13,20 +13,21 @@ _INVITATION = "Choose what to sweep and press Start, or compute one of the paper
 
 
 class SweepPanel(Panel):
-    def __init__(self) -> None:
-        super().__init__("sweep", "Sweep")
+    def __init__(self, name: str = "sweep", title: str = "Sweep", invitation: str = _INVITATION):
+        super().__init__(name, title)
+        self._invitation = invitation
         self.show_report(None)
 
     @property
     def chart(self) -> Chart | None:
-        return self.report.picture if self.report and self.report.picture.curves else None
+        return self.report.picture if self.report and self.report.picture.legend else None
 
     def show_report(self, report: Report | None) -> None:
         self.report = report
         self.refresh()
 
     def charts(self) -> list[Chart]:
-        text = "No draws yet." if self.report else _INVITATION
+        text = "No draws yet." if self.report else self._invitation
         return [self.chart or replace(EMPTY, labels=[Label(0.5, 0.5, text, looks.GREY, (0, 0))])]
 
     def table(self) -> Table:

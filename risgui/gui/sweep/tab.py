@@ -204,13 +204,16 @@ class SweepTab(QWidget):
             return []
         now, then = self._document.request, self._request
         remarks = [*report.findings, *report.notices]
+        if then and self._sweep and self._sweep.study.measure.runs_own_code and then.own != now.own:
+            remarks.insert(0, "Your method has changed since these curves were started.")
         if then and (then.scenario, then.channels) != (now.scenario, now.channels):
             remarks.insert(0, "These curves are for the scenario as it was when the sweep started.")
         if self._sweep and "bound" in self._sweep.schemes and self.metrics.currentData() == "rate":
             remarks.append("The bound is on the slot rate, so it has no end-to-end curve.")
         curves = report.picture.curves
-        if report.picture.title and self.views.currentData() != "distribution":
-            remarks.append(f"{report.picture.title}.")
+        if self.views.currentData() != "distribution":
+            titles = report.picture.title.splitlines()
+            remarks += [f"{line}." for line in titles if not line.startswith("Unfinished")]
         if any(curve.spread is not None for curve in curves):
             remarks.append("Bands are 95% confidence intervals.")
         if report.picture.y.log and any((curve.y == 0).any() for curve in curves):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
+    QInputDialog,
     QMessageBox,
     QTextBrowser,
     QWidget,
@@ -64,6 +65,11 @@ def keep_or_discard(parent: QWidget, question: str, keep: str, neither: str) -> 
     box.setDefaultButton(_Button.Save)
     answers: dict[int, bool] = {_Button.Save: True, _Button.Discard: False}
     return answers.get(_ask(box))
+
+
+def pick(parent: QWidget, question: str, names: Sequence[str]) -> str | None:
+    name, is_chosen = QInputDialog.getItem(parent, "risgui", question, list(names), 0, False)
+    return name if is_chosen else None
 
 
 def file_to_open(parent: QWidget, title: str, start: Path, pattern: str) -> Path | None:

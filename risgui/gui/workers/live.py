@@ -1,20 +1,25 @@
 """Keeping a result up to date with the document."""
 
+import math
 import time
 from collections.abc import Callable, Generator
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from risgui.gui.state.document import Document, Request
+from risgui.gui.workers.trade import TradeFinder
 from risgui.gui.workers.worker import State, Update, Worker
 from risgui.solvers import remote
+from risgui.solvers.jobs import SolveJob, Status
 from risgui.solvers.kernels import cache, compiler
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.registry import METHODS, Method
-from risgui.solvers.remote import Job, SolverProcess, Status
+from risgui.solvers.remote import SolverProcess
 from risgui.solvers.result import Result
 
 _FOLLOWS_A_DRAG_SECONDS = 0.5
+_HUNG_SECONDS = 2
+"""Longer than a new process takes to start."""
 _DIM_AFTER_MS = 100
 """A drag's results trail the mouse by a frame or two; dimming those would only flicker."""
 
@@ -28,21 +33,22 @@ class _Solve:
         self.request, self.stand_in, self._process = request, stand_in, process
         self.status = Status(False, None, 0.0, None)
         self.outdated_at: float | None = None
-        self.was_stopped = False
+        self.was_stopped = self.was_ended = False
         self._working: SolverProcess | None = None
 
     def steps(self) -> Generator[None, None, None]:
-        request, method = self.request, self.stand_in or METHODS[self.request.method]
+        request, method = self.request, self.stand_in or self.request.chosen
         yield from compiler.waiting(method.kernels)
         self._working = process = self._process()
-        process.begin(Job(request.scenario, request.source, request.draw, method.name))
+        process.begin(SolveJob(request.scenario, request.source, request.draw, method.portable))
         while not self._turn(work=True).finished:
             yield
 
     def outcome(self) -> Result | None:
         if self._working and not self.status.finished:
             self._turn(work=False)
-        return self.status.result
+        result: Result | None = self.status.result
+        return result
 
     def _turn(self, work: bool) -> Status:
         assert self._working is not None
@@ -76,8 +82,13 @@ class LiveSolver(QObject):
         self._dimmer.timeout.connect(self._judge)
         self._prover = QTimer(self, singleShot=True, interval=200)
         self._prover.timeout.connect(self._add_bounds)
+        self._own_seconds: tuple[Method | None, float] = None, 0.0
+        self._watchdog = QTimer(self, interval=100)
+        self._watchdog.timeout.connect(self._end_a_hang)
+        self._stop_wanted = False
+        self.trades = TradeFinder(self._worker, self._live_process, self)
         document.changed.connect(self._follow)
-        compiler.start(METHODS[document.request.method].kernels)
+        compiler.start(document.request.chosen.kernels)
         compiler.start(cache.KERNELS, urgent=False)
 
     @property
@@ -92,10 +103,12 @@ class LiveSolver(QObject):
 
     @property
     def result_state(self) -> str:
-        """Why the result is not the chosen method's final answer; "" if it is, or soon will be."""
+        """Why the result is not the chosen method's final answer; "" if it is."""
         if self.is_preview:
             return "low-rank preview"
-        return "stopped" if self._shown and self._shown.was_stopped else ""
+        if self._shown and self._shown.was_stopped:
+            return "stopped"
+        return "" if self.result is None or self.result.finished else "so far"
 
     def run(self) -> None:
         """Solve the document's request from the start."""
@@ -104,12 +117,17 @@ class LiveSolver(QObject):
 
     def stop(self) -> None:
         """End the run and keep its best so far."""
+        self._stop_wanted = True
         self._worker.stop()
 
     def close(self) -> None:
         self._dimmer.stop()
         self._prover.stop()
-        if self.running:  # a turn that hangs must not keep the window from closing
+        self._watchdog.stop()
+        self.trades.forget()
+        if (
+            self.running or self._watchdog.isActive()
+        ):  # a turn that hangs must not keep the window from closing
             self.process.kill()
         self._worker.close()
         remote.give_back(self.process)
@@ -121,10 +139,13 @@ class LiveSolver(QObject):
         return self.process
 
     def _stand_in(self) -> Method | None:
-        return METHODS.get(METHODS[self._document.request.method].preview or "")
+        return METHODS.get(self._document.request.chosen.preview or "")
 
     def _submit(self, task: _Solve) -> None:
-        self._newest = task
+        self._newest, self._stop_wanted = task, False
+        self.trades.forget()
+        if task.request.chosen.is_own:
+            self._watchdog.start()
         self._worker.submit(task)
         self.running, self.error = True, ""
         if self._shown is None or compiler.busy():
@@ -140,7 +161,7 @@ class LiveSolver(QObject):
             for task in (self._shown, self._newest):
                 if task and task.outdated_at is None:
                     task.outdated_at = time.monotonic()
-        self._seen, method, stand_in = request, METHODS[request.method], self._stand_in()
+        self._seen, method, stand_in = request, request.chosen, self._stand_in()
         if not in_gesture or self._follows_a_drag(method):
             self.run()
         elif stand_in and self._follows_a_drag(stand_in):
@@ -154,10 +175,16 @@ class LiveSolver(QObject):
 
     def _follows_a_drag(self, method: Method) -> bool:
         seconds = method.seconds(self._document.request.effective)
+        seconds = self._own_seconds[1] if method == self._own_seconds[0] else seconds
         return not method.slow and seconds <= _FOLLOWS_A_DRAG_SECONDS
 
     def _take(self, update: Update) -> None:
-        task: _Solve = update.task
+        if not isinstance(task := update.task, _Solve):
+            return
+        if task.was_ended:  # by us, which is no failure
+            update = Update(task, State.STOPPED)
+        if task.request.chosen.is_own and task.status.finished:
+            self._own_seconds = task.request.chosen, task.status.seconds
         if update.outcome is not None:
             task.was_stopped = update.state is State.STOPPED and task is self._newest
             self._shown, self.result = task, update.outcome
@@ -168,7 +195,20 @@ class LiveSolver(QObject):
             self._last = update
             self.running, self.error = update.state is State.RUNNING, update.error
             self._say(self._describe(update), task.status.progress if self.running else None)
+            if not self.running:
+                self._watchdog.stop()
+                if self.current and self.result and self.result.proved:
+                    self.trades.find(self.result)
         self._judge()
+
+    def _end_a_hang(self) -> None:
+        """A user's method that does not yield can be stopped only by ending its process."""
+        task, since = self._worker.task, self.process.asked_at
+        if isinstance(task, _Solve) and task.request.chosen.is_own and since is not None:
+            is_unwanted = self._stop_wanted or task is not self._newest
+            if is_unwanted and time.monotonic() > since + _HUNG_SECONDS:
+                self._own_seconds, task.was_ended = (task.request.chosen, math.inf), True
+                self.process.interrupt()
 
     def _add_bounds(self) -> None:
         """Solve once more when the bound's kernel is there. A stopped run stays as it is."""
@@ -179,11 +219,11 @@ class LiveSolver(QObject):
                 self.run()
 
     def _describe(self, update: Update) -> str:
-        label = METHODS[update.task.request.method].label
+        label = update.task.request.chosen.label
         if update.state is State.RUNNING or (self._document.in_gesture and not update.error):
             return self._working()
         if update.state is State.FAILED:
-            return f"{label} could not run: {update.error}."
+            return f"{label} could not run: {update.error.removeprefix(f'{label}: ')}"
         if update.state is State.STOPPED:
             has_own = self.current and not self.is_preview
             kept = "showing its best so far" if has_own else "it had no result yet"
@@ -194,7 +234,7 @@ class LiveSolver(QObject):
         return f"{label} solved in {took}.{later}"
 
     def _working(self) -> str:
-        method, stand_in = METHODS[self._document.request.method], self._stand_in()
+        method, stand_in = self._document.request.chosen, self._stand_in()
         if compiler.busy(method.kernels):
             return f"Compiling {method.label}. This happens once and takes up to half a minute."
         if self._waiting and stand_in:

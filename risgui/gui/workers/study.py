@@ -40,7 +40,9 @@ class _Task:
         report = self.reported_with(run)
         if not run.finished:
             remark = f"Unfinished: {run.cells_done} of {run.study.cells} networks were solved."
-            report = replace(report, remarks=[*report.remarks, remark])
+            title = "\n".join(filter(None, (report.picture.title, f"Unfinished: {done:.0%} done")))
+            picture = replace(report.picture, title=title)
+            report = replace(report, picture=picture, remarks=[*report.remarks, remark])
         return report, done, run.seconds_left(), max(run.resumed, run.carried) / run.study.cells
 
 

@@ -64,6 +64,8 @@ class Worker(QObject):
         self._interval = interval
         self._wake = threading.Condition()
         self._next: Task | None = None
+        self.task: Task | None = None
+        """The one that it works on, or last did."""
         self._mail: Update | None = None
         self._stopping = self._closing = False
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -94,6 +96,7 @@ class Worker(QObject):
             with self._wake:
                 self._wake.wait_for(lambda: self._next is not None or self._closing)
                 task, self._next, self._stopping = self._next, None, False
+            self.task = task
             if task is None:
                 return
             try:

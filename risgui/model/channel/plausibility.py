@@ -18,6 +18,8 @@ _LOOKS = {
     "save 10^(dB/20) e^(j phase)",
     "loss": "look like path losses in dB, distances or degrees. They were read as amplitudes, so "
     "the rates are wrong if they are",
+    "large": "are far above 1: they look like dB, or like gains over the noise, which need "
+    "snr_db = 0. They were read as amplitudes",
     "phases": "look like phases in radians. They were read as amplitudes; save |h| e^(j phase)",
     "sizes": "look like magnitudes or powers, since none has a phase. They were read as amplitudes",
     "real": "are real, as if their imaginary parts had been dropped",
@@ -45,11 +47,15 @@ def _look(values: ComplexArray, is_surface: bool) -> str | None:
         return None
     many = is_surface and values.size >= _FEWEST
     if values.imag.any():
+        if values.real.max() < -_LEAST_DB and many:  # the logarithm of a complex number
+            return "dB"
+        if np.median(np.abs(values)) > _LEAST_DB:
+            return "large"
         return "unit" if many and 0.5 < power(values).mean() < 2 else None
     real = values.real
     if abs(typical := float(np.median(real))) > _LEAST_DB:
         return "dB" if typical < 0 else "loss"
-    if not many:  # a direct link's phase is often taken for the reference
+    if values.size < _FEWEST or not (is_surface or np.ptp(real)):  # a fixed link may be real
         return None
     if real.min() >= -math.pi and real.max() <= 2 * math.pi and np.ptp(real) > math.pi:
         return "phases"

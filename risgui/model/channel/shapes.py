@@ -33,6 +33,10 @@ def arrange(
     counter, draws = next(((k, a.size) for k, a in directs.items() if a.size > 1), ("h_sr1", 1))
     has_pages = has_pages or any(a.ndim == 3 and a.shape[2] > 1 for a in directs.values())
     guesses: dict[str, list[str]] = {}
+    if draws == 1 and (diagonal := [k for k, array in surfaces.items() if _is_diagonal(array)]):
+        changed = {link: given[link].squeeze().diagonal() for link in diagonal}
+        gains, notices = arrange({**given, **changed}, draws_axis, has_pages)
+        return gains, [f"Read as diagonal matrices: {', '.join(diagonal)}.", *notices]
 
     def takes_first(link: str) -> bool:
         is_paged = has_pages and given[link].ndim > 2 and given[link].shape[-1] > 1
@@ -47,6 +51,8 @@ def arrange(
     if draws == 1 and tables:  # the direct links are fixed, so they do not tell
         counter, table = next(iter(tables.items()))
         known = [axis for axis in (0, 1) if table.shape[1 - axis] in rows]
+        if not known and draws_axis is None:
+            guesses["planar"] = []
         draws = table.shape[known[0] if len(known) == 1 else 0 if takes_first(counter) else 1]
     gains = {}
     for link, table in tables.items():
@@ -72,6 +78,12 @@ def arrange(
     return {link: gains[link] for link in given}, _notices(guesses, fixed, draws)
 
 
+def _is_diagonal(array: ComplexArray) -> bool:
+    table = array.squeeze()
+    is_square = table.ndim == 2 and table.shape[0] == table.shape[1]
+    return is_square and bool(0 < np.count_nonzero(table) == np.count_nonzero(table.diagonal()))
+
+
 def _lengths(array: np.ndarray) -> list[int]:
     return [length for length in array.shape if length != 1]
 
@@ -84,6 +96,8 @@ def _notices(guesses: Mapping[str, list[str]], fixed: list[str], draws: int) -> 
     texts = {
         "first": f"The surface links were read as draws x M; {_OTHER_WAY.format('last')}.",
         "last": f"The surface links were read as M x 1 x draws; {_OTHER_WAY.format('first')}.",
+        "planar": "The direct links have one draw: if the surface links are the rows and columns "
+        "of one surface, save them as vectors.",
         "one": f"The surface links were read as {draws} draws of one element; for {draws} elements "
         "that are the same in every draw, use --draws-axis last.",
     }

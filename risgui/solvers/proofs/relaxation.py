@@ -36,7 +36,12 @@ class Relaxation:
 
 @lru_cache(maxsize=8)
 def relax(paths: Paths) -> Relaxation:
-    """Solve the relaxation of a slot. The answer depends on the paths alone.
+    """Solve the relaxation of a slot. The answer depends on the paths alone."""
+    return solve_relaxation(paths)
+
+
+def solve_relaxation(paths: Paths, near: Relaxation | None = None) -> Relaxation:
+    """As `relax`, perhaps starting from the solution of a like problem.
 
     Rank 2 nearly always reaches the optimum; the rank is raised while the proof stays loose.
     """
@@ -44,6 +49,8 @@ def relax(paths: Paths) -> Relaxation:
     signals = paths.scaled[0][0::2].conj()
     noise = _fixed_noise(paths.size + 1)
     factor, odds = signals + _START_NOISE / (paths.size + 1) * noise[:2], 0.0
+    if near is not None:
+        factor, odds = near.factor[:2] + _START_NOISE * noise[:2], near.odds
     best, steps = None, 0
     for rank in _RANKS:
         factor = np.concatenate([factor, _NEW_ROW * noise[len(factor) : rank]])

@@ -2,16 +2,16 @@
 
 import os
 import signal
-import threading
+import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from numbers import Integral
 from typing import Any
 
 from risgui.model.errors import InputError
-from risgui.subprocesses import lower_priority
+from risgui.subprocesses import end_with, lower_priority
 
 MAX_JOBS = 512
 BATCHES_PER_WORKER = 2
@@ -57,17 +57,9 @@ def local_pool(workers: int, polite: bool) -> Iterator[Executor]:
 
 
 def _start_worker(parent_id: int, polite: bool) -> None:
-    import psutil
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     if polite:
         lower_priority(os.getpid())
 
-    def follow_parent() -> None:
-        with suppress(psutil.Error):
-            parent = psutil.Process(parent_id)
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.25)
-        os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
+    sys.stdout = sys.stderr  # what a user's method prints is no result
+    end_with(parent_id)

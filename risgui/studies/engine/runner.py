@@ -172,17 +172,20 @@ class StudyRun:
         yield from ([] for _ in compiler.waiting(self.study.measure.kernels))
         self._started = time.monotonic()
         alone = self.workers == 1 and not self._polite
-        if alone or self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1):
+        is_brief = self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1)
+        is_ours = not self.study.measure.runs_own_code  # the cost of any other is not known
+        if alone or (is_brief and is_ours):
             yield from ([batch.solve()] for batch in self.study.batches(self._done, self.numbers))
             return
         for _ in range(_POOL_RESTARTS):
             try:
                 with local_pool(min(self.workers, self.study.cells), self._polite) as pool:
-                    yield from self._feed(pool, help_out=True)
+                    yield from self._feed(pool, help_out=is_ours)
                 return
             except BrokenExecutor:
                 continue  # a worker was killed; its batch is still to do
-        raise InputError("the worker processes keep dying; free some memory, or use fewer jobs")
+        cure = "free some memory, or use fewer jobs" if is_ours else "does your method crash?"
+        raise InputError(f"the worker processes keep dying; {cure}")
 
     def _feed(self, pool: Executor | Cluster, help_out: bool) -> Iterator[list[Part]]:
         """Keep the pool busy. With `help_out`, solve quick batches here until it has started."""
@@ -218,7 +221,7 @@ def _raise_lost(future: Future[Part]) -> None:
     """A batch catches its own failures, so what arrives here is the pool's."""
     try:
         future.result()
-    except BrokenExecutor:
+    except (BrokenExecutor, InputError):
         raise
     except ImportError as error:
         raise InputError(f"{error}; install this risgui there, then resume") from None

@@ -33,6 +33,10 @@ class Measure(Protocol):
         """What is measured, as stored checkpoints know it."""
 
     @property
+    def runs_own_code(self) -> bool:
+        """Whether it calls a user's method, which may hang or crash."""
+
+    @property
     def kernels(self) -> list[str]:
         """The compiled kernels that it may call."""
 

@@ -1,0 +1,71 @@
+"""Running a study for a command: with a progress bar, notices as they come, and a checkpoint."""
+
+import sys
+from argparse import Namespace
+from contextlib import closing, redirect_stdout
+from pathlib import Path
+
+import numpy as np
+
+from risgui.charts.printing import SUFFIXES
+from risgui.cli.console import ensure_compiled, notify, say
+from risgui.files.checkpoint import check_is_checkpoint
+from risgui.files.disk import check_suffix, check_writable
+from risgui.model.errors import InputError
+from risgui.studies.engine.runner import StudyRun, duration
+from risgui.studies.engine.study import Study
+from risgui.studies.report import TABLE_SUFFIXES
+
+_WORTH_A_WARNING_SECONDS = 60
+
+
+def run_study(
+    study: Study,
+    arguments: Namespace,
+    table: Path | None,
+    plots: list[Path],
+    suffixes: tuple[str, ...] = TABLE_SUFFIXES,
+) -> StudyRun:
+    """Run a study to its end, once it is clear that its files can be written."""
+    from tqdm import tqdm
+
+    if table:
+        check_suffix(table, suffixes)
+    for plot in plots:
+        check_suffix(plot, SUFFIXES)
+    for path in filter(None, (table, *plots)):
+        check_writable(path)
+    checkpoint = arguments.checkpoint or (table and table.with_name(table.name + ".checkpoint"))
+    if arguments.checkpoint:
+        check_is_checkpoint(arguments.checkpoint)
+    run = StudyRun(study, arguments.jobs, arguments.scheduler, checkpoint)
+    if run.resumed:
+        say(f"Resuming from {checkpoint}: {run.resumed} of {study.cells} networks are done.")
+    elif run.carried:
+        say(f"Resuming from {checkpoint}: {run.carried} networks have schemes that are done.")
+    run.connect()
+    if run.workers and (seconds := run.seconds_left()) > _WORTH_A_WARNING_SECONDS:
+        say(
+            f"This will take roughly {duration(seconds)} on {run.workers} worker(s). "
+            f"Ctrl-C stops it{', and the same command resumes' if checkpoint else ''}."
+        )
+    if not (run.finished or arguments.scheduler):
+        ensure_compiled(study.measure.kernels)
+    bar = tqdm(total=study.cells, initial=run.resumed, unit=" networks", disable=None, leave=False)
+    said: list[str] = []
+    with bar, redirect_stdout(sys.stderr), closing(run.steps()) as steps:
+        for _ in steps:
+            bar.update(run.cells_done - bar.n)
+            if (news := run.news()) != said:
+                bar.clear()
+                notify(text for text in news if text not in said)
+                said = news
+    if not np.isfinite(run.numbers).any():
+        run.discard_checkpoint()
+        raise InputError(f"every draw failed, so nothing was written. {run.notices()[-1]}")
+    return run
+
+
+def exit_status(run: StudyRun) -> int:
+    """1 where some scheme has rates, but another failed at every draw."""
+    return int(run.all_failed)

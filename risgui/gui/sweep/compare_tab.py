@@ -1,0 +1,125 @@
+"""The Compare tab: methods, baselines and the bound on the same draws."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
+
+from risgui.files.table import Table
+from risgui.gui.state.document import Document, Request
+from risgui.gui.sweep.choices import SchemeChoices
+from risgui.gui.sweep.form import DRAWS
+from risgui.gui.sweep.panel import SweepPanel
+from risgui.gui.widgets import dialogs
+from risgui.gui.widgets.basic import ProgressBar, Sidebar, column, label, row, tool
+from risgui.gui.widgets.fields import NumberField
+from risgui.gui.widgets.wording import in_words
+from risgui.gui.workers.study import StudyController
+from risgui.model.errors import InputError
+from risgui.solvers.registry import METHODS
+from risgui.studies.comparison import DEFAULT_DRAWS, DEFAULT_METHODS, Comparison
+
+_INVITATION = "Tick some methods and press Start. The baselines and the bound come with them."
+_ABOUT = "It uses the Explore tab's scenario. To add a method of your own, see the File menu."
+
+
+class CompareTab(QWidget):
+    export_wanted = Signal()
+
+    def __init__(self, document: Document, controller: StudyController) -> None:
+        super().__init__()
+        self._document, self.controller, self._draws = document, controller, DEFAULT_DRAWS
+        self._request: Request | None = None
+        labels = {name: method.label for name, method in METHODS.items() if name != "random"}
+        self.choices, self.draws = SchemeChoices(labels, DEFAULT_METHODS), NumberField(DRAWS)
+        self.start, self._progress = QPushButton("Start"), ProgressBar()
+        self.start.setObjectName("primary")
+        about = label(_ABOUT, "muted", wrap=True)
+        form = Sidebar(
+            column(label("Methods", "title"), self.choices, self.draws, about, None, gap=6),
+            column(self._progress, self.start, gap=6),
+        )
+        self.panel, self.table = SweepPanel("compare", "Compare", _INVITATION), QTableWidget()
+        self.table.setAccessibleName("The comparison")
+        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
+        self.table.setShowGrid(False)
+        self.table.verticalHeader().hide()
+        self.table.verticalHeader().setMinimumSectionSize(1)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self._export = tool(
+            "Export…", "Save the table as CSV or LaTeX, or the figure", self.export_wanted.emit
+        )
+        self.remarks = label(wrap=True)
+        self.panel.tools.addWidget(self._export)
+        self.panel.box.insertWidget(1, self.table)
+        self.panel.box.addWidget(self.remarks)
+        self.panel.fill_toggled.connect(form.setHidden)
+        self.setLayout(layout := row(form, self.panel))
+        layout.setContentsMargins(6, 4, 6, 0)
+        self.draws.display(self._draws)
+        self.draws.edited.connect(self._set_draws)
+        self.start.clicked.connect(self.toggle)
+        controller.changed.connect(self._refresh)
+        document.changed.connect(lambda: self._refresh() if self.isVisible() else None)
+
+    def toggle(self) -> None:
+        """Start the comparison, or stop the one that runs."""
+        if self.controller.running:
+            self.controller.stop()
+            return
+        request = self._document.request
+        draws = min(self._draws, request.channels.draws) if request.channels else self._draws
+        try:
+            plan = Comparison(
+                request.scenario,
+                self.choices.chosen(request) or ["random"],
+                draws,
+                request.channels,
+            )
+        except InputError as error:
+            dialogs.show_error(self, in_words(str(error)))
+            return
+        self._request = request
+        self.controller.start(plan.study, plan.report)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _set_draws(self, draws: int) -> None:
+        self._draws = int(draws)
+        self.draws.display(self._draws)
+
+    def _refresh(self) -> None:
+        controller, report, now = self.controller, self.controller.report, self._document.request
+        self.choices.suit(now)
+        self.start.setText("Stop" if controller.running else "Start")
+        self._progress.report(controller.running, controller.fraction)
+        self.panel.subtitle.say(f"{controller.status} {controller.resumed}".strip())
+        for widget in (self.table, self._export, self.remarks):
+            widget.setVisible(report is not None)
+        if report is not self.panel.report:
+            self.panel.show_report(report)
+        if report is None or (then := self._request) is None:
+            return
+        self._fill_table(report.typeset or report.table)
+        remarks = ["± is the 95% confidence interval of the mean.", *report.notices]
+        if (then.scenario, then.channels, then.own) != (now.scenario, now.channels, now.own):
+            remarks.insert(0, "The scenario or your method has changed since this was started.")
+        self.remarks.setText(in_words(" ".join(remarks)))
+
+    def _fill_table(self, shown: Table) -> None:
+        rows, table = list(shown.rows), self.table
+        table.setColumnCount(len(shown.columns))
+        table.setRowCount(len(rows))
+        height = table.fontMetrics().height() + 5
+        table.verticalHeader().setDefaultSectionSize(height)
+        for at, cells in enumerate([shown.columns, *rows], -1):
+            for place, text in enumerate(cells):
+                item = QTableWidgetItem(str(text))
+                side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
+                item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+                table.setItem(at, place, item) if at >= 0 else table.setHorizontalHeaderItem(
+                    place, item
+                )
+        table.setFixedHeight(table.horizontalHeader().sizeHint().height() + height * len(rows) + 8)
