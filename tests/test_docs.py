@@ -3,6 +3,8 @@
 import inspect
 import re
 import shlex
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -29,6 +31,15 @@ def test_the_example_commands_run(cli):
     assert len(lines) >= 8
     for line in lines:
         assert cli(*shlex.split(line)[1:])[0] == 0, line
+
+
+def test_the_way_from_an_empty_file_to_a_figure_works(cli):
+    text = page("own-method.md")
+    Path("mine.py").write_text(blocks(text, "python")[0], encoding="utf-8")
+    shutil.copy(ROOT / "resources" / "coordinate_ascent.py", ".")
+    for line in "".join(blocks(text, "sh")).splitlines():
+        assert cli(*shlex.split(line)[1:])[0] == 0, line
+    assert all(Path(name).stat().st_size for name in ("table.tex", "time.pdf", "rates.pdf"))
 
 
 def test_the_listed_settings_are_all_of_them_at_their_defaults():

@@ -43,6 +43,7 @@ def run_study(
         say(f"Resuming from {checkpoint}: {run.resumed} of {study.cells} networks are done.")
     elif run.carried:
         say(f"Resuming from {checkpoint}: {run.carried} networks have schemes that are done.")
+    notify(said := run.news())
     run.connect()
     if run.workers and (seconds := run.seconds_left()) > _WORTH_A_WARNING_SECONDS:
         say(
@@ -52,7 +53,6 @@ def run_study(
     if not (run.finished or arguments.scheduler):
         ensure_compiled(study.measure.kernels)
     bar = tqdm(total=study.cells, initial=run.resumed, unit=" networks", disable=None, leave=False)
-    said: list[str] = []
     with bar, redirect_stdout(sys.stderr), closing(run.steps()) as steps:
         for _ in steps:
             bar.update(run.cells_done - bar.n)

@@ -28,7 +28,7 @@ class Method:
     solver: Solver
     cost: Callable[[Scenario], float]
     """Rough seconds for both slots on one core of a desktop, at one power split."""
-    kernels: tuple[str, ...] = ("newton", "grid")
+    kernels: tuple[str, ...] = ("newton", "proof", "grid")
     """The compiled kernels that it may call."""
     iteration: str = "Iteration"
     """What one iteration is, for the convergence plot's axis."""
@@ -101,7 +101,7 @@ METHODS = {
             "The paper's Algorithm 1: semidefinite relaxation on SCS. Takes seconds to minutes.",
             sdp.solve,
             lambda s: 1 + 10 * (s.elements / 32) ** 2.4,
-            kernels=("newton", "grid", "rounding"),
+            kernels=("newton", "proof", "grid", "rounding"),
             iteration="Slice of SCS steps",
             max_elements=sdp.MAX_ELEMENTS,
             settings="sdp",
@@ -114,7 +114,7 @@ METHODS = {
             "The paper's Algorithm 1, round for round, each solved in low rank. Follows a drag.",
             sdp_lowrank.solve,
             _low_rank_cost,
-            kernels=("newton", "rounding"),
+            kernels=("newton", "proof", "rounding"),
             iteration="Round",
             settings="sdp",
         ),

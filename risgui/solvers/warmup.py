@@ -7,11 +7,12 @@ from functools import cache
 import numpy as np
 
 from risgui.model.network import EQUAL_SHARE, Network
+from risgui.model.paths import Paths
 from risgui.model.settings.groups import Pso, Surface
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.kernels import compiler
-from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.run import MethodRun
+from risgui.solvers.search.ascent import Ascent
 from risgui.solvers.search.grid import search_grid
 from risgui.solvers.search.randomisation import Randomiser
 
@@ -36,8 +37,16 @@ def _use(kernel: str) -> None:
     paths = network.true_slots(EQUAL_SHARE)[0]
     calls: dict[str, Callable[[], object]] = {
         "swarm": lambda: MethodRun(network, "pso").complete(),
-        "newton": lambda: relax(paths),
+        "newton": lambda: Ascent([paths]).climb(paths.q[None, :1], [0.0]),
+        "proof": lambda: _use_proof(paths),
         "rounding": lambda: Randomiser(paths).principal(paths.q),
         "grid": lambda: search_grid(paths, np.zeros(paths.size), np.random.default_rng(0)),
     }
     calls[kernel]()
+
+
+def _use_proof(paths: Paths) -> None:
+    from risgui.solvers.kernels import proof
+
+    proof.dual_point(paths.q, paths.q, paths.q[:1], np.ones((4, 1), np.complex128), np.ones(2))
+    proof.eliminate(paths.q, np.ones(4), np.ones(paths.size + 1))

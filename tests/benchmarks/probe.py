@@ -34,6 +34,33 @@ def sdp(method, draw):
     return {"near": near, "end": time.perf_counter() - started, "rate": sum(rates) / 2}
 
 
+def slot_seconds(what, elements, first_draw):
+    """Mean seconds of `certified` for one slot, or of the end-to-end bound, and the mean rate."""
+    from risgui import Scenario
+    from risgui.model.network import Network
+
+    if IS_RELEASE:
+        from risgui.solvers.base import Problem
+
+        from risgui.solvers import certified
+    else:
+        from risgui.solvers.interface import Problem
+        from risgui.solvers.methods import certified
+        from risgui.solvers.proofs.end_to_end import staircase
+
+    scenario, found = Scenario(elements=elements), []
+    for draw in range(first_draw, first_draw + 11):
+        slots = Network(scenario, draw=draw).true_slots(0.5)
+        started = time.perf_counter()
+        if what == "bound":
+            rate = staircase(slots).bound
+            found.append((time.perf_counter() - started, rate))
+        else:
+            (snapshot,) = certified.solve(Problem(slots[:1], scenario, 0))
+            found.append((time.perf_counter() - started, slots[0].rate(snapshot.phases[-1])))
+    return [sum(column) / 10 for column in zip(*found[1:], strict=True)]  # the first warms up
+
+
 def _watch(panel, on_drawn):
     """Calls on_drawn(result) whenever the panel is painted."""
     from PySide6.QtCore import QEvent, QObject

@@ -13,6 +13,7 @@ from risgui.solvers.registry import METHODS
 from tests import oracles
 from tests.benchmarks import rivals
 from tests.benchmarks.report import alternate, line, peak_megabytes, ratio_line, timed
+from tests.benchmarks.versions import probe, roots
 
 SETTINGS = Scenario()
 
@@ -46,17 +47,34 @@ def race(what, slow, quick, draws=20, **target):
     ratio_line(what, theirs, mine, "ms", rates, **target)
 
 
+def against_the_release():
+    with probe(roots()[0]) as now, probe(roots()[1]) as release:
+        for elements in (32, 256):
+            sides = [
+                lambda turn, ask=ask, what=what, m=elements: ask("slot_seconds", what, m, 11 * turn)
+                for ask, what in ((release, "slot"), (now, "slot"), (now, "bound"))
+            ]
+            old, new, bound = (np.transpose(side) * [[1e3], [1]] for side in alternate(sides, 30))
+            rates = f"at {old[1].mean():.3f} and {new[1].mean():.3f} bit"
+            what = f"certified over the release's, M = {elements}"
+            ratio_line(what, old[0], new[0], "ms", rates, least=2)
+            what = f"the end-to-end bound in released certified slots, M = {elements}"
+            ratio_line(what, bound[0], old[0], "ms", most=15)
+
+
 def run():
+    if roots():
+        against_the_release()
     for elements in (32, 256):
         for method, name, rival, least in (
-            ("certified", "pymanopt", rivals.conjugate_gradient, 10),
+            ("certified", "pymanopt", rivals.conjugate_gradient, 25),
             (
                 "certified",
                 "pymanopt stopped early",
                 partial(rivals.conjugate_gradient, stall=1e-2),
                 None,
             ),
-            ("pso", "NumPy", lambda paths, rng: oracles.numpy_pso(paths.q, rng), 20),
+            ("pso", "NumPy", lambda paths, rng: oracles.numpy_pso(paths.q, rng), 30),
             ("pso", "pyswarms", rivals.swarms, 20),
         ):
             sides = side(rival, elements), side(ours(method), elements)

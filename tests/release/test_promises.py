@@ -37,11 +37,14 @@ def differences(then, now, tolerance, loose=frozenset(), where=""):
 
 
 def leeway(name):
-    """Exact where the arithmetic is the record's; elsewhere, what another processor may change."""
+    """What revision 3 moved where the arithmetic is the record's, or another processor may."""
     if name.startswith("sdp"):  # SCS stops within its own tolerance, along no fixed path
         return {"abs": 0.03}, ROUTE
+    if SAME_ARITHMETIC and (" on " in name or name == "api sweep"):
+        # At 110 dB the joint ascent ends in rounding errors.
+        return {"abs": 0.01 if name == "joint on loud" else 1e-4}, ROUTE
     if SAME_ARITHMETIC:
-        return {"rel": 1e-12, "abs": 1e-300}, ()
+        return {"rel": 1e-7, "abs": 1e-7}, ()
     if name.startswith("whole swarm"):
         return {"rel": 1e-3}, {"rate", "gap", *ROUTE}
     searched = any(word in name for word in ("two-bit", "impairments", "phase_bits", "lossy"))
@@ -54,7 +57,11 @@ RECORD["signatures"]["solve"]["method"]["default"] = "None"
 
 @pytest.mark.parametrize("name", RECORD)
 def test_the_answer_is_the_releases(name):
-    assert list(differences(RECORD[name], questions.QUESTIONS[name](), *leeway(name))) == []
+    then, now = RECORD[name], questions.QUESTIONS[name]()
+    assert list(differences(then, now, *leeway(name))) == []
+    if SAME_ARITHMETIC and name.startswith(("pso on", "random on", "whole swarm")):
+        proofs = {"bound", "gap", "certificate"}
+        assert list(differences(then, now, {"rel": 1e-12, "abs": 1e-300}, proofs)) == []
 
 
 def test_new_arguments_are_optional():
@@ -70,6 +77,7 @@ def test_a_stored_checkpoint_resumes_without_solving(name, cli, monkeypatch):
     monkeypatch.delattr(Batch, "solve")
     status, _, said = cli(*questions.words(questions.STUDIES[name]), "--out", "out.csv")
     assert (status, "Resuming" in said) == (0, True)
+    assert "checkpoint of an earlier risgui" in said
     then, now = RECORD[f"study {name}"]["files"]["out.csv"], questions.content(Path("out.csv"))
     assert list(differences(then, now, {"rel": 1e-12})) == []
 

@@ -25,8 +25,8 @@ def copied(tmp_path):
 def test_each_kernel_is_cached_on_its_own_outside_the_install():
     for kernel in cache.KERNELS:
         assert cache.is_warm(kernel)
-        (index,) = (cache.folder() / kernel).rglob("*.nbi")
-        assert index.name.startswith(f"{kernel}.")
+        indices = (cache.folder() / kernel).rglob("*.nbi")
+        assert {index.name.partition(".")[0] for index in indices} == {kernel}
 
 
 def test_another_processor_gets_another_folder(folder, monkeypatch, tmp_path):

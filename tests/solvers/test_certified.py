@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 
 from risgui import Channels, Scenario, load_scenario, read_channels, solve
+from risgui.model.channel.fading import gaussian
 from risgui.model.channel.links import LINKS, SURFACE_LINKS
 from risgui.model.settings.nodes import NODES
+from risgui.solvers.kernels.tuning import LOCAL
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.proofs.certificate import Certificate
+from risgui.solvers.search.ascent import Ascent
 from tests import oracles
 
 
@@ -141,3 +144,21 @@ def test_joint_lifts_the_lopsided_layout_above_the_slot_bounds():
     assert joint.rate == pytest.approx(5.5, abs=0.2)
     assert joint.rate > max(slot.bound for slot in joint.slots)
     assert (joint.convergence[0], joint.convergence[-1]) == (apart.rate, joint.rate)
+
+
+@pytest.mark.parametrize("seed", [5040, 5234, 5288, 5303, 5448])
+def test_a_large_gap_is_searched_on(seed):
+    """Needles that the relaxed solution misses by up to 30 bits, against 300 plain starts."""
+    scenario, channels = random_problem(seed, sizes=(2, 3, 3, 4, 6))
+    apart, joint = (solve(scenario, name, channels=channels) for name in ("certified", "joint"))
+    slots, rng = [slot.paths for slot in apart.slots], np.random.default_rng(seed)
+
+    def best_of_many(slots):
+        ascent = Ascent(slots)
+        for _ in range(300):
+            ascent.climb(gaussian(rng, len(slots), 1, slots[0].size + 1), [0] * len(slots), LOCAL)
+        return ascent.record / math.log(2)
+
+    for slot in apart.slots:
+        assert slot.rate > best_of_many([slot.paths]) - 0.1
+    assert joint.rate > best_of_many(slots) / 2 - 0.1

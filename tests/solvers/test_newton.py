@@ -98,9 +98,10 @@ class TestDerivatives:
     def test_hessian_on_the_spheres_at_a_maximum(self, shape):
         """It is diagonal plus J^T H J. The model's diagonal, 1, is true or on the stiff side."""
         place = Place(*shape, snr_db=40)
-        trail = newton.Trail(np.empty((0, *place.point.u.shape)), np.empty(0, np.int64))
+        trail = newton.Trail(np.empty((0, 0, 2, 0)), np.empty(0, np.int64))
         stop, _ = newton._stage(
-            place.objective, place.smoothing, 1e-13, place.point, np.empty(place.point.z.size),
+            place.objective, place.smoothing, 1e-13, place.point, place.model,
+            step.point_at(place.point.u.copy()), *np.empty((2, place.point.z.size)),
             trail, newton.Progress(0, 0, -np.inf, 0.1),
         )  # fmt: skip
         assert stop == Stop.CONVERGED
@@ -150,5 +151,6 @@ def test_it_says_why_it_stopped():
 @pytest.mark.usefixtures("uncompiled")
 def test_it_says_when_it_ran_out_of_stages(monkeypatch):
     monkeypatch.setattr(tuning, "MAX_STAGES", 1)
+    monkeypatch.setattr("risgui.solvers.search.ascent._kernel", lambda: newton.ascend)
     place = Place(1, 1, 1.0)
     assert place.ascent.climb(place.start, [0]).stop is Stop.STAGE_LIMIT

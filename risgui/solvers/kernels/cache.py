@@ -10,7 +10,7 @@ from pathlib import Path
 
 import platformdirs
 
-KERNELS = ("swarm", "newton", "rounding", "grid")
+KERNELS = ("swarm", "newton", "proof", "rounding", "grid")
 """The modules that hold an entry point. Each is compiled and kept on its own."""
 _HERE = Path(__file__).resolve().parent
 _SEAL = "sha256"

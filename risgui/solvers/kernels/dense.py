@@ -2,25 +2,31 @@
 
 import math
 
+import numpy as np
+
 from risgui.model.arrays import FloatArray
-from risgui.solvers.kernels.jit import inner
+from risgui.solvers.kernels.jit import inline, inner
 
 
 @inner
 def cholesky(matrix: FloatArray, shift: float, lower: FloatArray) -> bool:
     """Factor matrix + shift I into `lower`; False if it is not positive definite."""
-    for i in range(matrix.shape[0]):
-        for j in range(i + 1):
-            rest = matrix[i, j]
-            for k in range(j):
-                rest -= lower[i, k] * lower[j, k]
-            if j < i:
-                lower[i, j] = rest / lower[j, j]
-            elif rest + shift > 0:
-                lower[i, i] = math.sqrt(rest + shift)
-            else:
-                return False
+    for j in range(matrix.shape[0]):  # by columns, whose entries do not wait for each other
+        pivot = _remainder(matrix, lower, j, j) + shift
+        if not pivot > 0:
+            return False
+        lower[j, j] = root = math.sqrt(pivot)
+        for i in range(j + 1, matrix.shape[0]):
+            lower[i, j] = _remainder(matrix, lower, i, j) / root
     return True
+
+
+@inline
+def _remainder(matrix: FloatArray, lower: FloatArray, i: int, j: int) -> float:
+    rest = matrix[i, j]
+    for k in range(j):
+        rest -= lower[i, k] * lower[j, k]
+    return float(rest)
 
 
 @inner
@@ -42,20 +48,51 @@ def solve_upper(lower: FloatArray, x: FloatArray) -> None:
 
 
 @inner
-def transposed_product(matrix: FloatArray, lower: FloatArray, out: FloatArray) -> None:
-    """out := L^T matrix^T. Applied twice to a symmetric H, it gives L^T H L."""
-    size = matrix.shape[0]
-    for i in range(size):
-        for j in range(size):
-            total = 0.0
-            for k in range(i, size):
-                total += lower[k, i] * matrix[j, k]
-            out[i, j] = total
+def congruence(matrix: FloatArray, lower: FloatArray, half: FloatArray, out: FloatArray) -> None:
+    """The lower triangle of out := L^T matrix L, for a symmetric matrix. `half` is scratch."""
+    for j in range(0, matrix.shape[0], 4):
+        for i in range(j, matrix.shape[0], 2):
+            _tile(matrix, lower, j, i, j, half)
+        for i in range(j, matrix.shape[0], 2):
+            _tile(lower, half, i, i, j, out)
+
+
+@inline
+def _tile(x: FloatArray, y: FloatArray, first: int, i: int, j: int, out: FloatArray) -> None:
+    """Two rows and four columns of x^T y at (i, j), from the rows `first` and on.
+
+    The eight sums stay in registers and share their loads. Unsigned indices need no wrapping.
+    """
+    a = b = c = d = e = f = g = h = 0.0
+    i0, i1 = np.uint64(i), np.uint64(i + 1)
+    j0, j1, j2, j3 = np.uint64(j), np.uint64(j + 1), np.uint64(j + 2), np.uint64(j + 3)
+    row = np.uint64(first)
+    while row < np.uint64(x.shape[0]):
+        v, w, y0, y1, y2, y3 = (
+            x[row, i0],
+            x[row, i1],
+            y[row, j0],
+            y[row, j1],
+            y[row, j2],
+            y[row, j3],
+        )
+        a, b, c, d = a + v * y0, b + v * y1, c + v * y2, d + v * y3
+        e, f, g, h = e + w * y0, f + w * y1, g + w * y2, h + w * y3
+        row += np.uint64(1)
+    out[i0, j0], out[i0, j1], out[i0, j2], out[i0, j3] = a, b, c, d
+    out[i1, j0], out[i1, j1], out[i1, j2], out[i1, j3] = e, f, g, h
+
+
+@inner
+def clear(target: FloatArray) -> None:
+    flat = target.flat
+    for i in range(target.size):
+        flat[i] = 0.0
 
 
 @inner
 def copy(source: FloatArray, target: FloatArray) -> None:
     """target := source. Slice assignment would do, but takes seconds to compile."""
-    a, b = source.reshape(source.size), target.reshape(target.size)
-    for i in range(a.size):
+    a, b = source.flat, target.flat
+    for i in range(source.size):
         b[i] = a[i]

@@ -8,21 +8,59 @@ r > 1 the factor of a relaxed solution. tangents: (2r - 1, r, 2, n), the ways ea
 
 import math
 
-import numpy as np
-
 from risgui.model import hardware
-from risgui.model.arrays import FloatArray
-from risgui.solvers.kernels import tuning
+from risgui.model.arrays import ComplexArray, FloatArray
+from risgui.solvers.kernels import dense, tuning
 from risgui.solvers.kernels.jit import inner
+from risgui.solvers.kernels.state import Scratch
 
 _amplitude = inner(hardware.amplitude)
 
 
 @inner
-def path_sums(q: FloatArray, u: FloatArray, min_amplitude: float, z: FloatArray) -> None:
+def split_units(vectors: ComplexArray, u: FloatArray) -> None:
+    """u := the columns of every slot's (r, n) vectors, scaled to length 1."""
+    slots, rank, n = vectors.shape
+    for s in range(slots):
+        for i in range(n):
+            size = 0.0
+            for a in range(rank):
+                u[s, a, 0, i] = re = vectors[s, a, i].real + 1e-100  # 0 has no direction
+                u[s, a, 1, i] = im = vectors[s, a, i].imag
+                size += re * re + im * im
+            for a in range(rank):
+                u[s, a, 0, i] /= math.sqrt(size)
+                u[s, a, 1, i] /= math.sqrt(size)
+
+
+@inner
+def join(u: FloatArray, vectors: ComplexArray) -> None:
+    """The way back from `split_units`."""
+    for s in range(u.shape[0]):
+        for a in range(u.shape[1]):
+            for i in range(u.shape[3]):
+                vectors[s, a, i] = complex(u[s, a, 0, i], u[s, a, 1, i])
+
+
+@inner
+def relative(u: FloatArray, phasors: FloatArray) -> None:
+    """phasors := every slot's phasors, turned so that the direct path's is 1, and without it."""
+    last = u.shape[3] - 1
+    for s in range(u.shape[0]):
+        re, im = u[s, 0, 0], u[s, 0, 1]
+        cos, sin = re[last], im[last]
+        for i in range(last):
+            phasors[s, 0, i] = re[i] * cos + im[i] * sin
+        for i in range(last):
+            phasors[s, 1, i] = im[i] * cos - re[i] * sin
+
+
+@inner
+def path_sums(
+    q: FloatArray, u: FloatArray, min_amplitude: float, amplitude: FloatArray, z: FloatArray
+) -> None:
     """z := the four sums of q times the reflections, flattened from (4, r, 2)."""
     rank, n = u.shape[0], u.shape[2]
-    amplitude = np.ones(n)
     if min_amplitude < 1:
         for i in range(n - 1):
             amplitude[i] = _amplitude(u[0, 1, i], u[0, 0, i], min_amplitude)[0]
@@ -40,7 +78,7 @@ def path_sums(q: FloatArray, u: FloatArray, min_amplitude: float, z: FloatArray)
 def _pull(q: FloatArray, multipliers: FloatArray, pull: FloatArray) -> None:
     """pull := the gradient, in each element's reflection, of multipliers . z."""
     rank, n = pull.shape[0], pull.shape[2]
-    pull[:] = 0.0
+    dense.clear(pull)
     for k in range(4):
         for a in range(rank):
             re, im = multipliers[2 * (k * rank + a)], multipliers[2 * (k * rank + a) + 1]
@@ -51,14 +89,13 @@ def _pull(q: FloatArray, multipliers: FloatArray, pull: FloatArray) -> None:
 
 
 @inner
-def _fill_tangents(u: FloatArray, tangents: FloatArray) -> None:
+def _fill_tangents(u: FloatArray, tangents: FloatArray, factors: FloatArray) -> None:
     """j u, then c and j c for the other columns c of a Householder reflection through u."""
     rank, n = u.shape[0], u.shape[2]
     for a in range(rank):
         for i in range(n):
             tangents[0, a, 0, i] = -u[a, 1, i]
             tangents[0, a, 1, i] = u[a, 0, i]
-    factors = np.empty((2, n))
     for i in range(n if rank > 1 else 0):
         first = math.sqrt(u[0, 0, i] ** 2 + u[0, 1, i] ** 2) + 1e-150
         factors[0, i], factors[1, i] = 1 / first, 1 / (1 + first)
@@ -83,6 +120,7 @@ def linearise(
     worth: float,
     tangents: FloatArray,
     jacobian: FloatArray,
+    scratch: Scratch,
 ) -> None:
     """Fill `tangents` and `jacobian`, (8r, 2r - 1, n), in steps scaled to unit stiffness.
 
@@ -90,20 +128,20 @@ def linearise(
     far from the optimum, it is raised so that the element turns by about a radian at most.
     """
     rank, n = u.shape[0], u.shape[2]
-    pull = np.empty((rank, 2, n))
+    pull, rows = scratch.pull, scratch.rows
     _pull(q, gradient, pull)
-    _fill_tangents(u, tangents)
-    along, whole = np.zeros(n), np.zeros(n)
+    _fill_tangents(u, tangents, rows)
+    along, whole, turn, scale = rows[0], rows[1], rows[2], rows[3]
+    dense.clear(rows[:2])
     for a in range(rank):
         for i in range(n):
             along[i] += pull[a, 0, i] * u[a, 0, i] + pull[a, 1, i] * u[a, 1, i]
             whole[i] += pull[a, 0, i] ** 2 + pull[a, 1, i] ** 2
-    turn = np.empty(n)
     for i in range(n):
         turn[i] = math.sqrt(abs(whole[i] - along[i] ** 2))
     moved = tangents
     if min_amplitude < 1:  # the reflection moves along another line than the phasor does
-        moved = np.zeros(tangents.shape)
+        moved = scratch.moved
         for i in range(n - 1):
             cos, sin = u[0, 0, i], u[0, 1, i]
             size, slope, bend = _amplitude(sin, cos, min_amplitude)
@@ -112,24 +150,33 @@ def linearise(
             moved[0, 0, 1, i] = slope * sin + size * cos
             turn[i] = abs(slope * along[i] + size * across)
             along[i] = (size - bend) * along[i] - 2 * slope * across
-    scale, softest = np.empty(n), tuning.IDLE_STIFFNESS * worth / n
+    softest = tuning.IDLE_STIFFNESS * worth / n
     for i in range(n):
         floor = tuning.MIN_STIFFNESS * math.sqrt(whole[i]) + softest
         scale[i] = 1 / math.sqrt(max(max(along[i], turn[i]), floor))
+    _scale(tangents, scale)
+    if min_amplitude < 1:
+        _scale(moved, scale)
     for t in range(2 * rank - 1):
         for a in range(rank):
             re, im = moved[t, a, 0], moved[t, a, 1]
             for k in range(4):
                 real, imag = jacobian[2 * (k * rank + a), t], jacobian[2 * (k * rank + a) + 1, t]
                 x, y = q[k, 0], q[k, 1]
+                for i in range(n):  # apart, since a loop with two outputs is not vectorised
+                    real[i] = x[i] * re[i] - y[i] * im[i]
                 for i in range(n):
-                    real[i], imag[i] = (
-                        (x[i] * re[i] - y[i] * im[i]) * scale[i],
-                        (x[i] * im[i] + y[i] * re[i]) * scale[i],
-                    )
-            for part in range(2):
-                for i in range(n):
-                    tangents[t, a, part, i] *= scale[i]
+                    imag[i] = x[i] * im[i] + y[i] * re[i]
+
+
+@inner
+def _scale(tangents: FloatArray, scale: FloatArray) -> None:
+    for t in range(tangents.shape[0]):
+        for a in range(tangents.shape[1]):
+            for i in range(scale.size):
+                tangents[t, a, 0, i] *= scale[i]
+            for i in range(scale.size):
+                tangents[t, a, 1, i] *= scale[i]
 
 
 @inner
@@ -166,17 +213,28 @@ def add_gram(jacobian: FloatArray, gram: FloatArray, offset: int) -> None:
 
 @inner
 def move(
-    u: FloatArray, tangents: FloatArray, jacobian: FloatArray, pull: FloatArray, out: FloatArray
+    u: FloatArray,
+    tangents: FloatArray,
+    jacobian: FloatArray,
+    pull: FloatArray,
+    out: FloatArray,
+    scratch: Scratch,
 ) -> None:
     """out := u moved by J^T pull along the tangents, and put back on the unit sphere."""
     rank, n = u.shape[0], u.shape[2]
-    steps = np.zeros((2 * rank - 1, n))
+    steps, norm = scratch.rows, scratch.rows[2 * rank - 1]
+    dense.clear(scratch.rows[: 2 * rank])
     for t in range(2 * rank - 1):
-        for row in range(pull.size):
-            weight = pull[row]
+        for row in range(0, pull.size, 4):  # four at a time saves most of the stores
+            wa, wb, wc, wd = pull[row], pull[row + 1], pull[row + 2], pull[row + 3]
+            ja, jb, jc, jd = (
+                jacobian[row, t],
+                jacobian[row + 1, t],
+                jacobian[row + 2, t],
+                jacobian[row + 3, t],
+            )
             for i in range(n):
-                steps[t, i] += jacobian[row, t, i] * weight
-    norm = np.zeros(n)
+                steps[t, i] += ja[i] * wa + jb[i] * wb + jc[i] * wc + jd[i] * wd
     for a in range(rank):
         for part in range(2):
             for i in range(n):

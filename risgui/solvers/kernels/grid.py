@@ -3,7 +3,7 @@
 import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray, IntArray
-from risgui.solvers.kernels.jit import inline, inner, kernel
+from risgui.solvers.kernels.jit import allocating, inline, kernel
 
 
 @inline
@@ -14,7 +14,7 @@ def _worth(p0: float, p1: float, p2: float, p3: float, weights: FloatArray) -> f
     return float(min(relay, destination))
 
 
-@inner
+@allocating
 def _sums(q: ComplexArray, alphabet: ComplexArray, levels: IntArray) -> FloatArray:
     z = np.empty(8)
     for k in range(4):
@@ -25,7 +25,7 @@ def _sums(q: ComplexArray, alphabet: ComplexArray, levels: IntArray) -> FloatArr
     return z
 
 
-@inner
+@allocating
 def _set_moves(
     q: ComplexArray, alphabet: ComplexArray, element: int, level: int, at: int, moves: FloatArray
 ) -> None:

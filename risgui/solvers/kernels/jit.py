@@ -35,7 +35,16 @@ def _folder_for(name: str) -> str:
 
 
 def inner(function: _Function) -> _Function:
-    """A helper that only kernels call."""
+    """A helper that only kernels call, and that makes no arrays of its own.
+
+    So it need not count references to its arguments, which is a third of a small Newton step.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(_Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+def allocating(function: _Function) -> _Function:
+    """A helper that only kernels call, and that may make arrays."""
     decorate = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
     return cast(_Function, decorate(function))
 

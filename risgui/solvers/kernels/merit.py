@@ -7,9 +7,8 @@ have two, and the objective is the sum of their rates.
 
 import math
 
-import numpy as np
-
 from risgui.model.arrays import FloatArray
+from risgui.solvers.kernels import dense
 from risgui.solvers.kernels.jit import inline, inner
 from risgui.solvers.kernels.state import Objective, Point, Smoothing
 
@@ -111,21 +110,23 @@ def derivatives(
     point: Point,
     gradient: FloatArray,
     curvature: FloatArray,
+    vectors: FloatArray,
 ) -> float:
     """Fill the gradient and minus the Hessian of `smooth`. Returns what one nat is worth."""
     z, load, tau = point.z, smoothing.load, smoothing.tau
     slots, size = objective.q.shape[0], z.size
     width = size // (4 * slots)
-    curvature[:] = 0.0
+    dense.clear(curvature)
     if objective.taylor.size:
-        _round_derivatives(objective, smoothing, point, gradient, curvature)
+        _round_derivatives(objective, smoothing, point, gradient, curvature, vectors)
         return 1.0
     worth = 0.0
     for pair in range(slots):
         w, rest = _logistic(point.odds[pair]), _logistic(-point.odds[pair])
         slope = 1.0 if slots == 1 else _logistic(point.level[pair])
         worth += slope
-        mixed, difference = np.zeros(size), np.zeros(size)
+        dense.clear(vectors)
+        mixed, difference = vectors[0], vectors[1]
         for side in range(2):
             hop = partner(pair, slots) if side else 2 * pair
             share = rest if side else w
@@ -157,11 +158,12 @@ def _round_derivatives(
     point: Point,
     gradient: FloatArray,
     curvature: FloatArray,
+    vectors: FloatArray,
 ) -> None:
     """As `derivatives`, for the one slot of a round of Algorithm 1."""
     z, width = point.z, point.z.size // 4
     w, rest = _logistic(point.odds[0]), _logistic(-point.odds[0])
-    logs, difference = np.empty(z.size), np.empty(z.size)
+    logs, difference = vectors[0], vectors[1]
     for hop in range(2):
         gain, load, share = math.exp(objective.gain[hop]), smoothing.load[hop], rest if hop else w
         heard = 1 + gain * path_power(z, 2 * hop, width) + load * path_power(z, 2 * hop + 1, width)

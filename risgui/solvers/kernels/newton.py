@@ -7,18 +7,62 @@ those of docs/newton.md.
 
 import numpy as np
 
-from risgui.model.arrays import FloatArray
-from risgui.solvers.kernels import dense, merit, step, tuning
-from risgui.solvers.kernels.jit import inner, kernel
-from risgui.solvers.kernels.state import Objective, Point, Progress, Smoothing, Stop, Trail
+from risgui.model.arrays import ComplexArray, FloatArray
+from risgui.solvers.kernels import dense, elements, merit, step, tuning
+from risgui.solvers.kernels.jit import allocating, inner, kernel
+from risgui.solvers.kernels.state import (
+    Objective,
+    Outcome,
+    Pace,
+    Point,
+    Progress,
+    QuadraticModel,
+    Smoothing,
+    Stop,
+    Trail,
+)
 
 
 @kernel
 def ascend(
+    objective: Objective, start: ComplexArray, odds: FloatArray, pace: Pace, record: float
+) -> Outcome:
+    """Climb from `start`, (slots, r, n), whose columns may have any length.
+
+    What is done here around `_stages` would take longer than they do if NumPy did it.
+    """
+    slots, rank, n = start.shape
+    u, end = np.empty((slots, rank, 2, n)), np.empty(start.shape, np.complex128)
+    elements.split_units(start, u)
+    for pair in range(slots):
+        odds[pair] = min(max(odds[pair], -tuning.MAX_START_ODDS), tuning.MAX_START_ODDS)
+    room = tuning.TRAIL_ROOM if rank == 1 else 0
+    trail = Trail(np.empty((room, slots, 2, n - 1)), np.empty(room, np.int64))
+    eased, multipliers = np.empty(2 * slots), np.zeros(8 * rank * slots)
+    stop, progress, value = _stages(objective, u, odds, pace, record, trail, eased, multipliers)
+    elements.join(u, end)
+    for hop in range(eased.size):
+        eased[hop] /= objective.load[hop]
+    steps, frames, record, _ = progress
+    return (
+        end,
+        eased,
+        multipliers,
+        value,
+        stop,
+        steps,
+        record,
+        trail.steps[:frames],
+        trail.points[:frames],
+    )
+
+
+@allocating
+def _stages(
     objective: Objective,
     u: FloatArray,
     anchor: FloatArray,
-    first_stiffness: float,
+    pace: Pace,
     record: float,
     trail: Trail,
     eased: FloatArray,
@@ -26,17 +70,14 @@ def ascend(
 ) -> tuple[int, Progress, float]:
     """Climb from `u`, in place. Returns a `Stop`, the progress and the last exact objective.
 
-    `anchor` is updated too. A small `first_stiffness` merges nearby local optima. Points that beat
-    `record` go into `trail`. `eased` is set to the last stage's loads, and `multipliers` to the
-    gradient in z that the last step predicted; at a deep null that is far more accurate than the
-    gradient where it landed.
+    `anchor` is updated too. Points that beat `record` go into `trail`. `eased` is set to the last
+    stage's loads, and `multipliers` to the gradient in z that the last step predicted; at a deep
+    null that is far more accurate than the gradient where it landed.
     """
     point, stiffness = step.point_at(u), _stiffness(objective)
-    hardness, tau, tolerance = (
-        first_stiffness / u.shape[3],
-        tuning.FIRST_TAU,
-        tuning.FIRST_TOLERANCE,
-    )
+    model, trial = step.model_for(point), step.point_at(np.empty(u.shape))
+    pull, hardness = np.empty(point.z.size), pace.stiffness / u.shape[3]
+    tau, tolerance = pace.tau, pace.tolerance
     step.sum_paths(objective, point)
     progress = Progress(0, 0, record, tuning.FIRST_DAMPING)
     progress, stop = _keep_record(objective, point, trail, progress), Stop.STAGE_LIMIT
@@ -45,7 +86,7 @@ def ascend(
             eased[hop] = objective.load[hop] * min(1.0, hardness / stiffness[hop])  # eq. (7)
         smoothing = Smoothing(eased, anchor, tau)
         ending, progress = _stage(
-            objective, smoothing, tolerance, point, multipliers, trail, progress
+            objective, smoothing, tolerance, point, model, trial, pull, multipliers, trail, progress
         )
         leak = _leak(objective, eased, point) if hardness < tuning.HARDEST else 0.0
         error = leak
@@ -59,7 +100,7 @@ def ascend(
         if tolerance == tuning.LAST_TOLERANCE and error < tuning.ERROR_PER_TOLERANCE * tolerance:
             stop = ending
             break
-        tolerance = max(tuning.LAST_TOLERANCE, min(tolerance, tuning.TOLERANCE_PER_ERROR * error))
+        tolerance = max(tuning.LAST_TOLERANCE, min(tolerance, pace.tolerance_per_error * error))
         hardness = min(hardness * tuning.HARDENING, tuning.HARDEST)
         if leak < tuning.SETTLED_LEAK:
             tau = max(tau / tuning.SHARPENING, tuning.LAST_TAU)
@@ -74,14 +115,15 @@ def _stage(
     smoothing: Smoothing,
     tolerance: float,
     point: Point,
+    model: QuadraticModel,
+    trial: Point,
+    pull: FloatArray,
     multipliers: FloatArray,
     trail: Trail,
     progress: Progress,
 ) -> tuple[Stop, Progress]:
     """Newton steps on one smoothed objective, until one promises less than `tolerance`."""
-    model, trial = step.model_for(point), step.point_at(np.empty(point.u.shape))
-    pull, damping = np.empty(point.z.size), progress.damping
-    value = merit.smooth(objective, smoothing, point)
+    value, damping = merit.smooth(objective, smoothing, point), progress.damping
     for _ in range(tuning.MAX_STAGE_STEPS):
         worth = step.expand(objective, smoothing, point, model)
         if not step.reduce(model):
@@ -117,12 +159,12 @@ def _keep_record(objective: Objective, point: Point, trail: Trail, progress: Pro
     if not (reached > progress.record and trail.steps.size):
         return progress
     frame = min(progress.frames, trail.steps.size - 1)
-    dense.copy(point.u, trail.points[frame])
+    elements.relative(point.u, trail.points[frame])
     trail.steps[frame] = progress.steps
     return Progress(progress.steps, frame + 1, reached, progress.damping)
 
 
-@inner
+@allocating
 def _stiffness(objective: Objective) -> FloatArray:
     """For each hop, the interference that random phases give over the least that any can."""
     load = objective.load

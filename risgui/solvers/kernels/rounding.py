@@ -6,7 +6,7 @@ import numpy as np
 
 from risgui.model.arrays import FloatArray
 from risgui.solvers.kernels import dense
-from risgui.solvers.kernels.jit import inner, kernel
+from risgui.solvers.kernels.jit import allocating, kernel
 
 MAX_STEPS = 30
 """Of mending. Where the surfaces can only just null the interference, each step gains little."""
@@ -16,7 +16,7 @@ SLOWEST = 0.95
 """A step that leaves more of the interference than this is not heading for a null."""
 
 
-@inner
+@allocating
 def _add_rows(rows: FloatArray, weights: FloatArray, v: FloatArray) -> None:
     """v += the complex sum of weights times rows. rows: (k, 2, n). weights: (k, 2). v: (2, n)."""
     for k in range(rows.shape[0]):
@@ -27,7 +27,7 @@ def _add_rows(rows: FloatArray, weights: FloatArray, v: FloatArray) -> None:
             v[1, i] += re * rows[k, 1, i] + im * rows[k, 0, i]
 
 
-@inner
+@allocating
 def _sum_rows(q: FloatArray, v: FloatArray, first: int, stride: int, z: FloatArray) -> None:
     """z[k] := the sum of row k of q times v, for every `stride`-th of the four rows."""
     for k in range(first, 4, stride):
@@ -38,7 +38,7 @@ def _sum_rows(q: FloatArray, v: FloatArray, first: int, stride: int, z: FloatArr
         z[k, 0], z[k, 1] = re, im
 
 
-@inner
+@allocating
 def _drop_magnitudes(v: FloatArray) -> None:
     for i in range(v.shape[1]):
         re, im = v[0, i] + 1e-150, v[1, i]  # so that a zero gets the phase 0

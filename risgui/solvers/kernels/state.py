@@ -5,9 +5,9 @@ last, so that loops vectorise. n = 2M + 1, and hop h = 2 slot + (0 at the relay,
 """
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from risgui.model.arrays import FloatArray, IntArray
+from risgui.model.arrays import ComplexArray, FloatArray, IntArray
 
 
 class Stop(IntEnum):
@@ -39,6 +39,18 @@ class Objective(NamedTuple):
     """(2 slots,) Taylor points, which make this a round of Algorithm 1; otherwise empty."""
 
 
+class Pace(NamedTuple):
+    """Where the stages begin, and how finely each is solved."""
+
+    stiffness: float
+    """The first stage's, times 2M + 1."""
+    tau: float
+    tolerance: float
+    """What the first stage's last step may still promise, in nats."""
+    tolerance_per_error: float
+    """Later ones are solved to this part of the error that smoothing still makes."""
+
+
 class Smoothing(NamedTuple):
     """How one stage softens the objective."""
 
@@ -57,12 +69,29 @@ class Point(NamedTuple):
     """(slots, r, 2, n): a unit vector in C^r for each element; r = 1 is a phasor."""
     z: FloatArray
     """(8 r slots,): the path sums, flattened from (slots, 4, r, 2)."""
+    amplitude: FloatArray
+    """(slots, n): the size of each reflection."""
     odds: FloatArray
     """(slots,): the anchor that this place suggests for the next stage."""
     level: FloatArray
     """(slots,): the soft minimum of each relay's two log SINRs."""
     imbalance: FloatArray
     """(slots,): how far that can be from the true minimum, in nats."""
+
+
+class Scratch(NamedTuple):
+    """Room that a step works in, made once for a whole ascent."""
+
+    rows: FloatArray
+    """(4 + 2r, n)."""
+    pull: FloatArray
+    """(r, 2, n)."""
+    moved: FloatArray
+    """(2r - 1, r, 2, n)."""
+    vectors: FloatArray
+    """(2, m)."""
+    square: FloatArray
+    """(m, m)."""
 
 
 class QuadraticModel(NamedTuple):
@@ -81,16 +110,17 @@ class QuadraticModel(NamedTuple):
     factor: FloatArray
     """L, with L L^T = J J^T."""
     reduced: FloatArray
-    """L^T H L."""
+    """L^T H L, its lower triangle."""
     damped: FloatArray
     """The Cholesky factor of L^T H L + (1 + damping) I."""
+    scratch: Scratch
 
 
 class Trail(NamedTuple):
     """Room for the points that set a record. Once it is full, the last is overwritten."""
 
     points: FloatArray
-    """(room, slots, r, 2, n)."""
+    """(room, slots, 2, n - 1): each element's phasor, against the direct path's."""
     steps: IntArray
 
 
@@ -102,3 +132,12 @@ class Progress(NamedTuple):
     """How much of the trail is filled."""
     record: float
     damping: float
+
+
+Outcome: TypeAlias = tuple[
+    ComplexArray, FloatArray, FloatArray, float, int, int, float, IntArray, FloatArray
+]
+"""End, easing, multipliers, value, stop, steps, record, and the trail's steps and points.
+
+A named tuple would take longer to leave the kernel than a Newton step does.
+"""

@@ -7,15 +7,16 @@ import numpy as np
 
 from risgui.model.arrays import FloatArray
 from risgui.solvers.kernels import dense, elements, merit, tuning
-from risgui.solvers.kernels.jit import inner
-from risgui.solvers.kernels.state import Objective, Point, QuadraticModel, Smoothing
+from risgui.solvers.kernels.jit import allocating, inner
+from risgui.solvers.kernels.state import Objective, Point, QuadraticModel, Scratch, Smoothing
 
 
-@inner
+@allocating
 def point_at(u: FloatArray) -> Point:
     """`u` itself, with room for the rest."""
-    slots, rank = u.shape[0], u.shape[1]
-    return Point(u, np.empty(8 * rank * slots), np.empty(slots), np.empty(slots), np.empty(slots))
+    slots, rank, _, n = u.shape
+    z, amplitude = np.empty(8 * rank * slots), np.ones((slots, n))
+    return Point(u, z, amplitude, np.empty(slots), np.empty(slots), np.empty(slots))
 
 
 @inner
@@ -27,7 +28,7 @@ def copy_point(source: Point, target: Point) -> None:
     dense.copy(source.imbalance, target.imbalance)
 
 
-@inner
+@allocating
 def model_for(point: Point) -> QuadraticModel:
     """Room for a model."""
     slots, rank, _, n = point.u.shape
@@ -41,6 +42,13 @@ def model_for(point: Point) -> QuadraticModel:
         factor=np.zeros(square),
         reduced=np.zeros(square),
         damped=np.zeros(square),
+        scratch=Scratch(
+            rows=np.empty((4 + 2 * rank, n)),
+            pull=np.empty((rank, 2, n)),
+            moved=np.zeros((2 * rank - 1, rank, 2, n)),
+            vectors=np.empty((2, point.z.size)),
+            square=np.zeros(square),
+        ),
     )
 
 
@@ -50,7 +58,9 @@ def sum_paths(objective: Objective, point: Point) -> None:
     rows = 8 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = point.z[s * rows : (s + 1) * rows]
-        elements.path_sums(objective.q[s], point.u[s], objective.min_amplitude, block)
+        elements.path_sums(
+            objective.q[s], point.u[s], objective.min_amplitude, point.amplitude[s], block
+        )
 
 
 @inner
@@ -58,13 +68,15 @@ def expand(
     objective: Objective, smoothing: Smoothing, point: Point, model: QuadraticModel
 ) -> float:
     """Fill g, H, J and J J^T of eq. (4). Returns what a nat of SINR is worth to the objective."""
-    worth = merit.derivatives(objective, smoothing, point, model.gradient, model.curvature)
+    worth = merit.derivatives(
+        objective, smoothing, point, model.gradient, model.curvature, model.scratch.vectors
+    )
     rows = 8 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = model.gradient[s * rows : (s + 1) * rows]
         elements.linearise(
             objective.q[s], point.u[s], objective.min_amplitude, block, worth,
-            model.tangents[s], model.jacobian[s],
+            model.tangents[s], model.jacobian[s], model.scratch,
         )  # fmt: skip
         elements.add_gram(model.jacobian[s], model.gram, s * rows)
     return worth
@@ -75,8 +87,7 @@ def reduce(model: QuadraticModel) -> bool:
     """Fill L and L^T H L. False if there is no L."""
     if not dense.cholesky(model.gram, 0.0, model.factor):
         return False
-    dense.transposed_product(model.curvature, model.factor, model.damped)  # as scratch
-    dense.transposed_product(model.damped, model.factor, model.reduced)
+    dense.congruence(model.curvature, model.factor, model.scratch.square, model.reduced)
     return True
 
 
@@ -105,7 +116,9 @@ def move(
     rows = 8 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = pull[s * rows : (s + 1) * rows]
-        elements.move(point.u[s], model.tangents[s], model.jacobian[s], block, trial.u[s])
+        elements.move(
+            point.u[s], model.tangents[s], model.jacobian[s], block, trial.u[s], model.scratch
+        )
     sum_paths(objective, trial)
 
 
@@ -124,7 +137,7 @@ def take(
     gained = before = -np.inf
     for correction in range(tuning.MAX_CORRECTIONS + 1):
         if correction:
-            direction(model, _corrected_gradient(model, pull, point.z, trial.z), pull)
+            _correct(model, pull, point.z, trial.z)
         move(objective, model, point, pull, trial)
         gained = merit.smooth(objective, smoothing, trial) - value
         if gained > tuning.UNCORRECTED * promise or gained <= before:
@@ -134,15 +147,14 @@ def take(
 
 
 @inner
-def _corrected_gradient(
-    model: QuadraticModel, pull: FloatArray, z: FloatArray, landed: FloatArray
-) -> FloatArray:
-    """Eq. (6): the gradient that also undoes how far the unit circles bent a step.
+def _correct(model: QuadraticModel, pull: FloatArray, z: FloatArray, landed: FloatArray) -> None:
+    """Aim `pull` anew by eq. (6), which undoes how far the unit circles bent a step.
 
     Without this second-order correction, steps along a narrow curved valley stay tiny.
     """
     gram, curvature = model.gram, model.curvature
-    bent, corrected = np.empty(z.size), model.gradient.copy()
+    bent, corrected = model.scratch.vectors[0], model.scratch.vectors[1]
+    dense.copy(model.gradient, corrected)
     for j in range(z.size):
         bent[j] = landed[j] - z[j]
         for k in range(z.size):
@@ -150,4 +162,4 @@ def _corrected_gradient(
     for j in range(z.size):
         for k in range(z.size):
             corrected[j] -= curvature[j, k] * bent[k]
-    return corrected
+    direction(model, corrected, pull)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from risgui.model.arrays import BoolArray, FloatArray
-from risgui.solvers.kernels.jit import inline, inner, kernel
+from risgui.solvers.kernels.jit import allocating, inline, kernel
 
 Singles: TypeAlias = NDArray[np.float32]
 f32, u32 = np.float32, np.uint32
@@ -27,7 +27,7 @@ def scramble(counter: np.uint32) -> np.uint32:
     return u32(x ^ u32(x >> u32(16)))
 
 
-@inner
+@allocating
 def _evaluate(
     swarm: Singles, q: Singles, reach: FloatArray, table: Singles, fitness: FloatArray
 ) -> None:
@@ -65,7 +65,7 @@ def _evaluate(
         fitness[p] = min(relay, destination)
 
 
-@inner
+@allocating
 def _fly(
     swarm: Singles, velocity: Singles, fitness: FloatArray, settings: Singles, key: np.uint32
 ) -> None:

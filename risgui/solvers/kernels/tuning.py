@@ -3,7 +3,15 @@
 Those without a derivation were chosen by trial on the paper's layout and on random ones.
 """
 
+from risgui.solvers.kernels.state import Pace
+
 # Stages.
+BROAD = Pace(stiffness=3.0, tau=1.0, tolerance=1e-3, tolerance_per_error=1e-3)
+"""At first the interference weighs about as much as the signal, so that nearby optima merge."""
+LOCAL = BROAD._replace(stiffness=3000.0)
+"""Slower, but a start keeps to its own basin."""
+BRISK = Pace(stiffness=30.0, tau=0.1, tolerance=1e-2, tolerance_per_error=0.03)
+"""A third fewer steps than BROAD, and the same mean rate where optima are much alike."""
 MAX_STAGES = 24
 """Nine reach HARDEST; the rest let the anchors settle."""
 MAX_STAGE_STEPS = 40
@@ -12,18 +20,20 @@ HARDENING = 30.0
 """Growth of the stiffness: little enough that a stage starts within Newton's reach."""
 HARDEST = 1e13
 """Beyond this, double precision cannot resolve the signal beside the interference."""
-FIRST_TAU, SHARPENING, LAST_TAU = 1.0, 5.0, 1e-3
+SHARPENING, LAST_TAU = 5.0, 1e-3
 """The soft minimum's width. The anchors make it exact, so it need not reach 0, which is stiff."""
 SETTLED_LEAK = 0.01
 """Eased interference over the noise. Above it, levels say little about which hop limits."""
 MAX_ODDS = 60.0
 """Far past where one hop's weight vanishes beside 1, yet near enough for it to come back."""
+MAX_START_ODDS = 3.0
+"""Either hop starts with a weight of 5% at least, since a new start may be limited by the other."""
+TRAIL_ROOM = 24
+"""Records kept from one climb: enough for its convergence curve."""
 
 # Stopping, in nats of SINR.
-FIRST_TOLERANCE, LAST_TOLERANCE = 1e-3, 1e-7
-"""What a stage's last step may still promise. The proof needs the last: it allows 2e-5."""
-TOLERANCE_PER_ERROR = 1e-3
-"""A stage is solved a thousand times finer than the error that smoothing still makes."""
+LAST_TOLERANCE = 1e-7
+"""What the last step may still promise. The proof needs this much: it allows 2e-5."""
 ERROR_PER_TOLERANCE = 30.0
 """A promise is one step's; this many cover all that further steps would gain."""
 TRUSTED_TOLERANCE = 1e-4

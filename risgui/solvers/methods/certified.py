@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgui.model.arrays import FloatArray, IntArray, capacity
+from risgui.model.arrays import ComplexArray, FloatArray, IntArray
 from risgui.model.paths import Paths
 from risgui.solvers.interface import Problem, Snapshot, each_slot
+from risgui.solvers.kernels.state import Pace
+from risgui.solvers.kernels.tuning import LOCAL
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.search.ascent import Ascent
 from risgui.solvers.search.grid import search_grid
-from risgui.solvers.search.starts import patience, roundings
+from risgui.solvers.search.starts import further_starts, patience, roundings
 
 _CLOSE_ENOUGH = 1e-3
 """Bits below the bound at which no further start is tried, for each start made so far."""
@@ -49,15 +51,24 @@ def design_slot(paths: Paths) -> SlotSolution:
     bound = relaxation.certificate.bound if relaxation.certificate else math.inf
     ascent = Ascent([paths], paths.hardware.min_amplitude)
     steps, found_at, phases = 0, [], []
-    in_vain, previous_gap = 0, math.inf
-    for tried, (start, local) in enumerate(roundings(relaxation.factor[None], paths), 1):
-        climb = ascent.climb(start, [relaxation.odds], local)
+
+    def gap() -> float:
+        return bound - math.log1p(math.exp(ascent.record)) / math.log(2)
+
+    def climb_from(start: ComplexArray, odds: float, pace: Pace) -> None:
+        nonlocal steps
+        climb = ascent.climb(start, [odds], pace)
         found_at.append(steps + climb.record_steps)
         phases.append(climb.record_phases[:, 0])
         steps += climb.steps + 1
-        gap = bound - float(capacity(math.exp(ascent.record)))
-        in_vain = 0 if gap < previous_gap - _CLOSE_ENOUGH * min(bound, 1) else in_vain + 1
-        previous_gap = gap
-        if gap < tried * _CLOSE_ENOUGH * min(bound, 1) or in_vain == patience(paths):
+
+    in_vain, enough = 0, _CLOSE_ENOUGH * min(bound, 1)
+    for tried, (start, pace) in enumerate(roundings(relaxation.factor[None], paths), 1):
+        before = gap() if tried > 1 else math.inf
+        climb_from(start, relaxation.odds, pace)
+        in_vain = 0 if gap() < before - enough else in_vain + 1
+        if gap() < tried * enough or in_vain == patience(paths):
             break
+    for start in further_starts([paths], gap):
+        climb_from(start, 0.0, LOCAL)
     return SlotSolution(steps - 1, np.concatenate(found_at), np.concatenate(phases))

@@ -1,8 +1,11 @@
 """Both slots designed together, for the end-to-end rate."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,11 +13,16 @@ from risgui.model.arrays import ComplexArray, FloatArray
 from risgui.model.channel.fading import gaussian
 from risgui.model.paths import Paths, headline_rate
 from risgui.solvers.interface import Problem, Snapshot
+from risgui.solvers.kernels.state import Pace
+from risgui.solvers.kernels.tuning import LOCAL
 from risgui.solvers.methods import certified
+from risgui.solvers.proofs.end_to_end import staircase
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.search.ascent import Ascent, unit
 from risgui.solvers.search.grid import search_grid
-from risgui.solvers.search.starts import roundings
+from risgui.solvers.search.starts import further_starts, roundings
+
+_Record: TypeAlias = tuple[int, list[FloatArray]]
 
 _CLOSE_ENOUGH = 1.5e-3
 """Nats below the relaxed value at which no further start is tried, for each start so far."""
@@ -59,30 +67,42 @@ def _rate(slots: Sequence[Paths], phases: Sequence[FloatArray]) -> float:
     return headline_rate([paths.sinr(p) for paths, p in zip(slots, phases, strict=True)])
 
 
-def _climbs(slots: Sequence[Paths]) -> Iterator[tuple[int, list[FloatArray]]]:
+def _climbs(slots: Sequence[Paths]) -> Iterator[_Record]:
     """Ever better continuous phases for both slots, each with the step that found it."""
     ascent = Ascent(slots, slots[0].hardware.min_amplitude)
     apart = np.array([np.append(certified.design_slot(p).phases[-1], 0) for p in slots])
     factors = unit(np.array([relax(paths).factor[:2] for paths in slots]))
     factors = unit(factors + _SHAKE * gaussian(np.random.default_rng(0), *factors.shape))
     relaxed = Ascent(slots).climb(factors, [0.0, 0.0])
-    own = [(np.exp(1j * apart)[:, None], True), _one_route(slots, 0), _one_route(slots, 1)]
+    own = [(np.exp(1j * apart)[:, None], LOCAL), _one_route(slots, 0), _one_route(slots, 1)]
     steps = 1
-    for tried, (start, local) in enumerate(chain(own, roundings(relaxed.end, slots[0])), 1):
-        climb = ascent.climb(start, relaxed.odds.tolist(), local)
+
+    def climb_from(start: ComplexArray, odds: list[float], pace: Pace) -> Iterator[_Record]:
+        nonlocal steps
+        climb = ascent.climb(start, odds, pace)
         for step, phases in zip(climb.record_steps, climb.record_phases, strict=True):
             yield steps + int(step), list(phases)
         steps += climb.steps + 1
+
+    bound = cache(lambda: staircase(slots).bound or math.inf)
+
+    def gap() -> float:
+        return bound() - ascent.record / math.log(4)
+
+    for tried, (start, pace) in enumerate(chain(own, roundings(relaxed.end, slots[0])), 1):
+        yield from climb_from(start, relaxed.odds.tolist(), pace)
         allowance = (tried - len(own)) * _CLOSE_ENOUGH * min(relaxed.value, 1)
         if tried > len(own) and relaxed.value - ascent.record < allowance:
             break
+    for start in further_starts(slots, gap):
+        yield from climb_from(start, [0.0, 0.0], LOCAL)
 
 
-def _one_route(slots: Sequence[Paths], relay: int) -> tuple[ComplexArray, bool]:
+def _one_route(slots: Sequence[Paths], relay: int) -> tuple[ComplexArray, Pace]:
     """A start that serves one relay in both slots, and leaves the other what remains."""
     hops = [paths.scaled[0][0 if slot == relay else 2] for slot, paths in enumerate(slots)]
     phasors = unit(np.array(hops).conj()[:, None])
-    return phasors * phasors[..., -1:].conj(), True
+    return phasors * phasors[..., -1:].conj(), LOCAL
 
 
 def _on_grid(problem: Problem, continuous: Sequence[FloatArray]) -> list[FloatArray]:

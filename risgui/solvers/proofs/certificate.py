@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from risgui.model.arrays import ComplexArray, FloatArray, capacity, power
+from risgui.model.arrays import ComplexArray, FloatArray, capacity
 
 _EPSILON = float(np.finfo(np.float64).eps)
-_BORDER = 4
 _SIGNS = np.array([1.0, -1.0, 1.0, -1.0])
 
 
@@ -48,32 +47,17 @@ class Certificate:
         """
         if not (self.sinr > 0 and 0 <= self.lam <= 1 and self.y.sum() <= 1 - sum_margin(self.y)):
             return False
-        b = self.q * np.sqrt(self._weights())[:, None]
+        weights = self._weights()
         # Interference only adds to the matrix, but can swamp the rest of it in rounding.
-        return self._is_definite(b) or self._is_definite(b * (_SIGNS > 0)[:, None])
+        return self._is_definite(weights) or self._is_definite(weights * (_SIGNS > 0))
 
-    def _is_definite(self, b: ComplexArray) -> bool:
-        y, n = self.y, self.y.size
-        sizes = power(b)
-        safety = np.where(y > 0, y / (sizes.sum(axis=0) + 1e-150), -1.0)
-        kept = np.argpartition(safety, _BORDER)[:_BORDER] if n > _BORDER else np.arange(n)
-        divisor = y.copy()
-        divisor[kept] = np.inf
-        if not divisor.min() > 1e-100:
-            return False
-        small = np.zeros((4 + kept.size, 4 + kept.size), np.complex128)
-        small[:4, :4] = np.diag(_SIGNS) - np.einsum("kn,ln->kl", b / divisor, b.conj())
-        small[4:, :4] = b[:, kept].conj().T  # eigvalsh reads the lower triangle
-        small[4:, 4:] = np.diag(y[kept])
-        # Scaled like this, no entry exceeds 1 or errs by more than (n + 16) epsilon.
-        extent = 1 + (sizes / divisor).sum(axis=1)
-        border = np.abs(y[kept]) + (sizes[:, kept] / extent[:, None]).sum(axis=0) + 1e-150
-        scale = np.concatenate([extent, border]) ** -0.5
-        small *= scale * scale[:, None]
-        if not np.isfinite(small).all():
-            return False
-        margin = (4 * (n + 16) + 512) * _EPSILON  # the entries' errors, and the eigensolver's
-        return bool(np.linalg.eigvalsh(small)[2] > margin)
+    def _is_definite(self, weights: FloatArray) -> bool:
+        from risgui.solvers.kernels.proof import eliminate
+
+        q, y = np.ascontiguousarray(self.q, np.complex128), np.ascontiguousarray(self.y, np.float64)
+        small = eliminate(q, weights, y)
+        margin = (4 * (y.size + 16) + 512) * _EPSILON  # the entries' errors, and the eigensolver's
+        return bool(small.size and np.linalg.eigvalsh(small)[2] > margin)
 
     def _weights(self) -> FloatArray:
         """The size of each Q_k's coefficient in the claim."""

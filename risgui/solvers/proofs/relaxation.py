@@ -5,13 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from risgui.model.arrays import ComplexArray, FloatArray, power
+from risgui.model.arrays import ComplexArray, FloatArray
 from risgui.model.channel.fading import gaussian
-from risgui.model.paths import Paths, sinr_from
+from risgui.model.paths import Paths
+from risgui.solvers.kernels.tuning import LOCAL
 from risgui.solvers.proofs.certificate import Certificate, sum_margin
-from risgui.solvers.search.ascent import Ascent, AscentResult, unit
+from risgui.solvers.search.ascent import Ascent, AscentResult, usual_pace
 
-KERNELS = ("newton",)
+KERNELS = ("newton", "proof")
 """The compiled kernels that a proof needs."""
 _SLACKS = (2e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0)
 """How far above the relaxed SINR, as a ratio, a proof is tried for."""
@@ -53,8 +54,10 @@ def solve_relaxation(paths: Paths, near: Relaxation | None = None) -> Relaxation
         factor, odds = near.factor[:2] + _START_NOISE * noise[:2], near.odds
     best, steps = None, 0
     for rank in _RANKS:
-        factor = np.concatenate([factor, _NEW_ROW * noise[len(factor) : rank]])
-        climb = ascent.climb(unit(factor)[None], [odds], local=rank > _RANKS[0])
+        if rank > len(factor):
+            factor = np.concatenate([factor, _NEW_ROW * noise[len(factor) : rank]])
+        pace = usual_pace(paths) if rank == _RANKS[0] else LOCAL
+        climb = ascent.climb(factor[None], [odds], pace)
         factor, odds, steps = climb.end[0], float(climb.odds[0]), steps + climb.steps
         found, slack = _prove(paths, climb)
         best = _tighter(best, found)
@@ -77,20 +80,14 @@ def _tighter(a: Certificate | None, b: Certificate | None) -> Certificate | None
 def _prove(paths: Paths, climb: AscentResult) -> tuple[Certificate | None, float]:
     """The first proof that passes as the claimed SINR is raised, and by how much it was.
 
-    At the optimum, complementary slackness gives y_i = Re (A V)_ii for the matrix A that diag(y)
-    must dominate. Claiming a little more leaves room in sum(y) <= 1, which is shared out evenly.
+    Claiming a little more than was reached leaves room in sum(y) <= 1, which is shared out evenly.
     """
-    factor, multipliers = climb.end[0], climb.multipliers[0]
-    powers = power(np.einsum("kn,rn->kr", paths.q, factor)).sum(axis=1)
-    powers[1::2] *= climb.easing  # a proof against weaker interference holds all the more
-    shares = (paths.scaled[0] * np.einsum("kr,rn->kn", multipliers.conj(), factor)).real
-    # The ascent weighs log SINRs; the proof weighs powers.
-    weights = np.maximum(shares[0::2].sum(axis=1), 0) / (1 + powers[1::2])
-    total = float(weights.sum()) + 1e-300
-    wanted = (shares[0::2] * sinr_from(powers)[:, None]).sum(axis=0) / total
-    unwanted = -shares[1::2].sum(axis=0) / total
+    from risgui.solvers.kernels.proof import dual_point
+
+    wanted, unwanted, lam = dual_point(
+        paths.q, paths.scaled[0], climb.end[0], climb.multipliers[0], climb.easing
+    )
     reached = float(wanted.sum() / (1 + abs(unwanted.sum())))
-    lam = float(weights[0] / total)
     for slack in _SLACKS if reached > 1e-150 else ():
         sinr = reached * (1 + slack)
         # The first can only gain definiteness, but little of it where interference dwarfs noise.

@@ -1,22 +1,19 @@
 """Local ascent for one slot or two together: the Python face of the Newton kernel."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from risgui.model.arrays import ComplexArray, FloatArray, IntArray
+from risgui.model.arrays import ComplexArray, FloatArray, IntArray, power
 from risgui.model.paths import Paths
-from risgui.solvers.kernels.state import Objective, Stop, Trail
+from risgui.solvers.kernels.state import Objective, Outcome, Pace, Stop
+from risgui.solvers.kernels.tuning import BRISK, BROAD
 
-_TRAIL_ROOM = 24
-"""Records kept from one climb: enough for its convergence curve."""
-_GLOBAL_STIFFNESS, _LOCAL_STIFFNESS = 3.0, 3000.0
-"""The first stage's stiffness, times 2M + 1. At the first, the interference weighs about as much
-as the signal and nearby optima merge; at the second, a start keeps to its own basin."""
-_MAX_START_ODDS = 3.0
-"""Either hop starts with a weight of 5% at least, since a new start may be limited by the other."""
+FEW_PHASES = 16
+"""Up to this many, local optima differ by bits."""
 _DEAD = 1e-200
 """Stands in for the power of a path that is not there, whose logarithm has to be finite."""
 
@@ -42,25 +39,42 @@ class AscentResult(NamedTuple):
 
 def split(values: ComplexArray) -> FloatArray:
     """(..., n) complex as (..., 2, n) real, the layout of the kernels."""
-    parts = np.empty((*values.shape[:-1], 2, values.shape[-1]))
-    parts[..., 0, :], parts[..., 1, :] = values.real, values.imag
-    return parts
+    pairs = np.asarray(values, np.complex128)[..., None].view(np.float64)
+    return pairs.swapaxes(-1, -2).copy()
 
 
 def unit(vectors: ComplexArray) -> ComplexArray:
     """(..., r, n) with each of the n columns scaled to length 1."""
     vectors = vectors + 1e-100
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-2, keepdims=True))
+    return np.asarray(vectors / np.sqrt(power(vectors).sum(axis=-2, keepdims=True)))
+
+
+def usual_pace(paths: Paths) -> Pace:
+    """Brisk for one slot of an ideal surface that is not tiny, where nearly all starts agree."""
+    is_ideal = not (paths.hardware.lossy or paths.hardware.phase_bits)
+    return BRISK if is_ideal and paths.size > FEW_PHASES else BROAD
+
+
+@lru_cache(maxsize=4)
+def _objective(slots: tuple[Paths, ...], min_amplitude: float) -> Objective:
+    q = split(np.array([paths.scaled[0] for paths in slots]))
+    reach = np.concatenate([paths.scaled[1] for paths in slots]) + _DEAD
+    return Objective(q, np.log(reach[0::2]), reach[1::2].copy(), min_amplitude, taylor=np.empty(0))
+
+
+@cache
+def _kernel() -> Callable[..., Outcome]:
+    """Imported late, since numba is slow to load."""
+    from risgui.solvers.kernels.newton import ascend
+
+    return ascend
 
 
 class Ascent:
     """Climbs the slot rate of one slot, or the end-to-end rate of two, from any start."""
 
     def __init__(self, slots: Sequence[Paths], min_amplitude: float = 1.0) -> None:
-        q = split(np.array([paths.scaled[0] for paths in slots]))
-        reach = np.concatenate([paths.scaled[1] for paths in slots]) + _DEAD
-        gain, load = np.log(reach[0::2]), reach[1::2].copy()
-        self.objective = Objective(q, gain, load, float(min_amplitude), taylor=np.empty(0))
+        self.objective = _objective(tuple(slots), float(min_amplitude))
         self.record = -math.inf
         """The best objective so far: the log SINR of one slot, or twice the rate in nats."""
 
@@ -68,35 +82,13 @@ class Ascent:
         """From now on climb a round of Algorithm 1, at one slot's Taylor points, (2,)."""
         self.objective = self.objective._replace(taylor=np.array(point, np.float64))
 
-    def climb(
-        self, start: ComplexArray, odds: Sequence[float], local: bool = False
-    ) -> AscentResult:
-        """Ascend from `start`, (slots, r, 2M + 1) unit vectors. Only r = 1 sets records.
-
-        A `local` climb eases the interference less. It is slower, but keeps to the start's basin.
-        """
-        from risgui.solvers.kernels.newton import ascend
-
-        u, (slots, rank, _) = split(start), start.shape
-        anchor = np.clip(np.array(odds, np.float64), -_MAX_START_ODDS, _MAX_START_ODDS)
-        eased, multipliers = np.empty(2 * slots), np.zeros((slots, 4, rank), np.complex128)
-        room = _TRAIL_ROOM if rank == 1 else 0
-        trail = Trail(np.empty((room, *u.shape)), np.empty(room, np.int64))
-        stiffness = _LOCAL_STIFFNESS if local else _GLOBAL_STIFFNESS
-        stop, progress, value = ascend(
-            self.objective, u, anchor, stiffness, self.record, trail,
-            eased, multipliers.view(np.float64).ravel(),
-        )  # fmt: skip
-        self.record, records = progress.record, trail.points[: progress.frames, :, 0]
-        phasors = records[:, :, 0] + 1j * records[:, :, 1]
+    def climb(self, start: ComplexArray, odds: Sequence[float], pace: Pace = BROAD) -> AscentResult:
+        """Ascend from `start`, (slots, r, 2M + 1) of any length. Only r = 1 sets records."""
+        anchor, start = np.array(odds, np.float64), np.ascontiguousarray(start, np.complex128)
+        outcome = _kernel()(self.objective, start, anchor, pace, self.record)
+        end, easing, gradient, value, stop, steps, self.record, found_at, phasors = outcome
+        multipliers = gradient.view(np.complex128).reshape(len(end), 4, -1)
+        phases = np.arctan2(phasors[:, :, 1], phasors[:, :, 0])
         return AscentResult(
-            end=u[:, :, 0] + 1j * u[:, :, 1],
-            odds=anchor,
-            easing=eased / self.objective.load,
-            multipliers=multipliers,
-            value=value,
-            stop=Stop(stop),
-            steps=progress.steps,
-            record_steps=trail.steps[: progress.frames],
-            record_phases=np.angle(phasors[..., :-1] * phasors[..., -1:].conj()),
+            end, anchor, easing, multipliers, value, Stop(stop), steps, found_at, phases
         )

@@ -22,6 +22,10 @@ from risgui.studies.engine.study import Batch, Study
 _NOT_WORTH_A_POOL_SECONDS = 1.5
 _QUICK_BATCH_SECONDS = 0.2
 _POOL_RESTARTS = 3
+_REFINED = (
+    "Some draws come from the checkpoint of an earlier risgui. They are true rates, but today's "
+    "search may end slightly elsewhere; delete the checkpoint to solve them again."
+)
 
 
 class StudyRun:
@@ -130,21 +134,28 @@ class StudyRun:
 
     def _resume(self, checkpoint: Checkpoint) -> None:
         """A cell that failed is tried again, since the cause may have been mended."""
+        whole = []
         for form in self.study.earlier_forms():
-            for part in checkpoint.load(form.fingerprint, form.width) if form.ours else ():
+            parts = checkpoint.load(form.fingerprint, form.width) if form.ours else []
+            for part in parts:
                 cells, points, draws = self._places(part)
                 stored = part.numbers[: cells.size, form.theirs]
                 self.numbers[points[:, None], draws[:, None], form.ours] = stored
+            if len(form.ours) == self.study.width:
+                whole += parts
+            if parts and form.is_refined and _REFINED not in checkpoint.notices:
+                checkpoint.notices.append(_REFINED)
         self.carried = int(np.isfinite(self.numbers).any(axis=2).sum())
         parts = checkpoint.load(self.study.fingerprint(), self.study.width)
         for part in parts:
-            failed = [cell for cell, _ in part.failures]
             cells, points, draws = self._places(part)
             known = self.numbers[points, draws]
             self.numbers[points, draws] = np.where(
                 np.isnan(known), part.numbers[: cells.size], known
             )
-            self._done[np.setdiff1d(cells, failed)] = True
+        for part in whole + parts:
+            failed = [cell for cell, _ in part.failures]
+            self._done[np.setdiff1d(self._places(part)[0], failed)] = True
         np.add.at(self._finished_draws, self.study.locate(np.flatnonzero(self._done))[0], 1)
 
     def _places(self, part: Part) -> tuple[IntArray, IntArray, IntArray]:

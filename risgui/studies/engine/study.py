@@ -59,6 +59,8 @@ class EarlierForm(NamedTuple):
     theirs: list[int]
     ours: list[int]
     """The columns that `theirs` are today."""
+    is_refined: bool
+    """Whether today's search might end elsewhere than theirs did."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,12 +187,11 @@ class Study:
         for measure in filter(None, (self.forerunner, self.measure)):
             then = measure.columns
             for number in sorted({revision.last_change(then, each) for each in revision.CHANGES}):
-                theirs = [
-                    i for i, name in enumerate(then) if revision.last_change([name]) <= number
-                ]
+                theirs = [i for i, name in enumerate(then) if revision.still_holds(name, number)]
+                is_refined = revision.last_change(then[i] for i in theirs) > number
                 ours = [now.index(then[i]) + i - then.index(then[i]) for i in theirs]
                 key = self._fingerprint(measure, number)
-                forms[key] = EarlierForm(key, len(then), theirs, ours)
+                forms[key] = EarlierForm(key, len(then), theirs, ours, is_refined)
         return list(forms.values())[:-1]  # the last is today's
 
     def _fingerprint(self, measure: Measure, number: int) -> str:
