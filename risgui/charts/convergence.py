@@ -69,7 +69,7 @@ def convergence_chart(
     curves = []
     for (result, colour), name in zip(runs, names, strict=True):
         for what, steps, rates, look in _series(result, index, Look(colour, "o", 1.2)):
-            if not (as_gap and what == _END_TO_END):
+            if not (as_gap and what.endswith(_END_TO_END)):
                 x = steps.astype(np.float64)
                 if timed:  # a rate holds until the next is found, however long that takes
                     x = np.repeat(result.slots[index].history.seconds()[steps], 2)[1:]
@@ -97,7 +97,7 @@ def _series(result: Result, index: int, look: Look) -> list[tuple[str, IntArray,
     aside = replace(look, marker="", width=0.8, dashes=looks.DOTTED)
     if result.is_coupled:
         return [
-            (_END_TO_END, steps, result.convergence, look),
+            ("band, " * result.for_band + _END_TO_END, steps, result.convergence, look),
             (rate, steps, slot.convergence, aside),
         ]
     series = [(rate, steps, slot.convergence, look)]

@@ -14,6 +14,7 @@ from risgui.model.arrays import FloatArray
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, GREY, BLACK = "#56B4E9", "#D55E00", "#8A8F98", "#000000"
 BROWN, PLUM, VIOLET, WHITE = "#8C6D31", "#B8609A", "#7B52C7", "#FFFFFF"
+TEAL, OLIVE = "#00707A", "#9A9A1E"
 SIGNAL, INTERFERENCE, SURFACE_COLOURS = BLUE, RED, (GREEN, PLUM)
 
 
@@ -37,12 +38,15 @@ SCHEME_LOOKS = {
     "sdp-lowrank": Look(VIOLET, "d"),
     "certified": Look(GREEN, "s"),
     "joint": Look(ORANGE, "*"),
+    "wideband": Look(TEAL, "p"),
     "bound": Look(BLACK, "+"),
     "end-to-end-bound": Look(BLACK, "x"),
     "no-ris": Look(RED, "v"),
     "ris-only": Look(SKY, "^"),
     "random": Look(GREY, "x"),
     "hd-relay": Look(BROWN, "p"),
+    "surfaces-off": Look(PLUM, "v"),
+    "direct": Look(OLIVE, "^"),
 }
 _OWN_LOOKS = (Look("#D1245C", "h"), Look("#6B8E00", "D"), Look("#008B9E", "v"), Look(PLUM, "^"))
 OTHER_LOOKS = (Look(BLUE, "o"), Look(GREEN, "s"), Look(ORANGE, "^"), Look(RED, "v"))

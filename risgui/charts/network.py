@@ -12,10 +12,10 @@ from risgui.charts.chart import RATE_UNIT, Axis, Chart, ColourBar, Curve, Image,
 from risgui.charts.looks import Look
 from risgui.charts.numbers import number, rate_text, signed
 from risgui.model.arrays import BoolArray, FloatArray, decibels, power
-from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, SLOT_RELAYS, routes
+from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, SLOT_RELAYS, SOURCE_AT_D, routes
 from risgui.model.settings.groups import Positions
 from risgui.model.settings.nodes import NODES, RELAYS, SURFACES, Point
-from risgui.solvers.result import SlotResult
+from risgui.solvers.slot_result import SlotResult
 
 _MARKERS = {"S": "^", "D": "s"} | dict.fromkeys(RELAYS, "o") | dict.fromkeys(SURFACES, "D")
 _COLOURS = dict(zip(SURFACES, looks.SURFACE_COLOURS, strict=True))
@@ -43,6 +43,7 @@ class HeatMap:
     moved: tuple[str, ...]
     """Whose places these are."""
     best: Point | None
+    over_band: bool = False
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -72,6 +73,12 @@ def links(slot: SlotResult) -> list[Link]:
         strength = _strength(levels[path], -15, 35)
         look = Look(looks.SIGNAL, "", 0.55 + 2 * strength, opacity=min(0.35 + 0.9 * strength, 1))
         found.append(Link(start, end, look))
+    if slot.direct_powers[SOURCE_AT_D]:
+        strength = _strength(levels[SOURCE_AT_D], -15, 15)
+        look = Look(
+            looks.INTERFERENCE, "", 0.8 + 1.4 * strength, looks.DOTTED, 0.6 + 0.4 * strength
+        )
+        found.append(Link(*ends[SOURCE_AT_D], look))
     strength = _strength(levels[IRI], -15, 15)
     look = Look(looks.INTERFERENCE, "", 0.8 + 2.2 * strength, (3, 2), 0.45 + 0.55 * strength)
     return [*found, Link(*ends[IRI], look)]
@@ -106,7 +113,9 @@ def ground_chart(positions: Positions, heat: HeatMap | None) -> Chart:
     scaled = heat.rates[known & heat.valid] if (known & heat.valid).any() else heat.rates[known]
     low, high = (float(scaled.min()), float(scaled.max())) if scaled.size else (0, 1)
     bar = ColourBar(
-        f"Mean rate ({RATE_UNIT})", looks.SEQUENTIAL, (low, max(high, low * 1.001, 1e-9))
+        f"Mean {'band ' * heat.over_band}rate ({RATE_UNIT})",
+        looks.SEQUENTIAL,
+        (low, max(high, low * 1.001, 1e-9)),
     )
     image = Image("map", heat.rates, heat.extent, heat.describe, hatched=known & ~heat.valid)
     return replace(chart, images=[image], colour_bar=bar)
@@ -116,7 +125,8 @@ def map_chart(positions: Positions, heat: HeatMap) -> Chart:
     """A placement map with the nodes on it, for print."""
     chart = _with_nodes(ground_chart(positions, heat), positions, {n: n for n in NODES})
     best = [_dot("best place", Look(looks.RED, "*", 0), heat.best)] if heat.best else []
-    title = f"Mean end-to-end rate by place of {' with '.join(heat.moved)}"
+    what = "rate over the band" if heat.over_band else "end-to-end rate"
+    title = f"Mean {what} by place of {' with '.join(heat.moved)}"
     title += "" if heat.valid.all() else "\nHatched: the model does not hold"
     return replace(chart, curves=[*chart.curves, *best], title=title)
 
@@ -126,7 +136,7 @@ def network_chart(positions: Positions, slot: SlotResult) -> Chart:
     names = {looks.SIGNAL: "signal", looks.INTERFERENCE: iri_label(slot)}
     curves = [
         Curve(
-            names.get(look.colour, ""), "", look,
+            "S heard at D" if (start, end) == ("S", "D") else names.get(look.colour, ""), "", look,
             x=np.array([positions[start][0], positions[end][0]]),
             y=np.array([positions[start][1], positions[end][1]]),
             style=Style.ARROW if is_arrow else Style.LINE,

@@ -64,18 +64,20 @@ def figure_bytes(charts: Sequence[Chart], suffix: str, size: Size = COLUMN) -> b
 
 
 def figure_of(charts: Sequence[Chart], size: Size = COLUMN) -> "Figure":
-    """The first chart gives the title and the legend; any others are its close-ups."""
+    """The first chart gives the title. A close-up gets half the room of any other."""
     from matplotlib.figure import Figure
 
     figure, first = Figure(layout="constrained"), charts[0]
-    grid = figure.subplots(1, len(charts), squeeze=False, width_ratios=[2, 1][: len(charts)])
+    ratios = [1 if chart.is_inset else 2 for chart in charts]
+    grid = figure.subplots(1, len(charts), squeeze=False, width_ratios=ratios)
     for axes, chart in zip(grid[0], charts, strict=True):
         _draw(axes, chart, size.scale)
     letters = round(17 * size.width / size.scale)  # of the title's size, across the figure
     title = [line for part in first.title.splitlines() for line in textwrap.wrap(part, letters)]
     if title:
         figure.suptitle("\n".join(title))
-    lines = len(title) + _legend(figure, first.legend, letters + 3, size.scale)
+    entries = [entry for chart in charts for entry in chart.legend]
+    lines = len(title) + _legend(figure, entries, letters + 3, size.scale)
     height = 2.6
     if first.square:
         (left, right), (bottom, top) = first.limits()

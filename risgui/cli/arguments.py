@@ -115,7 +115,7 @@ def _sweep() -> _Parser:
     )
     parser.channels()
     parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
-    text = "the rate to plot (default: rate, or slot1_rate where a scheme has no other)"
+    text = "the rate to plot (default: the last of these that every scheme has)"
     parser.add_argument("--metric", choices=METRICS, help=text)
     parser.add_argument("--cdf", action="store_true", help="also write the rate's distribution")
     text = "also write the outage below this rate, or these: 1,2,4; repeatable"
@@ -151,6 +151,8 @@ def _map() -> _Parser:
     parser.method(placement.DEFAULT_METHOD)
     parser.count("--draws", "K", "fading draws at each place", placement.DEFAULT_DRAWS)
     parser.count("--resolution", "N", "places along the longer side", placement.DEFAULT_RESOLUTION)
+    text = "the rate to map: at the carrier (the default), or over the band"
+    parser.add_argument("--metric", choices=("rate", "band_rate"), default="rate", help=text)
     parser.workers()
     return parser
 

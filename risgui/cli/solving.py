@@ -12,6 +12,7 @@ from risgui.files.channels.channel_file import SUFFIXES, write_channels
 from risgui.files.disk import check_suffix, check_writable
 from risgui.files.phase_file import read_phases
 from risgui.files.result_files import result_files
+from risgui.model.baselines import OTHER_IRI, has_other_iri
 from risgui.model.channel.propagation import generate_channels
 from risgui.model.channel.sources import source_of
 from risgui.model.errors import InputError
@@ -66,6 +67,12 @@ def _print(result: Result) -> None:
     what = "Slot-1 rate (no slot 2 in these channels)" if result.rate is None else "End-to-end rate"
     mbps = result.mbps(result.headline)
     physical = "" if mbps is None else f" = {mbps:.4g} Mbit/s"
+    if result.band_rate is not None:
+        print(
+            f"End-to-end rate over the band: {result.band_rate:.5g} {RATE_UNIT} = "
+            f"{result.band_rate_mbps:.4g} Mbit/s"
+        )
+        what = "At the carrier alone, which the bounds and the slots below are for"
     print(f"{what}: {result.headline:.5g} {RATE_UNIT}{physical}")
     print(
         f"Method {result.method}, M = {result.scenario.elements}, "
@@ -87,9 +94,13 @@ def _print(result: Result) -> None:
         ["slot", *(_COLUMNS[name] for name in names)],
         ([number, *(slot[name] for name in names)] for number, slot in enumerate(slots, 1)),
     )
-    print(
-        "\nBaselines:", ", ".join(f"{name} {rate:.4g}" for name, rate in result.baselines.items())
-    )
+    print()
+    titled = {"Baselines over the band": result.band_baselines} if result.band_baselines else {}
+    titled["Baselines at the carrier" if titled else "Baselines"] = result.baselines
+    for title, rates in titled.items():
+        print(f"{title}:", ", ".join(f"{name} {rate:.4g}" for name, rate in rates.items()))
+    if has_other_iri(result.network):
+        print(OTHER_IRI)
 
 
 def channels(arguments: Namespace) -> None:

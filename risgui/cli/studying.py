@@ -19,6 +19,7 @@ from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
 from risgui.studies.report import Report
+from risgui.studies.schemes import BOUNDS
 from risgui.studies.sweeps import Sweep
 
 
@@ -31,6 +32,10 @@ def sweep(arguments: Namespace) -> int:
     if arguments.metric == "rate" and not plan.has_end_to_end:
         raise InputError(
             "these schemes or channels have no end-to-end rate; use --metric slot1_rate"
+        )
+    if arguments.metric == "band_rate" and not (plan.has_band and set(plan.schemes) - set(BOUNDS)):
+        raise InputError(
+            "band_rate needs physical units, a layout for its delays, and a scheme that is no bound"
         )
     out, plots = arguments.out, _plots(arguments)
     notify([*plan.range_notices, *on_targets])  # before the work, which a misread range would waste
@@ -48,7 +53,7 @@ def sweep(arguments: Namespace) -> int:
         csv, *figures = (path.with_stem(f"{path.stem}-{tag}") for path in (out, *plots))
         files |= extra.files(csv, figures)
     _finish(run, files)
-    notify(text for text in result.notices if text not in (*plan.range_notices, *run.news()))
+    notify(text for text in report.notices if text not in (*plan.range_notices, *run.news()))
     print_table(report.table.columns, report.table.rows)
     return exit_status(run)
 
@@ -57,7 +62,12 @@ def placement_map(arguments: Namespace) -> int:
     """Map the mean end-to-end rate over the places where a node could stand."""
     scenario, _ = inputs(arguments)
     plan = Placement(
-        scenario, arguments.move, arguments.method, arguments.draws, arguments.resolution
+        scenario,
+        arguments.move,
+        arguments.method,
+        arguments.draws,
+        arguments.resolution,
+        arguments.metric == "band_rate",
     )
     run = run_study(plan.study, arguments, arguments.out, _plots(arguments))
     return _publish(run, plan.report(run), arguments.out, _plots(arguments))

@@ -12,6 +12,7 @@ from risgui.model.settings.scenario import Scenario
 class Preset:
     """A scenario with one sentence on what to notice in it."""
 
+    group: str
     title: str
     sentence: str
     scenario: Scenario
@@ -24,6 +25,7 @@ def presets() -> dict[str, Preset]:
     """All presets by name, in the order of the menu."""
     return {
         name: Preset(
+            entry["group"],
             entry["title"],
             entry["sentence"],
             Scenario().replace(entry.get("scenario", {})),

@@ -12,14 +12,17 @@ from risgui.files.table import Table
 from risgui.model.channel.links import DIRECT_LINKS
 from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import BUILT_IN_METHODS
-from risgui.solvers.result import Result, SlotResult
+from risgui.solvers.result import Result
 from risgui.solvers.revision import REVISION
+from risgui.solvers.slot_result import SlotResult
 
 
 def summary_table(result: Result) -> Table:
     """A row for each slot."""
     shared = {"end_to_end_rate": result.rate, "source_power_share": result.source_power_share}
     shared |= {"end_to_end_bound": result.bound, "end_to_end_gap": result.gap}
+    if result.scenario.radio:
+        shared |= {"band_rate": result.band_rate, "band_rate_mbps": result.band_rate_mbps}
     return Table.of(
         [
             {"method": result.method, "slot": slot.index + 1} | result.slot_fields(slot) | shared
@@ -68,6 +71,7 @@ def _write_matlab(result: Result, stream: BinaryIO) -> None:
         | {
             "slot_rates": [slot.rate for slot in result.slots],
             "rate": np.nan if result.rate is None else result.rate,
+            "band_rate": np.nan if result.band_rate is None else result.band_rate,
             "bound": np.nan if result.bound is None else result.bound,
             "snr_db": 10 * np.log10(result.network.snr),
             "source_power_share": result.source_power_share,

@@ -5,16 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgui.model.arrays import FloatArray, capacity
+from risgui.model.arrays import FloatArray, capacity, power
+from risgui.model.band import ways
+from risgui.model.channel.links import Draw
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.paths import end_to_end, headline_rate, routes, sinr_from
+from risgui.model.settings.nodes import RELAYS
 
 
 class Rates(NamedTuple):
-    """A scheme's two figures of merit, in bit/s/Hz."""
+    """A scheme's figures of merit, in bit/s/Hz."""
 
     slot1: float
     end_to_end: float | None
+    band: float | None = None
+    """End to end over the band, where the delays are known."""
 
     @property
     def headline(self) -> float:
@@ -28,8 +33,28 @@ class Rates(NamedTuple):
 
 
 def no_ris(network: Network) -> Rates:
-    """Successive relaying over the direct links alone."""
+    """The paper's relaying without surfaces, whose IRI link is Rayleigh."""
     draw = network.source.without_surfaces(network.scenario, network.draw, network.truth)
+    return _flat(network, _relays_alone(network, draw))
+
+
+def surfaces_off(network: Network) -> Rates:
+    """These very channels, less the surfaces."""
+    return _flat(network, _relays_alone(network, network.truth))
+
+
+def direct(network: Network) -> Rates:
+    """S to D alone, at full power."""
+    rate = float(capacity(network.snr * abs(network.truth.direct("S", "D")) ** 2))
+    return _flat(network, Rates(rate, rate))
+
+
+def _flat(network: Network, rates: Rates) -> Rates:
+    """With one path on each route, every frequency is like the carrier."""
+    return rates._replace(band=rates.end_to_end if network.band else None)
+
+
+def _relays_alone(network: Network, draw: Draw) -> Rates:
     gains = [[abs(draw.direct(a, b)) ** 2 for a, b in routes(s)] for s in range(draw.slots)]
 
     def sinrs(share: float) -> list[FloatArray]:
@@ -45,36 +70,61 @@ def no_ris(network: Network) -> Rates:
         if a * c > 0:
             shares.append(1 - 2 * a / (a + c + ((a + c) ** 2 + 4 * a * b * c) ** 0.5))
     shares += list(np.linspace(min(shares), max(shares), 33))
+    if network.has_direct_link:  # its interference at D moves that balance
+        shares += list(1 / (1 + np.exp(np.linspace(-14, 14, 281))))
     return Rates.of(max((sinrs(share) for share in shares), key=headline_rate))
 
 
-def _aligned_rate(network: Network, a: str, b: str) -> float:
-    """The rate of one hop at full power, with both surfaces serving it alone."""
+def _aligned_rates(network: Network, a: str, b: str) -> FloatArray:
+    """A hop at full power, with both surfaces in phase for it: at the carrier, and over a band."""
     known, true = network.estimate, network.truth
     reflections = network.hardware.align(known.reflected(a, b), known.direct(a, b))
-    total = (true.reflected(a, b) * reflections).sum() + true.direct(a, b)
-    return float(capacity(network.snr * abs(total) ** 2))
+    parts = true.reflected(a, b) * reflections
+    rates = [float(capacity(network.snr * abs(parts.sum() + true.direct(a, b)) ** 2))]
+    if band := network.band:
+        sums = np.einsum("w,wf->f", ways(parts, np.array(true.direct(a, b))), band.turns(a, b))
+        rates.append(float(capacity(network.snr * power(sums)).mean()))
+    return np.array(rates)
 
 
 def ris_only(network: Network) -> Rates:
-    """No relays: the source has all the power, and all 2M paths arrive in phase."""
-    rate = _aligned_rate(network, "S", "D")
-    return Rates(rate, rate)
+    """No relays: the source has all the power, and all its paths to D arrive in phase."""
+    rate, *band = _aligned_rates(network, "S", "D").tolist()
+    return Rates(rate, rate, *band)
 
 
 def hd_relay(network: Network) -> Rates:
     """The better relay alone, at full power, listening and sending half the time each."""
     if network.truth.slots == 1:  # no relay has both of its direct links
         return Rates(np.nan, None)
-    rate = max(
-        min(_aligned_rate(network, "S", relay), _aligned_rate(network, relay, "D")) / 2
-        for relay in ("R1", "R2")
-    )
-    return Rates(rate, rate)
+    each = [
+        np.minimum(_aligned_rates(network, "S", relay), _aligned_rates(network, relay, "D")) / 2
+        for relay in RELAYS
+    ]
+    rate, *band = np.max(each, axis=0).tolist()
+    return Rates(rate, rate, *band)
 
 
 BASELINES: dict[str, Callable[[Network], Rates]] = {
     "no-ris": no_ris,
     "ris-only": ris_only,
     "hd-relay": hd_relay,
+    "surfaces-off": surfaces_off,
+    "direct": direct,
 }
+OTHER_IRI = (
+    "no-ris is the paper's baseline: its link between the relays is Rayleigh, and not this "
+    "network's. To see what the surfaces add, take surfaces-off."
+)
+
+
+def baselines_for(network: Network) -> list[str]:
+    """Those that a network has the links for."""
+    has = {"hd-relay": network.truth.slots == 2, "direct": network.has_direct_link}
+    return [name for name in BASELINES if has.get(name, True)]
+
+
+def has_other_iri(network: Network) -> bool:
+    """Whether `no_ris` has another link between the relays than the network."""
+    draw = network.source.without_surfaces(network.scenario, network.draw, network.truth)
+    return draw.direct(*RELAYS) != network.truth.direct(*RELAYS)

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from risgui.model.arrays import power
+from risgui.model.band import OFFSETS, Band
 from risgui.model.channel.fading import Stream, gaussian, generator
-from risgui.model.channel.links import LINKS, Draw
+from risgui.model.channel.links import BYPASS, LINKS, Draw
 from risgui.model.channel.sources import STATISTICAL, ChannelSource
 from risgui.model.errors import InputError, quote
 from risgui.model.hardware import Hardware
@@ -56,6 +57,18 @@ class Network:
             gains[link] = gain + spread * gaussian(rng, gain.size)
         return Draw(gains, self.truth.mean_power)
 
+    @cached_property
+    def band(self) -> Band | None:
+        """None without physical units, or where the delays are not known."""
+        radio = self.scenario.radio
+        delays = self.source.delays(self.scenario) if radio else None
+        return Band.of(1e6 * radio.bandwidth_mhz, delays) if radio and delays else None
+
+    @property
+    def has_direct_link(self) -> bool:
+        """Whether D hears S without any help."""
+        return BYPASS in self.truth.gains
+
     @property
     def fixed_share(self) -> float | None:
         """The source's share of the power, or None where the best one is to be found."""
@@ -73,6 +86,16 @@ class Network:
     def notices(self) -> list[str]:
         """What the user should know before trusting this network's numbers."""
         notices = self.source.notices(self.scenario, ["-".join(r) for r in self.amplified_routes()])
+        if self.scenario.radio and self.band is None:
+            notices.append(
+                "These channels have no delays, so there is no rate over the band. The Mbit/s are "
+                "for the carrier, and a real band can carry far less."
+            )
+        if self.band and self.band.ripples > OFFSETS / 2:
+            notices.append(
+                f"The band is so wide that its {OFFSETS} frequencies only sample the ripple in it, "
+                "so the rate over the band is rough."
+            )
         if self.truth.slots == 1:
             notices.append(
                 "The channels have no h_sr2 and h_r1d, so only slot 1 is solved: there is no "

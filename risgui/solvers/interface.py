@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from risgui.model.arrays import FloatArray, IntArray
+from risgui.model.band import Band
 from risgui.model.channel.fading import Stream, generator
 from risgui.model.paths import Paths
 from risgui.model.settings.scenario import Scenario
@@ -25,6 +26,7 @@ class Problem:
     slots: tuple[Paths, ...]
     scenario: Scenario
     draw: int = 0
+    band: Band | None = None
 
     def rng(self, slot: int) -> np.random.Generator:
         """The solver's random numbers for one slot."""

@@ -9,6 +9,7 @@ from risgui.model.channel.sources import ChannelSource
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers import warmup
+from risgui.solvers.methods.own import OwnSolver
 from risgui.solvers.proofs.end_to_end import Staircase, cutting
 from risgui.solvers.registry import METHODS, Method
 from risgui.solvers.run import MethodRun
@@ -76,6 +77,8 @@ class _Solving:
     def __init__(self, run: MethodRun) -> None:
         self._run, self._steps, self._seconds = run, run.steps(), 0.0
         warmup.load(run.method.kernels)
+        if isinstance(run.method.solver, OwnSolver):
+            run.method.solver.warm()
 
     def turn(self, work: bool, proved: bool) -> Status:
         run = self._run
@@ -99,7 +102,8 @@ class _Trading:
         assert network.fixed_share is not None
         stairs, rivals = (yield from cutting(network.true_slots(network.fixed_share))), {}
         for method in METHODS.values() if with_rivals else ():
-            if not method.slow and method.seconds(network.scenario) < _QUICK_SECONDS:
+            is_rival = not (method.slow or method.for_band)
+            if is_rival and method.seconds(network.scenario) < _QUICK_SECONDS:
                 yield from (run := MethodRun(network, method)).steps()
                 rivals[method.name] = run.result(proved=False).routes
         self._trade = Trade(stairs, rivals)

@@ -12,7 +12,7 @@ from risgui.model.network import Network
 from risgui.model.paths import Paths, headline_rate
 from risgui.solvers.checking import checked
 from risgui.solvers.interface import Problem, Snapshot, Solver
-from risgui.solvers.result import History
+from risgui.solvers.slot_result import History
 
 
 @dataclass
@@ -70,7 +70,9 @@ class FixedSplitRun:
 
     def __init__(self, network: Network, solver: Solver, share: float) -> None:
         self.share = share
-        self.problem = Problem(network.known_slots(share), network.scenario, network.draw)
+        self.problem = Problem(
+            network.known_slots(share), network.scenario, network.draw, network.band
+        )
         self.recorders = [SlotRecorder() for _ in self.problem.slots]
         self._solver = solver
 
@@ -96,3 +98,9 @@ class FixedSplitRun:
         """The rate of the newest phases, as far as the designer knows."""
         pairs = zip(self.problem.slots, self.recorders, strict=True)
         return headline_rate([paths.sinr(recorder.phases) for paths, recorder in pairs])
+
+    @property
+    def expected_band_rate(self) -> float:
+        """As `expected_rate`, over the band where there is one."""
+        band, phases = self.problem.band, [recorder.phases for recorder in self.recorders]
+        return band.rate(self.problem.slots, phases) if band else self.expected_rate

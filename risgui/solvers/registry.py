@@ -10,7 +10,7 @@ from risgui.model.baselines import BASELINES
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.interface import Solver
-from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sdp_lowrank
+from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sdp_lowrank, wideband
 from risgui.solvers.methods.own import GivenPhases, OwnSolver
 from risgui.solvers.methods.own_code import FileFunction, GivenFunction, functions_in
 
@@ -35,6 +35,8 @@ class Method:
     max_elements: int | None = None
     couples_slots: bool = False
     """It climbs the end-to-end rate, which slot rates and their bounds then do not show."""
+    for_band: bool = False
+    """It climbs the rate over the band, where there is one."""
     settings: str | None = None
     """The scenario's table that tunes it."""
     slow: bool = False
@@ -134,6 +136,16 @@ METHODS = {
             lambda s: 2.5 * _certified_cost(s),
             couples_slots=True,
             iteration="Step",
+        ),
+        Method(
+            "wideband",
+            "Wideband",
+            "Both slots designed for the rate over the whole band. It needs physical units.",
+            wideband.solve,
+            lambda s: 2.5 * _certified_cost(s) + (0.2 + 7e-4 * s.elements if s.radio else 0),
+            couples_slots=True,
+            for_band=True,
+            iteration="Stage",
         ),
         Method(
             "random",

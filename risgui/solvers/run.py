@@ -1,22 +1,25 @@
 """Running a method on a network: step by step for the window, or to the end for everyone else."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from operator import attrgetter
 
-from risgui.model.baselines import BASELINES, Rates
+from risgui.model.baselines import BASELINES, Rates, baselines_for
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import source_of
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.kernels import compiler
-from risgui.solvers.methods import certified
+from risgui.solvers.methods import certified, joint
 from risgui.solvers.power_split import best_share
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.recording import FixedSplitRun
 from risgui.solvers.registry import DEFAULT_METHOD, MethodSpec, method_named
-from risgui.solvers.result import Result, SlotResult
+from risgui.solvers.result import Result
+from risgui.solvers.slot_result import SlotResult
+
+NO_BAND = "wideband needs physical units and known delays; without them it does what joint does."
 
 
 class MethodRun:
@@ -37,13 +40,14 @@ class MethodRun:
         if self.network.fixed_share is None:
             # A slow method borrows certified's split; one that promises to beat it tries it too.
             method, shares = self.method, [EQUAL_SHARE]
-            guides = [] if method.slow else [method.solver]
+            guides = [] if method.slow else [joint.solve if method.for_band else method.solver]
+            merit = attrgetter("expected_band_rate" if method.for_band else "expected_rate")
             for guide in guides + [certified.solve] * (method.slow or method.couples_slots):
                 if (share := (yield from best_share(self.network, guide))) not in shares:
                     shares.append(share)
                     rival = self._attempt(share)
                     yield from rival.steps()
-                    self._shown = max(self._shown, rival, key=lambda each: each.expected_rate)
+                    self._shown = max(self._shown, rival, key=merit)
         self.finished = True
 
     def complete(self) -> "MethodRun":
@@ -78,8 +82,10 @@ class MethodRun:
 
     def rates(self) -> Rates:
         """Just the rates on the true channels, without the cost of bounds and baselines."""
-        pairs = zip(self.network.true_slots(self.share), self._shown.recorders, strict=True)
-        return Rates.of([paths.sinr(recorder.phases) for paths, recorder in pairs])
+        slots, band = self.network.true_slots(self.share), self.network.band
+        phases = [recorder.phases for recorder in self._shown.recorders]
+        rates = Rates.of([paths.sinr(each) for paths, each in zip(slots, phases, strict=True)])
+        return rates._replace(band=band.rate(slots, phases)) if band else rates
 
     def result(self, proved: bool = True) -> Result:
         """The answer so far. Unless `proved` it has no bounds, and needs no kernel for them."""
@@ -108,10 +114,16 @@ class MethodRun:
             network=network,
             source_power_share=self.share,
             slots=slots,
-            baselines=self._baselines,
+            baselines={name: rates.headline for name, rates in self._baselines.items()},
+            band_baselines={
+                name: rates.band
+                for name, rates in self._baselines.items()
+                if rates.band is not None
+            },
             notices=tuple(notices),
             finished=self.finished,
             is_coupled=self.method.couples_slots and len(slots) > 1,
+            for_band=self.method.for_band and network.band is not None,
             proved=proved,
             label=self.method.label,
             step=self.method.iteration,
@@ -122,13 +134,13 @@ class MethodRun:
 
     @cached_property
     def _notices(self) -> list[str]:
-        return self.network.notices()
+        is_idle = self.method.for_band and self.network.band is None
+        return self.network.notices() + [NO_BAND] * is_idle
 
     @cached_property
-    def _baselines(self) -> dict[str, float]:
-        rates = {name: baseline(self.network).headline for name, baseline in BASELINES.items()}
-        rates["random"] = MethodRun(self.network, "random").complete().rates().headline
-        return {name: rate for name, rate in rates.items() if not math.isnan(rate)}
+    def _baselines(self) -> dict[str, Rates]:
+        rates = {name: BASELINES[name](self.network) for name in baselines_for(self.network)}
+        return rates | {"random": MethodRun(self.network, "random").complete().rates()}
 
 
 def solve(
@@ -154,6 +166,7 @@ def solve(
             - "sdp-lowrank": the same algorithm with its rounds solved in low rank; any M.
             - "certified": the best phases that we can find for each slot.
             - "joint": both slots together, for the end-to-end rate.
+            - "wideband": both slots for the rate over the band, with physical units.
             - "random": uniform phases.
             - Your own function design(slot, rng), or "FILE.py:FUNCTION". It returns one slot's 2M
               phases in radians, or yields ever better ones. `slot.q` is (4, 2M + 1): signal and

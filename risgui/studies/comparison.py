@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
@@ -15,12 +14,13 @@ from risgui.charts.looks import DASHED, DOTTED, look_of
 from risgui.charts.numbers import rate_decimals
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
-from risgui.model.baselines import BASELINES
+from risgui.model.baselines import BASELINES, baselines_for
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import source_of
 from risgui.model.errors import InputError
 from risgui.model.network import Network
 from risgui.model.paths import headline_rate
+from risgui.model.settings.groups import Radio
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers import warmup
 from risgui.solvers.methods.own import GivenPhases, OwnSolver
@@ -32,7 +32,13 @@ from risgui.solvers.run import MethodRun
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import TABLE_SUFFIXES, Report
-from risgui.studies.schemes import END_TO_END_BOUND, SchemeRates, label_of
+from risgui.studies.schemes import (
+    END_TO_END_BOUND,
+    SchemeRates,
+    label_of,
+    scheme_captions,
+    scheme_notices,
+)
 from risgui.studies.statistics import estimate, mean_of
 
 DEFAULT_METHODS = ("pso", "sdp-lowrank", "certified", "joint")
@@ -40,12 +46,12 @@ DEFAULT_DRAWS = 20
 SUFFIXES = (*TABLE_SUFFIXES, ".tex")
 TIMES = np.logspace(-4, 4, 65)
 """The seconds at which a run's rate is noted."""
-_RATE, _GAP, _SECONDS, _BY_TIME = range(4)
+_RATE, _GAP, _SECONDS, _BAND, _BY_TIME = range(5)
 
 
 @dataclass(frozen=True)
 class TimedRates(SchemeRates):
-    """Each scheme's rate, gap to the bound and seconds, and its rate at each of TIMES."""
+    """Each scheme's rate, gap, seconds and band rate, and its rate at each of TIMES."""
 
     kind = "timed rates"
 
@@ -70,14 +76,17 @@ class TimedRates(SchemeRates):
         """A method's power split stands in the place of its gap, for now."""
         row = np.full(_BY_TIME + TIMES.size, np.nan)
         if (method := self.method(scheme)) is None:
-            row[_RATE] = BASELINES[scheme](network).headline if scheme in BASELINES else np.nan
+            if scheme in BASELINES:
+                rates = BASELINES[scheme](network)
+                row[_RATE], row[_BAND] = rates.headline, rates.band
             return row
         _warm(method)
         fresh = Network(network.scenario, network.source, network.draw)  # shares no other's work
         run, started = MethodRun(fresh, method), time.perf_counter()
         run.complete()
         seconds = time.perf_counter() - started
-        row[_RATE], row[_GAP] = run.rates().headline, run.share
+        rates = run.rates()
+        row[_RATE], row[_GAP], row[_BAND] = rates.headline, run.share, rates.band
         if not isinstance(method.solver, GivenPhases):
             row[_SECONDS], row[_BY_TIME:] = seconds, _by_time(run.result(proved=False), seconds)
         return row
@@ -87,15 +96,14 @@ def _warm(method: Method) -> None:
     """Loading kernels and importing are no part of a method's time."""
     warmup.load(method.kernels)
     if isinstance(method.solver, OwnSolver):
-        with suppress(Exception, SystemExit):  # the run says what is wrong
-            method.solver.code.load()
+        method.solver.warm()
     elif not method.is_own:
         _solve_once(method.name)
 
 
 @cache
 def _solve_once(name: str) -> None:
-    MethodRun(Network(Scenario(elements=1)), name).complete()
+    MethodRun(Network(Scenario(elements=1, radio=Radio())), name).complete()
 
 
 def _by_time(result: Result, seconds: float) -> FloatArray:
@@ -136,8 +144,9 @@ class Comparison:
         self._notices = network.notices()
         if 1 in given and draws > 1:
             self._notices.append(f"The one set of phases is scored on all {draws} draws.")
-        baselines = [name for name in BASELINES if self._has_two_slots or name != "hd-relay"]
+        baselines = baselines_for(network)
         names = [*(method.name for method in self.methods), "random", *baselines, END_TO_END_BOUND]
+        self._notices += scheme_notices(names, network) + scheme_captions(names, network)
         self._measure = TimedRates(tuple(dict.fromkeys(names)), chosen.own)
         self.study = Study(network.scenario, [{}], draws, self._measure, channels)
 
@@ -156,6 +165,11 @@ class Comparison:
                 "gap_ci95": ci95[row, _GAP],
                 "seconds": means[row, _SECONDS],
             }
+            | (
+                {"band_rate": means[row, _BAND], "band_rate_ci95": ci95[row, _BAND]}
+                if self._network.band
+                else {}
+            )
             for row, name in enumerate(schemes)
         ]
         names = ",".join(method.name for method in self.methods)
@@ -190,6 +204,7 @@ class Comparison:
                 flat = replace(look, marker="", width=0.7, dashes=DASHED if is_bound else DOTTED)
                 rules.append(Rule(label, flat, rate, text=f"{label}: {rate:.4f} {RATE_UNIT}"))
         what = "End-to-end rate" if self._has_two_slots else "Slot-1 rate"
+        what = "Rate at the carrier" if self._network.band else what
         x_axis = Axis("Time for one draw (s)", log=True, may_log=True)
         return Chart(x_axis, Axis(f"{what} ({RATE_UNIT})"), curves, rules)
 
@@ -200,17 +215,21 @@ def _for_people(table: Table) -> Table:
     largest = max((row["rate"] for row in rows if row["draws"]), default=0)
     decimals = rate_decimals(largest) + 1
 
+    titles = {"rate": f"Rate ({RATE_UNIT})"}
+    if "band_rate" in table.columns:
+        titles = {"band_rate": f"Over the band ({RATE_UNIT})", "rate": "At the carrier"}
+
     def text(row: dict[str, Any], name: str) -> str:
         value, spread = row[name], row[f"{name}_ci95"]
         around = "" if math.isnan(spread) else f" ± {spread:.{decimals}f}"
         return "" if math.isnan(value) else f"{value:.{decimals}f}{around}"
 
     return Table(
-        ("Scheme", f"Rate ({RATE_UNIT})", "Gap to the bound", "Seconds"),
+        ("Scheme", *titles.values(), "Gap to the bound", "Seconds"),
         [
             (
                 label_of(row["scheme"]),
-                text(row, "rate"),
+                *(text(row, name) for name in titles),
                 text(row, "gap"),
                 ""
                 if math.isnan(row["seconds"])

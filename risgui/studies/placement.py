@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from risgui.charts.chart import RATE_UNIT
 from risgui.charts.network import HeatMap, map_chart
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
-from risgui.model.channel.propagation import links_out_of_range
+from risgui.model.channel.validity import links_out_of_range
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network
 from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
@@ -52,7 +52,11 @@ class Placement:
         method: MethodSpec | None = None,
         draws: int = DEFAULT_DRAWS,
         resolution: int = DEFAULT_RESOLUTION,
+        over_band: bool = False,
     ) -> None:
+        if over_band and not scenario.radio:
+            raise InputError("band_rate needs physical units; set a radio key, such as radio=on")
+        self.over_band = over_band
         names = move.split(",") if isinstance(move, str) else move
         self.move = tuple(dict.fromkeys(name.strip().upper() for name in names))
         for name in self.move:
@@ -71,7 +75,8 @@ class Placement:
         self._cells = tuple(np.array(cells).T)
         points = [self.moved_to((self.x[column], self.y[row])) for row, column in cells]
         stages = tuple(levels.index(level) for level in dict.fromkeys(levels))
-        self.study = Study(scenario, points, draws, SchemeRates.of([self.method]), stages=stages)
+        measure = replace(SchemeRates.of([self.method]), with_band=over_band)
+        self.study = Study(scenario, points, draws, measure, stages=stages)
 
     def moved_to(self, place: Point) -> dict[str, Any]:
         """The changes that put the first node at `place`."""
@@ -93,9 +98,9 @@ class Placement:
 
     def report(self, run: StudyRun) -> MapReport:
         """The map so far. In its picture, a place not yet solved shows a coarser level's rate."""
-        means = mean_of(run.numbers[:, :, 1])
-        rates = np.empty((self.y.size, self.x.size))
-        rates[self._cells] = means
+        means = np.empty((self.y.size, self.x.size, self.study.width - 1))
+        means[self._cells] = mean_of(run.numbers[:, :, 1:].swapaxes(1, 2))
+        rates = means[..., -1]
         for cell in np.argwhere(np.isfinite(rates) & np.isnan(self._validity)).tolist():
             self._validity[tuple(cell)] = self._holds_at((self.x[cell[1]], self.y[cell[0]]))
         valid = np.where(np.isfinite(rates), self._validity, np.nan)
@@ -105,7 +110,7 @@ class Placement:
             best = float(self.x[column]), float(self.y[row])
             findings = [
                 f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
-                f"{rates[row, column]:.2f} {RATE_UNIT}."
+                f"{rates[row, column]:.2f} {RATE_UNIT}{' over the band' * self.over_band}."
             ]
             there = Network(self._scenario.replace(self.moved_to(best)))
             notices += [f"At the best place: {notice}" for notice in there.notices()]
@@ -114,19 +119,25 @@ class Placement:
         if invalid := int((valid == 0).sum()):
             notices.append(f"The model fails at {invalid} hatched place(s), which are left out.")
         shown = (rates, valid) if run.finished else (_filled(rates), _filled(valid))
-        heat = HeatMap(self.x, self.y, shown[0], shown[1] != 0, self.move, best)
+        heat = HeatMap(self.x, self.y, shown[0], shown[1] != 0, self.move, best, self.over_band)
         rows = [
-            (x, y, rates[i, j], None if np.isnan(valid[i, j]) else int(valid[i, j]))
+            (
+                x,
+                y,
+                means[i, j, 0],
+                None if np.isnan(valid[i, j]) else int(valid[i, j]),
+                *means[i, j, 1:],
+            )
             for i, y in enumerate(self.y)
             for j, x in enumerate(self.x)
         ]
         how = (
             f"Mapped with --move {','.join(self.move)} --method {self.method.name} "
             f"--draws {self.study.draws} --resolution {self._resolution}"
-        )
+        ) + " --metric band_rate" * self.over_band
         return MapReport(
             map_chart(self._scenario.positions, heat),
-            Table(("x_m", "y_m", "rate", "valid"), rows),
+            Table(("x_m", "y_m", "rate", "valid") + ("band_rate",) * self.over_band, rows),
             self._scenario,
             [how],
             notices,

@@ -8,21 +8,24 @@ from typing import ClassVar, Self
 import numpy as np
 
 from risgui.model.arrays import FloatArray
-from risgui.model.baselines import BASELINES
+from risgui.model.baselines import BASELINES, OTHER_IRI, has_other_iri
 from risgui.model.errors import InputError, describe, quote
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.proofs.end_to_end import staircase
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.registry import METHODS, Method, MethodSpec, is_own, method_named
-from risgui.solvers.run import MethodRun
+from risgui.solvers.run import NO_BAND, MethodRun
 
 END_TO_END_BOUND = "end-to-end-bound"
+BOUNDS = ("bound", END_TO_END_BOUND)
 _OTHER_SCHEMES = {
     "bound": "Upper bound",
     "no-ris": "No RIS",
     "ris-only": "RIS only",
     "hd-relay": "One relay",
+    "surfaces-off": "Surfaces off",
+    "direct": "S to D alone",
     END_TO_END_BOUND: "End-to-end bound",
 }
 _CLOSED_FORM_SECONDS = 2e-4
@@ -35,6 +38,16 @@ def scheme_labels() -> dict[str, str]:
     return {name: method.label for name, method in METHODS.items()} | _OTHER_SCHEMES
 
 
+def scheme_notices(schemes: Sequence[str], network: Network) -> list[str]:
+    """Where a method cannot do what its name says."""
+    return [NO_BAND] * ("wideband" in schemes and network.band is None)
+
+
+def scheme_captions(schemes: Sequence[str], network: Network) -> list[str]:
+    """What has to be said wherever these schemes are shown, though nothing is amiss."""
+    return [OTHER_IRI] * ("no-ris" in schemes and has_other_iri(network))
+
+
 def label_of(scheme: str) -> str:
     """A user's method is its own label."""
     return scheme_labels().get(scheme, scheme)
@@ -42,11 +55,12 @@ def label_of(scheme: str) -> str:
 
 @dataclass(frozen=True)
 class SchemeRates:
-    """Each scheme's slot-1 rate and end-to-end rate, NaN where it has none."""
+    """Each scheme's slot-1 rate, end-to-end rate and perhaps band rate, NaN where it has none."""
 
     schemes: tuple[str, ...]
     own: tuple[Method, ...] = ()
     """The user's methods among them."""
+    with_band: bool = False
     kind: ClassVar[str] = "rates"
 
     @classmethod
@@ -77,11 +91,12 @@ class SchemeRates:
 
     @property
     def columns(self) -> list[str]:
-        return [name for name in self.schemes for _ in range(2)]
+        return [name for name in self.schemes for _ in range(2 + self.with_band)]
 
     @cached_property
     def identity(self) -> list[str]:
-        return [self.kind, *self.schemes, *(str(method.digest) for method in self.own)]
+        kind = f"{self.kind} and band" if self.with_band else self.kind
+        return [kind, *self.schemes, *(str(method.digest) for method in self.own)]
 
     @property
     def kernels(self) -> list[str]:
@@ -107,10 +122,11 @@ class SchemeRates:
     def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
         values, failures = known.reshape(len(self.schemes), -1).copy(), []
         for row, scheme in enumerate(self.schemes):
-            if np.isfinite(values[row]).any():
+            is_known = np.isfinite(values[row])
+            if is_known[-1] if self.with_band and scheme not in BOUNDS else is_known.any():
                 continue
             try:
-                values[row] = self._measure(network, scheme)
+                values[row] = np.where(is_known, values[row], self._measure(network, scheme))
             except Exception as error:  # one bad draw must not cost a night's work
                 cause = str(error) if isinstance(error, InputError) else describe(error)
                 failures.append(f"{scheme}: {cause.removeprefix(f'{scheme}: ')}")
@@ -123,11 +139,11 @@ class SchemeRates:
             rates = BASELINES[scheme](network) if scheme in BASELINES else _bounds(network, scheme)
         if not np.isfinite([rate for rate in rates if rate is not None]).all():
             raise ArithmeticError("the rate is not a number")
-        return np.array(rates, np.float64)
+        return np.array([*rates, None][: 2 + self.with_band], np.float64)
 
     def _worker(self, scheme: str) -> Method | None:
         """The method that does about a scheme's work; None for a closed form."""
-        return self.method("certified" if scheme in ("bound", END_TO_END_BOUND) else scheme)
+        return self.method("certified" if scheme in BOUNDS else scheme)
 
 
 def _bounds(network: Network, scheme: str) -> tuple[float | None, float | None]:

@@ -54,10 +54,10 @@ def means(result: SweepResult, metric: str) -> Report:
     top = max((float(np.nanmax(curve.y)) for curve in chart.curves), default=0) or 1
     chart = replace(chart, y=replace(y_axis, limits=(-0.02 * top, 1.06 * top)))
     each_draw = {
-        f"{name}_samples": result.numbers[:, :, column::2]
+        f"{name}_samples": result.numbers[:, :, column :: len(result.metrics)]
         .swapaxes(1, 2)
         .reshape(-1, result.numbers.shape[1])
-        for column, name in enumerate(METRICS)
+        for column, name in enumerate(result.metrics)
     }
     return replace(_report(result, chart, Table.of(result.rows())), arrays=each_draw)
 
@@ -230,4 +230,4 @@ def _report(result: SweepResult, chart: Chart, table: Table) -> Report:
     remarks = [f"Swept with {how}"]
     if result.source:
         remarks.append(f"Channels from {result.source}")
-    return Report(chart, table, result.scenario, remarks, result.notices)
+    return Report(chart, table, result.scenario, remarks, [*result.notices, *result.captions])

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -21,13 +21,23 @@ from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import METHODS, MethodSpec, methods_tuned_by
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import MAX_POINTS, Study
-from risgui.studies.schemes import END_TO_END_BOUND, SchemeRates
+from risgui.studies.schemes import (
+    BOUNDS,
+    END_TO_END_BOUND,
+    SchemeRates,
+    scheme_captions,
+    scheme_notices,
+)
 from risgui.studies.statistics import estimate
 from risgui.studies.values import range_notices, read_values, sweepable
 
 Values: TypeAlias = str | float | Iterable[object]
 
-METRICS = {"slot1_rate": "Slot-1 rate", "rate": "End-to-end rate"}
+METRICS = {
+    "slot1_rate": "Slot-1 rate",
+    "rate": "End-to-end rate",
+    "band_rate": "Rate over the band",
+}
 DEFAULT_DRAWS = 100
 
 
@@ -52,28 +62,35 @@ class SweepResult:
     source: str | None
     """The name of the channel file, if there is one."""
     follow: bool = False
+    captions: Sequence[str] = ()
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
         """The swept keys' values at each point; the last key changes fastest."""
         return _grid(self.over)
 
+    @property
+    def metrics(self) -> list[str]:
+        """Those that it has."""
+        return list(METRICS)[: self.numbers.shape[2] // len(self.schemes)]
+
     def samples(self, scheme: str, metric: str = "rate") -> FloatArray:
         """Each draw's rate.
 
         Args:
             scheme: One of the sweep's schemes.
-            metric: "rate" for the end-to-end rate, or "slot1_rate".
+            metric: "rate" for the end-to-end rate, "slot1_rate", or with physical units and
+                known delays "band_rate".
 
         Returns:
             An axis for each swept key, then one for the draws. NaN where there is no rate.
         """
-        if scheme not in self.schemes or metric not in METRICS:
+        if scheme not in self.schemes or metric not in self.metrics:
             raise InputError(
                 f"this sweep has no {quote(metric)} of {quote(scheme)}; "
-                f"choose from {', '.join(METRICS)} and from {', '.join(self.schemes)}"
+                f"choose from {', '.join(self.metrics)} and from {', '.join(self.schemes)}"
             )
-        column = 2 * self.schemes.index(scheme) + list(METRICS).index(metric)
+        column = len(self.metrics) * self.schemes.index(scheme) + self.metrics.index(metric)
         return self.numbers[:, :, column].reshape(*map(len, self.over.values()), -1)
 
     def mean(self, scheme: str, metric: str = "rate") -> FloatArray:
@@ -83,19 +100,22 @@ class SweepResult:
     def rows(self) -> list[dict[str, Any]]:
         """The rows of the CSV, as `pandas.DataFrame` takes them."""
         estimates = estimate(self.numbers.swapaxes(1, 2))
-        rows = []
+        rows, width = [], len(self.metrics)
         for index, point in enumerate(self.points):
             for number, scheme in enumerate(self.schemes):
-                row = point | {
-                    "scheme": scheme,
-                    "draws": int(estimates.draws[index, 2 * number :][:2].max()),
+                draws, means, ci95 = (part[index, width * number :][:width] for part in estimates)
+                figures = {
+                    metric: {metric: float(mean), f"{metric}_ci95": float(spread)}
+                    for metric, mean, spread in zip(
+                        METRICS, [*means, np.nan], [*ci95, np.nan], strict=False
+                    )
                 }
-                for column, metric in enumerate(METRICS, 2 * number):
-                    row[metric] = float(estimates.mean[index, column])
-                    row[f"{metric}_ci95"] = float(estimates.ci95[index, column])
+                row = point | {"scheme": scheme, "draws": int(draws.max())}
+                row |= figures["slot1_rate"] | figures["rate"]
                 if self.scenario.radio:
-                    band = point.get("radio.bandwidth_mhz", self.scenario.radio.bandwidth_mhz)
-                    row["rate_mbps"] = row["rate"] * band
+                    mhz = point.get("radio.bandwidth_mhz", self.scenario.radio.bandwidth_mhz)
+                    row |= {"rate_mbps": row["rate"] * mhz} | figures["band_rate"]
+                    row["band_rate_mbps"] = row["band_rate"] * mhz
                 rows.append(row)
         return rows
 
@@ -131,7 +151,15 @@ class Sweep:
         points = (
             [self._followed(scenario, point) for point in self.points] if follow else self.points
         )
-        self.study = Study(scenario, points, draws, self._measure, channels)
+        network = Network(scenario, source_of(channels))
+        self.has_band, self._captions = (
+            network.band is not None,
+            scheme_captions(self.schemes, network),
+        )
+        measure = replace(self._measure, with_band=self.has_band)
+        self.study = Study(scenario, points, draws, measure, channels)
+        if self.has_band:  # release 0.1 stored the rates at the carrier alone
+            self.study = replace(self.study, forerunner=self._measure)
         self._check()
 
     @property
@@ -142,7 +170,9 @@ class Sweep:
 
     @property
     def usual_metric(self) -> str:
-        """The end-to-end rate, unless the bound or a one-slot channel file has none."""
+        """The most telling rate that every scheme has."""
+        if self.has_band and not set(BOUNDS) & set(self.schemes):
+            return "band_rate"
         return "rate" if self.has_end_to_end and "bound" not in self.schemes else "slot1_rate"
 
     def result(self, run: StudyRun) -> SweepResult:
@@ -158,6 +188,7 @@ class Sweep:
             notices,
             source,
             self.follow,
+            self._captions,
         )
 
     @staticmethod
@@ -184,6 +215,12 @@ class Sweep:
                 raise InputError(f"{key} has no effect, since {reasons[0]}; sweep another key")
         for scheme in set(self.schemes) & set(METHODS):
             METHODS[scheme].check(max(self.over.get("elements", [study.scenario.elements])))
+        if "direct" in self.schemes and not any(
+            Network(each, study.source).has_direct_link for each in ends
+        ):
+            raise InputError(
+                "direct needs a link from S to D; set direct_link_loss_db, or give h_sd"
+            )
         for scheme in {"hd-relay", END_TO_END_BOUND} & set(self.schemes):
             if study.channels and study.channels.draw(0).slots == 1:
                 raise InputError(f"{scheme} needs h_sr2 and h_r1d; add them, or leave it out")
@@ -197,6 +234,7 @@ class Sweep:
             Network(study.scenario.replace(study.points[i]), study.source_at(i, 0)) for i in chosen
         )
         notices = list(dict.fromkeys(text for each in networks for text in each.notices()))[:6]
+        notices += scheme_notices(self.schemes, Network(study.scenario, study.source_at(0, 0)))
         shares = self.over.get("source_power_share", [study.scenario.source_power_share])
         for bound, guide in (("bound", "certified"), (END_TO_END_BOUND, "joint")):
             if bound in self.schemes and "best" in shares:
@@ -238,9 +276,10 @@ def sweep(
         scenario: The settings that stay fixed.
         over: One or two keys, each with its values: a sequence, or text such as "30:70:5"
             (first:last:step) or "16,32,64".
-        schemes: A sequence of names, or "a,b": any method of `solve`, the baselines "no-ris",
-            "ris-only" and "hd-relay", "bound", the proved bound on slot 1's rate, and
-            "end-to-end-bound". Your own function stands here itself, and is known by its name.
+        schemes: A sequence of names, or "a,b": any method of `solve`, the baselines "surfaces-off",
+            "no-ris" (the paper's, with a Rayleigh IRI link), "ris-only", "hd-relay" and "direct",
+            "bound", the proved bound on slot 1's rate, and "end-to-end-bound". Your own function
+            stands here itself, and is known by its name.
         draws: How many draws to average: by default 100, or all that `channels` has.
         channels: Gains to use in place of the scenario's own. A sweep over "elements" takes the
             first elements of each surface.

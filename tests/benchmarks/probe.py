@@ -76,6 +76,10 @@ def _watch(panel, on_drawn):
 
 @cache
 def _window():
+    if not IS_RELEASE:  # as the command does
+        from risgui.solvers import warmup
+
+        warmup.load(("swarm", "newton", "proof"))
     from risgui.gui import app
 
     application = app.application()

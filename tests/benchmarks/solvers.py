@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from risgui import Scenario, solve
+from risgui import Scenario, load_scenario, solve
 from risgui.model.network import Network
 from risgui.model.paths import Paths
 from risgui.solvers.interface import Problem
@@ -83,6 +83,10 @@ def run():
     race("certified, M = 4096 over M = 400", *sides, most=15)
     code = "import risgui; risgui.solve(risgui.Scenario(elements=4096), 'certified')"
     line("certified, M = 4096, MB", peak_megabytes(code), most=500)
+    urban = load_scenario("urban")
+    solve(urban, "wideband")  # imports are not part of a solve
+    times = [timed(partial(solve, urban, "wideband", draw=draw))[0] for draw in range(1, 6)]
+    line("wideband, M = 512, seconds", np.median(times), most=1)
     for elements in (32, 256, 1024, 4096):
         for snr in (30, 50, 70):
             scenario = Scenario(elements=elements, snr_db=snr)

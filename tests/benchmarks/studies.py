@@ -15,7 +15,7 @@ def seconds(draws, jobs):
 
 
 def run():
-    sides = [lambda _: seconds(25, 1), lambda _: seconds(250, 1), lambda _: seconds(250, 2)]
+    sides = [lambda _: seconds(50, 1), lambda _: seconds(500, 1), lambda _: seconds(500, 2)]
     few, many, parallel = alternate(sides, 3)
     ratio_line("two workers over one", many, parallel, least=1.7)
     ratio_line("ten times the draws, time", many, few, most=11)

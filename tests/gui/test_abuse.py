@@ -115,7 +115,9 @@ def actions(window, answers, folder, rng):
         edit_sweep: 2,
         window.sweep.toggle: 2.5,
         window.compare.toggle: 1,
-        lambda: explore.show_trade(rng.random() < 0.5): 1.5,
+        lambda: explore.corner.switch(
+            rng.choice([explore.budget, explore.trade, explore.band])
+        ): 1.5,
         lambda: choose(window.sweep.views, rng.choice(["means", "distribution", "outage"])): 1.5,
         lambda: rng.choice(list(form.figures.values())).click(): 0.4,
         lambda: document.request.channels or window.map_bar.start(rng.choice(MOVES)): 1,

@@ -43,7 +43,8 @@ def save(window, file, text):
     until(lambda: window.document.request.own.solver.code.source == text)
 
 
-def test_it_follows_a_drag_and_runs_again_when_saved(window, file):
+def test_it_follows_a_drag_and_runs_again_when_saved(window, file, monkeypatch):
+    monkeypatch.setattr("risgui.gui.workers.live._FOLLOWS_A_DRAG_SECONDS", 60)  # on any machine
     assert (window.toolbar.methods.currentText(), window.live.result.rate) == (
         "greedy",
         solve(method=greedy).rate,
@@ -119,7 +120,7 @@ def test_the_bound_comes_when_the_mouse_rests_and_the_trade_shows_each_method(la
     until(lambda: window.explore.view.trade)
     gap, bound = map(float, cell(window, "rate note").text.split()[1::3])
     assert (bound, gap) == (round(result.bound, 2), pytest.approx(bound - round(result.rate, 2)))
-    window.explore.show_trade(True)
+    window.explore.corner.switch(window.explore.trade)
     until(lambda: window.explore.view.trade.rivals)
     plot = window.explore.trade.plot
     points = {

@@ -211,7 +211,9 @@ def test_the_legend_stands_clear_of_the_data_and_hides_curves_for_good(window):
 def test_any_panel_fills_the_window_and_comes_back(window):
     sizes = [panel.size() for panel in window.explore.panels]
     for panel in window.explore.panels:
-        window.explore.show_trade(panel is window.explore.trade)
+        window.explore.corner.switch(
+            panel if panel is window.explore.trade else window.explore.budget
+        )
         pump()
         QTest.mouseClick(panel.fill_button, LEFT)
         pump()
@@ -246,7 +248,7 @@ def test_the_cards_show_both_routes_and_mark_the_hop_that_limits(launch):
     choose(window.toolbar.methods, "certified")
     settle(window)
     assert cell(window, "baselines title").text == "Baseline wins: One relay"
-    assert (cell(window, "hd-relay").marked, cell(window, "ris-only").marked) == (True, False)
+    assert (cell(window, "baseline 1").marked, cell(window, "baseline 0").marked) == (True, False)
     assert "RIS only" in window.explore.cards.cards["baselines"].toolTip()
 
 
@@ -257,6 +259,6 @@ def test_the_cards_digits_agree_and_add_up(window, snr_db, alpha):
     settle(window)
     rate, _, gap, _, bound = cell(window, "slot 0").text.split()
     assert float(rate) + float(gap) == pytest.approx(float(bound), abs=1e-12)
-    others = [cell(window, name).text for name in ("rate", "route 0 in", "no-ris")]
+    others = [cell(window, name).text for name in ("rate", "route 0 in", "baseline 1")]
     assert len({len(text.partition(".")[2]) for text in (rate, gap, bound, *others)}) == 1
     assert "e" not in "".join([rate, gap, bound, *others])

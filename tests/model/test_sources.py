@@ -14,6 +14,8 @@ from risgui.solvers.registry import METHODS, methods_tuned_by
 
 OTHER = {
     "iri_fading": "rayleigh",
+    "rician_mix": "normalised",
+    "direct_link_loss_db": 20,
     "radio.line_of_sight": "geometric",
     "surface.phase_bits": 1,
     "surface.csi_error_scale": "each-draw",

@@ -29,6 +29,17 @@ PRESETS = (
     "paper", "close", "far-surfaces", "staggered", "lopsided", "large", "two-bit", "lossy",
     "noisy-estimates", "power-split", "urban", "beams",
 )  # fmt: skip
+_URBAN = {"elements": 512, "positions": {"I1": (50, 35), "I2": (50, -35)}}
+_RADIO = {"power_dbm": 10, "element_gain_dbi": 5}
+CORRECTED = {
+    "urban": _URBAN | {"radio": _RADIO},
+    "beams": _URBAN
+    | {
+        "elements": 1024,
+        "radio": _RADIO | {"line_of_sight": "geometric", "spacing_wavelengths": 0.25},
+    },
+}
+"""The presets whose physics has been mended since, as they were."""
 SHORT_SWARM = {"pso.particles": 20, "pso.iterations": 8}
 """Too short for another processor's rounding to change which particle leads."""
 SCENARIOS = {
@@ -147,12 +158,16 @@ def options(name):
     return dict.fromkeys(sorted(re.findall(r"^  (--[a-z-]+)", text.getvalue(), re.MULTILINE)), True)
 
 
+def released(name):
+    return risgui.Scenario(**CORRECTED[name]) if name in CORRECTED else risgui.load_scenario(name)
+
+
 def preset(name):
-    return plain(risgui.load_scenario(name).as_dict())
+    return plain(released(name).as_dict())
 
 
 def solved(source, changes, method, draw=0):
-    scenario = risgui.load_scenario(source).replace(changes)
+    scenario = released(source).replace(changes)
     return _fields(risgui.solve(scenario, method, draw=draw).as_dict())
 
 

@@ -16,6 +16,8 @@ from tests.release import questions
 PATH = questions.DATA / "revisions.json"
 RECORD = json.loads(PATH.read_text(encoding="utf-8"))
 PARTS = [revision.MODEL, *scheme_labels()]
+LATER = ("wideband", "surfaces-off", "direct")
+"""Their samples cover the band, the direct link and the normalised mix too."""
 
 
 def sample(part):
@@ -25,9 +27,14 @@ def sample(part):
         slots = [paths for each in scenarios for paths in Network(each, draw=1).known_slots(0.3)]
         return [float(paths.powers(np.arange(paths.size)).sum()) for paths in slots]
     chosen = [each.replace(questions.SHORT_SWARM) for each in scenarios]
+    if part in LATER:
+        chosen = [
+            each.replace({"direct_link_loss_db": 5, "rician_mix": "normalised"}) for each in chosen
+        ]
     chosen = [Scenario(elements=3, snr_db=70)] if part == "sdp" else chosen
     numbers = [sweep(each, {"seed": 5}, part, 1, jobs=1).numbers for each in chosen]
-    return np.nan_to_num(numbers).ravel().tolist()
+    numbers = [each[0, 0] if part in LATER else each[0, 0, :2] for each in numbers]
+    return np.nan_to_num(np.concatenate(numbers)).tolist()
 
 
 def is_same(part, numbers):

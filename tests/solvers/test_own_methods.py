@@ -229,6 +229,7 @@ def test_compare_puts_all_on_the_same_draws_under_the_bound(cli, mine, tmp_path)
         "no-ris",
         "ris-only",
         "hd-relay",
+        "surfaces-off",
         "end-to-end-bound",
     ]
     bound = np.mean([result.bound for result in best])

@@ -66,8 +66,9 @@ def test_impossible_sweeps_are_refused_before_they_start(arguments, message):
 
 def test_every_cell_is_what_solve_gives():
     schemes = ["pso", "certified", "joint", "random", "bound", *BASELINES]
-    result = sweep(SMALL, {"positions.R1.x": "30,60", "snr_db": "50,60,70"}, schemes, 3, jobs=1)
-    scenario = SMALL.replace({"positions.R1.x": 60, "snr_db": 70})
+    small = SMALL.replace({"direct_link_loss_db": 6})
+    result = sweep(small, {"positions.R1.x": "30,60", "snr_db": "50,60,70"}, schemes, 3, jobs=1)
+    scenario = small.replace({"positions.R1.x": 60, "snr_db": 70})
     for method in schemes[:4]:
         alone = solve(scenario, method, draw=2)
         assert result.samples(method)[1, 2, 2] == alone.rate

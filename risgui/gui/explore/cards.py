@@ -4,7 +4,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
 from risgui.charts import looks
-from risgui.gui.explore.figures import BASELINE_NAMES, figures
+from risgui.gui.explore.figures import BASELINE_PLACES, figures
 from risgui.gui.explore.readout import CENTRE, RIGHT, VALUE_PIXELS, Readout
 from risgui.gui.plots.styling import Styling
 from risgui.gui.state.view import View
@@ -16,7 +16,8 @@ _HEIGHT = 72
 _HELP = {
     "rate": "What the network carries over both slots: the mean of its two routes' rates. The "
     "bound is proved for this power split and any phases; with loss, for any amplitudes up to 1. "
-    "It is computed when the mouse rests.",
+    "It is computed when the mouse rests. With physical units the large figure is the mean over "
+    "the band, and the bounds are for the carrier.",
     "routes": "Each route carries what its weaker hop does, which is marked. R1 listens in slot 1 "
     "and sends in slot 2; R2 does the opposite.",
     "slots": "A slot's rate is that of its weaker hop. No phases can beat its bound at this power "
@@ -24,8 +25,9 @@ _HELP = {
     "iri": "How much weaker the surfaces make the interference between the relays. Once it is "
     "under the noise, more is worth little.",
     "baselines": "Other ways to use the same draw. RIS only: no relays. One relay: the better one, "
-    "half the time each way. No RIS: both relays, with a Rayleigh link between them. Random: "
-    "unsteered surfaces.",
+    "half the time each way. RIS off: these very links without the surfaces. S to D: that link "
+    "alone. Random: unsteered surfaces. The paper's No RIS has another link between the relays; it "
+    "is on the Sweep and Compare tabs.",
 }
 
 
@@ -116,19 +118,13 @@ class Cards(QWidget):
         return _titled(self._named("slots title", Readout("Slots")), lines)
 
     def _baselines(self) -> QBoxLayout:
-        pairs = [
-            _shared(
-                row(gap=2),
-                (Readout(label, align=RIGHT), 62),
-                (
-                    self._named(
-                        name, Readout("–", VALUE_PIXELS, looks.BLACK, mark=looks.INTERFERENCE)
-                    ),
-                    48,
-                ),
+        pairs = []
+        for place in range(BASELINE_PLACES):
+            name = self._named(f"baseline {place} name", Readout(align=RIGHT))
+            value = Readout("–", VALUE_PIXELS, looks.BLACK, mark=looks.INTERFERENCE)
+            pairs.append(
+                _shared(row(gap=2), (name, 62), (self._named(f"baseline {place}", value), 48))
             )
-            for name, label in BASELINE_NAMES.items()
-        ]
         lines = [_shared(row(gap=2), (pairs[i], 1), (pairs[i + 2], 1)) for i in range(2)]
         title = self._named("baselines title", Readout("Baselines", mark=looks.INTERFERENCE))
         return _titled(title, lines)

@@ -1,10 +1,12 @@
 """The sidebar: a control for every setting, with the rare ones folded away."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QSpinBox
 
+from risgui.charts.numbers import number
 from risgui.gui.state.document import Document, Request
 from risgui.gui.widgets.basic import (
     CollapsibleGroup,
@@ -16,6 +18,7 @@ from risgui.gui.widgets.basic import (
     tool,
 )
 from risgui.gui.widgets.fields import Field, NumberField, field_for
+from risgui.model.channel.propagation import real_k_db
 from risgui.model.channel.sources import why_unused
 from risgui.model.settings.nodes import NODES
 from risgui.model.settings.scenario import PARAMETERS, SCALARS
@@ -29,7 +32,9 @@ GROUPS = {
         "source_power_share",
         "alpha_los",
         "alpha_nlos",
+        "rician_mix",
         "iri_fading",
+        "direct_link_loss_db",
         "seed",
     ),
     "Real surfaces": tuple(key for key in SCALARS if key.startswith("surface.")),
@@ -58,6 +63,15 @@ def _explanation(keys: tuple[str, ...], reasons: list[str | None]) -> str:
     )
 
 
+def _real_k(request: Request) -> str:
+    """The range of the links' own K-factors."""
+    factors = [] if request.channels else real_k_db(request.scenario)
+    if not factors or math.isinf(factors[0]):
+        return ""
+    low, high = (number(round(value), "g") for value in (min(factors), max(factors)))
+    return f"Real K on the links: {low if low == high else f'{low} to {high}'} dB"
+
+
 class Controls(Sidebar):
     """Shows the document's settings, and edits them."""
 
@@ -73,6 +87,8 @@ class Controls(Sidebar):
             )
             for title, keys in GROUPS.items()
         }
+        real_k = ElidedLabel("muted")
+        fields["k_factor_db"].add_note(real_k)
         source, draw, count = ElidedLabel(), QSpinBox(), label(role="muted")
         links = tool("Links…", "Choose which variable of the file is which link")
         release = tool(
@@ -93,7 +109,7 @@ class Controls(Sidebar):
             radio,
             draw,
         )
-        self.links = links
+        self.links, self.real_k = links, real_k
         self._imported, self._source, self._count = imported, source, count
         follow.setToolTip("Dragging a relay takes its surface along.")
         mirror.setToolTip("Dragging a relay or surface moves its twin to the mirror image.")
@@ -119,6 +135,7 @@ class Controls(Sidebar):
         scenario = request.effective
         for key, field in self.fields.items():
             field.display(scenario.get(key))
+        self.real_k.say(_real_k(request))
         facts = request.method, request.channels, scenario.radio, request.draw
         if facts == self._reasons_for:  # as at every step of a drag
             return
@@ -145,6 +162,12 @@ class Controls(Sidebar):
         for title, is_set in (
             ("Real surfaces", scenario.surface != default.surface),
             ("Physical units", scenario.radio is not None),
-            ("Propagation and power", scenario.source_power_share != default.source_power_share),
+            (
+                "Propagation and power",
+                any(
+                    scenario.get(key) != default.get(key)
+                    for key in ("source_power_share", "direct_link_loss_db")
+                ),
+            ),
         ):
             self.folds[title].header.setChecked(is_set)

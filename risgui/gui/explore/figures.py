@@ -1,6 +1,7 @@
 """What the cards say. Every rate on them has the same number of decimals."""
 
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 from risgui.charts.chart import RATE_UNIT
@@ -13,9 +14,12 @@ from risgui.solvers.result import Result
 BASELINE_NAMES = {
     "ris-only": "RIS only",
     "hd-relay": "One relay",
-    "no-ris": "No RIS",
+    "surfaces-off": "RIS off",
+    "direct": "S to D",
     "random": "Random",
 }
+BASELINE_PLACES = 4
+"""The card shows the first so many that a network has."""
 _NONE = "–"
 
 
@@ -51,9 +55,14 @@ def figures(view: View) -> dict[str, Cell]:
     return {name: Cell(cell) if isinstance(cell, str) else cell for name, cell in cells.items()}
 
 
+def _leading(result: Result) -> float:
+    """The rate over the band, where there is one."""
+    return result.headline if result.band_rate is None else result.band_rate
+
+
 def _headline(view: View, text: _Text) -> _Cells:
     result, notes = view.result, []
-    if (mbps := result.mbps(result.headline)) is not None:
+    if (mbps := result.mbps(_leading(result))) is not None:
         notes.append(f"{mbps:.1f} Mbit/s" if mbps >= 10 else f"{rate_text(mbps)} Mbit/s")
     if (expected := result.expected_rate) is not None:
         notes.append(f"expected {text(expected)}")
@@ -62,10 +71,12 @@ def _headline(view: View, text: _Text) -> _Cells:
     if result.scenario.source_power_share != EQUAL_SHARE:
         notes.append(f"S has {result.source_power_share:.0%} of the power")
     title = "Slot 1 only" if result.rate is None else "End to end"
-    title = " · ".join(notes) if notes[1:] else f"{title} · {notes[0]}" if notes else title
+    if result.scenario.radio:
+        title = "Carrier" if result.band_rate is None else "Band"
+    title = " · ".join(notes if notes[1:] and not result.scenario.radio else [title, *notes])
     return {
         "rate title": Cell(view.remark.capitalize(), True) if view.remark else title,
-        "rate": Cell(text(result.headline), unit=RATE_UNIT),
+        "rate": Cell(text(_leading(result)), unit=RATE_UNIT),
         "rate note": _bound_note(view, text),
     }
 
@@ -73,6 +84,9 @@ def _headline(view: View, text: _Text) -> _Cells:
 def _bound_note(view: View, text: _Text) -> str:
     if view.result.rate is None:
         return "no slot 2 in the file"
+    if view.result.band_rate is not None:
+        bound = view.trade and view.trade.staircase.bound
+        return f"carrier {text(view.result.rate)}" + (f", bound {text(bound)}" if bound else "")
     if view.trade is None:
         return "bound to come"
     if (bound := view.trade.staircase.bound) is None:
@@ -83,6 +97,7 @@ def _bound_note(view: View, text: _Text) -> str:
 def _routes(result: Result, text: _Text) -> _Cells:
     """What R1 hears in slot 1 it forwards in slot 2, and R2 the other way round."""
     hops: list[list[float | None]] = [capacity(slot.sinr).tolist() for slot in result.slots]
+    hops = hops if result.band_hops is None else result.band_hops.tolist()
     hops += [[None, None]] * (2 - len(hops))
     cells: _Cells = {}
     for route in range(2):
@@ -96,7 +111,10 @@ def _routes(result: Result, text: _Text) -> _Cells:
 def _slots(view: View, text: _Text) -> _Cells:
     result = view.result
     is_lossy = view.slot.paths.hardware.lossy
-    cells: _Cells = {"slots title": f"Rate + gap = {'lossless' if is_lossy else 'proved'} bound"}
+    kind = "lossless " if is_lossy else "" if result.network.band else "proved "
+    cells: _Cells = {
+        "slots title": f"{'Carrier' if result.network.band else 'Rate'} + gap = {kind}bound"
+    }
     for index in range(2):
         cells[f"slot {index} name"] = Cell(f"Slot {index + 1}", index == view.index)
         if index >= len(result.slots):
@@ -114,16 +132,24 @@ def _iri(view: View) -> _Cells:
     left, cut = view.slot.iri_over_noise_db, signed(view.slot.iri_suppression_db)
     note = f"{abs(left):.0f} dB {'under' if left < 0 else 'over'} noise"
     return {
-        "iri title": f"IRI cut at {view.slot.receiver}",
+        "iri title": "IRI cut, carrier"
+        if view.result.network.band
+        else f"IRI cut at {view.slot.receiver}",
         "iri": _NONE if cut == "none" else Cell(cut.lstrip("+"), unit="dB"),
         "iri note": "no IRI" if signed(left) == "none" else note,
     }
 
 
 def _baselines(result: Result, text: _Text) -> _Cells:
-    rates, own = result.baselines, float(text(result.headline))
-    winners = [name for name in rates if float(text(rates[name])) > own and result.finished]
-    cells: _Cells = {name: Cell(text(rates.get(name)), name in winners) for name in BASELINE_NAMES}
+    rates, own = result.band_baselines or result.baselines, float(text(_leading(result)))
+    names = [name for name in BASELINE_NAMES if name in rates]
+    winners = [name for name in names if float(text(rates[name])) > own and result.finished]
     best = max(winners, key=rates.__getitem__, default=None)
-    title = Cell(f"Baseline wins: {BASELINE_NAMES[best]}", True) if best else "Baselines"
-    return cells | {"baselines title": title}
+    title = "Baselines over the band" if result.band_baselines else "Baselines"
+    cells: _Cells = {
+        "baselines title": Cell(f"Baseline wins: {BASELINE_NAMES[best]}", True) if best else title
+    }
+    for place, name in zip_longest(range(BASELINE_PLACES), names[:BASELINE_PLACES]):
+        cells[f"baseline {place} name"] = BASELINE_NAMES.get(name, "")
+        cells[f"baseline {place}"] = Cell(text(rates[name]), name in winners) if name else ""
+    return cells

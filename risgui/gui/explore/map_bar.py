@@ -53,7 +53,8 @@ class MapBar(QWidget):
 
     def start(self, move: tuple[str, ...]) -> None:
         """Map with the method on show, or with `certified` in place of one that is too slow."""
-        self.plan = Placement(self._document.scenario, move, self._method())
+        scenario = self._document.scenario
+        self.plan = Placement(scenario, move, self._method(), over_band=scenario.radio is not None)
         self.controller.start(self.plan.study, self.plan.report)
 
     def clear(self) -> None:
@@ -76,7 +77,7 @@ class MapBar(QWidget):
 
     def _method(self) -> Method:
         method = self._document.request.chosen
-        return METHODS[DEFAULT_METHOD] if method.slow else method
+        return METHODS[DEFAULT_METHOD] if method.slow or method.for_band else method
 
     def _refresh(self) -> None:
         controller, report = self.controller, self.controller.report

@@ -5,20 +5,19 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QButtonGroup, QSplitter, QStackedWidget, QWidget
+from PySide6.QtWidgets import QButtonGroup, QSplitter, QWidget
 
 from risgui.charts.convergence import ColouredRun, coloured
 from risgui.files.presets import presets
 from risgui.gui.canvas.panel import CanvasPanel
 from risgui.gui.explore.cards import Cards
 from risgui.gui.explore.controls import Controls
+from risgui.gui.explore.corner import Corner
 from risgui.gui.explore.replay import Replay
 from risgui.gui.panels.base import Panel, ResultPanel
-from risgui.gui.panels.budget import BudgetPanel
 from risgui.gui.panels.convergence import ConvergencePanel
 from risgui.gui.panels.phase_maps import PhaseMapPanel
 from risgui.gui.panels.phasors import PhasorPanel
-from risgui.gui.panels.trade import TradePanel
 from risgui.gui.state.document import Document
 from risgui.gui.state.view import View
 from risgui.gui.theme import Theme
@@ -50,21 +49,16 @@ class ExploreTab(QWidget):
         self.moving_together: tuple[str, ...] = ()
         """The nodes of the placement map on show, which a move keeps in step."""
         self.controls, self.cards, self.replay = Controls(document, self._edit), Cards(), Replay()
-        self.canvas, self.budget, self.convergence = (
-            CanvasPanel(),
-            BudgetPanel(),
-            ConvergencePanel(),
-        )
+        self.canvas, self.convergence, self.corner = CanvasPanel(), ConvergencePanel(), Corner()
         self.phase_maps, self.phasors = PhaseMapPanel(), PhasorPanel()
-        self.trade, self._corner = TradePanel(), QStackedWidget()
-        self._corner.addWidget(self.budget)
-        self._corner.addWidget(self.trade)
+        self.budget, self.trade, self.band = self.corner.budget, self.corner.trade, self.corner.band
         self.panels: list[ResultPanel] = [
             self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors, self.trade,
+            self.band,
         ]  # fmt: skip
         self._shown: list[ResultPanel | Cards] = [*self.panels, self.cards]
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        top = _splitter(across, {self.canvas: 68, self._corner: 32})
+        top = _splitter(across, {self.canvas: 68, self.corner: 32})
         bottom = _splitter(across, {self.convergence: 39, self.phase_maps: 31, self.phasors: 30})
         self.splitters = [_splitter(down, {top: 57, bottom: 43}), top, bottom]
         results = column(self.cards, gap=6)
@@ -85,6 +79,7 @@ class ExploreTab(QWidget):
         for panel in self.panels:  # a zoom means nothing for another scenario
             document.loaded.connect(panel.fit)
         live.result_changed.connect(self._show_result)
+        self.corner.switched.connect(self._find_rivals)
         live.trades.found.connect(self._show_view)
         live.state_changed.connect(self._show_state)
         self._show_document()
@@ -99,20 +94,6 @@ class ExploreTab(QWidget):
         if self.view and not self._live.dimmed and self.view.run not in self._pins:
             self._pins = [*self._pins, self.view.run][-_MOST_PINS:]
             self._show_view()
-
-    def show_trade(self, shown: bool) -> None:
-        """The trade takes the link budget's place. The other methods are solved only for it."""
-        before, wanted = self._corner.currentWidget(), self.trade if shown else self.budget
-        if before is wanted:
-            return
-        self._corner.setCurrentWidget(wanted)
-        if isinstance(before, Panel) and before.fills_window:
-            before.toggle_fill()
-            wanted.toggle_fill()
-        live = self._live
-        live.trades.with_rivals = shown
-        if shown and live.result and live.current and not live.running:
-            live.trades.find(live.result)
 
     def come_back(self) -> bool:
         """Undo a panel's filling of the window. Returns whether one did."""
@@ -135,11 +116,6 @@ class ExploreTab(QWidget):
             self.canvas.tools.addWidget(button)
         self.slots.idClicked.connect(self._show_result)
         self.canvas.tools.addWidget(tool("Fit", "Show every node", self.canvas.fit))
-        tip = "Show the trade between the two relays, under the proved bound"
-        self.budget.tools.addWidget(tool("Trade", tip, partial(self.show_trade, True)))
-        self.trade.tools.addWidget(
-            tool("Budget", "Show the link budget", partial(self.show_trade, False))
-        )
         self._pin = tool("Pin", "Keep this run for comparison with another method or μ", self.pin)
         self._unpin = tool("Unpin", "Remove the pinned runs", self.unpin)
         self.convergence.tools.addLayout(row(self._unpin, self._pin, gap=4))
@@ -149,6 +125,13 @@ class ExploreTab(QWidget):
         self.convergence.box.addWidget(self.pin_note)
         self.convergence.box.addWidget(self.replay)
         self.replay.moved.connect(self._show_view)
+
+    def _find_rivals(self) -> None:
+        """The other methods are solved only for the trade."""
+        live = self._live
+        live.trades.with_rivals = shown = self.corner.currentWidget() is self.trade
+        if shown and live.result and live.current and not live.running:
+            live.trades.find(live.result)
 
     def _move(self, node: str, x: float, y: float) -> None:
         ties = self.controls.follow.isChecked(), self.controls.mirror.isChecked()
@@ -161,8 +144,8 @@ class ExploreTab(QWidget):
 
     def _fill(self, chosen: Panel, fills: bool) -> None:
         """Give one panel the whole tab, or bring the others back as they were."""
-        if fills and self._corner.isAncestorOf(chosen):
-            self.show_trade(chosen is self.trade)
+        if fills and self.corner.isAncestorOf(chosen):
+            self.corner.switch(chosen)
         places = [row.widget(index) for row in self.splitters for index in range(row.count())]
         for widget in (self.controls, self.cards, *places):
             if widget and widget is not chosen and not widget.isAncestorOf(chosen):
@@ -197,6 +180,7 @@ class ExploreTab(QWidget):
             self.slots.button(1).setEnabled(len(result.slots) > 1)
             if len(result.slots) == 1:
                 self.slots.button(0).setChecked(True)
+            self.corner.offer_band(result.network.band is not None)
             self.replay.reset(result.slots[self.slots.checkedId()].history.iterations)
             self._show_view()
             self._show_caption()

@@ -117,9 +117,12 @@ class Exporter(QObject):
         self._explore.replay.finish()
         if (result := self._result()) is None:
             return
-        panels = [
-            p for p in self._explore.panels if p is not self._explore.trade or not p.isHidden()
-        ]
+        explore = self._explore
+        unused: dict[object, bool] = {
+            explore.trade: explore.trade.isHidden(),
+            explore.band: result.band_rate is None,
+        }
+        panels = [panel for panel in explore.panels if not unused.get(panel)]
         window = self._window_image()
         files = result_files(result, folder)
         files |= {folder / f"{panel.table_name}.csv": panel.table().csv() for panel in panels}

@@ -1,5 +1,7 @@
 """The tabs, and the few things that a user does all the time."""
 
+from itertools import groupby
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QSizePolicy, QTabBar, QToolBar, QToolButton, QWidget
 
@@ -22,15 +24,19 @@ class Toolbar(QToolBar):
         self.tabs.addTab("Explore")
         self.tabs.addTab("Sweep")
         self.tabs.addTab("Compare")
-        self.presets = ComboBox("Preset", ((name, p.title) for name, p in presets().items()))
+        self.presets = ComboBox("Preset")
+        for group, members in groupby(presets().items(), lambda item: item[1].group):
+            self.presets.add_heading(group)
+            for name, preset in members:
+                self.presets.addItem(preset.title, name)
         self.presets.setPlaceholderText("Your own")
         self.methods = ComboBox("Method", ((name, m.label) for name, m in METHODS.items()))
         for choice, tips in (
-            (self.presets, [preset.sentence for preset in presets().values()]),
-            (self.methods, [method.summary for method in METHODS.values()]),
+            (self.presets, {name: preset.sentence for name, preset in presets().items()}),
+            (self.methods, {name: method.summary for name, method in METHODS.items()}),
         ):
-            for index, tip in enumerate(tips):
-                choice.setItemData(index, tip, Qt.ItemDataRole.ToolTipRole)
+            for name, tip in tips.items():
+                choice.setItemData(choice.findData(name), tip, Qt.ItemDataRole.ToolTipRole)
         self.run = tool("Run", "Solve again, or stop and keep the best so far", self.toggle)
         self.run.setMinimumWidth(64)
         self.run.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that a click enters a typed value

@@ -5,7 +5,8 @@ from functools import cached_property
 
 from risgui.charts.convergence import ColouredRun
 from risgui.solvers.jobs import Trade
-from risgui.solvers.result import Result, SlotResult
+from risgui.solvers.result import Result
+from risgui.solvers.slot_result import SlotResult
 
 
 @dataclass(frozen=True, eq=False)

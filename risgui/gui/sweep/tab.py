@@ -19,6 +19,7 @@ from risgui.studies import sweep_views
 from risgui.studies.engine.runner import duration
 from risgui.studies.engine.study import Study
 from risgui.studies.paper import FIGURES, paper_figure
+from risgui.studies.schemes import BOUNDS
 from risgui.studies.sweeps import METRICS, Sweep
 
 _ASK_ABOVE_SECONDS = 600
@@ -127,6 +128,9 @@ class SweepTab(QWidget):
         self.panel.plot.hidden.clear()
         self.points.clear()
         if sweep:
+            self.metrics.clear()
+            for name in list(METRICS)[: 2 + sweep.has_band]:
+                self.metrics.addItem(METRICS[name], name)
             self.metrics.choose(sweep.usual_metric)
             points = sweep.points
             for index in range(0, len(points), len(points) // _MOST_POINTS_LISTED + 1):
@@ -210,6 +214,12 @@ class SweepTab(QWidget):
             remarks.insert(0, "These curves are for the scenario as it was when the sweep started.")
         if self._sweep and "bound" in self._sweep.schemes and self.metrics.currentData() == "rate":
             remarks.append("The bound is on the slot rate, so it has no end-to-end curve.")
+        if (
+            self._sweep
+            and set(BOUNDS) & set(self._sweep.schemes)
+            and self.metrics.currentData() == "band_rate"
+        ):
+            remarks.append("The bounds are for the carrier, so they have no curve here.")
         curves = report.picture.curves
         if self.views.currentData() != "distribution":
             titles = report.picture.title.splitlines()

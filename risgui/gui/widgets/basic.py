@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -85,6 +85,15 @@ class ComboBox(QComboBox):
         self.setMaxVisibleItems(24)
         for value, text in items:
             self.addItem(text, value)
+
+    def add_heading(self, text: str) -> None:
+        """A line that names the entries below it, and cannot be chosen."""
+        self.addItem(text.upper(), f"heading {text}")
+        if isinstance(model := self.model(), QStandardItemModel):
+            item, font = model.item(self.count() - 1), self.font()
+            font.setBold(True)
+            item.setFont(font)
+            item.setEnabled(False)
 
     def showPopup(self) -> None:
         super().showPopup()

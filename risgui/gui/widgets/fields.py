@@ -121,6 +121,11 @@ class Field(QWidget):
             self.setEnabled(reason is None)
             self.setToolTip(plain_tip(f"Not used: {reason}." if reason else self.parameter.help))
 
+    def add_note(self, note: QWidget) -> None:
+        """Put a line under the control."""
+        if layout := self.layout():
+            layout.addWidget(note)
+
     def _draw(self, value: Any) -> None:
         raise NotImplementedError
 

@@ -8,7 +8,7 @@ from risgui.studies.schemes import scheme_labels
 _TOKEN = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w./\\-])[a-z][\w.-]*\w(?![\w/\\-])""")
 """A word with its dots and hyphens, or something quoted, which is the user's and stays."""
 _SYMBOLS = {"mu": "μ", "pi": "π"}
-_PLAIN_WORDS = {"elements", "seed", "bound", "random", "joint"}
+_PLAIN_WORDS = {"elements", "seed", "bound", "random", "joint", "direct"}
 """Keys and schemes that also read well as they are."""
 
 

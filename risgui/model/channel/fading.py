@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from risgui.model.arrays import ComplexArray
-from risgui.model.channel.links import PAPER_LINKS, SURFACE_LINKS
+from risgui.model.channel.links import LINKS, PAPER_LINKS, SURFACE_LINKS
 
 
 class Stream(IntEnum):
@@ -29,11 +29,13 @@ def gaussian(rng: np.random.Generator, *shape: int) -> ComplexArray:
 
 
 @lru_cache(maxsize=32)
-def unit_fading(seed: int, draw: int, elements: int) -> dict[str, ComplexArray]:
+def unit_fading(
+    seed: int, draw: int, elements: int, links: tuple[str, ...] = PAPER_LINKS
+) -> dict[str, ComplexArray]:
     """For each link, (2, M) or (2, 1): unit LoS phasors, then CN(0, 1) scattering."""
     fading = {}
-    for index, link in enumerate(PAPER_LINKS):
-        count = elements if link in SURFACE_LINKS else 1
+    for link in links:
+        index, count = list(LINKS).index(link), elements if link in SURFACE_LINKS else 1
         parts = gaussian(generator(seed, draw, Stream.FADING, index), count, 2).T.copy()
         parts[0] /= np.abs(parts[0])
         parts.flags.writeable = False

@@ -7,13 +7,51 @@ import numpy as np
 from risgui.model.channel import geometry
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.fading import unit_fading
-from risgui.model.channel.links import LINKS, MAX_CHANNEL_BYTES, PAPER_LINKS, SURFACE_LINKS, Draw
+from risgui.model.channel.links import (
+    BYPASS,
+    LINKS,
+    MAX_CHANNEL_BYTES,
+    PAPER_LINKS,
+    SURFACE_LINKS,
+    Draw,
+)
 from risgui.model.errors import InputError
 from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import Scenario
 
-URBAN_RANGE_M = (10, 2000)
-URBAN_RANGE_GHZ = (2, 6)
+
+def links_of(scenario: Scenario) -> tuple[str, ...]:
+    """The paper's links, and that from S to D unless it is blocked."""
+    return PAPER_LINKS + (BYPASS,) * (scenario.direct_link_loss_db < math.inf)
+
+
+def is_rician(scenario: Scenario, link: str) -> bool:
+    """Whether a link has a line of sight. The others are Rayleigh."""
+    return link in SURFACE_LINKS or (link == "h_r2r1" and scenario.iri_fading == "rician")
+
+
+def mean_powers(scenario: Scenario, link: str) -> tuple[float, float]:
+    """The power gains of a link's line of sight and of its scattered part."""
+    los, scattered = path_gains(scenario, link)
+    if link == BYPASS:
+        return 0.0, scattered * 10 ** (-scenario.direct_link_loss_db / 10)
+    if not is_rician(scenario, link):
+        return 0.0, scattered
+    k = 10 ** (min(scenario.k_factor_db, 3000) / 10)  # capped where a float would overflow
+    return los * (k / (k + 1)), (los if scenario.rician_mix == "normalised" else scattered) / (
+        k + 1
+    )
+
+
+def real_k_db(scenario: Scenario) -> list[float]:
+    """The line of sight over the scattered power, on each Rician link that has any."""
+    gains = (path_gains(scenario, link) for link in PAPER_LINKS if is_rician(scenario, link))
+    is_tilted = scenario.rician_mix == "paper"
+    return [
+        scenario.k_factor_db + is_tilted * 10 * math.log10(los / scattered)
+        for los, scattered in gains
+        if los and scattered
+    ]
 
 
 def path_gains(scenario: Scenario, link: str) -> tuple[float, float]:
@@ -35,15 +73,10 @@ def path_gains(scenario: Scenario, link: str) -> tuple[float, float]:
 
 def draw_channels(scenario: Scenario, draw: int) -> Draw:
     """One fading draw. The fading depends on (seed, draw, link) alone; the rest only scales it."""
-    fading = unit_fading(scenario.seed, draw, scenario.elements)
-    k = 10 ** (min(scenario.k_factor_db, 3000) / 10)  # capped where a float would overflow
+    fading = unit_fading(scenario.seed, draw, scenario.elements, links_of(scenario))
     gains, mean_power = {}, {}
     for link, (los_phasors, scatter) in fading.items():
-        los, scattered = path_gains(scenario, link)
-        if link in SURFACE_LINKS or (link == "h_r2r1" and scenario.iri_fading == "rician"):
-            los, scattered = los * (k / (k + 1)), scattered / (k + 1)
-        else:
-            los = 0.0
+        los, scattered = mean_powers(scenario, link)
         if los and geometry.is_geometric(scenario):
             los_phasors = np.exp(-2j * np.pi * geometry.path_wavelengths(scenario, *LINKS[link]))
         gains[link] = math.sqrt(los) * los_phasors + math.sqrt(scattered) * scatter
@@ -53,7 +86,9 @@ def draw_channels(scenario: Scenario, draw: int) -> Draw:
 
 def rayleigh_iri(scenario: Scenario, draw: int) -> complex:
     """The direct gain between the relays, were it Rayleigh like the other direct links."""
-    scatter = unit_fading(scenario.seed, draw, scenario.elements)["h_r2r1"][1, 0]
+    scatter = unit_fading(scenario.seed, draw, scenario.elements, links_of(scenario))["h_r2r1"][
+        1, 0
+    ]
     return complex(math.sqrt(path_gains(scenario, "h_r2r1")[1]) * scatter)
 
 
@@ -77,7 +112,9 @@ def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
         >>> generate_channels(Scenario(elements=8, seed=1), draws=3).gains["h_si1"].shape
         (3, 8)
     """
-    widths = {link: scenario.elements if link in SURFACE_LINKS else 1 for link in PAPER_LINKS}
+    widths = {
+        link: scenario.elements if link in SURFACE_LINKS else 1 for link in links_of(scenario)
+    }
     most = (MAX_CHANNEL_BYTES - 2**16) // (16 * sum(widths.values()))
     if not isinstance(draws, int | np.integer) or not 1 <= draws <= most:
         raise InputError(f"draws must be from 1 to {most} at this M (1 GiB); got {draws}")
@@ -86,38 +123,3 @@ def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
         for link, gain in draw_channels(scenario, index).gains.items():
             arrays[link][index] = gain
     return Channels(arrays, draws_axis="first")
-
-
-def geometry_notices(scenario: Scenario) -> list[str]:
-    """Where this layout leaves the ground that the propagation laws cover."""
-    spans = _spans(scenario)
-    notices = []
-    for surface in SURFACES:
-        hidden = [n for n in ("S", "R1", "R2", "D") if geometry.is_behind(scenario, n, surface)]
-        if hidden:
-            notices.append(
-                f"Behind {surface}, so without its reflection: {', '.join(hidden)}. "
-                f"Turn or move {surface}."
-            )
-    if close := ["-".join(ends) for ends, d in spans.items() if d < geometry.NEAREST_M]:
-        notices.append(f"Distances below 1 m count as 1 m: {', '.join(close)}.")
-    if scenario.radio:
-        low, high = URBAN_RANGE_M
-        if outside := ["-".join(ends) for ends, d in spans.items() if not low <= d <= high]:
-            notices.append(
-                f"Outside the urban micro law's range of {low} to {high} m: {', '.join(outside)}."
-            )
-        low, high = URBAN_RANGE_GHZ
-        if not low <= scenario.radio.carrier_ghz <= high:
-            notices.append(f"The carrier is outside the urban micro law's {low} to {high} GHz.")
-    return notices
-
-
-def links_out_of_range(scenario: Scenario) -> list[tuple[str, str]]:
-    """The ends of each link whose length the path-loss law does not cover."""
-    low, high = URBAN_RANGE_M if scenario.radio else (geometry.NEAREST_M, math.inf)
-    return [ends for ends, metres in _spans(scenario).items() if not low <= metres <= high]
-
-
-def _spans(scenario: Scenario) -> dict[tuple[str, str], float]:
-    return {LINKS[link]: geometry.distance(scenario, *LINKS[link]) for link in PAPER_LINKS}

@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from risgui.model.channel import geometry, propagation
+from risgui.model.channel import geometry, propagation, validity
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.links import Draw
+from risgui.model.channel.links import LINKS, Draw
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.parameters import Needs
 from risgui.model.settings.scenario import PARAMETERS, SCALARS, Scenario
@@ -29,6 +29,9 @@ class ChannelSource(Protocol):
 
     def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
         """`draw`, with the direct links of the network that has no surfaces."""
+
+    def delays(self, scenario: Scenario) -> dict[frozenset[str], float] | None:
+        """Each link's delay in seconds, by its ends; None if they are not known."""
 
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         """What some settings need and this source does not have, with the reason."""
@@ -59,6 +62,12 @@ class StatisticalSource:
         iri = propagation.rayleigh_iri(scenario, index)
         return Draw({**draw.gains, "h_r2r1": np.array([iri])}, draw.mean_power)
 
+    def delays(self, scenario: Scenario) -> dict[frozenset[str], float] | None:
+        return {
+            frozenset(ends): 1e-9 * geometry.distance(scenario, *ends) / geometry.LIGHT_M_PER_NS
+            for ends in LINKS.values()
+        }
+
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         if scenario.radio and not geometry.is_geometric(scenario):
             return {Needs.ARRAYS: "the line of sight is not geometric"}
@@ -68,7 +77,7 @@ class StatisticalSource:
         law = (
             f"The far-field law has failed for {', '.join(amplified)}: the power gain can exceed 1."
         )
-        return propagation.geometry_notices(scenario) + [law] * bool(amplified)
+        return validity.notices(scenario) + [law] * bool(amplified)
 
     def with_elements(self, elements: int) -> ChannelSource:
         return self
@@ -98,6 +107,9 @@ class ImportedSource:
 
     def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
         return draw
+
+    def delays(self, scenario: Scenario) -> dict[frozenset[str], float] | None:
+        return None
 
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         return {Needs.LAYOUT: "the channels come from a file"}

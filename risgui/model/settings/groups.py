@@ -122,7 +122,7 @@ class Radio(SettingsGroup):
         needs=_PHYSICAL_LAYOUT,
     ).default(3.0)  # fmt: skip
     bandwidth_mhz: float = Parameter(
-        "Bandwidth", "Sets the noise power, and turns bit/s/Hz into Mbit/s.", (0.001, 10_000),
+        "Bandwidth", "Sets the noise power, and the band that a null has to span.", (0.001, 10_000),
         "MHz", travel=(0.1, 1000), logarithmic=True, needs=Needs.PHYSICAL_UNITS,
     ).default(10.0)  # fmt: skip
     noise_figure_db: float = Parameter(

@@ -14,7 +14,7 @@ from risgui.model.settings.parameters import Needs, Parameter
 
 _T = TypeVar("_T", bound=SettingsGroup)
 _DEFAULT_RADIO = Radio()
-BUILT_IN_METHODS = ("pso", "sdp", "sdp-lowrank", "certified", "joint", "random")
+BUILT_IN_METHODS = ("pso", "sdp", "sdp-lowrank", "certified", "joint", "wideband", "random")
 """All that a scenario can name, whatever else is registered: a scenario never runs code."""
 _METHOD = Parameter("Method", "How to choose the phases.", words=BUILT_IN_METHODS)
 
@@ -40,6 +40,9 @@ class Scenario(SettingsGroup):
         alpha_los, alpha_nlos: The path-loss exponents of the line of sight and of scattering.
         source_power_share: The source's part of the power, between 0 and 1, or "best".
         iri_fading: "rician" or "rayleigh", for the link between the relays.
+        rician_mix: "paper", where scattering decays by its own law, or "normalised", where
+            `k_factor_db` is the real K-factor and changes no mean power.
+        direct_link_loss_db: The extra loss of a Rayleigh link from S to D; inf blocks it.
         seed: Chooses the fading and the solvers' random numbers.
         positions: (x, y) in metres for any of S, D, R1, R2, I1 and I2. This and the rest are
             tables, given as dictionaries.
@@ -91,6 +94,15 @@ class Scenario(SettingsGroup):
     seed: int = Parameter(
         "Seed", "Chooses the fading and the solvers' random numbers.", (0, 2**63 - 1), integer=True
     ).default(1)
+    rician_mix: str = Parameter(
+        "Rician mix", "In the paper's, scattering decays faster, so K is true only at 1 m. In the "
+        "normalised one, K is true on every link and changes no mean power.",
+        words=("paper", "normalised"), needs=Needs.LAYOUT,
+    ).default("paper")  # fmt: skip
+    direct_link_loss_db: float = Parameter(
+        "S–D blockage", "Extra loss on a Rayleigh link from S to D; inf blocks it.",
+        (0, math.inf), "dB", travel=(0, 60), needs=Needs.LAYOUT,
+    ).default(math.inf)  # fmt: skip
     positions: Positions = field(default_factory=Positions)
     pso: Pso = field(default_factory=Pso)
     sdp: Sdp = field(default_factory=Sdp)

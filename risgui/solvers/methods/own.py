@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,6 +60,11 @@ class OwnSolver:
     @property
     def digest(self) -> str:
         return self.code.digest
+
+    def warm(self) -> None:
+        """Run the file and its imports, which are no part of the method's time."""
+        with suppress(Exception, SystemExit):  # the run says what is wrong
+            self.code.load()
 
     def __call__(self, problem: Problem) -> Iterator[Snapshot]:
         return each_slot(self._design)(problem)

@@ -1,0 +1,58 @@
+"""One slot across the band: how wide its null is, and what that leaves of its rates."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from risgui.charts import looks
+from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve, Rule
+from risgui.charts.looks import Look
+from risgui.charts.numbers import round_up
+from risgui.model.arrays import FloatArray, capacity, decibels
+from risgui.model.band import Band
+from risgui.model.paths import IRI, sinr_from
+from risgui.solvers.slot_result import SlotResult
+
+_POINTS = 129
+"""Odd, so that the carrier is among them."""
+_FLOOR_DB = -20
+"""Further under the noise, a null's depth does not matter."""
+
+
+class Spectrum(NamedTuple):
+    offsets_mhz: FloatArray
+    iri_db: FloatArray
+    """Over the noise."""
+    rates: FloatArray
+    """(F, 2): at the relay and at D."""
+
+
+def spectrum(band: Band, slot: SlotResult) -> Spectrum:
+    """From edge to edge of the band."""
+    offsets = band.width_hz * np.linspace(-0.5, 0.5, _POINTS)
+    powers = replace(band, offsets_hz=offsets).powers(slot.index, slot.paths, slot.phases)
+    return Spectrum(offsets / 1e6, decibels(powers[:, IRI]), capacity(sinr_from(powers)))
+
+
+def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
+    """The IRI, and both hops' rates."""
+    offsets, iri, rates = spectrum(band, slot)
+    x_axis = Axis("Offset from the carrier (MHz)", (offsets[0], offsets[-1]))
+    direct = max(float(decibels(slot.direct_powers[IRI])), _FLOOR_DB)
+    top = 10 * np.ceil(max(direct, iri.max(), 0) / 10 + 0.1)
+    levels = Chart(
+        x_axis,
+        Axis("dB over noise", (_FLOOR_DB, top)),
+        [Curve("IRI", "", Look(looks.INTERFERENCE), offsets, np.maximum(iri, 2 * _FLOOR_DB))],
+        [
+            Rule("no surfaces", Look(looks.GREY, "", 0.7, looks.DASHED), direct),
+            Rule("", Look(looks.BLACK, "", 0.4), 0, text="The noise"),
+        ],
+    )
+    hops = [
+        Curve(f"at {slot.receiver}", "", Look(looks.SIGNAL), offsets, rates[:, 0]),
+        Curve("at D", "", Look(looks.SKY, dashes=looks.DASHED), offsets, rates[:, 1]),
+    ]
+    highest = round_up(1.05 * rates.max()) if rates.max() > 1e-9 else 1
+    return [levels, Chart(x_axis, Axis(RATE_UNIT, (0, highest)), hops)]

@@ -1,0 +1,44 @@
+"""The IRI and the rates against frequency."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import QBoxLayout
+
+from risgui.charts.band import band_charts, spectrum
+from risgui.charts.chart import Chart
+from risgui.files.table import Table
+from risgui.gui.panels.base import ResultPanel
+from risgui.gui.plots.view import ChartView
+
+_COLUMNS = ("slot", "offset_mhz", "iri_over_noise_db", "rate_at_relay", "rate_at_destination")
+
+
+class BandPanel(ResultPanel):
+    def __init__(self) -> None:
+        super().__init__("band", "Band")
+        self.plots.append(rates := ChartView())
+        rates.setAccessibleName("Rates across the band")
+        self.plot.setMinimumHeight(40)
+        for plot in self.plots:
+            plot.hiding_changed.connect(self.refresh)
+        self.plot_row.setDirection(QBoxLayout.Direction.TopToBottom)
+        self.plot_row.setSpacing(0)
+        self.plot_row.addWidget(rates, 5)
+
+    def charts(self) -> list[Chart]:
+        if self.view is None or (band := self.view.result.network.band) is None:
+            return []
+        levels, rates = band_charts(band, self.view.slot)
+        return [replace(levels, x=replace(levels.x, label="")), rates]  # one is above the other
+
+    def printed(self) -> list[Chart]:
+        charts = super().printed()
+        return [replace(chart, x=replace(chart.x, label=charts[-1].x.label)) for chart in charts]
+
+    def table(self) -> Table:
+        if self.view is None or (band := self.view.result.network.band) is None:
+            return Table(_COLUMNS, [])
+        numbers = np.column_stack(spectrum(band, self.view.slot))
+        rows = np.where(np.isfinite(numbers), numbers, np.nan).tolist()
+        return Table(_COLUMNS, [(self.view.index + 1, *row) for row in rows])
