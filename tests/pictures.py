@@ -12,6 +12,7 @@ def main():
     os.environ.update(QT_QPA_PLATFORM="offscreen", QT_SCALE_FACTOR="1.25")
     application()
     window = open_window(None, StateStore(None))
+    window.resize(1280, 720)  # again, since showing it fits it to the small offscreen screen
 
     def save(name):
         settle(window)

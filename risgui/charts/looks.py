@@ -45,8 +45,8 @@ SCHEME_LOOKS = {
     "ris-only": Look(SKY, "^"),
     "random": Look(GREY, "x"),
     "hd-relay": Look(BROWN, "p"),
-    "surfaces-off": Look(PLUM, "v"),
-    "direct": Look(OLIVE, "^"),
+    "surfaces-off": Look(PLUM, "D"),
+    "direct": Look(OLIVE, "h"),
 }
 _OWN_LOOKS = (Look("#D1245C", "h"), Look("#6B8E00", "D"), Look("#008B9E", "v"), Look(PLUM, "^"))
 OTHER_LOOKS = (Look(BLUE, "o"), Look(GREEN, "s"), Look(ORANGE, "^"), Look(RED, "v"))

@@ -83,10 +83,11 @@ def _print(result: Result) -> None:
         print(
             f"Proved bound {result.bound:.5g}, gap {result.gap:.2g}: at that share, for {covered}"
         )
+    narrow = ", at the carrier" * (result.scenario.radio is not None)
     if result.expected_rate is not None:
-        print(f"Expected from the channel estimates: {result.expected_rate:.5g}")
+        print(f"Expected from the channel estimates{narrow}: {result.expected_rate:.5g}")
     if result.rounded_rate is not None:
-        print(f"Rounding alone would give: {result.rounded_rate:.5g}")
+        print(f"Rounding alone would give{narrow}: {result.rounded_rate:.5g}")
     slots = [slot.as_dict() for slot in result.slots]
     names = [name for name in _COLUMNS if name in slots[0]]
     print()

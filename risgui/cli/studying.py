@@ -54,7 +54,13 @@ def sweep(arguments: Namespace) -> int:
         files |= extra.files(csv, figures)
     _finish(run, files)
     notify(text for text in report.notices if text not in (*plan.range_notices, *run.news()))
+    if plan.has_band and not arguments.metric and metric != "band_rate":
+        notify(
+            ["A bound is for the carrier, so any plot, outage and distribution are for that too."]
+        )
     print_table(report.table.columns, report.table.rows)
+    if plan.has_band:
+        print("\nThe network carries band_rate. The other rates are for the carrier alone.")
     return exit_status(run)
 
 

@@ -14,7 +14,9 @@ _RESOLUTION = 0.02
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
-def best_share(network: Network, solver: Solver) -> Generator[None, None, float]:
+def best_share(
+    network: Network, solver: Solver, over_band: bool = False
+) -> Generator[None, None, float]:
     """Search the split, designing the phases anew at each, and pausing in between.
 
     Alternating between split and phases would stall wherever the phases have balanced the hops.
@@ -25,7 +27,7 @@ def best_share(network: Network, solver: Solver) -> Generator[None, None, float]
     def probe(odds: float) -> Generator[None, None, None]:
         attempt = FixedSplitRun(network, solver, _share(odds))
         yield from attempt.steps()
-        rates[odds] = attempt.expected_rate
+        rates[odds] = attempt.expected(over_band)
 
     for odds in sorted(_COARSE, key=abs):  # a tie goes to the more equal split
         yield from probe(odds)

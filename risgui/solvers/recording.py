@@ -93,14 +93,9 @@ class FixedSplitRun:
         """Whether every slot has phases yet."""
         return all(recorder.blocks for recorder in self.recorders)
 
-    @property
-    def expected_rate(self) -> float:
+    def expected(self, over_band: bool) -> float:
         """The rate of the newest phases, as far as the designer knows."""
-        pairs = zip(self.problem.slots, self.recorders, strict=True)
-        return headline_rate([paths.sinr(recorder.phases) for paths, recorder in pairs])
-
-    @property
-    def expected_band_rate(self) -> float:
-        """As `expected_rate`, over the band where there is one."""
-        band, phases = self.problem.band, [recorder.phases for recorder in self.recorders]
-        return band.rate(self.problem.slots, phases) if band else self.expected_rate
+        slots, phases = self.problem.slots, [recorder.phases for recorder in self.recorders]
+        if over_band and self.problem.band:
+            return self.problem.band.rate(slots, phases)
+        return headline_rate([*map(Paths.sinr, slots, phases)])

@@ -146,6 +146,7 @@ METHODS = {
             couples_slots=True,
             for_band=True,
             iteration="Stage",
+            preview="certified",
         ),
         Method(
             "random",

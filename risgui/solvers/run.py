@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from operator import attrgetter
 
 from risgui.model.baselines import BASELINES, Rates, baselines_for
 from risgui.model.channel.channels import Channels
@@ -38,16 +37,19 @@ class MethodRun:
         """Work, pausing every few milliseconds where the method allows it."""
         yield from self._shown.steps()
         if self.network.fixed_share is None:
-            # A slow method borrows certified's split; one that promises to beat it tries it too.
+            # A slow method borrows certified's split. One that has to beat others tries theirs.
             method, shares = self.method, [EQUAL_SHARE]
-            guides = [] if method.slow else [joint.solve if method.for_band else method.solver]
-            merit = attrgetter("expected_band_rate" if method.for_band else "expected_rate")
-            for guide in guides + [certified.solve] * (method.slow or method.couples_slots):
-                if (share := (yield from best_share(self.network, guide))) not in shares:
+            guides = [(method.solver, method.for_band)] * (not method.slow)
+            guides += [(joint.solve, False)] * method.for_band
+            guides += [(certified.solve, False)] * (method.slow or method.couples_slots)
+            for guide in guides:
+                if (share := (yield from best_share(self.network, *guide))) not in shares:
                     shares.append(share)
                     rival = self._attempt(share)
                     yield from rival.steps()
-                    self._shown = max(self._shown, rival, key=merit)
+                    self._shown = max(
+                        self._shown, rival, key=lambda each: each.expected(method.for_band)
+                    )
         self.finished = True
 
     def complete(self) -> "MethodRun":

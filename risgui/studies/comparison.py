@@ -19,7 +19,6 @@ from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import source_of
 from risgui.model.errors import InputError
 from risgui.model.network import Network
-from risgui.model.paths import headline_rate
 from risgui.model.settings.groups import Radio
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers import warmup
@@ -29,6 +28,7 @@ from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.registry import Method, MethodSpec
 from risgui.solvers.result import Result
 from risgui.solvers.run import MethodRun
+from risgui.solvers.slot_result import SlotResult
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import TABLE_SUFFIXES, Report
@@ -107,15 +107,16 @@ def _solve_once(name: str) -> None:
 
 
 def _by_time(result: Result, seconds: float) -> FloatArray:
-    """The rate of the answer that a run had at each of TIMES; NaN before its first."""
+    """The rate of a run's answer at each of TIMES, over any band; NaN before the first."""
     clocks = [slot.history.seconds() for slot in result.slots]
     clocks = [clock * (seconds / clock[-1]) for clock in clocks]  # as if the slots advanced in step
-    rates = np.where(seconds <= TIMES, result.headline, np.nan)
+    band, last = result.network.band, result.band_rate
+    rates = np.where(seconds <= TIMES, result.headline if last is None else last, np.nan)
     for index in np.flatnonzero(seconds > TIMES) if result.network.fixed_share else ():
         steps = [int(np.searchsorted(clock, TIMES[index], "right")) - 1 for clock in clocks]
         if min(steps) >= 0:
-            pairs = zip(result.slots, steps, strict=True)
-            rates[index] = headline_rate([slot.at(step).sinr for slot, step in pairs])
+            then = replace(result, slots=tuple(map(SlotResult.at, result.slots, steps)))
+            rates[index] = then.band_rate if band else then.headline
     return rates
 
 
@@ -189,11 +190,12 @@ class Comparison:
     def _chart(self, numbers: FloatArray) -> Chart:
         """A curve begins once every draw has an answer, and ends when the slowest is done."""
         schemes, curves, rules = self._measure.schemes, [], []
+        shown = _BAND if self._network.band else _RATE
         for name, values in zip(schemes, numbers, strict=True):
-            values, look = values[:, np.isfinite(values[_RATE])], look_of(name, schemes)
+            values, look = values[:, np.isfinite(values[shown])], look_of(name, schemes)
             if not values.size:
                 continue
-            rate, seconds = float(mean_of(values[_RATE])), values[_SECONDS].max()
+            rate, seconds = float(mean_of(values[shown])), values[_SECONDS].max()
             is_bound = name == END_TO_END_BOUND
             label = "Slot 1 bound" if is_bound and not self._has_two_slots else label_of(name)
             if any(method.name == name for method in self.methods) and np.isfinite(seconds):
@@ -204,7 +206,7 @@ class Comparison:
                 flat = replace(look, marker="", width=0.7, dashes=DASHED if is_bound else DOTTED)
                 rules.append(Rule(label, flat, rate, text=f"{label}: {rate:.4f} {RATE_UNIT}"))
         what = "End-to-end rate" if self._has_two_slots else "Slot-1 rate"
-        what = "Rate at the carrier" if self._network.band else what
+        what = "Rate over the band" if self._network.band else what
         x_axis = Axis("Time for one draw (s)", log=True, may_log=True)
         return Chart(x_axis, Axis(f"{what} ({RATE_UNIT})"), curves, rules)
 
@@ -225,7 +227,12 @@ def _for_people(table: Table) -> Table:
         return "" if math.isnan(value) else f"{value:.{decimals}f}{around}"
 
     return Table(
-        ("Scheme", *titles.values(), "Gap to the bound", "Seconds"),
+        (
+            "Scheme",
+            *titles.values(),
+            "Gap to the bound" if titles.keys() == {"rate"} else "Its gap to the bound",
+            "Seconds",
+        ),
         [
             (
                 label_of(row["scheme"]),

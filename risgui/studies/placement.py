@@ -108,9 +108,10 @@ class Placement:
         if (valid == 1).any():
             row, column = np.unravel_index(np.where(valid == 1, rates, -1).argmax(), rates.shape)
             best = float(self.x[column]), float(self.y[row])
+            where = " over the band" if self.over_band else " at the carrier"
             findings = [
                 f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
-                f"{rates[row, column]:.2f} {RATE_UNIT}{' over the band' * self.over_band}."
+                f"{rates[row, column]:.2f} {RATE_UNIT}{where if self._scenario.radio else ''}."
             ]
             there = Network(self._scenario.replace(self.moved_to(best)))
             notices += [f"At the best place: {notice}" for notice in there.notices()]

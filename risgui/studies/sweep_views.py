@@ -43,13 +43,18 @@ def point_label(point: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
+def _name(result: SweepResult, metric: str) -> str:
+    is_narrow = result.scenario.radio is not None and metric != "band_rate"
+    return METRICS[metric] + " at the carrier" * is_narrow
+
+
 def means(result: SweepResult, metric: str) -> Report:
     """Mean rates against the first key, with 95% confidence bands."""
 
     def curve(samples: FloatArray) -> tuple[FloatArray, FloatArray | None]:
         return estimate(samples)[1:]
 
-    y_axis = Axis(f"{METRICS[metric]} ({RATE_UNIT})", may_log=True)
+    y_axis = Axis(f"{_name(result, metric)} ({RATE_UNIT})", may_log=True)
     chart = _against_first_key(result, metric, y_axis, curve)
     top = max((float(np.nanmax(curve.y)) for curve in chart.curves), default=0) or 1
     chart = replace(chart, y=replace(y_axis, limits=(-0.02 * top, 1.06 * top)))
@@ -94,7 +99,7 @@ def outage(result: SweepResult, metric: str, targets: Sequence[float]) -> Report
     ]
     table = Table((*result.over, "scheme", "draws", "metric", "target_rate", "outage"), rows)
     names = [f"{target:g} {RATE_UNIT}" for target in targets]
-    label = f"P({METRICS[metric].lower()} < {'target' if names[1:] else names[0]})"
+    label = f"P({_name(result, metric).lower()} < {'target' if names[1:] else names[0]})"
     y_axis = Axis(label, (0.5 / max(result.numbers.shape[1], 5), 1.3), log=True, may_log=True)
     chart, *others = (
         _against_first_key(result, metric, y_axis, partial(curve, t)) for t in targets
@@ -131,7 +136,7 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
             name, variant = label_of(scheme), point_label(where) if shown[1:] else ""
             curves.append(Curve(name, variant, look, np.repeat(rates[ranks], 2), steps))
     chart = Chart(
-        Axis(f"{METRICS[metric]} ({RATE_UNIT})", may_log=True),
+        Axis(f"{_name(result, metric)} ({RATE_UNIT})", may_log=True),
         Axis("Cumulative probability", (-0.02, 1.02), may_log=True),
         curves,
         title="" if shown[1:] else point_label(shown[0]),

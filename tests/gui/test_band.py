@@ -61,3 +61,14 @@ def test_the_real_k_stands_by_the_slider(window):
     assert controls.real_k.text() == "Real K on the links: 13 to 26 dB"
     window.document.edit({"rician_mix": "normalised"})
     assert controls.real_k.text() == "Real K on the links: 5 dB"
+
+
+def test_certified_stands_in_for_wideband_during_a_drag(window):
+    window.document.load(load_scenario("narrow-null"), None, "wideband")
+    before = settle(window)
+    drag_node(window, "I1", (20, 5), release=False)
+    preview = settle(window)
+    assert (before.method, preview.method) == ("wideband", "certified")
+    assert cell(window, "rate title").text == "Band, certified preview"
+    window.document.end_gesture()
+    assert settle(window).band_rate > preview.band_rate

@@ -77,8 +77,8 @@ def test_a_fault_is_shown_and_takes_nothing_with_it(window, file, line, said):
 
 @pytest.mark.parametrize("way", ["stop", "other method", "close"])
 def test_one_that_hangs_can_be_left(window, file, way):
-    save(window, file, BODY.format("while True: pass"))
-    until(lambda: window.live.process.asked_at)
+    save(window, file, BODY.format("open(__file__ + '.began', 'w')\n    while True: pass"))
+    until(file.with_suffix(".py.began").exists)
     hung = psutil.Process(window.live.process.id)
     if way == "stop":
         QTest.mouseClick(window.toolbar.run, LEFT)

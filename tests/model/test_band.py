@@ -137,6 +137,15 @@ def test_wideband_is_never_below_joint(seed):
     assert wide.convergence[-1] == wide.band_rate == wide.convergence.max()
 
 
+def test_wideband_splits_the_power_for_the_band():
+    scenario = load_scenario("urban").replace({"elements": 48, "radio.element_gain_dbi": 15})
+    best, *fixed = (
+        solve(scenario.replace({"source_power_share": share}), "wideband").band_rate
+        for share in ("best", 0.5, 0.9, 0.98)
+    )
+    assert best >= max(fixed) > fixed[0] + 1
+
+
 def test_wideband_finds_the_best_of_a_tiny_grid():
     scenario = SMALL.replace({"elements": 1, "surface.phase_bits": 2, "radio.element_gain_dbi": 28})
     network, grid = Network(scenario), oracles.phase_grid(4, 4).reshape(-1, 2, 2)
@@ -172,6 +181,8 @@ def test_sweeps_maps_and_comparisons_have_the_band_rate(cli):
         "certified", "band_rate"
     )
     assert cli("solve", "urban")[1].startswith("End-to-end rate over the band")
+    bounded = shlex.split("--over seed=1 --schemes random,end-to-end-bound --outage 1 --out s.csv")
+    assert "outage and distribution are for that too" in cli("sweep", *common, *bounded)[2]
     assert "needs physical units" in cli("map", *mapped)[2]
 
 

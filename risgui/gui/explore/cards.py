@@ -25,7 +25,7 @@ _HELP = {
     "iri": "How much weaker the surfaces make the interference between the relays. Once it is "
     "under the noise, more is worth little.",
     "baselines": "Other ways to use the same draw. RIS only: no relays. One relay: the better one, "
-    "half the time each way. RIS off: these very links without the surfaces. S to D: that link "
+    "half the time each way. Surfaces off: these very links without them. S to D: that link "
     "alone. Random: unsteered surfaces. The paper's No RIS has another link between the relays; it "
     "is on the Sweep and Compare tabs.",
 }
@@ -123,9 +123,13 @@ class Cards(QWidget):
             name = self._named(f"baseline {place} name", Readout(align=RIGHT))
             value = Readout("–", VALUE_PIXELS, looks.BLACK, mark=looks.INTERFERENCE)
             pairs.append(
-                _shared(row(gap=2), (name, 62), (self._named(f"baseline {place}", value), 48))
+                _shared(
+                    row(gap=2),
+                    (name, 62 if place < 2 else 78),
+                    (self._named(f"baseline {place}", value), 48),
+                )
             )
-        lines = [_shared(row(gap=2), (pairs[i], 1), (pairs[i + 2], 1)) for i in range(2)]
+        lines = [_shared(row(gap=2), (pairs[i], 110), (pairs[i + 2], 126)) for i in range(2)]
         title = self._named("baselines title", Readout("Baselines", mark=looks.INTERFERENCE))
         return _titled(title, lines)
 

@@ -14,7 +14,7 @@ from risgui.solvers.result import Result
 BASELINE_NAMES = {
     "ris-only": "RIS only",
     "hd-relay": "One relay",
-    "surfaces-off": "RIS off",
+    "surfaces-off": "Surfaces off",
     "direct": "S to D",
     "random": "Random",
 }
@@ -62,20 +62,22 @@ def _leading(result: Result) -> float:
 
 def _headline(view: View, text: _Text) -> _Cells:
     result, notes = view.result, []
+    narrow = " at the carrier" * (result.band_rate is not None)
     if (mbps := result.mbps(_leading(result))) is not None:
         notes.append(f"{mbps:.1f} Mbit/s" if mbps >= 10 else f"{rate_text(mbps)} Mbit/s")
     if (expected := result.expected_rate) is not None:
-        notes.append(f"expected {text(expected)}")
+        notes.append(f"expected {text(expected)}{narrow}")
     if (rounded := result.rounded_rate) is not None:
-        notes.append(f"rounded only: {text(rounded)}")
+        notes.append(f"rounded only: {text(rounded)}{narrow}")
     if result.scenario.source_power_share != EQUAL_SHARE:
         notes.append(f"S has {result.source_power_share:.0%} of the power")
     title = "Slot 1 only" if result.rate is None else "End to end"
     if result.scenario.radio:
         title = "Carrier" if result.band_rate is None else "Band"
     title = " · ".join(notes if notes[1:] and not result.scenario.radio else [title, *notes])
+    remark = f"band, {view.remark}" if result.band_rate is not None else view.remark
     return {
-        "rate title": Cell(view.remark.capitalize(), True) if view.remark else title,
+        "rate title": Cell(remark.capitalize(), True) if view.remark else title,
         "rate": Cell(text(_leading(result)), unit=RATE_UNIT),
         "rate note": _bound_note(view, text),
     }

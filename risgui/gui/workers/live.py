@@ -104,8 +104,8 @@ class LiveSolver(QObject):
     @property
     def result_state(self) -> str:
         """Why the result is not the chosen method's final answer; "" if it is."""
-        if self.is_preview:
-            return "low-rank preview"
+        if self._shown and (stand_in := self._shown.stand_in):
+            return f"{stand_in.label.split()[0].lower()} preview"
         if self._shown and self._shown.was_stopped:
             return "stopped"
         return "" if self.result is None or self.result.finished else "so far"

@@ -30,7 +30,7 @@ class BandAscent:
         from scipy.optimize import minimize
         from threadpoolctl import threadpool_limits
 
-        options = {"maxiter": _STAGE_STEPS, "maxcor": _MEMORY, "ftol": 1e-9, "gtol": 0}
+        options = {"maxiter": _STAGE_STEPS, "maxcor": _MEMORY, "ftol": 1e-8, "gtol": 0}
         scale = min(float(self._hops(self._sums(phases)).max()), 1) + 1e-30
         for sharpness in _SHARPNESS:
             with threadpool_limits(1):  # threads would be slower, and would change the rounding
