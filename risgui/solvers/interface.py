@@ -59,6 +59,8 @@ class Snapshot:
     """The relaxed problem's value at this iteration, from a method that climbs one."""
     seconds: float | None = None
     """The time spent on this slot so far, where the slots are designed apart."""
+    set_up: float | None = None
+    """In a first snapshot that spans many iterations: the seconds before iteration 0."""
 
     @classmethod
     def single(cls, slot: int, iteration: int, phases: FloatArray) -> "Snapshot":

@@ -46,6 +46,8 @@ class SlotRecorder:
         self.notice = snapshot.notice or self.notice
         if snapshot.objective is not None:
             self.objectives[snapshot.iteration] = snapshot.objective
+        if snapshot.set_up is not None:
+            self.clock[0] = snapshot.set_up
         if snapshot.iteration not in self.clock or len(snapshot.phases):
             self.clock[snapshot.iteration] = snapshot.seconds or seconds
         if snapshot.rounded is not None:

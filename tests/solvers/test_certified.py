@@ -10,6 +10,7 @@ from risgui.model.channel.fading import gaussian
 from risgui.model.channel.links import LINKS, SURFACE_LINKS
 from risgui.model.settings.nodes import NODES
 from risgui.solvers.kernels.tuning import LOCAL
+from risgui.solvers.methods import certified
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.proofs.certificate import Certificate
 from risgui.solvers.search.ascent import Ascent
@@ -162,3 +163,10 @@ def test_a_large_gap_is_searched_on(seed):
     for slot in apart.slots:
         assert slot.rate > best_of_many([slot.paths]) - 0.1
     assert joint.rate > best_of_many(slots) / 2 - 0.1
+
+
+def test_the_clock_counts_the_relaxation_before_the_first_answer(monkeypatch):
+    now, relax = [1.0], certified.relax
+    monkeypatch.setattr("time.perf_counter", lambda: now[0])
+    monkeypatch.setattr(certified, "relax", lambda paths: now.append(now.pop() + 5) or relax(paths))
+    assert solve(Scenario(seed=77), "certified").slots[0].history.seconds()[0] == 5

@@ -33,8 +33,8 @@ class BandPanel(ResultPanel):
         return [replace(levels, x=replace(levels.x, label="")), rates]  # one is above the other
 
     def printed(self) -> list[Chart]:
-        charts = super().printed()
-        return [replace(chart, x=replace(chart.x, label=charts[-1].x.label)) for chart in charts]
+        """Side by side, where each needs a label and has little room for it."""
+        return [replace(c, x=replace(c.x, label="Offset (MHz)")) for c in super().printed()]
 
     def table(self) -> Table:
         if self.view is None or (band := self.view.result.network.band) is None:

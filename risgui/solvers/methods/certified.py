@@ -1,6 +1,7 @@
 """Our solver for a slot: round the relaxed solution, then polish it by Newton ascent."""
 
 import math
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -34,10 +35,11 @@ class SlotSolution(NamedTuple):
 @each_slot
 def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
     """One iteration is one Newton step; on a grid, rounding and the search are one more each."""
-    paths = problem.slots[slot]
-    design = design_slot(paths)
+    paths, started = problem.slots[slot], time.perf_counter()
+    relax(paths)
+    set_up, design = time.perf_counter() - started, design_slot(paths)
     if not paths.hardware.phase_bits:
-        yield Snapshot(slot, design.steps, design.found_at, design.phases)
+        yield Snapshot(slot, design.steps, design.found_at, design.phases, set_up=set_up)
         return
     rounded = paths.hardware.snap(design.phases[-1])
     yield replace(Snapshot.single(slot, 0, rounded), rounded=rounded)
