@@ -11,7 +11,6 @@ from risgui.files.presets import presets
 from risgui.model.errors import InputError
 from risgui.solvers import remote, warmup
 from risgui.solvers.kernels import cache, compiler
-from risgui.solvers.proofs import relaxation
 from risgui.solvers.registry import DEFAULT_METHOD, method_named
 
 
@@ -39,7 +38,7 @@ def explore(arguments: Namespace) -> int:
     compiler.start(method.kernels)
     remote.give_back(remote.SolverProcess())  # it loads while Qt does
     # For maps and sweeps; before Qt, whose import hook reads the source of every later module.
-    warmup.load(filter(cache.is_warm, {*method.kernels, *relaxation.KERNELS}))
+    warmup.load(filter(cache.is_warm, method.kernels))
     try:
         from risgui.gui.app import run
         from risgui.gui.state.document import Request

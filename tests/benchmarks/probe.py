@@ -79,7 +79,7 @@ def _window():
     if not IS_RELEASE:  # as the command does
         from risgui.solvers import warmup
 
-        warmup.load(("swarm", "newton", "proof"))
+        warmup.load(["swarm"])
     from risgui.gui import app
 
     application = app.application()
