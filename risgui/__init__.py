@@ -6,11 +6,11 @@ The names below are the public API, as docs/api.md describes it. Everything else
 from risgui.files.channels.channel_file import read_channels, write_channels
 from risgui.files.scenario_file import load_scenario, save_scenario
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.propagation import generate_channels
 from risgui.model.errors import InputError
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.result import Result
 from risgui.solvers.run import solve
+from risgui.sources import generate_channels
 from risgui.studies.sweeps import SweepResult, sweep
 
 __version__ = "0.1.0"

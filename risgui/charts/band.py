@@ -1,6 +1,5 @@
 """One slot across the band: how wide its null is, and what that leaves of its rates."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +13,6 @@ from risgui.model.band import Band
 from risgui.model.paths import IRI, sinr_from
 from risgui.solvers.slot_result import SlotResult
 
-_POINTS = 129
-"""Odd, so that the carrier is among them."""
 _FLOOR_DB = -20
 """Further under the noise, a null's depth does not matter."""
 
@@ -29,16 +26,15 @@ class Spectrum(NamedTuple):
 
 
 def spectrum(band: Band, slot: SlotResult) -> Spectrum:
-    """From edge to edge of the band."""
-    offsets = band.width_hz * np.linspace(-0.5, 0.5, _POINTS)
-    powers = replace(band, offsets_hz=offsets).powers(slot.index, slot.paths, slot.phases)
+    """Across the band."""
+    offsets, powers = band.profile(slot.index, slot.paths, slot.phases)
     return Spectrum(offsets / 1e6, decibels(powers[:, IRI]), capacity(sinr_from(powers)))
 
 
 def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
     """The IRI, and both hops' rates."""
     offsets, iri, rates = spectrum(band, slot)
-    x_axis = Axis("Offset from the carrier (MHz)", (offsets[0], offsets[-1]))
+    x_axis = Axis("Offset from the carrier (MHz)", (-band.width_hz / 2e6, band.width_hz / 2e6))
     direct = max(float(decibels(slot.direct_powers[IRI])), _FLOOR_DB)
     top = 10 * np.ceil(max(direct, iri.max(), 0) / 10 + 0.1)
     levels = Chart(

@@ -135,6 +135,32 @@ class Image:
         return np.linspace(left, right, columns + 1), np.linspace(bottom, top, rows + 1)
 
 
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """A map under the marks: patches in shades of the ink, and thin lines around them."""
+
+    patches: FloatArray
+    """(n, 3, 2) triangles. Later ones lie over earlier ones."""
+    shades: FloatArray
+    """(n,) rising, from 0 for the paper's colour to 1 for the ink's, in a few steps."""
+    lines: FloatArray
+    """(k, 2, 2)."""
+    describe: Callable[[float, float], str]
+    """What to say of a place under the pointer; "" for nothing."""
+    credit: str = ""
+
+    def within(self, x: Limits, y: Limits) -> "Ground":
+        """Less what cannot be seen in a range."""
+
+        def seen(shapes: FloatArray) -> BoolArray:
+            low, high = shapes.min(axis=1), shapes.max(axis=1)
+            return np.asarray(((high >= (x[0], y[0])) & (low <= (x[1], y[1]))).all(axis=1))
+
+        kept = seen(self.patches)
+        lines = self.lines[seen(self.lines)]
+        return replace(self, patches=self.patches[kept], shades=self.shades[kept], lines=lines)
+
+
 @dataclass(frozen=True)
 class ColourBar:
     label: str
@@ -152,7 +178,7 @@ class LegendEntry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """Marks on one pair of axes, drawn in this order: images, bars, rules, curves, labels."""
+    """Marks on one pair of axes, in this order: images, ground, bars, rules, curves, labels."""
 
     x: Axis
     y: Axis
@@ -168,6 +194,7 @@ class Chart:
     """For print. On screen, the panel's header says it."""
     is_inset: bool = False
     """A close-up of the chart beside it: framed, and without a legend of its own."""
+    ground: Ground | None = None
 
     @property
     def legend(self) -> list[LegendEntry]:

@@ -11,16 +11,21 @@ from risgui.charts import looks
 from risgui.charts.chart import RATE_UNIT, Axis, Chart, ColourBar, Curve, Image, Label, Style
 from risgui.charts.looks import Look
 from risgui.charts.numbers import number, rate_text, signed
+from risgui.charts.site import ground_of, strongest_rays
 from risgui.model.arrays import BoolArray, FloatArray, decibels, power
+from risgui.model.network import Network
 from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, SLOT_RELAYS, SOURCE_AT_D, routes
 from risgui.model.settings.groups import Positions
 from risgui.model.settings.nodes import NODES, RELAYS, SURFACES, Point
+from risgui.sites.plan import Plan
 from risgui.solvers.slot_result import SlotResult
 
 _MARKERS = {"S": "^", "D": "s"} | dict.fromkeys(RELAYS, "o") | dict.fromkeys(SURFACES, "D")
 _COLOURS = dict(zip(SURFACES, looks.SURFACE_COLOURS, strict=True))
 _FAINTEST_SHARE = 0.05
 """Of a line through a surface: a fainter one could not be seen, and is left out."""
+_RAYS_SHOWN = {True: 4, False: 2}
+"""Of a link between radios, and of one with a surface."""
 
 
 class Link(NamedTuple):
@@ -28,6 +33,8 @@ class Link(NamedTuple):
     end: str
     look: Look
     is_arrow: bool = True
+    via: tuple[Point, ...] = ()
+    """Where a ray turns."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +51,8 @@ class HeatMap:
     """Whose places these are."""
     best: Point | None
     over_band: bool = False
+    height: float = 0
+    """On a site, how far above the ground the places are. Lower roofs do not hide them."""
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
@@ -58,7 +67,30 @@ class HeatMap:
         return f"{place}\n{rate_text(self.rates[row, column])} {RATE_UNIT}{doubt}"
 
 
-def links(slot: SlotResult) -> list[Link]:
+def links(network: Network, slot: SlotResult) -> list[Link]:
+    """Straight lines, or on a site the strongest rays of each, the weaker ones fainter."""
+    found, drawn = [], set()
+    lines = _lines(slot)
+    if network.truth.multipath:  # the rays that cancel the IRI are worth seeing too
+        sender, listener = routes(slot.index)[IRI]
+        for surface, colour in _COLOURS.items():
+            look = Look(colour, "", 0.45, opacity=0.4)
+            lines += [Link(sender, surface, look, False), Link(surface, listener, look, False)]
+    for line in lines:
+        rays = strongest_rays(network, line.start, line.end, _RAYS_SHOWN[line.is_arrow])
+        if rays is None:
+            found.append(line)
+        elif (ends := frozenset(line[:2])) not in drawn:
+            drawn.add(ends)
+            for rank, (via, share) in reversed(list(enumerate(rays))):
+                fading = 0.35 + 0.45 * share if rank else 1
+                look = replace(line.look, opacity=line.look.opacity * fading)
+                look = replace(look, width=min(look.width, 0.6 if rank else 1.4))
+                found.append(Link(line.start, line.end, look, line.is_arrow and not rank, via))
+    return found
+
+
+def _lines(slot: SlotResult) -> list[Link]:
     """Arrows for all that arrives, and thin lines for the part through each surface, by power."""
     ends, found = routes(slot.index), []
     parts = slot.paths.q[:, :-1] * slot.paths.hardware.reflection(slot.phases)
@@ -100,13 +132,15 @@ def node_labels(slot_index: int) -> dict[str, str]:
     return {n: n for n in NODES} | {listener: f"{listener} listens", sender: f"{sender} sends"}
 
 
-def ground_chart(positions: Positions, heat: HeatMap | None) -> Chart:
-    """What lies under the nodes: axes that hold them all, and a placement map if there is one."""
+def ground_chart(positions: Positions, heat: HeatMap | None, plan: Plan | None = None) -> Chart:
+    """What lies under the nodes: axes that hold them all, and any placement map and site."""
     xs, ys = zip(*(positions[node] for node in NODES), strict=True)
-    margin = max(0.07 * max(max(xs) - min(xs), max(ys) - min(ys)), 4)
+    span = max(max(xs) - min(xs), max(ys) - min(ys))
+    margin = max(0.18 * span, 1) if plan else max(0.07 * span, 4)
     edges = min(xs) - margin, max(xs) + margin, min(ys) - margin, max(ys) + margin
     left, right, bottom, top = heat.extent if heat else edges
     chart = Chart(Axis("x (m)", (left, right)), Axis("y (m)", (bottom, top)), square=True)
+    chart = replace(chart, ground=ground_of(plan, heat.height if heat else 0)) if plan else chart
     if heat is None:
         return chart
     known = np.isfinite(heat.rates)
@@ -121,29 +155,30 @@ def ground_chart(positions: Positions, heat: HeatMap | None) -> Chart:
     return replace(chart, images=[image], colour_bar=bar)
 
 
-def map_chart(positions: Positions, heat: HeatMap) -> Chart:
+def map_chart(positions: Positions, heat: HeatMap, plan: Plan | None = None) -> Chart:
     """A placement map with the nodes on it, for print."""
-    chart = _with_nodes(ground_chart(positions, heat), positions, {n: n for n in NODES})
+    chart = _with_nodes(ground_chart(positions, heat, plan), positions, {n: n for n in NODES})
     best = [_dot("best place", Look(looks.RED, "*", 0), heat.best)] if heat.best else []
     what = "rate over the band" if heat.over_band else "end-to-end rate"
     title = f"Mean {what} by place of {' with '.join(heat.moved)}"
     title += "" if heat.valid.all() else "\nHatched: the model does not hold"
+    title += "\nFrom coarse traces" if plan else ""
     return replace(chart, curves=[*chart.curves, *best], title=title)
 
 
-def network_chart(positions: Positions, slot: SlotResult) -> Chart:
+def network_chart(network: Network, slot: SlotResult, plan: Plan | None = None) -> Chart:
     """One slot's links, for print."""
-    names = {looks.SIGNAL: "signal", looks.INTERFERENCE: iri_label(slot)}
-    curves = [
-        Curve(
-            "S heard at D" if (start, end) == ("S", "D") else names.get(look.colour, ""), "", look,
-            x=np.array([positions[start][0], positions[end][0]]),
-            y=np.array([positions[start][1], positions[end][1]]),
-            style=Style.ARROW if is_arrow else Style.LINE,
-        )
-        for start, end, look, is_arrow in links(slot)
-    ]  # fmt: skip
-    chart = replace(ground_chart(positions, None), curves=curves)
+    names, curves = {looks.SIGNAL: "signal", looks.INTERFERENCE: iri_label(slot)}, []
+    positions = network.scenario.positions
+    for start, end, look, is_arrow, via in links(network, slot):
+        name = "S heard at D" if (start, end) == ("S", "D") else names.get(look.colour, "")
+        x, y = np.array([positions[start], *via, positions[end]]).T
+        if via or not is_arrow:
+            last = -1 if is_arrow else None
+            curves.append(Curve("", "", look, x[:last], y[:last]))
+        if is_arrow:
+            curves.append(Curve(name, "", look, x[-2:], y[-2:], style=Style.ARROW))
+    chart = replace(ground_chart(positions, None, plan), curves=curves)
     return _with_nodes(chart, positions, node_labels(slot.index))
 
 

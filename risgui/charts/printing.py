@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from risgui.charts.chart import Axis, Chart, Curve, Image, Label, LegendEntry, Style
+from risgui.charts.chart import Axis, Chart, Curve, Ground, Image, Label, LegendEntry, Style
 from risgui.charts.looks import GREY, Look, colour_table
 from risgui.charts.numbers import number
 
@@ -97,6 +97,8 @@ def _draw(axes: Any, chart: Chart, scale: float) -> None:
         )
         if bar.ticks:
             drawn.set_ticks(list(bar.ticks), labels=list(bar.ticks.values()))
+    if chart.ground:
+        _draw_ground(axes, chart.ground.within(*chart.limits()), scale)
     for bars in chart.bars:
         axes.barh(
             bars.y, bars.lengths, bars.thickness, color=bars.look.colour, alpha=bars.look.opacity
@@ -112,7 +114,7 @@ def _draw(axes: Any, chart: Chart, scale: float) -> None:
         _set_axis(axes, name, axis, limits)
     axes.set_axisbelow(True)
     axes.set_frame_on(chart.x.shown or chart.is_inset)
-    if chart.x.shown and not chart.images:
+    if chart.x.shown and not (chart.images or chart.ground):
         axes.grid(color="0.82", axis="x" if chart.bars else "both")
     if chart.square:
         axes.set_aspect("equal")
@@ -192,6 +194,23 @@ def _draw_image(axes: Any, chart: Chart, image: Image, scale: float) -> Any:
             edgecolor="white",
         )
     return shown
+
+
+def _draw_ground(axes: Any, ground: Ground, scale: float) -> None:
+    from matplotlib.collections import LineCollection, PolyCollection
+
+    greys = np.repeat(1 - ground.shades[:, None], 3, axis=1)
+    # An edge in a patch's own colour closes the hairline between it and the next.
+    patches = PolyCollection(list(ground.patches), color=greys, linewidth=0.15, zorder=1)
+    lines = LineCollection(list(ground.lines), color="0.45", linewidth=0.25 * scale, zorder=1)
+    for collection in (patches, lines):
+        axes.add_collection(collection, autolim=False)
+    if ground.credit:
+        plate = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
+        axes.annotate(
+            ground.credit, (1, 0), (-2, 2), "axes fraction", "offset points", ha="right",
+            va="bottom", fontsize=5.5 * scale, bbox=plate,
+        )  # fmt: skip
 
 
 def _draw_label(axes: Any, label: Label, scale: float) -> None:

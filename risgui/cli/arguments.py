@@ -11,7 +11,7 @@ from risgui.files.presets import presets
 from risgui.model.channel.shapes import DRAWS_AXES
 from risgui.model.errors import InputError
 from risgui.solvers.registry import DEFAULT_METHOD, METHODS
-from risgui.studies import comparison, placement
+from risgui.studies import comparison, placement, site_map
 from risgui.studies.paper import FIGURES
 from risgui.studies.schemes import scheme_labels
 from risgui.studies.sweeps import DEFAULT_DRAWS, METRICS
@@ -149,8 +149,10 @@ def _map() -> _Parser:
     parser.path("--out", "FILE", "the rate at each place: .csv or .mat", required=True)
     parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
     parser.method(placement.DEFAULT_METHOD)
-    parser.count("--draws", "K", "fading draws at each place", placement.DEFAULT_DRAWS)
-    parser.count("--resolution", "N", "places along the longer side", placement.DEFAULT_RESOLUTION)
+    usual = f"(default: {placement.DEFAULT_DRAWS}, or {site_map.DEFAULT_DRAWS} on a site)"
+    parser.count("--draws", "K", f"fading draws at each place {usual}")
+    usual = f"(default: {placement.DEFAULT_RESOLUTION}, or {site_map.DEFAULT_RESOLUTION} on a site)"
+    parser.count("--resolution", "N", f"places along the longer side {usual}")
     text = "the rate to map: at the carrier (the default), or over the band"
     parser.add_argument("--metric", choices=("rate", "band_rate"), default="rate", help=text)
     parser.workers()

@@ -8,10 +8,10 @@ from risgui.charts.printing import figure_bytes
 from risgui.cli.console import inputs, notify, print_table, write_and_say
 from risgui.cli.running import exit_status, run_study
 from risgui.files.phase_file import read_phases
-from risgui.model.channel.sources import source_of
 from risgui.model.network import Network
 from risgui.solvers.registry import MethodSpec, given_method
 from risgui.solvers.revision import REVISION
+from risgui.sources import source_for
 from risgui.studies.comparison import SUFFIXES, Comparison
 
 
@@ -21,7 +21,9 @@ def compare(arguments: Namespace) -> int:
     methods: list[MethodSpec] = [*arguments.methods.split(",")]
     notices: list[str] = []
     if arguments.phases:
-        phases, notices = read_phases(arguments.phases, Network(scenario, source_of(channels)))
+        phases, notices = read_phases(
+            arguments.phases, Network(scenario, source_for(scenario, channels))
+        )
         methods.insert(0, given_method(phases))
     plan, plots = (
         Comparison(scenario, methods, arguments.draws, channels),

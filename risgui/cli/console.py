@@ -10,10 +10,11 @@ from risgui.files.channels.channel_file import read_channels
 from risgui.files.disk import Content, write_files
 from risgui.files.scenario_file import load_scenario
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.sources import source_of, why_unused
+from risgui.model.channel.sources import finish, why_unused
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.scenario import TABLES, Scenario, canonical_key
 from risgui.solvers.kernels import cache, compiler
+from risgui.sources import source_for
 
 
 def say(text: str) -> None:
@@ -38,7 +39,7 @@ def assignments(
     return [(key.strip(), value.strip().strip("\"'")) for key, value in pairs]
 
 
-def inputs(arguments: Namespace) -> tuple[Scenario, Channels | None]:
+def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channels | None]:
     """The scenario with each --set applied in turn, and the channel file if one is named."""
     scenario = load_scenario(arguments.scenario or "paper")
     changes = assignments(arguments.set, "--set")
@@ -46,9 +47,24 @@ def inputs(arguments: Namespace) -> tuple[Scenario, Channels | None]:
         scenario = scenario.replace({key: value})
     channels = _channels(arguments) if "channels" in arguments else None
     for key in (canonical_key(key) for key, _ in changes if key.lower() not in (*TABLES, "method")):
-        if reason := why_unused(key, scenario, source_of(channels)):
+        if reason := why_unused(key, scenario, source_for(scenario, channels)):
             notify([f"{key} has no effect, since {reason}."])
+    if scenario.site and channels is None and may_ask:
+        _offer_tracer()
     return scenario, channels
+
+
+def _offer_tracer() -> None:
+    """Ask only a person. Without the tracer, the first trace says how to install it."""
+    from risgui.sites import extra
+
+    if extra.is_installed() or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+        return
+    if question := extra.offer():
+        print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+        if sys.stdin.readline().strip().lower() in ("y", "yes"):
+            say("Installing; this takes a minute or two.")
+            finish(extra.installing())
 
 
 def _channels(arguments: Namespace) -> Channels | None:

@@ -45,7 +45,8 @@ def run_study(
         say(f"Resuming from {checkpoint}: {run.carried} networks have schemes that are done.")
     notify(said := run.news())
     run.connect()
-    if run.workers and (seconds := run.seconds_left()) > _WORTH_A_WARNING_SECONDS:
+    is_traced = not (run.finished or study.is_prepared(0))
+    if run.workers and ((seconds := run.seconds_left()) > _WORTH_A_WARNING_SECONDS or is_traced):
         say(
             f"This will take roughly {duration(seconds)} on {run.workers} worker(s). "
             f"Ctrl-C stops it{', and the same command resumes' if checkpoint else ''}."

@@ -13,13 +13,12 @@ from risgui.files.disk import check_suffix, check_writable
 from risgui.files.phase_file import read_phases
 from risgui.files.result_files import result_files
 from risgui.model.baselines import OTHER_IRI, has_other_iri
-from risgui.model.channel.propagation import generate_channels
-from risgui.model.channel.sources import source_of
 from risgui.model.errors import InputError
 from risgui.model.network import Network
 from risgui.solvers.registry import given_method
 from risgui.solvers.result import Result
 from risgui.solvers.run import MethodRun
+from risgui.sources import generate_channels, source_for
 from risgui.studies.engine.runner import duration
 
 _COLUMNS = {
@@ -38,7 +37,7 @@ _COLUMNS = {
 def solve(arguments: Namespace) -> None:
     """Choose the phases of both slots for one fading draw, and print the rates."""
     scenario, channels = inputs(arguments)
-    network = Network(scenario, source_of(channels), arguments.draw)
+    network = Network(scenario, source_for(scenario, channels), arguments.draw)
     method, notices = arguments.method, list[str]()
     if arguments.phases:
         if method:
@@ -102,6 +101,7 @@ def _print(result: Result) -> None:
         print(f"{title}:", ", ".join(f"{name} {rate:.4g}" for name, rate in rates.items()))
     if has_other_iri(result.network):
         print(OTHER_IRI)
+    _print_origin(result.network)
 
 
 def channels(arguments: Namespace) -> None:
@@ -109,5 +109,13 @@ def channels(arguments: Namespace) -> None:
     scenario, _ = inputs(arguments)
     check_suffix(arguments.out, SUFFIXES)
     write_channels(generate_channels(scenario, arguments.draws), arguments.out)
-    notify(Network(scenario).notices())
+    network = Network(scenario, source_for(scenario))
+    notify(network.notices())
     print(f"Wrote {arguments.draws} draw(s) with M = {scenario.elements} to {arguments.out}")
+    _print_origin(network)
+
+
+def _print_origin(network: Network) -> None:
+    """A map's licence asks for its credit."""
+    if network.scenario.site and network.band:
+        print(f"Channels from {network.source.name}")

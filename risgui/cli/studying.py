@@ -20,6 +20,7 @@ from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
 from risgui.studies.report import Report
 from risgui.studies.schemes import BOUNDS
+from risgui.studies.site_map import SitePlacement
 from risgui.studies.sweeps import Sweep
 
 
@@ -67,14 +68,15 @@ def sweep(arguments: Namespace) -> int:
 def placement_map(arguments: Namespace) -> int:
     """Map the mean end-to-end rate over the places where a node could stand."""
     scenario, _ = inputs(arguments)
-    plan = Placement(
-        scenario,
-        arguments.move,
-        arguments.method,
-        arguments.draws,
-        arguments.resolution,
-        arguments.metric == "band_rate",
-    )
+    options = {name: getattr(arguments, name) for name in ("move", "method", "draws", "resolution")}
+    options = {name: value for name, value in options.items() if value is not None}
+    options["over_band"] = arguments.metric == "band_rate"
+    if scenario.site:
+        from risgui.sites.source import plan_of
+
+        plan: Placement = SitePlacement(plan_of(scenario.site.scene), scenario, **options)
+    else:
+        plan = Placement(scenario, **options)
     run = run_study(plan.study, arguments, arguments.out, _plots(arguments))
     return _publish(run, plan.report(run), arguments.out, _plots(arguments))
 

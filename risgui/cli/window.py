@@ -16,7 +16,7 @@ from risgui.solvers.registry import DEFAULT_METHOD, method_named
 
 def explore(arguments: Namespace) -> int:
     """Explore a relay network whose two surfaces cancel the interference between its relays."""
-    scenario, channels = inputs(arguments)
+    scenario, channels = inputs(arguments, may_ask=False)  # the window asks
     source = arguments.scenario or "paper"
     path = Path(source) if Path(source).is_file() else None
     preset = None if path else presets().get(source.strip().lower())

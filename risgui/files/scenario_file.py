@@ -1,6 +1,7 @@
 """Scenarios as TOML, however an editor has saved them."""
 
 import codecs
+import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -12,7 +13,7 @@ import tomli_w
 from risgui.files.disk import PathLike, reading, write_files
 from risgui.files.presets import presets
 from risgui.model.errors import InputError, quote
-from risgui.model.settings.parameters import Parameter
+from risgui.model.settings.parameters import Parameter, is_name
 from risgui.model.settings.parsing import as_pi_fraction
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.revision import REVISION
@@ -63,7 +64,7 @@ def load_scenario(source: PathLike = "paper") -> Scenario:
                 f"the presets are {', '.join(presets())}"
             )
     with reading(path) as stream:
-        return parse_scenario(stream.read(MAX_BYTES + 1))
+        return parse_scenario(stream.read(MAX_BYTES + 1), path.parent)
 
 
 def save_scenario(scenario: Scenario, path: PathLike) -> None:
@@ -76,11 +77,11 @@ def save_scenario(scenario: Scenario, path: PathLike) -> None:
     Raises:
         InputError: The file cannot be written.
     """
-    write_files({Path(path): scenario_bytes(scenario)})
+    write_files({Path(path): scenario_bytes(scenario, folder=Path(path).parent)})
 
 
-def parse_scenario(data: bytes) -> Scenario:
-    """The scenario in the bytes of a file."""
+def parse_scenario(data: bytes, folder: Path = Path()) -> Scenario:
+    """The scenario in the bytes of a file, whose `folder` a scene file's path starts from."""
     if len(data) > MAX_BYTES:
         raise InputError("a scenario can be 1 MiB at most; is this the right file?")
     text = _decode(data)
@@ -99,12 +100,37 @@ def parse_scenario(data: bytes) -> Scenario:
                 f"format {version} is newer than the format {FORMAT} that this risgui reads; "
                 "update risgui"
             )
-    return Scenario().replace(table)
+    return Scenario().replace(_with_scene_from(folder, table))
 
 
-def scenario_bytes(scenario: Scenario, remarks: Iterable[str] = ()) -> bytes:
-    """A scenario as the bytes of a file, with `remarks` as comments on top."""
+def _with_scene_from(folder: Path, table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    found = dict(table)
+    for name, value in table.items():
+        key = prefix + name.strip().lower()
+        if key == "site" and isinstance(value, dict):
+            found[name] = _with_scene_from(folder, value, "site.")
+        elif key == "site.scene" and isinstance(value, str) and not is_name(value.strip() or "-"):
+            scene = os.path.expanduser(value.strip().replace("\\", "/"))  # noqa: PTH111 (never raises)
+            found[name] = str(folder.absolute() / scene)
+    return found
+
+
+def _path_from(folder: Path, scene: str) -> str:
+    """Relative, so that a scenario and its scene can move together."""
+    try:
+        path = Path(os.path.relpath(scene, os.path.realpath(folder))).as_posix()
+    except ValueError:  # it is on another drive
+        return scene
+    return f"./{path}" if is_name(path) else path
+
+
+def scenario_bytes(
+    scenario: Scenario, remarks: Iterable[str] = (), folder: Path | None = None
+) -> bytes:
+    """A scenario as the bytes of a file in `folder`, with `remarks` as comments on top."""
     table: dict[str, Any] = {"format": FORMAT} | scenario.as_dict()
+    if folder and scenario.site and not is_name(scenario.site.scene):
+        table["site"]["scene"] = _path_from(folder, scenario.site.scene)
     table["pso"]["mu"] = as_pi_fraction(scenario.pso.mu) or scenario.pso.mu
     body = re.sub(r"\[\n +(.*),\n +(.*),\n\]", r"[\1, \2]", tomli_w.dumps(table))
     lines = ("".join(c if c.isprintable() else " " for c in remark) for remark in remarks)
@@ -141,7 +167,7 @@ def _is_file(path: Path) -> bool:
 
 
 def _decode(data: bytes) -> str:
-    """Keys and values are ASCII but for pi, so bytes of a legacy code page need no guess."""
+    """Keys and values are ASCII but for pi and paths, so a legacy code page needs no guess."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1:  # UTF-16 without its mark
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

@@ -64,7 +64,7 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
         gc.freeze()
 
     def finish_screenshot() -> None:
-        if not (window.live.running or window.live.trades.busy):
+        if not (window.live.running or window.live.trades.busy or window.plans.busy):
             QTimer.singleShot(0, lambda: app.exit(0))
 
     sys.excepthook = on_error
@@ -76,6 +76,7 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
         poll.start()
     else:
         QTimer.singleShot(0, window.file_actions.offer_recovery)
+        QTimer.singleShot(0, window.sites.offer_if_needed)
     status = app.exec()
     try:
         if screenshot and status == 0:

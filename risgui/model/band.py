@@ -1,61 +1,67 @@
 """What becomes of one setting of the surfaces across a band, where paths have different delays.
 
-A path with the delay t has the gain h exp(-2 pi j f t) at the offset f from the carrier. Each route
-has three delays: through I1, through I2, and direct.
+A path with the delay t has the gain h exp(-2 pi j f t) at the offset f from the carrier.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from risgui.model.arrays import ComplexArray, FloatArray, capacity, power
-from risgui.model.paths import Paths, routes, sinr_from
-from risgui.model.settings.nodes import SURFACES
+from risgui.model.arrays import ComplexArray, FloatArray, IntArray, capacity
+from risgui.model.channel.links import Draw
+from risgui.model.paths import Paths, sinr_from
 
 OFFSETS = 64
 """Frequencies that a band is scored at: the centres of this many equal parts."""
 
 
+def offsets_in(width_hz: float) -> FloatArray:
+    """Those frequencies, from the carrier."""
+    return width_hz * ((np.arange(OFFSETS) + 0.5) / OFFSETS - 0.5)
+
+
+class Response(Protocol):
+    """Both slots' (2, 4, F) amplitudes, as an affine function of their (2, 2M) reflections."""
+
+    def __call__(self, reflections: ComplexArray) -> ComplexArray:
+        """The amplitudes."""
+
+    def pulled_back(self, weights: ComplexArray) -> ComplexArray:
+        """(2, 2M): the derivative of the amplitudes' sum under (2, 4, F) weights."""
+
+    def of_elements(self, slots: IntArray, elements: IntArray) -> ComplexArray:
+        """(n, 4, F): the derivative of a slot's amplitudes by one reflection, for n pairs."""
+
+
 @dataclass(frozen=True, eq=False)
-class Band:
-    """Frequencies, and the delay of every link."""
+class Band(ABC):
+    """`OFFSETS` frequencies, and how the links change from one to the next."""
 
     width_hz: float
-    offsets_hz: FloatArray
-    delays: dict[frozenset[str], float]
-    """In seconds, by the link's two ends."""
-
-    @classmethod
-    def of(cls, width_hz: float, delays: dict[frozenset[str], float]) -> "Band":
-        return cls(width_hz, width_hz * ((np.arange(OFFSETS) + 0.5) / OFFSETS - 0.5), delays)
-
-    def route_delays(self, a: str, b: str) -> FloatArray:
-        """(3,): by how much each way from `a` to `b` is later than the direct one."""
-        direct = self.delays[frozenset((a, b))]
-        through = [sum(self.delays[frozenset((end, s))] for end in (a, b)) for s in SURFACES]
-        return np.array([through[0] - direct, through[1] - direct, 0.0])
-
-    def turns(self, a: str, b: str) -> ComplexArray:
-        """(3, F): what each way from `a` to `b` is multiplied by at each offset."""
-        return np.asarray(np.exp(-2j * np.pi * np.outer(self.route_delays(a, b), self.offsets_hz)))
-
-    @cached_property
-    def slot_turns(self) -> ComplexArray:
-        """(2, 4, 3, F): `turns` for each route of each slot."""
-        return np.array([[self.turns(*ends) for ends in routes(slot)] for slot in range(2)])
 
     @property
+    @abstractmethod
     def ripples(self) -> float:
-        """How often the most delayed way turns against the direct one across the band."""
-        ends = [route for slot in range(2) for route in routes(slot)]
-        return self.width_hz * max(float(self.route_delays(*route).max()) for route in ends)
+        """How often the most delayed way of a route turns against its first, across the band."""
 
+    @abstractmethod
+    def route(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
+        """(F,): the gain from `a` to `b` with (2M,) reflections, or with None without surfaces."""
+
+    @abstractmethod
     def powers(self, slot: int, paths: Paths, phases: FloatArray) -> FloatArray:
         """(F, 4): as `Paths.powers` of (2M,) phases, at each offset."""
-        sums = ways(paths.q[:, :-1] * paths.hardware.reflection(phases), paths.q[:, -1])
-        return power(np.einsum("kw,kwf->fk", sums, self.slot_turns[slot]))
+
+    @abstractmethod
+    def profile(self, slot: int, paths: Paths, phases: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For a plot: offsets in Hz, among them the carrier, and `powers` at each."""
+
+    @abstractmethod
+    def response(self, slots: Sequence[Paths]) -> Response:
+        """For a search."""
 
     def hop_rates(self, slots: Sequence[Paths], phases: Sequence[FloatArray]) -> FloatArray:
         """(2, 2): each slot's mean rate over the band, at the relay and at D."""
@@ -65,12 +71,6 @@ class Band:
     def rate(self, slots: Sequence[Paths], phases: Sequence[FloatArray]) -> float:
         """The end-to-end rate over the band, in bit/s/Hz."""
         return float(carried(self.hop_rates(slots, phases)))
-
-
-def ways(reflected: ComplexArray, direct: ComplexArray) -> ComplexArray:
-    """(..., 3): each surface's sum of (..., 2M) reflected paths, and the direct path."""
-    through = reflected.reshape(*reflected.shape[:-1], 2, -1).sum(axis=-1)
-    return np.concatenate([through, direct[..., None]], axis=-1)
 
 
 def carried(hops: FloatArray) -> FloatArray:

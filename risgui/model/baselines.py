@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from risgui.model.arrays import FloatArray, capacity, power
-from risgui.model.band import ways
+from risgui.model.band import carried
 from risgui.model.channel.links import Draw
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.paths import end_to_end, headline_rate, routes, sinr_from
@@ -35,34 +35,41 @@ class Rates(NamedTuple):
 def no_ris(network: Network) -> Rates:
     """The paper's relaying without surfaces, whose IRI link is Rayleigh."""
     draw = network.source.without_surfaces(network.scenario, network.draw, network.truth)
-    return _flat(network, _relays_alone(network, draw))
+    return _relays_alone(network, draw)
 
 
 def surfaces_off(network: Network) -> Rates:
     """These very channels, less the surfaces."""
-    return _flat(network, _relays_alone(network, network.truth))
+    return _relays_alone(network, network.truth)
 
 
 def direct(network: Network) -> Rates:
     """S to D alone, at full power."""
     rate = float(capacity(network.snr * abs(network.truth.direct("S", "D")) ** 2))
-    return _flat(network, Rates(rate, rate))
-
-
-def _flat(network: Network, rates: Rates) -> Rates:
-    """With one path on each route, every frequency is like the carrier."""
-    return rates._replace(band=rates.end_to_end if network.band else None)
+    if not (band := network.band):
+        return Rates(rate, rate)
+    gains = power(band.route(network.truth, "S", "D", None))
+    return Rates(rate, rate, float(capacity(network.snr * gains).mean()))
 
 
 def _relays_alone(network: Network, draw: Draw) -> Rates:
     gains = [[abs(draw.direct(a, b)) ** 2 for a, b in routes(s)] for s in range(draw.slots)]
+    share = network.fixed_share or _best_share(network, gains)
+    rates = Rates.of(list(_sinrs(network, share, np.array(gains))))
+    if not (band := network.band):
+        return rates
+    across = np.array([[band.route(draw, *ends, None) for ends in routes(s)] for s in range(2)])
+    hops = capacity(_sinrs(network, share, power(across).swapaxes(1, 2))).mean(axis=1)
+    return rates._replace(band=float(carried(hops)))
 
-    def sinrs(share: float) -> list[FloatArray]:
-        powers = network.snr * np.array([share, 1 - share, 1 - share, share])
-        return list(sinr_from(powers * gains))
 
-    if network.fixed_share is not None:
-        return Rates.of(sinrs(network.fixed_share))
+def _sinrs(network: Network, share: float, gains: FloatArray) -> FloatArray:
+    """(..., 2) from the (..., 4) power gains of a slot's routes."""
+    return sinr_from(network.snr * np.array([share, 1 - share, 1 - share, share]) * gains)
+
+
+def _best_share(network: Network, gains: list[list[float]]) -> float:
+    """For the relays alone, at the carrier."""
     # Where a relay's two hops are equally good: s A / (1 + (1 - s) B) = (1 - s) C.
     shares = [EQUAL_SHARE]
     for first, second in zip(gains, gains[::-1], strict=True):
@@ -72,7 +79,9 @@ def _relays_alone(network: Network, draw: Draw) -> Rates:
     shares += list(np.linspace(min(shares), max(shares), 33))
     if network.has_direct_link:  # its interference at D moves that balance
         shares += list(1 / (1 + np.exp(np.linspace(-14, 14, 281))))
-    return Rates.of(max((sinrs(share) for share in shares), key=headline_rate))
+    return max(
+        shares, key=lambda share: headline_rate(list(_sinrs(network, share, np.array(gains))))
+    )
 
 
 def _aligned_rates(network: Network, a: str, b: str) -> FloatArray:
@@ -82,8 +91,8 @@ def _aligned_rates(network: Network, a: str, b: str) -> FloatArray:
     parts = true.reflected(a, b) * reflections
     rates = [float(capacity(network.snr * abs(parts.sum() + true.direct(a, b)) ** 2))]
     if band := network.band:
-        sums = np.einsum("w,wf->f", ways(parts, np.array(true.direct(a, b))), band.turns(a, b))
-        rates.append(float(capacity(network.snr * power(sums)).mean()))
+        gains = power(band.route(true, a, b, reflections))
+        rates.append(float(capacity(network.snr * gains).mean()))
     return np.array(rates)
 
 

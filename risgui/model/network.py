@@ -1,6 +1,7 @@
 """A scenario made concrete for one fading draw: the true channels and what a designer knows."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,8 @@ from risgui.model.channel.links import BYPASS, LINKS, Draw
 from risgui.model.channel.sources import STATISTICAL, ChannelSource
 from risgui.model.errors import InputError, quote
 from risgui.model.hardware import Hardware
+from risgui.model.multipath import MultipathBand
+from risgui.model.one_delay import OneDelayBand
 from risgui.model.paths import Paths, routes, slot_paths
 from risgui.model.settings.scenario import Scenario
 
@@ -33,8 +36,9 @@ class Network:
         check_scenario(scenario)
         if not isinstance(draw, int | np.integer) or draw < 0:
             raise InputError(f"draw must be a whole number from 0; got {quote(draw)}")
-        self.source, self.draw = source, draw
         self.scenario = scenario = source.fit(scenario)
+        self.source = source = source.prepared(scenario)
+        self.draw = draw
         self.truth = source.draw(scenario, draw)
         self.hardware = Hardware(scenario.surface.phase_bits, scenario.surface.min_amplitude)
         self.snr = 10 ** (scenario.total_snr_db / 10)
@@ -55,14 +59,17 @@ class Network:
                 ratio * (power(gain).mean() if is_own else self.truth.mean_power[link])
             )
             gains[link] = gain + spread * gaussian(rng, gain.size)
-        return Draw(gains, self.truth.mean_power)
+        return replace(self.truth, gains=gains)
 
     @cached_property
     def band(self) -> Band | None:
         """None without physical units, or where the delays are not known."""
-        radio = self.scenario.radio
-        delays = self.source.delays(self.scenario) if radio else None
-        return Band.of(1e6 * radio.bandwidth_mhz, delays) if radio and delays else None
+        if not (radio := self.scenario.radio):
+            return None
+        if self.truth.multipath:
+            return MultipathBand(1e6 * radio.bandwidth_mhz, self.truth.multipath)
+        delays = self.source.delays(self.scenario)
+        return OneDelayBand(1e6 * radio.bandwidth_mhz, delays) if delays else None
 
     @property
     def has_direct_link(self) -> bool:

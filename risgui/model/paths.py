@@ -32,6 +32,8 @@ class Paths:
 
     q: ComplexArray
     hardware: Hardware
+    origin: tuple[Draw, FloatArray] | None = None
+    """The draw that `q` comes from, and what each row was multiplied by."""
 
     @property
     def size(self) -> int:
@@ -62,12 +64,12 @@ class Paths:
 
 def slot_paths(draw: Draw, slot: int, snr: float, share: float, hardware: Hardware) -> Paths:
     """The paths of a slot at total power `snr` (linear), of which the source has `share`."""
+    scales = [math.sqrt(snr * (share if a == "S" else 1 - share)) for a, _ in routes(slot)]
     rows = [
-        np.append(draw.reflected(a, b), draw.direct(a, b))
-        * math.sqrt(snr * (share if a == "S" else 1 - share))
-        for a, b in routes(slot)
+        np.append(draw.reflected(a, b), draw.direct(a, b)) * scale
+        for (a, b), scale in zip(routes(slot), scales, strict=True)
     ]
-    return Paths(np.array(rows), hardware)
+    return Paths(np.array(rows), hardware, (draw, np.array(scales)))
 
 
 def sinr_from(powers: FloatArray) -> FloatArray:

@@ -85,6 +85,11 @@ def _low_rank_cost(scenario: Scenario) -> float:
     return 0.01 + (2e-4 + draws) * elements
 
 
+def _wideband_cost(scenario: Scenario) -> float:
+    climbs = 0.2 + (3e-3 if scenario.site else 7e-4) * scenario.elements
+    return 2.5 * _certified_cost(scenario) + (climbs if scenario.radio else 0)
+
+
 METHODS = {
     method.name: method
     for method in (
@@ -142,7 +147,7 @@ METHODS = {
             "Wideband",
             "Both slots designed for the rate over the whole band. It needs physical units.",
             wideband.solve,
-            lambda s: 2.5 * _certified_cost(s) + (0.2 + 7e-4 * s.elements if s.radio else 0),
+            _wideband_cost,
             couples_slots=True,
             for_band=True,
             iteration="Stage",

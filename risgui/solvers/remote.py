@@ -5,7 +5,6 @@ import io
 import os
 import pickle
 import subprocess
-import sys
 import time
 import traceback
 from contextlib import suppress
@@ -15,7 +14,7 @@ from risgui.model.errors import InputError, describe
 from risgui.solvers import warmup
 from risgui.solvers.jobs import SolveJob, Status, TradeJob
 from risgui.solvers.kernels import cache
-from risgui.subprocesses import end_with, python_command
+from risgui.subprocesses import end_with, private_pipes, python_command
 
 _PIPE_BYTES = 2**19
 """A usual result then goes in one piece, and the process need not wait for its reader."""
@@ -109,10 +108,7 @@ class _Inbox:
 
 def serve() -> None:
     """The other process."""
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    requests = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())  # nor may it read a request
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # whatever a solver prints is no reply
+    requests, replies = private_pipes()
     end_with(os.getppid())  # even from within a user's endless loop
     warmup.load(filter(cache.is_warm, cache.KERNELS))
     with suppress(EOFError, BrokenPipeError):

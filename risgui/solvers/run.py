@@ -5,7 +5,6 @@ from functools import cached_property
 
 from risgui.model.baselines import BASELINES, Rates, baselines_for
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.sources import source_of
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.kernels import compiler
@@ -17,6 +16,7 @@ from risgui.solvers.recording import FixedSplitRun
 from risgui.solvers.registry import DEFAULT_METHOD, MethodSpec, method_named
 from risgui.solvers.result import Result
 from risgui.solvers.slot_result import SlotResult
+from risgui.sources import source_for
 
 NO_BAND = "wideband needs physical units and known delays; without them it does what joint does."
 
@@ -191,7 +191,8 @@ def solve(
         >>> round(result.rate, 2), round(result.baselines["no-ris"], 2)
         (6.0, 0.01)
     """
-    network = Network(scenario or Scenario(), source_of(channels), draw)
+    scenario = scenario or Scenario()
+    network = Network(scenario, source_for(scenario, channels), draw)
     run = MethodRun(network, method)
     compiler.start(run.kernels)  # side by side, where they are not compiled yet
     return run.complete().result()

@@ -16,7 +16,6 @@ from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.baselines import BASELINES, baselines_for
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.sources import source_of
 from risgui.model.errors import InputError
 from risgui.model.network import Network
 from risgui.model.settings.groups import Radio
@@ -29,6 +28,7 @@ from risgui.solvers.registry import Method, MethodSpec
 from risgui.solvers.result import Result
 from risgui.solvers.run import MethodRun
 from risgui.solvers.slot_result import SlotResult
+from risgui.sources import source_for
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import TABLE_SUFFIXES, Report
@@ -130,7 +130,9 @@ class Comparison:
         draws: int | None = None,
         channels: Channels | None = None,
     ) -> None:
-        self._network = network = Network(scenario, source_of(channels))
+        self._network = network = Network(
+            scenario, source_for(scenario, channels).outline(scenario)
+        )
         chosen, self._has_two_slots = SchemeRates.of(methods), network.truth.slots == 2
         self.methods = [method for method in map(chosen.method, chosen.schemes) if method]
         if not self.methods:
@@ -142,7 +144,7 @@ class Comparison:
             draws = min(given or [DEFAULT_DRAWS, *([channels.draws] if channels else [])])
         if any(1 < count < draws for count in given):
             raise InputError(f"the phases are for {min(given)} draws, not {draws}; ask for fewer")
-        self._notices = network.notices()
+        self._notices = list[str]()
         if 1 in given and draws > 1:
             self._notices.append(f"The one set of phases is scored on all {draws} draws.")
         baselines = baselines_for(network)
@@ -174,9 +176,10 @@ class Comparison:
             for row, name in enumerate(schemes)
         ]
         names = ",".join(method.name for method in self.methods)
+        first = Network(self.study.scenario, self.study.source_at(0, 0))
         remarks = [f"Compared with --methods {names} --draws {self.study.draws}"]
-        remarks += [f"Channels from {source}" for source in [self.study.source.name] if source]
-        notices = [*self._notices, *run.notices()]
+        remarks += [f"Channels from {source}" for source in [first.source.name] if source]
+        notices = [*first.notices(), *self._notices, *run.notices()]
         table = Table.of(rows)
         return Report(
             self._chart(numbers),

@@ -122,6 +122,8 @@ FIGURES = {"rate-vs-snr": "Rate against SNR", "convergence": "PSO convergence"}
 
 def paper_figure(name: str, changes: dict[str, object], draws: int = DEFAULT_DRAWS) -> Figure:
     """The plan for one of FIGURES, in the paper's setting but for `changes`."""
+    if Scenario().replace(changes).site:
+        raise InputError("the paper's figures are for its own channels; for a site use sweep")
     own = ("elements", "pso.mu" if name == "convergence" else "snr_db")
     for key in own:
         if Scenario().replace(changes).get(key) != Scenario().get(key):

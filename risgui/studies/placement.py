@@ -11,11 +11,13 @@ from risgui.charts.chart import RATE_UNIT
 from risgui.charts.network import HeatMap, map_chart
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
+from risgui.model.channel.sources import ChannelSource
 from risgui.model.channel.validity import links_out_of_range
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network
 from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
+from risgui.sites.plan import Plan
 from risgui.solvers.registry import MethodSpec, method_named
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
@@ -45,6 +47,10 @@ class Placement:
     Places are solved coarse first.
     """
 
+    plan: Plan | None = None
+    """What lies under the map."""
+    _height = 0.0
+
     def __init__(
         self,
         scenario: Scenario,
@@ -70,13 +76,18 @@ class Placement:
         self.x, self.y = self._axes()
         self._validity = np.full((self.y.size, self.x.size), np.nan)
         cells = [(row, column) for row in range(self.y.size) for column in range(self.x.size)]
+        cells = [cell for cell in cells if self._can_stand_at((self.x[cell[1]], self.y[cell[0]]))]
+        if not cells:
+            raise InputError(f"{self.move[0]} can stand at none of the map's places")
         cells.sort(key=_fineness)
         levels = [_fineness(cell) for cell in cells]
         self._cells = tuple(np.array(cells).T)
         points = [self.moved_to((self.x[column], self.y[row])) for row, column in cells]
         stages = tuple(levels.index(level) for level in dict.fromkeys(levels))
         measure = replace(SchemeRates.of([self.method]), with_band=over_band)
-        self.study = Study(scenario, points, draws, measure, stages=stages)
+        self.study = Study(
+            scenario, points, draws, measure, stages=stages, own_source=self._source()
+        )
 
     def moved_to(self, place: Point) -> dict[str, Any]:
         """The changes that put the first node at `place`."""
@@ -98,7 +109,9 @@ class Placement:
 
     def report(self, run: StudyRun) -> MapReport:
         """The map so far. In its picture, a place not yet solved shows a coarser level's rate."""
-        means = np.empty((self.y.size, self.x.size, self.study.width - 1))
+        means = np.full((self.y.size, self.x.size, self.study.width - 1), np.nan)
+        points = np.full(means.shape[:2], -1)
+        points[self._cells] = np.arange(len(self.study.points))
         means[self._cells] = mean_of(run.numbers[:, :, 1:].swapaxes(1, 2))
         rates = means[..., -1]
         for cell in np.argwhere(np.isfinite(rates) & np.isnan(self._validity)).tolist():
@@ -113,14 +126,19 @@ class Placement:
                 f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
                 f"{rates[row, column]:.2f} {RATE_UNIT}{where if self._scenario.radio else ''}."
             ]
-            there = Network(self._scenario.replace(self.moved_to(best)))
+            source = self.study.source_at(int(points[row, column]), 0)
+            there = Network(self._scenario.replace(self.moved_to(best)), source)
             notices += [f"At the best place: {notice}" for notice in there.notices()]
         elif run.finished and (valid == 0).any():
             findings = ["No best place: the model holds at none."]
         if invalid := int((valid == 0).sum()):
             notices.append(f"The model fails at {invalid} hatched place(s), which are left out.")
         shown = (rates, valid) if run.finished else (_filled(rates), _filled(valid))
-        heat = HeatMap(self.x, self.y, shown[0], shown[1] != 0, self.move, best, self.over_band)
+        seen = np.where(points < 0, np.nan, shown[0])
+        heat = HeatMap(
+            self.x, self.y, seen, shown[1] != 0, self.move, best, self.over_band, self._height
+        )
+        valid = np.where(points < 0, 0, valid)
         rows = [
             (
                 x,
@@ -137,14 +155,20 @@ class Placement:
             f"--draws {self.study.draws} --resolution {self._resolution}"
         ) + " --metric band_rate" * self.over_band
         return MapReport(
-            map_chart(self._scenario.positions, heat),
+            map_chart(self._scenario.positions, heat, self.plan),
             Table(("x_m", "y_m", "rate", "valid") + ("band_rate",) * self.over_band, rows),
             self._scenario,
-            [how],
+            [how, *(f"Channels from {name}" for name in [self.study.source_at(0, 0).name] if name)],
             notices,
             findings,
             heat=heat,
         )
+
+    def _source(self) -> ChannelSource | None:
+        return None
+
+    def _can_stand_at(self, place: Point) -> bool:
+        return True
 
     def _holds_at(self, place: Point) -> bool:
         """Whether the model holds for all that the place has a bearing on."""

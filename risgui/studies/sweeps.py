@@ -13,12 +13,13 @@ import numpy as np
 from risgui.files.disk import PathLike
 from risgui.model.arrays import FloatArray
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.sources import source_of, why_unused
+from risgui.model.channel.sources import why_unused
 from risgui.model.errors import InputError, quote
 from risgui.model.network import Network, check_scenario
 from risgui.model.settings.nodes import RELAYS, SURFACE_OF
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import METHODS, MethodSpec, methods_tuned_by
+from risgui.sources import source_for
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import MAX_POINTS, Study
 from risgui.studies.schemes import (
@@ -60,7 +61,7 @@ class SweepResult:
     failures: Sequence[tuple[int, int, str]]
     notices: Sequence[str]
     source: str | None
-    """The name of the channel file, if there is one."""
+    """The name of the channel file or of the ray tracer, if there is one."""
     follow: bool = False
     captions: Sequence[str] = ()
 
@@ -142,16 +143,19 @@ class Sweep:
             raise InputError(f"a sweep can have {MAX_POINTS} points at most; use fewer values")
         self._measure = SchemeRates.of(schemes)
         self.schemes = self._measure.schemes
+        for key in self.over:
+            if key.startswith("site.") and not scenario.site:
+                raise InputError(f"{key} has no effect, since there is no site; sweep another key")
         if any(key.startswith("radio.") for key in self.over):
             scenario = scenario.replace({"radio": "on"})
-        scenario = source_of(channels).fit(scenario)
+        scenario = source_for(scenario, channels).fit(scenario)
         if draws is None:
             draws = channels.draws if channels else DEFAULT_DRAWS
         self.points, self.follow = _grid(self.over), follow
         points = (
             [self._followed(scenario, point) for point in self.points] if follow else self.points
         )
-        network = Network(scenario, source_of(channels))
+        network = Network(scenario, source_for(scenario, channels).outline(scenario))
         self.has_band, self._captions = (
             network.band is not None,
             scheme_captions(self.schemes, network),
@@ -160,6 +164,7 @@ class Sweep:
         self.study = Study(scenario, points, draws, measure, channels)
         if self.has_band:  # release 0.1 stored the rates at the carrier alone
             self.study = replace(self.study, forerunner=self._measure)
+        self._notices_at: dict[tuple[int, bool], list[str]] = {}
         self._check()
 
     @property
@@ -177,8 +182,8 @@ class Sweep:
 
     def result(self, run: StudyRun) -> SweepResult:
         """What a run of this sweep has so far."""
-        notices = [*self.range_notices, *self._notices, *run.notices()]
-        scenario, source = self.study.scenario, self.study.source.name
+        notices = [*self.range_notices, *self._model_notices(), *self._notices, *run.notices()]
+        scenario, source = self.study.scenario, self.study.source_at(0, 0).name
         return SweepResult(
             scenario,
             self.over,
@@ -216,7 +221,7 @@ class Sweep:
         for scheme in set(self.schemes) & set(METHODS):
             METHODS[scheme].check(max(self.over.get("elements", [study.scenario.elements])))
         if "direct" in self.schemes and not any(
-            Network(each, study.source).has_direct_link for each in ends
+            Network(each, study.source.outline(each)).has_direct_link for each in ends
         ):
             raise InputError(
                 "direct needs a link from S to D; set direct_link_loss_db, or give h_sd"
@@ -225,16 +230,20 @@ class Sweep:
             if study.channels and study.channels.draw(0).slots == 1:
                 raise InputError(f"{scheme} needs h_sr2 and h_r1d; add them, or leave it out")
 
+    def _model_notices(self) -> list[str]:
+        """On the first draw, at up to 64 points spread over the sweep."""
+        study, found = self.study, list[str]()
+        for point in np.unique(np.linspace(0, len(study.points) - 1, 64).astype(int)).tolist():
+            if (key := (point, study.is_prepared(point))) not in self._notices_at:
+                scenario = study.scenario.replace(study.points[point])
+                self._notices_at[key] = Network(scenario, study.source_at(point, 0)).notices()
+            found += self._notices_at[key]
+        return list(dict.fromkeys(found))[:6]
+
     @cached_property
     def _notices(self) -> list[str]:
-        """The model's notices on the first draw, at up to 64 points spread over the sweep."""
         study = self.study
-        chosen = np.unique(np.linspace(0, len(study.points) - 1, 64).astype(int))
-        networks = (
-            Network(study.scenario.replace(study.points[i]), study.source_at(i, 0)) for i in chosen
-        )
-        notices = list(dict.fromkeys(text for each in networks for text in each.notices()))[:6]
-        notices += scheme_notices(self.schemes, Network(study.scenario, study.source_at(0, 0)))
+        notices = scheme_notices(self.schemes, Network(study.scenario, study.source_at(0, 0)))
         shares = self.over.get("source_power_share", [study.scenario.source_power_share])
         for bound, guide in (("bound", "certified"), (END_TO_END_BOUND, "joint")):
             if bound in self.schemes and "best" in shares:

@@ -18,6 +18,8 @@ def sweepable(key: str) -> str:
     """The declared spelling of a key that has one value."""
     key = canonical_key(key)
     if key not in SCALARS:
+        if not PARAMETERS[key].parts:
+            raise InputError(f"{key} cannot be swept, since each needs a layout of its own")
         halves = " or ".join(f"{key}.{part}" for part in PARAMETERS[key].parts)
         raise InputError(f"{key} is a pair; sweep {halves}")
     return key

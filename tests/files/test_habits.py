@@ -17,7 +17,7 @@ from risgui import (
     write_channels,
 )
 from risgui.model.channel.links import DIRECT_LINKS, LINKS, SURFACE_LINKS
-from risgui.model.channel.sources import source_of
+from risgui.model.channel.sources import ImportedSource
 from risgui.model.network import Network
 from tests import oracles
 from tests.files.test_channel_file import arrays, assert_same
@@ -236,7 +236,7 @@ def test_estimation_error_can_follow_each_draws_own_power():
     gains = {k: g * np.array([[1], [100]]) for k, g in arrays(400, 2).items()}
     for scale, expected in (("each-draw", 0.01), ("all-draws", 50)):
         scenario = Scenario(surface={"csi_error_db": -20, "csi_error_scale": scale})
-        network = Network(scenario, source_of(Channels(gains)))
+        network = Network(scenario, ImportedSource(Channels(gains)))
         error = np.var(network.estimate.gains["h_si1"] - gains["h_si1"][0])
         assert error / np.mean(abs(gains["h_si1"][0]) ** 2) == pytest.approx(expected, rel=0.2)
 

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from risgui import InputError, Scenario, generate_channels, load_scenario, solve, sweep
-from risgui.model.band import Band
+from risgui.model.band import offsets_in
 from risgui.model.channel.links import LINKS
 from risgui.model.hardware import Hardware
 from risgui.model.network import Network
+from risgui.model.one_delay import OneDelayBand
 from risgui.model.paths import Paths
 from risgui.solvers.search.across_band import BandAscent
 from risgui.studies.engine.runner import StudyRun
@@ -62,8 +63,8 @@ def test_two_paths_with_a_known_difference_in_delay(turns):
     delays = {frozenset(ends): 0.0 for ends in LINKS.values()} | {frozenset(("R2", "I1")): 1e-7}
     signal, iri = 50.0, 2.0
     q = np.sqrt([[0, 0, signal], [iri, 0, iri], [0, 0, 1], [0, 0, 0]]).astype(complex)
-    band, slot, null = Band.of(turns * 1e7, delays), Paths(q, Hardware()), np.array([np.pi, 0])
-    expected = 4 * iri * np.sin(np.pi * 1e-7 * band.offsets_hz) ** 2
+    band, slot, null = OneDelayBand(turns * 1e7, delays), Paths(q, Hardware()), np.array([np.pi, 0])
+    expected = 4 * iri * np.sin(np.pi * 1e-7 * offsets_in(band.width_hz)) ** 2
     np.testing.assert_allclose(band.powers(0, slot, null)[:, 1], expected, atol=1e-12)
     heard, floor = (
         a + math.sqrt(a**2 - (2 * iri) ** 2) for a in (1 + signal + 2 * iri, 1 + 2 * iri)

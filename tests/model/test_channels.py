@@ -8,7 +8,7 @@ from risgui import Scenario, generate_channels, read_channels, solve
 from risgui.model.baselines import hd_relay, no_ris, ris_only
 from risgui.model.channel.links import LINKS
 from risgui.model.channel.propagation import draw_channels
-from risgui.model.channel.sources import source_of
+from risgui.model.channel.sources import ImportedSource
 from risgui.model.network import Network
 from tests import oracles
 
@@ -18,7 +18,7 @@ K = 10**0.5
 @pytest.mark.parametrize("case", oracles.reference("cases.csv"), ids=lambda case: case["file"])
 def test_zero_phase_sinrs_and_ris_only_match_the_reference(case):
     network = Network(
-        Scenario(snr_db=case["snr_db"]), source_of(read_channels(oracles.case_path(case)))
+        Scenario(snr_db=case["snr_db"]), ImportedSource(read_channels(oracles.case_path(case)))
     )
     for slot, paths in enumerate(network.true_slots(0.5), 1):
         found = [f"{sinr:.6g}" for sinr in paths.sinr(np.zeros(paths.size))]
@@ -70,7 +70,7 @@ def test_notices_say_where_the_law_fails():
 def test_baselines_match_their_closed_forms():
     channels = generate_channels(Scenario(positions={"R1": (30, 10)}))
     h = {name: np.squeeze(gain) for name, gain in channels.gains.items()}
-    network = Network(Scenario(snr_db=60), source_of(channels))
+    network = Network(Scenario(snr_db=60), ImportedSource(channels))
     bare = {name: gain * (np.ndim(gain) == 0) for name, gain in h.items()}
     hops = [oracles.sinrs(bare, np.zeros(64), 60, slot) for slot in range(2)]
     assert no_ris(network).end_to_end == pytest.approx(oracles.end_to_end(*hops))

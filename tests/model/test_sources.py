@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from risgui import InputError, Scenario, generate_channels, solve, sweep
-from risgui.model.channel.sources import STATISTICAL, source_of, why_unused
+from risgui.model.channel.sources import STATISTICAL, ImportedSource, why_unused
 from risgui.model.network import Network
 from risgui.model.settings.scenario import BUILT_IN_METHODS, SCALARS
 from risgui.solvers.registry import METHODS, methods_tuned_by
+from risgui.sources import source_for
 
 OTHER = {
     "iri_fading": "rayleigh",
@@ -29,14 +30,15 @@ SCENARIOS = [
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=("plain", "physical", "arrays"))
 @pytest.mark.parametrize("imported", [False, True])
 def test_a_setting_is_called_unused_exactly_if_it_changes_nothing(scenario, imported):
-    source = source_of(generate_channels(scenario, 2) if imported else None)
+    source = source_for(scenario, generate_channels(scenario, 2) if imported else None)
 
     def problem(scenario):
         slots = Network(scenario, source).known_slots(scenario.source_power_share)
         return [(paths.q.tolist(), paths.hardware) for paths in slots]
 
+    off = [table for table in ("radio", "site") if not getattr(scenario, table)]
     for key in SCALARS:
-        if methods_tuned_by(key) or (key.startswith("radio.") and not scenario.radio):
+        if methods_tuned_by(key) or key.partition(".")[0] in off:
             continue
         now = scenario.get(key)
         if key in OTHER:
@@ -50,7 +52,7 @@ def test_a_setting_is_called_unused_exactly_if_it_changes_nothing(scenario, impo
 
 def test_a_worker_is_sent_one_draw_which_keeps_the_mean_power_of_all():
     scenario = Scenario(surface={"csi_error_db": -10})
-    source = source_of(generate_channels(scenario, 200))
+    source = ImportedSource(generate_channels(scenario, 200))
     sent = pickle.dumps(source.only(7))
     assert len(sent) < len(pickle.dumps(source)) / 50
     there, here = (Network(scenario, each, 7) for each in (pickle.loads(sent), source))

@@ -61,17 +61,17 @@ class Ink:
         self.painter.setBrush(QColor(fill))
         self.painter.drawPolygon(QPolygonF(corners))
 
-    def arrow(self, start: QPointF, end: QPointF, stroke: QPen, gap: float = 0) -> None:
-        """An arrow that keeps `gap` pixels clear of both ends."""
+    def arrow(self, start: QPointF, end: QPointF, stroke: QPen, gap: float, lead: float) -> None:
+        """An arrow that keeps `gap` pixels clear of its end, and `lead` of its start."""
         length = QLineF(start, end).length()
-        if length <= 2 * gap + 1:
+        if length <= gap + lead + 1:
             return
         ahead = (end - start) / length
-        head = min(6 + 1.6 * stroke.widthF(), length - 2 * gap)
+        head = min(6 + 1.6 * stroke.widthF(), length - gap - lead)
         tip, aside = end - ahead * gap, QPointF(-ahead.y(), ahead.x()) * (0.45 * head)
         neck = tip - ahead * head
         stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
-        self.line(start + ahead * gap, neck, stroke)
+        self.line(start + ahead * lead, neck, stroke)
         self.polygon([tip, neck + aside, neck - aside], stroke.color())
 
     def stamp(

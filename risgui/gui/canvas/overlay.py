@@ -1,7 +1,8 @@
 """The nodes, their links and their labels, drawn over the canvas's axes and map."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from PySide6.QtCore import QPointF, QRectF
 
@@ -11,7 +12,7 @@ from risgui.gui.canvas.ink import Ink
 from risgui.gui.theme import pen
 from risgui.model.channel import geometry
 from risgui.model.paths import SLOT_RELAYS
-from risgui.model.settings.nodes import NODES, RADIOS, SURFACES
+from risgui.model.settings.nodes import NODES, RADIOS, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.slot_result import SlotResult
 
@@ -30,6 +31,8 @@ class Overlay:
     dimmed: bool
     locked: bool
     lit: Collection[str]
+    links: Sequence[network.Link]
+    pixel: Callable[[Point], QPointF]
 
     def draw(self, ink: Ink, area: QRectF) -> dict[str, QRectF]:
         """Returns where the labels went."""
@@ -52,12 +55,13 @@ class Overlay:
 
     def _draw_links(self, ink: Ink) -> None:
         ink.painter.setOpacity(_DIMMED if self.dimmed else 1)
-        for start, end, look, is_arrow in network.links(self.linked) if self.linked else ():
-            stroke = ink.styling.pen(look)
+        for start, end, look, is_arrow, via in self.links:
+            stroke, gap = ink.styling.pen(look), (nodes.RADIUS + 4) * ink.zoom
+            legs = list(pairwise([self.at[start], *map(self.pixel, via), self.at[end]]))
             if is_arrow:
-                ink.arrow(self.at[start], self.at[end], stroke, (nodes.RADIUS + 4) * ink.zoom)
-            else:
-                ink.line(self.at[start], self.at[end], stroke)
+                ink.arrow(*legs.pop(), stroke, gap, 0 if via else gap)
+            for leg in legs:
+                ink.line(*leg, stroke)
         ink.painter.setOpacity(1)
 
     def _draw_labels(self, ink: Ink, boxes: dict[str, QRectF], area: QRectF) -> dict[str, QRectF]:

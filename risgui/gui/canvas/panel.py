@@ -19,6 +19,7 @@ from risgui.gui.panels.base import ResultPanel
 from risgui.gui.state.view import View
 from risgui.model.settings.nodes import NODES
 from risgui.model.settings.scenario import Scenario
+from risgui.sites.plan import Plan
 
 _PATIENCE_MS = 30
 _ROOMY = 1.3
@@ -26,14 +27,16 @@ _ROOMY = 1.3
 
 
 class CanvasPanel(ResultPanel):
-    """The axes and the placement map are a chart; the nodes and links lie over it."""
+    """The axes, a site and the placement map are a chart; the nodes and links lie over it."""
 
     plot: TopView
 
     def __init__(self) -> None:
         super().__init__("network", "Network", TopView(self._paint))
         self.heat: HeatMap | None = None
+        self.plan: Plan | None = None
         self._map_title = ""
+        self._links: tuple[View | None, list[network.Link]] = None, []
         self.labels: dict[str, QRectF] = {}
         """Where the labels were last drawn."""
         self._framed = Scenario().positions
@@ -62,6 +65,20 @@ class CanvasPanel(ResultPanel):
         self.fit() if is_switch else self.refresh()
         self._repaint()
 
+    def show_plan(self, plan: Plan | None) -> None:
+        if plan is not self.plan:
+            self.plan = plan
+            self.fit()
+
+    def links(self) -> list[network.Link]:
+        """Those on show. Rays are not drawn on another ground than their own."""
+        view, scenario = self.view, self.plot.scenario
+        if view is None or self.heat or _scene(view.result.scenario) != _scene(scenario):
+            return []
+        if view is not self._links[0]:
+            self._links = view, network.links(view.result.network, view.slot)
+        return self._links[1]
+
     def set_dimmed(self, dimmed: bool) -> None:
         """The nodes and the map are always current, so only the links are dimmed."""
         if dimmed != self.dimmed:
@@ -79,7 +96,10 @@ class CanvasPanel(ResultPanel):
         area = self.plot.area.adjusted(-2, -2, 2, 2)
         is_cut = not all(area.contains(self.plot.node_pixel(node)) for node in NODES)
         now, needed = (
-            max(high - low for low, high in network.ground_chart(positions, None).limits())
+            max(
+                high - low
+                for low, high in network.ground_chart(positions, None, self.plan).limits()
+            )
             for positions in (self._framed, self.plot.scenario.positions)
         )
         is_needed = is_cut or (may_shrink and now > _ROOMY * needed)
@@ -87,7 +107,7 @@ class CanvasPanel(ResultPanel):
             self.fit()
 
     def charts(self) -> list[Chart]:
-        chart = network.ground_chart(self._framed, self.heat)
+        chart = network.ground_chart(self._framed, self.heat, self.plan)
         x, y = (replace(axis, label="", unit="m") for axis in (chart.x, chart.y))
         return [replace(chart, x=x, y=y)]
 
@@ -95,9 +115,12 @@ class CanvasPanel(ResultPanel):
         assert self.view is not None
         (seen,), positions = super().printed(), self.view.result.scenario.positions
         if self.heat:
-            chart = replace(network.map_chart(positions, self.heat), title=self._map_title)
+            chart = replace(
+                network.map_chart(positions, self.heat, self.plan), title=self._map_title
+            )
         else:
-            chart = replace(network.network_chart(positions, self.view.slot), title=seen.title)
+            chart = network.network_chart(self.view.result.network, self.view.slot, self.plan)
+            chart = replace(chart, title=seen.title)
         if self.plot.zoomed:
             x, y = replace(chart.x, limits=seen.x.limits), replace(chart.y, limits=seen.y.limits)
             chart = replace(chart, x=x, y=y)
@@ -105,8 +128,9 @@ class CanvasPanel(ResultPanel):
 
     def table(self) -> Table:
         assert self.view is not None
-        positions = self.view.result.scenario.positions
-        return Table(("node", "x_m", "y_m"), [(node, *positions[node]) for node in NODES])
+        positions, site = self.view.result.scenario.positions, self.view.result.scenario.site
+        rows = [(node, *positions[node], *([site.heights[node]] if site else [])) for node in NODES]
+        return Table(("node", "x_m", "y_m") + ("z_m",) * bool(site), rows)
 
     def _repaint(self) -> None:
         self._overdue.stop()
@@ -121,7 +145,8 @@ class CanvasPanel(ResultPanel):
         near = area.adjusted(-4000, -4000, 4000, 4000)  # dashing a line of a million pixels is slow
         try:
             at = {node: _within(plot.node_pixel(node), near) for node in NODES}
-            linked = view.slot if view and not self.heat else None
+            links = self.links()
+            linked = view.slot if view and links else None
             overlay = Overlay(
                 plot.scenario,
                 at,
@@ -130,12 +155,18 @@ class CanvasPanel(ResultPanel):
                 self.dimmed,
                 plot.locked,
                 plot.lit,
+                links,
+                lambda place: _within(plot.pixel(*place), near),
             )
             self.labels = overlay.draw(ink := Ink(painter, plot.styling), area)
             if self.heat and self.heat.best:
                 nodes.draw_star(ink, plot.pixel(*self.heat.best))
         except Exception as error:  # one that escapes into Qt's painting crashes the process
             sys.excepthook(type(error), error, error.__traceback__)
+
+
+def _scene(scenario: Scenario) -> str | None:
+    return scenario.site.scene if scenario.site else None
 
 
 def _within(point: QPointF, box: QRectF) -> QPointF:

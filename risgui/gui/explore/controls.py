@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
 from risgui.charts.numbers import number
+from risgui.gui.explore.site_choices import SiteChoices
 from risgui.gui.state.document import Document, Request
 from risgui.gui.widgets.basic import (
     CollapsibleGroup,
@@ -25,9 +26,11 @@ from risgui.model.settings.scenario import PARAMETERS, SCALARS
 from risgui.solvers.registry import methods_tuned_by
 
 GROUPS = {
+    "Site": ("site.diffraction", "site.reflections"),
     "Network": ("elements", "k_factor_db", "snr_db"),
     "Swarm": ("pso.mu", "pso.particles", "pso.iterations"),
     "Positions": tuple(f"positions.{node}" for node in NODES),
+    "Heights": tuple(f"site.heights.{node}" for node in NODES),
     "Propagation and power": (
         "source_power_share",
         "alpha_los",
@@ -41,7 +44,9 @@ GROUPS = {
     "Physical units": tuple(key for key in SCALARS if key.startswith("radio.")),
     "Solver details": ("pso.w1", "pso.w2", "sdp.tolerance", "sdp.randomizations"),
 }
-_OPEN = ("Network", "Swarm")
+_OPEN = ("Site", "Network", "Swarm")
+_ON_A_SITE = ("Site", "Heights")
+_PLAIN = {"site": None, "radio": None}
 
 
 def _reason(key: str, request: Request) -> str | None:
@@ -65,7 +70,7 @@ def _explanation(keys: tuple[str, ...], reasons: list[str | None]) -> str:
 
 def _real_k(request: Request) -> str:
     """The range of the links' own K-factors."""
-    factors = [] if request.channels else real_k_db(request.scenario)
+    factors = [] if request.channels or request.scene else real_k_db(request.scenario)
     if not factors or math.isinf(factors[0]):
         return ""
     low, high = (number(round(value), "g") for value in (min(factors), max(factors)))
@@ -80,7 +85,12 @@ class Controls(Sidebar):
         fields = {key: field_for(declared[key]) for keys in GROUPS.values() for key in keys}
         follow, mirror = QCheckBox("Surface follows its relay"), QCheckBox("Mirror the layout")
         radio = QCheckBox("Use dBm and 3GPP path loss")
-        extras = {"Positions": [follow, mirror], "Physical units": [radio]}
+        site = SiteChoices(document)
+        extras: dict[str, list[QWidget]] = {
+            "Site": [site],
+            "Positions": [follow, mirror],
+            "Physical units": [radio],
+        }
         folds = {
             title: CollapsibleGroup(
                 title, [*extras.get(title, []), *map(fields.__getitem__, keys)], title in _OPEN
@@ -109,7 +119,7 @@ class Controls(Sidebar):
             radio,
             draw,
         )
-        self.links, self.real_k = links, real_k
+        self.links, self.real_k, self.site = links, real_k, site
         self._imported, self._source, self._count = imported, source, count
         follow.setToolTip("Dragging a relay takes its surface along.")
         mirror.setToolTip("Dragging a relay or surface moves its twin to the mirror image.")
@@ -120,8 +130,8 @@ class Controls(Sidebar):
             if isinstance(field, NumberField):
                 field.slider.sliderPressed.connect(document.begin_gesture)
                 field.slider.sliderReleased.connect(document.end_gesture)
-        radio.clicked.connect(lambda on: document.edit({"radio": "on" if on else None}))
-        draw.valueChanged.connect(lambda i: document.use_channels(document.request.channels, i))
+        radio.clicked.connect(lambda on: document.edit({"radio": "on"} if on else _PLAIN))
+        draw.valueChanged.connect(document.use_draw)
         document.changed.connect(self._refresh)
         document.loaded.connect(self._unfold_what_is_set)
         self._refresh()
@@ -136,7 +146,7 @@ class Controls(Sidebar):
         for key, field in self.fields.items():
             field.display(scenario.get(key))
         self.real_k.say(_real_k(request))
-        facts = request.method, request.channels, scenario.radio, request.draw
+        facts = request.method, request.channels, scenario.radio, request.draw, request.scene
         if facts == self._reasons_for:  # as at every step of a drag
             return
         self._reasons_for = facts
@@ -144,9 +154,17 @@ class Controls(Sidebar):
             reasons = [_reason(key, request) for key in keys]
             for key, reason in zip(keys, reasons, strict=True):
                 self.fields[key].disable(reason)
+            if title == "Network":  # a site's own controls need the room
+                for key, reason in zip(keys, reasons, strict=True):
+                    self.fields[key].setHidden(bool(reason and request.scene))
+                reasons = [None if request.scene else reason for reason in reasons]
             if title in (*_OPEN, "Positions"):
                 self.folds[title].explain(_explanation(keys, reasons))
         self.radio.setChecked(scenario.radio is not None)
+        self.radio.setEnabled(request.scene is None)
+        self.site.refresh()
+        for title in _ON_A_SITE:
+            self.folds[title].setVisible(request.scene is not None)
         self._imported.setVisible(request.channels is not None)
         if channels := request.channels:
             self._source.say(channels.name)

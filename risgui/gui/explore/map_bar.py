@@ -1,5 +1,6 @@
 """The placement map's controls: a menu on the canvas, and a bar under it while there is a map."""
 
+import os
 from functools import partial
 
 import numpy as np
@@ -8,11 +9,15 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.state.document import Document
+from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.basic import ElidedLabel, column, plain_tip, row, tool
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
+from risgui.model.errors import InputError
 from risgui.solvers.registry import METHODS, Method
+from risgui.studies.engine.runner import duration
 from risgui.studies.placement import DEFAULT_METHOD, MapReport, Placement
+from risgui.studies.site_map import SitePlacement
 
 MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",), ("D",))
 
@@ -54,8 +59,13 @@ class MapBar(QWidget):
     def start(self, move: tuple[str, ...]) -> None:
         """Map with the method on show, or with `certified` in place of one that is too slow."""
         scenario = self._document.scenario
-        self.plan = Placement(scenario, move, self._method(), over_band=scenario.radio is not None)
-        self.controller.start(self.plan.study, self.plan.report)
+        if scenario.site:
+            plan = self._agreed_on_site(move)
+        else:
+            plan = Placement(scenario, move, self._method(), over_band=scenario.radio is not None)
+        if plan:
+            self.plan = plan
+            self.controller.start(plan.study, plan.report)
 
     def clear(self) -> None:
         self.plan = None
@@ -64,6 +74,23 @@ class MapBar(QWidget):
     def move_to_best(self) -> None:
         if self.plan and self._canvas.heat and self._canvas.heat.best:
             self._document.edit(self.plan.moved_to(self._canvas.heat.best))
+
+    def _agreed_on_site(self, move: tuple[str, ...]) -> Placement | None:
+        try:
+            if (ground := self._canvas.plan) is None:
+                raise InputError("The scene has not been loaded yet")
+            plan = SitePlacement(
+                ground, self._document.scenario, move, self._method(), over_band=True
+            )
+        except InputError as error:
+            dialogs.show_error(self, str(error))
+            return None
+        question = (
+            f"This map takes a coarse trace at each of {len(plan.study.points)} places, and "
+            f"roughly {duration(plan.study.seconds(cores=os.cpu_count() or 1))}. "
+            "You can stop it and resume."
+        )
+        return plan if dialogs.confirm(self, question, "Start") else None
 
     def _check(self) -> None:
         """A map goes as soon as it no longer describes the scenario."""
@@ -84,7 +111,7 @@ class MapBar(QWidget):
         heat = report.heat if isinstance(report, MapReport) else None
         ready = heat is not None and bool(np.isfinite(heat.rates).any())
         self._canvas.show_map(heat if ready else None, report.picture.title if report else "")
-        self._explore.moving_together = self.plan.move if self.plan else ()
+        self._explore.mapped = self.plan
         self.setVisible(self.plan is not None)
         self._canvas.caption.yield_room(self.plan is not None)
         self._stop.setVisible(controller.running)
@@ -92,6 +119,7 @@ class MapBar(QWidget):
         self.best.setEnabled(bool(heat and heat.best))
         if self.plan:
             done = f"{self.plan.method.label}, mean of {self.plan.study.draws} draws."
+            done += " From coarse traces." * bool(self.plan.plan)
             found, notices = (report.findings, report.notices) if report else ((), ())
             notices = [in_words(notice) for notice in notices]
             second = controller.status if controller.fraction < 1 else done

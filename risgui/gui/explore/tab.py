@@ -24,10 +24,15 @@ from risgui.gui.theme import Theme
 from risgui.gui.widgets.basic import ElidedLabel, column, row, tool
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.live import LiveSolver
+from risgui.gui.workers.site import PlanKeeper
 from risgui.model.settings.layout import keep_together, move_node
+from risgui.model.settings.scenario import Scenario
+from risgui.sites.moving import on_site
+from risgui.studies.placement import Placement
 
 _MOST_PINS = 4
 _IMPORTED = "The channels come from a file, so the positions play no part."
+_SHIFTED = "Draw {}: each radio is shifted by a few wavelengths. Draw 0 is the exact layout."
 _HINT = "Drag any node, or pick one with Space and nudge it with the arrow keys. Scroll to zoom."
 
 
@@ -40,14 +45,15 @@ def _splitter(direction: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitte
 
 
 class ExploreTab(QWidget):
-    def __init__(self, document: Document, live: LiveSolver) -> None:
+    def __init__(self, document: Document, live: LiveSolver, plans: PlanKeeper) -> None:
         super().__init__()
-        self._document, self._live = document, live
+        self._document, self._live, self._plans = document, live, plans
+        self._grabbed: Scenario | None = None
         self.view: View | None = None
         self._was_in_gesture = False
         self._pins: list[ColouredRun] = []
-        self.moving_together: tuple[str, ...] = ()
-        """The nodes of the placement map on show, which a move keeps in step."""
+        self.mapped: Placement | None = None
+        """The placement map on show, whose nodes a move keeps in step."""
         self.controls, self.cards, self.replay = Controls(document, self._edit), Cards(), Replay()
         self.canvas, self.convergence, self.corner = CanvasPanel(), ConvergencePanel(), Corner()
         self.phase_maps, self.phasors = PhaseMapPanel(), PhasorPanel()
@@ -68,7 +74,7 @@ class ExploreTab(QWidget):
         self._add_tools()
 
         plot = self.canvas.plot
-        plot.grabbed.connect(document.begin_gesture)
+        plot.grabbed.connect(self._grab)
         plot.released.connect(document.end_gesture)
         for panel in self.panels:
             panel.fill_toggled.connect(partial(self._fill, panel))
@@ -82,6 +88,8 @@ class ExploreTab(QWidget):
         self.corner.switched.connect(self._find_rivals)
         live.trades.found.connect(self._show_view)
         live.state_changed.connect(self._show_state)
+        live.result_changed.connect(plans.renew)
+        plans.changed.connect(lambda: self.canvas.show_plan(plans.plan))
         self._show_document()
         self.canvas.fit()
 
@@ -133,14 +141,29 @@ class ExploreTab(QWidget):
         if shown and live.result and live.current and not live.running:
             live.trades.find(live.result)
 
+    def _grab(self) -> None:
+        self._grabbed = self._document.scenario
+        self._document.begin_gesture()
+
     def _move(self, node: str, x: float, y: float) -> None:
-        ties = self.controls.follow.isChecked(), self.controls.mirror.isChecked()
-        changes = move_node(self._document.scenario.positions, node, (x, y), *ties)
-        self._edit(changes)
+        document, controls, plan = self._document, self.controls, self._plans.plan
+        ties = controls.follow.isChecked(), controls.mirror.isChecked()
+        if plan is None:
+            self._edit(move_node(document.scenario.positions, node, (x, y), *ties))
+        elif self.mapped and node == self.mapped.move[0]:
+            document.edit(self.mapped.moved_to((x, y)))
+        else:
+            # From where the drag began, or a surface that follows could never leave its wall.
+            before = self._grabbed if self._grabbed and document.in_gesture else document.scenario
+            moves = move_node(before.positions, node, (x, y), *ties)
+            document.edit(on_site(plan, before, moves, controls.site.snap.isChecked()))
 
     def _edit(self, changes: Mapping[str, Any]) -> None:
-        positions = self._document.scenario.positions
-        self._document.edit(keep_together(positions, changes, self.moving_together))
+        positions, group = (
+            self._document.scenario.positions,
+            self.mapped.move if self.mapped else (),
+        )
+        self._document.edit(keep_together(positions, changes, group))
 
     def _fill(self, chosen: Panel, fills: bool) -> None:
         """Give one panel the whole tab, or bring the others back as they were."""
@@ -166,8 +189,9 @@ class ExploreTab(QWidget):
         request, live = self._document.request, self._live
         matching = (p.sentence for p in presets().values() if p.scenario == request.scenario)
         hint = _IMPORTED if request.channels else next(matching, _HINT)
+        hint = _SHIFTED.format(request.draw) if request.scene and request.draw else hint
         notices = live.result.notices if live.result and not live.dimmed else ()
-        if live.result is None:
+        if live.result is None or (request.scene and live.dimmed):
             hint = live.status
         steady = self._document.in_gesture
         said = [in_words(notice) for notice in notices]

@@ -51,7 +51,8 @@ def hit_at(chart: Chart, place: Pair, pixels_per_unit: Pair) -> Hit | None:
         inside = 0 <= row < rows.size - 1 and 0 <= column < columns.size - 1
         if inside and np.isfinite(image.values[row, column]):
             return Hit(image.describe(row, column))
-    return None
+    text = chart.ground.describe(x, y) if chart.ground else ""
+    return Hit(text) if text else None
 
 
 def _nearest(points: ComplexArray) -> tuple[float, int]:

@@ -21,7 +21,7 @@ from risgui.model.arrays import FloatArray
 _EVERYWHERE = QRectF(-1e6, -1e6, 2e6, 2e6)
 
 
-class _Unmeasured:
+class Unmeasured:
     """It claims whatever its view shows."""
 
     bounds = _EVERYWHERE
@@ -38,17 +38,17 @@ class _Unmeasured:
             self.bounds = box.viewRect()
 
 
-class CurveItem(_Unmeasured, pg.PlotCurveItem):  # type: ignore[misc]
+class CurveItem(Unmeasured, pg.PlotCurveItem):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(antialias=True, connect="finite")
 
 
-class BarItem(_Unmeasured, pg.BarGraphItem):  # type: ignore[misc]
+class BarItem(Unmeasured, pg.BarGraphItem):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(x0=[0], width=[0], y=[0], height=0, pen=QPen(Qt.PenStyle.NoPen))
 
 
-class MarkerItem(_Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
+class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
     """One symbol at many points. A ScatterPlotItem styles each point, at five times the cost."""
 
     def __init__(self) -> None:
@@ -109,7 +109,7 @@ class ImageItem(pg.ImageItem):  # type: ignore[misc]
         self._renderRequired = self._unrenderable = False
 
 
-class RuleItem(_Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
+class RuleItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
     """A line across the view. pyqtgraph's own can be dragged, and measures itself for that."""
 
     def __init__(self) -> None:
@@ -125,7 +125,7 @@ class RuleItem(_Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
             painter.drawLine(QLineF(seen.left(), at, seen.right(), at))
 
 
-class PolygonItem(_Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
+class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
     """A smooth patch: a band, a disc, or with `in_pixels` an arrowhead."""
 
     def __init__(self, in_pixels: bool = False) -> None:
@@ -144,7 +144,7 @@ class PolygonItem(_Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         painter.drawPolygon(self.polygon)
 
 
-class TextItem(_Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
+class TextItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
     """Plain text beside a place. pyqtgraph's own lays out a whole document for each change."""
 
     def show_label(self, label: Label, styling: Styling) -> None:

@@ -14,8 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from risgui.charts import looks
-from risgui.charts.chart import Bars, Chart, Curve, Image, Label, Rule, Style, along
+from risgui.charts.chart import Bars, Chart, Curve, Ground, Image, Label, Rule, Style, along
 from risgui.charts.looks import Look
+from risgui.gui.plots.ground import GroundItem
 from risgui.gui.plots.items import (
     BarItem,
     CurveItem,
@@ -31,7 +32,7 @@ _NO_PEN = QPen(Qt.PenStyle.NoPen)
 _FILL_OPACITY = 0.2
 _MOST_MARKERS = 13
 _HEAD = np.array([0.25, -0.75 + 0.5j, -0.75 - 0.5j])
-_IMAGES, _FILLS, _BARS, _RULES, _CURVES, _LABELS = range(0, 6000, 1000)
+_IMAGES, _GROUND, _FILLS, _BARS, _RULES, _CURVES, _LABELS = range(0, 7000, 1000)
 _Mark = TypeVar("_Mark", contravariant=True)
 
 
@@ -137,6 +138,12 @@ class LabelItems(_Items):
         self.text = text = self._item("text", TextItem, _LABELS)
         if self._changed("text", label, styling):
             text.show_label(label, styling)
+
+
+class GroundItems(_Items):
+    def show(self, ground: Ground, chart: Chart, styling: Styling) -> None:
+        self.map = self._item("map", GroundItem, _GROUND)
+        self.map.ground, self.map.styling = ground, styling
 
 
 class ImageItems(_Items):

@@ -75,6 +75,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             marks.Layer(marks.CurveItems, box),
         )
         self.labels = marks.Layer(marks.LabelItems, box)
+        self.grounds = marks.Layer(marks.GroundItems, box)
         self.tip = label(role="tip")
         self.tip.setParent(self)
         self.tip.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -107,12 +108,14 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         for layer, drawn in (
             (self.images, shown.images), (self.bars, shown.bars), (self.rules, shown.rules),
             (self.curves, shown.curves), (self.labels, shown.labels),
+            (self.grounds, [shown.ground] if shown.ground else []),
         ):  # fmt: skip
             layer.show(drawn, shown, self.styling)
         is_new = self.legend.describe(chart.legend, self.styling)
         frame = (
             [(a.label, a.log, a.ticks, a.unit, a.shown) for a in (x, y)],
             chart.colour_bar,
+            chart.ground,
             self.styling,
         )
         if frame != self._frame:
@@ -294,7 +297,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         if chart.is_inset:
             corners = area.topLeft(), area.topRight(), area.bottomRight(), area.bottomLeft()
             lines += [QLine(corners[i - 1], corners[i]) for i in range(4)]
-        if chart.x.shown and not chart.images:
+        if chart.x.shown and not (chart.images or chart.ground):
             for place in self.axes["x"].ticks(x_range, area.width()):
                 x = round(self.box.mapViewToScene(QPointF(place, 0)).x() - 0.5)
                 lines.append(QLine(x, area.top(), x, area.bottom()))

@@ -23,6 +23,7 @@ _RECENT = 8
 
 class FileActions(QObject):
     said = Signal(str)
+    scene_wanted = Signal(str)
 
     def __init__(
         self, window: QWidget, document: Document, store: StateStore, file_thread: FileThread
@@ -63,7 +64,10 @@ class FileActions(QObject):
             self.import_channels(path)
 
     def open(self, path: Path) -> None:
-        """Open a scenario, or a channel file if that is what the name says."""
+        """Open a scenario, or a channel file or a scene if that is what the name says."""
+        if path.suffix.lower() == ".xml":
+            self.scene_wanted.emit(str(path.absolute()))
+            return
         if path.suffix.lower() in SUFFIXES or path.is_dir():
             self.import_channels(path)
             return

@@ -12,6 +12,7 @@ from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.shell.export import Exporter
 from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.own_method import OwnMethod
+from risgui.gui.shell.site_actions import SiteActions
 from risgui.gui.shell.toolbar import Toolbar
 from risgui.gui.state.document import Document
 from risgui.gui.theme import THEMES
@@ -34,6 +35,7 @@ class Shell(Protocol):
     file_actions: FileActions
     exporter: Exporter
     own_method: OwnMethod
+    sites: SiteActions
     explore: ExploreTab
     map_bar: MapBar
     toolbar: Toolbar
@@ -60,6 +62,7 @@ def _file(menu: QMenu, window: Shell) -> None:
     menu.addAction("&Open scenario…", _Keys.Open, file_actions.choose_scenario)
     menu.addMenu(file_actions.recent_menu)
     menu.addAction("&Import channels…", "Ctrl+I", file_actions.choose_channels)
+    menu.addMenu(window.sites.menu)
     window.explore.controls.links.clicked.connect(file_actions.review_links)
     menu.addAction(
         "Load a &method of your own…",

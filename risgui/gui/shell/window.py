@@ -15,6 +15,7 @@ from risgui.gui.shell.export import Exporter
 from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.menus import add_menus
 from risgui.gui.shell.own_method import OwnMethod
+from risgui.gui.shell.site_actions import SiteActions
 from risgui.gui.shell.toolbar import Toolbar
 from risgui.gui.state.document import Document, Request
 from risgui.gui.state.store import StateStore
@@ -25,6 +26,7 @@ from risgui.gui.widgets.basic import ElidedLabel, ProgressBar, label
 from risgui.gui.workers.file_thread import FileThread
 from risgui.gui.workers.garbage import GarbageCollector
 from risgui.gui.workers.live import LiveSolver
+from risgui.gui.workers.site import PlanKeeper
 from risgui.gui.workers.study import StudyController
 from risgui.solvers.kernels import compiler
 
@@ -40,7 +42,9 @@ class MainWindow(QMainWindow):
         self.document = Document(request, path, self)
         self.live = LiveSolver(self.document, self)
         self.file_actions = FileActions(self, self.document, store, self.file_thread)
-        self.explore = ExploreTab(self.document, self.live)
+        self.plans = PlanKeeper(self.document, self)
+        self.sites = SiteActions(self, self.document, self.live, lambda: self.file_actions.folder)
+        self.explore = ExploreTab(self.document, self.live, self.plans)
         self.sweep = SweepTab(self.document, StudyController(store, self))
         self.compare = CompareTab(self.document, StudyController(store, self))
         self.own_method = OwnMethod(self, self.document)
@@ -73,6 +77,9 @@ class MainWindow(QMainWindow):
         self.file_thread.failed.connect(self._fail)
         self.file_actions.said.connect(self.status.say)
         self.exporter.said.connect(self.status.say)
+        self.sites.said.connect(self.status.say)
+        self.explore.controls.site.scene_wanted.connect(self.sites.open)
+        self.file_actions.scene_wanted.connect(self.sites.open)
         self.exporter.add_study(
             "&Sweep", "sweep", self.sweep.controller, self.sweep.export_wanted, self.sweep.panel
         )
@@ -128,6 +135,8 @@ class MainWindow(QMainWindow):
             worker.stop()
         for part in (
             *workers,
+            self.plans,
+            self.sites,
             self.file_thread,
             self.file_actions,
             self._collector,

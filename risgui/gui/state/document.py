@@ -8,9 +8,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.sources import ChannelSource, source_of
+from risgui.model.channel.sources import ChannelSource
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import METHODS, Method
+from risgui.sources import source_for
 
 _UNDO_STEPS = 500
 _FRAME_MS = 10
@@ -34,7 +35,12 @@ class Request:
 
     @property
     def source(self) -> ChannelSource:
-        return source_of(self.channels)
+        return source_for(self.scenario, self.channels)
+
+    @property
+    def scene(self) -> str | None:
+        """The scene that the channels are traced in, if they are."""
+        return self.scenario.site.scene if self.scenario.site and not self.channels else None
 
     @property
     def effective(self) -> Scenario:
@@ -104,7 +110,9 @@ class Document(QObject):
 
     def edit(self, changes: Mapping[str, object]) -> None:
         """Change scenario keys. A bad value raises InputError and changes nothing."""
-        self._go(replace(self.request, scenario=self.scenario.replace(changes)), self._origin)
+        request = replace(self.request, scenario=self.scenario.replace(changes))
+        has_draws = request.channels or request.scene
+        self._go(request if has_draws else replace(request, draw=0), self._origin)
 
     def use_method(self, method: str) -> None:
         self._go(replace(self.request, method=method), self._origin)
@@ -123,14 +131,20 @@ class Document(QObject):
         self.request = renewed(self.request)
         self.changed.emit()
 
-    def use_channels(self, channels: Channels | None, draw: int = 0) -> None:
-        """Solve a draw of imported channels, or with None the geometry again."""
-        self._go(replace(self.request, channels=channels, draw=draw), self._origin)
+    def use_channels(self, channels: Channels | None) -> None:
+        """Solve imported channels, or with None the geometry again."""
+        self._go(replace(self.request, channels=channels, draw=0), self._origin)
+
+    def use_draw(self, draw: int) -> None:
+        """Of imported channels, or of a site."""
+        self._go(replace(self.request, draw=draw), self._origin)
 
     def new_fading(self) -> None:
-        """The next draw of imported channels, or else the next seed."""
+        """The next draw of imported channels or of a site, or else the next seed."""
         if channels := self.request.channels:
-            self.use_channels(channels, (self.request.draw + 1) % channels.draws)
+            self.use_draw((self.request.draw + 1) % channels.draws)
+        elif self.request.scene:
+            self.use_draw(self.request.draw + 1)
         else:
             self.edit({"seed": (self.scenario.seed + 1) % 2**63})
 

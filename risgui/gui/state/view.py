@@ -46,4 +46,5 @@ class View:
         """As `caption`, for a picture that stands alone."""
         unfinished = "" if self.result.finished else " (unfinished)"
         replayed = "" if self.iteration is None else f", iteration {self.iteration}"
+        unfinished += " (coarse trace)" * self.state.startswith("coarse")
         return f"{self.result.label}{unfinished}, slot {self.index + 1}{replayed}"

@@ -29,6 +29,7 @@ _USUAL_VALUES = {
     "snr_db": "30:70:5",
     "radio.power_dbm": "0:40:5",
     "direct_link_loss_db": "0:40:5",
+    "site.reflections": "1, 2, 3",
     "elements": "16, 32, 64",
     "surface.phase_bits": "1:6:1",
 }

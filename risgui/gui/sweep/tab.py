@@ -28,7 +28,7 @@ _MOST_POINTS_LISTED = 200
 
 
 def _seconds(study: Study) -> float:
-    return study.seconds() / min(os.cpu_count() or 1, study.cells)
+    return study.seconds(cores=os.cpu_count() or 1)
 
 
 class SweepTab(QWidget):

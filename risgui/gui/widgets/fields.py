@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QSlider, QStyle, QWidget
 from risgui.gui.widgets.basic import ComboBox, column, label, plain_tip, row, sentence
 from risgui.gui.widgets.stops import nearest_stop, slider_stops
 from risgui.model.errors import InputError
-from risgui.model.settings.parameters import Parameter
+from risgui.model.settings.parameters import Parameter, Switch
 
 _HANDLE = 14
 
@@ -189,6 +189,19 @@ class WordField(Field):
         self.choice.choose(value)
 
 
+class SwitchField(Field):
+    """A setting that is on or off."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        self.box = QCheckBox(parameter.label)
+        self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
+        self.setLayout(row(self.box))
+
+    def _draw(self, value: bool) -> None:
+        self.box.setChecked(value)
+
+
 class PointField(Field):
     """A position, typed as x and y."""
 
@@ -210,6 +223,8 @@ def field_for(parameter: Parameter) -> Field:
     """The control that suits a declaration."""
     if parameter.parts:
         return PointField(parameter)
+    if isinstance(parameter, Switch):
+        return SwitchField(parameter)
     if parameter.limits is None:
         return WordField(parameter)
     has_a_scale = parameter.travel or parameter.limits[1] <= 10**6  # a seed has none

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from risgui.gui.state.document import Document, Request
+from risgui.gui.workers.site import Tracing
 from risgui.gui.workers.trade import TradeFinder
 from risgui.gui.workers.worker import State, Update, Worker
 from risgui.solvers import remote
@@ -22,15 +23,24 @@ _HUNG_SECONDS = 2
 """Longer than a new process takes to start."""
 _DIM_AFTER_MS = 100
 """A drag's results trail the mouse by a frame or two; dimming those would only flicker."""
+_DIM_ON_SITE_AFTER_MS = 1200
 
 
 class _Solve:
     """Solves a request with its own method, or with a `stand_in`."""
 
     def __init__(
-        self, request: Request, stand_in: Method | None, process: Callable[[], SolverProcess]
+        self,
+        request: Request,
+        stand_in: Method | None,
+        process: Callable[[], SolverProcess],
+        tracing: Tracing,
+        in_gesture: bool,
     ) -> None:
         self.request, self.stand_in, self._process = request, stand_in, process
+        self._tracing, self.is_tracing, self.is_coarse = tracing, bool(request.scene), False
+        self.drags_on_site = in_gesture and bool(request.scene)
+        """It takes longer than the mouse waits, so it is left to finish, and shows only its end."""
         self.status = Status(False, None, 0.0, None)
         self.outdated_at: float | None = None
         self.was_stopped = self.was_ended = False
@@ -38,14 +48,16 @@ class _Solve:
 
     def steps(self) -> Generator[None, None, None]:
         request, method = self.request, self.stand_in or self.request.chosen
+        source, self.is_coarse = yield from self._tracing.preparing(request, self.drags_on_site)
+        self.is_tracing = False
         yield from compiler.waiting(method.kernels)
         self._working = process = self._process()
-        process.begin(SolveJob(request.scenario, request.source, request.draw, method.portable))
+        process.begin(SolveJob(request.scenario, source, request.draw, method.portable))
         while not self._turn(work=True).finished:
             yield
 
     def outcome(self) -> Result | None:
-        if self._working and not self.status.finished:
+        if self._working and not (self.status.finished or self.drags_on_site):
             self._turn(work=False)
         result: Result | None = self.status.result
         return result
@@ -74,7 +86,8 @@ class LiveSolver(QObject):
         self._newest: _Solve | None = None
         self._seen = document.request
         self._last: Update | None = None
-        self._waiting = False
+        self._waiting = self._behind = False
+        self._tracing, self._held_for = Tracing(), ""
         self.process = remote.borrow()
         self._worker = Worker(1 / 30, self)
         self._worker.updated.connect(self._take)
@@ -98,22 +111,29 @@ class LiveSolver(QObject):
 
     @property
     def is_preview(self) -> bool:
-        """Whether the result is a quick method's, standing in for the chosen one."""
-        return self._shown is not None and self._shown.stand_in is not None
+        """Whether the result is a quick method's or a coarse trace's, standing in."""
+        return self._shown is not None and bool(self._shown.stand_in or self._shown.is_coarse)
 
     @property
     def result_state(self) -> str:
         """Why the result is not the chosen method's final answer; "" if it is."""
         if self._shown and (stand_in := self._shown.stand_in):
-            return f"{stand_in.label.split()[0].lower()} preview"
+            return f"{'coarse ' * self._shown.is_coarse}{stand_in.label.split()[0].lower()} preview"
+        if self._shown and self._shown.is_coarse:
+            return "coarse trace"
         if self._shown and self._shown.was_stopped:
             return "stopped"
         return "" if self.result is None or self.result.finished else "so far"
 
     def run(self) -> None:
         """Solve the document's request from the start."""
-        self._waiting = False
-        self._submit(_Solve(self._document.request, None, self._live_process))
+        self._submit(None)
+
+    def hold_sites(self, reason: str) -> None:
+        """Say this in place of solving a site; with "", solve again."""
+        self._held_for = reason
+        if self._document.request.scene:
+            self.run()
 
     def stop(self) -> None:
         """End the run and keep its best so far."""
@@ -141,7 +161,13 @@ class LiveSolver(QObject):
     def _stand_in(self) -> Method | None:
         return METHODS.get(self._document.request.chosen.preview or "")
 
-    def _submit(self, task: _Solve) -> None:
+    def _submit(self, stand_in: Method | None) -> None:
+        request, in_gesture = self._document.request, self._document.in_gesture
+        if request.scene and self._held_for:
+            self._put_off(self._held_for)
+            return
+        task = _Solve(request, stand_in, self._live_process, self._tracing, in_gesture)
+        self._waiting = stand_in is not None or task.drags_on_site
         self._newest, self._stop_wanted = task, False
         self.trades.forget()
         if task.request.chosen.is_own:
@@ -161,17 +187,25 @@ class LiveSolver(QObject):
             for task in (self._shown, self._newest):
                 if task and task.outdated_at is None:
                     task.outdated_at = time.monotonic()
+        self._behind = bool(
+            in_gesture and self.running and self._newest and self._newest.drags_on_site
+        )
+        if self._behind:
+            self._judge()
+            return
         self._seen, method, stand_in = request, request.chosen, self._stand_in()
         if not in_gesture or self._follows_a_drag(method):
             self.run()
         elif stand_in and self._follows_a_drag(stand_in):
-            self._waiting = True
-            self._submit(_Solve(request, stand_in, self._live_process))
+            self._submit(stand_in)
         else:
-            self._newest, self._waiting, self.running = None, True, False
-            self._worker.stop()
-            self._say(f"{method.label} will run when you let go.", None)
+            self._put_off(f"{method.label} will run when you let go.")
         self._judge()
+
+    def _put_off(self, status: str) -> None:
+        self._newest, self._waiting, self.running, self.error = None, True, False, ""
+        self._worker.stop()
+        self._say(status, None)
 
     def _follows_a_drag(self, method: Method) -> bool:
         seconds = method.seconds(self._document.request.effective)
@@ -199,6 +233,8 @@ class LiveSolver(QObject):
                 self._watchdog.stop()
                 if self.current and self.result and self.result.proved:
                     self.trades.find(self.result)
+                if self._behind:
+                    self._follow()
         self._judge()
 
     def _end_a_hang(self) -> None:
@@ -235,6 +271,10 @@ class LiveSolver(QObject):
 
     def _working(self) -> str:
         method, stand_in = self._document.request.chosen, self._stand_in()
+        if self._newest and self._newest.drags_on_site and self._shown and self._shown.is_coarse:
+            return "Coarse trace; the fine one follows when you let go."
+        if self._newest and self._newest.is_tracing and not self._document.in_gesture:
+            return "Tracing rays…"
         if compiler.busy(method.kernels):
             return f"Compiling {method.label}. This happens once and takes up to half a minute."
         if self._waiting and stand_in:
@@ -250,9 +290,11 @@ class LiveSolver(QObject):
         dimmed = False
         if self._shown and not self.current:
             age_ms = (time.monotonic() - (self._shown.outdated_at or 0)) * 1e3
-            dimmed = age_ms >= _DIM_AFTER_MS or not self.running
+            on_site = self._newest and self._newest.drags_on_site
+            patience = _DIM_ON_SITE_AFTER_MS if on_site else _DIM_AFTER_MS
+            dimmed = age_ms >= patience or not self.running
             if not dimmed:
-                self._dimmer.start(int(_DIM_AFTER_MS - age_ms) + 1)
+                self._dimmer.start(int(patience - age_ms) + 1)
         if dimmed != self.dimmed:
             self.dimmed = dimmed
             self.state_changed.emit()

@@ -15,6 +15,7 @@ class Stream(IntEnum):
     FADING = 0
     ESTIMATION = 1
     SOLVER = 2
+    SHIFT = 3
 
 
 def generator(seed: int, draw: int, stream: Stream, index: int) -> np.random.Generator:

@@ -19,7 +19,8 @@ def distance(scenario: Scenario, a: str, b: str) -> float:
 
 def is_geometric(scenario: Scenario) -> bool:
     """Whether surfaces have a facing and LoS phases follow from distances."""
-    return scenario.radio is not None and scenario.radio.line_of_sight == "geometric"
+    radio = scenario.radio
+    return radio is not None and (radio.line_of_sight == "geometric" or scenario.site is not None)
 
 
 def grid_shape(elements: int) -> tuple[int, int]:
@@ -66,10 +67,13 @@ def path_wavelengths(scenario: Scenario, node: str, other: str) -> FloatArray:
     wavelength = LIGHT_M_PER_NS / scenario.radio.carrier_ghz
     if other not in SURFACES:
         return np.array([distance(scenario, node, other) / wavelength])
-    rows, columns = grid_shape(scenario.elements)
-    row, column = np.divmod(np.arange(scenario.elements), columns)
-    spacing = scenario.radio.spacing_wavelengths
+    across, up = element_offsets(scenario.elements, scenario.radio.spacing_wavelengths)
     seen = _seen_from(scenario, other, node) / wavelength
-    across = (column - (columns - 1) / 2) * spacing - seen.imag
-    up = ((rows - 1) / 2 - row) * spacing
-    return np.asarray(np.sqrt(seen.real**2 + across**2 + up**2), dtype=np.float64)
+    return np.asarray(np.sqrt(seen.real**2 + (across - seen.imag) ** 2 + up**2), dtype=np.float64)
+
+
+def element_offsets(elements: int, spacing: float) -> tuple[FloatArray, FloatArray]:
+    """Each element's place from the centre: a quarter turn anticlockwise of the facing, and up."""
+    rows, columns = grid_shape(elements)
+    row, column = np.divmod(np.arange(elements), columns)
+    return (column - (columns - 1) / 2) * spacing, ((rows - 1) / 2 - row) * spacing

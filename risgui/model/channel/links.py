@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -37,26 +38,49 @@ MAX_CHANNEL_BYTES = 2**30
 _NAMES = {frozenset(ends): name for name, ends in LINKS.items()}
 
 
+def link_between(a: str, b: str) -> str:
+    """The name of the link between two nodes."""
+    return _NAMES[frozenset((a, b))]
+
+
+class Multipath(Protocol):
+    """One link as a sum of rays, each with a delay of its own."""
+
+    @property
+    def delays(self) -> tuple[float, float] | None:
+        """Of the first and the last ray that matter, in seconds; None without any ray."""
+
+    def across(self, gains: ComplexArray) -> ComplexArray:
+        """(F, M) or (F, 1) at a band's frequencies, were these its gains at the carrier."""
+
+
 @dataclass(frozen=True, eq=False)
 class Draw:
     """One fading draw. Surface links have shape (M,), direct links (1,)."""
 
     gains: Mapping[str, ComplexArray]
     mean_power: Mapping[str, float]
+    multipath: Mapping[str, Multipath] | None = None
 
     def direct(self, a: str, b: str) -> complex:
         """The gain between two radios; 0 where there is no link."""
-        name = _NAMES[frozenset((a, b))]
+        name = link_between(a, b)
         return complex(self.gains[name][0]) if name in self.gains else 0j
 
     def reflected(self, a: str, b: str) -> ComplexArray:
         """The (2M,) gains from `a` to `b` through each element at phase 0, I1's first."""
         return self._to_surfaces[a] * self._to_surfaces[b]
 
+    def across(self, a: str, b: str) -> ComplexArray:
+        """(F, M) or (F, 1): a link at each frequency of the band. It needs `multipath`."""
+        assert self.multipath is not None
+        name = link_between(a, b)
+        return self.multipath[name].across(self.gains[name])
+
     @cached_property
     def _to_surfaces(self) -> dict[str, ComplexArray]:
         return {
-            node: np.concatenate([self.gains[_NAMES[frozenset((node, s))]] for s in SURFACES])
+            node: np.concatenate([self.gains[link_between(node, s)] for s in SURFACES])
             for node in RADIOS
         }
 

@@ -5,17 +5,14 @@ import math
 import numpy as np
 
 from risgui.model.channel import geometry
-from risgui.model.channel.channels import Channels
 from risgui.model.channel.fading import unit_fading
 from risgui.model.channel.links import (
     BYPASS,
     LINKS,
-    MAX_CHANNEL_BYTES,
     PAPER_LINKS,
     SURFACE_LINKS,
     Draw,
 )
-from risgui.model.errors import InputError
 from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import Scenario
 
@@ -90,36 +87,3 @@ def rayleigh_iri(scenario: Scenario, draw: int) -> complex:
         1, 0
     ]
     return complex(math.sqrt(path_gains(scenario, "h_r2r1")[1]) * scatter)
-
-
-def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
-    """Draw a scenario's channels: the very ones that `solve` and `sweep` use.
-
-    A Rician link of length d is sqrt(K / (K + 1)) d^(-alpha_los / 2) e^(j phi) +
-    sqrt(1 / (K + 1)) d^(-alpha_nlos / 2) w, with phi uniform and w ~ CN(0, 1).
-
-    Args:
-        scenario: Gives the layout, the path loss and the seed.
-        draws: How many, from draw 0 on.
-
-    Returns:
-        The `Channels`.
-
-    Raises:
-        InputError: So many draws would take over 1 GiB.
-
-    Examples:
-        >>> generate_channels(Scenario(elements=8, seed=1), draws=3).gains["h_si1"].shape
-        (3, 8)
-    """
-    widths = {
-        link: scenario.elements if link in SURFACE_LINKS else 1 for link in links_of(scenario)
-    }
-    most = (MAX_CHANNEL_BYTES - 2**16) // (16 * sum(widths.values()))
-    if not isinstance(draws, int | np.integer) or not 1 <= draws <= most:
-        raise InputError(f"draws must be from 1 to {most} at this M (1 GiB); got {draws}")
-    arrays = {link: np.empty((draws, width), np.complex128) for link, width in widths.items()}
-    for index in range(draws):
-        for link, gain in draw_channels(scenario, index).gains.items():
-            arrays[link][index] = gain
-    return Channels(arrays, draws_axis="first")

@@ -1,60 +1,107 @@
-"""Where a network's channels come from. Nothing outside this file asks which kind it has."""
+"""Where a network's channels come from."""
 
 import math
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Iterable
+from contextlib import closing
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TypeVar
 
 import numpy as np
 
 from risgui.model.channel import geometry, propagation, validity
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.links import LINKS, Draw
-from risgui.model.errors import InputError, quote
 from risgui.model.settings.parameters import Needs
 from risgui.model.settings.scenario import PARAMETERS, SCALARS, Scenario
 
+_T = TypeVar("_T")
 
-class ChannelSource(Protocol):
-    """Gives a fading draw for a scenario. It is pickled for the workers."""
+
+class ChannelSource(ABC):
+    """Gives a fading draw for a scenario. Once it is prepared, it is pickled for the workers."""
 
     @property
     def name(self) -> str | None:
         """What a result's record calls it; None if the scenario alone gives the channels."""
+        return None
 
     def fit(self, scenario: Scenario) -> Scenario:
         """The scenario, with whatever this source dictates."""
+        return scenario
 
+    @abstractmethod
     def draw(self, scenario: Scenario, index: int) -> Draw:
         """One draw, counted from 0."""
 
     def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
         """`draw`, with the direct links of the network that has no surfaces."""
+        return draw
 
     def delays(self, scenario: Scenario) -> dict[frozenset[str], float] | None:
-        """Each link's delay in seconds, by its ends; None if they are not known."""
+        """Each link's delay in seconds, by its ends, where each has one and it is known."""
+        return None
 
+    @abstractmethod
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         """What some settings need and this source does not have, with the reason."""
 
+    @abstractmethod
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         """What to know before trusting its channels. The `amplified` routes' gain can exceed 1."""
 
     def with_elements(self, elements: int) -> "ChannelSource":
         """The source for a sweep over M."""
+        return self
 
     def only(self, index: int) -> "ChannelSource":
         """As much of the source as a worker needs for one draw."""
+        return self
+
+    # The rest is for a source that has slow work to do for a scenario, such as tracing rays.
+
+    def preparing(self, scenario: Scenario) -> Generator[None, None, "ChannelSource"]:
+        """Do that work, pausing often. Returns a source that draws at once for this scenario."""
+        yield from ()
+        return self
+
+    def prepared(self, scenario: Scenario) -> "ChannelSource":
+        """As `preparing`, without the pauses."""
+        return finish(self.preparing(scenario))
+
+    def outline(self, scenario: Scenario) -> "ChannelSource":
+        """Without that work: a source with the right links, though perhaps not their gains."""
+        return self
+
+    def preparing_seconds(self, scenarios: Iterable[Scenario]) -> float:
+        """Roughly how long that work takes."""
+        return 0.0
+
+    def drawing_seconds(self, scenario: Scenario) -> float:
+        """Roughly what a draw adds to a solve, where that is worth counting."""
+        return 0.0
+
+    def identity(self, scenario: Scenario) -> list[str]:
+        """What else its numbers depend on than the scenario and any given channels."""
+        return []
 
 
-class StatisticalSource:
+def finish(steps: Generator[None, None, _T]) -> _T:
+    """Run work that pauses to its end."""
+    with closing(steps):
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                value: _T = end.value
+                return value
+
+
+class StatisticalSource(ChannelSource):
     """The paper's fading and path loss, from where the nodes stand."""
 
-    name = None
-
-    def fit(self, scenario: Scenario) -> Scenario:
-        return scenario
-
     def draw(self, scenario: Scenario, index: int) -> Draw:
+        assert scenario.site is None  # whose channels are traced
         return propagation.draw_channels(scenario, index)
 
     def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
@@ -69,9 +116,10 @@ class StatisticalSource:
         }
 
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
+        lacking = {Needs.SITE: "there is no site"}
         if scenario.radio and not geometry.is_geometric(scenario):
-            return {Needs.ARRAYS: "the line of sight is not geometric"}
-        return {}
+            lacking[Needs.ARRAYS] = "the line of sight is not geometric"
+        return lacking
 
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         law = (
@@ -79,15 +127,9 @@ class StatisticalSource:
         )
         return validity.notices(scenario) + [law] * bool(amplified)
 
-    def with_elements(self, elements: int) -> ChannelSource:
-        return self
-
-    def only(self, index: int) -> ChannelSource:
-        return self
-
 
 @dataclass(frozen=True)
-class ImportedSource:
+class ImportedSource(ChannelSource):
     """Given channels, as they are."""
 
     channels: Channels
@@ -104,12 +146,6 @@ class ImportedSource:
 
     def draw(self, scenario: Scenario, index: int) -> Draw:
         return self.channels.draw(index)
-
-    def without_surfaces(self, scenario: Scenario, index: int, draw: Draw) -> Draw:
-        return draw
-
-    def delays(self, scenario: Scenario) -> dict[frozenset[str], float] | None:
-        return None
 
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
         return {Needs.LAYOUT: "the channels come from a file"}
@@ -139,15 +175,6 @@ class ImportedSource:
 
 
 STATISTICAL = StatisticalSource()
-
-
-def source_of(channels: Channels | None) -> ChannelSource:
-    """The source for the `channels` argument of the API."""
-    if channels is None:
-        return STATISTICAL
-    if not isinstance(channels, Channels):  # the usual slip is a file's name
-        raise InputError(f"{quote(channels)} is not Channels; use read_channels or Channels")
-    return ImportedSource(channels)
 
 
 def why_unused(key: str, scenario: Scenario, source: ChannelSource) -> str | None:

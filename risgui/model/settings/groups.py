@@ -1,14 +1,15 @@
 """The tables of a scenario. Each setting is declared here or in `scenario`, once."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, ClassVar
 
 from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
-from risgui.model.settings.parameters import Needs, Parameter
+from risgui.model.settings.parameters import NameOrFile, Needs, Parameter, Switch
 
 _PHYSICAL_LAYOUT = Needs.PHYSICAL_UNITS | Needs.LAYOUT
+_TRACED = Needs.SITE | Needs.LAYOUT
 
 
 @dataclass(frozen=True)
@@ -139,11 +140,11 @@ class Radio(SettingsGroup):
     ).default(0.0)  # fmt: skip
     element_gain_dbi: float = Parameter(
         "Element gain", "Of each element, on the way in and again on the way out.", (-30, 40),
-        "dBi", travel=(-10, 20), needs=_PHYSICAL_LAYOUT,
+        "dBi", travel=(-10, 20), needs=_PHYSICAL_LAYOUT | Needs.LAWS,
     ).default(0.0)  # fmt: skip
     line_of_sight: str = Parameter(
         "Line of sight", "Random phases as in the paper, or phases from exact distances.",
-        words=("random", "geometric"), needs=_PHYSICAL_LAYOUT,
+        words=("random", "geometric"), needs=_PHYSICAL_LAYOUT | Needs.LAWS,
     ).default("random")  # fmt: skip
     spacing_wavelengths: float = Parameter(
         "Element spacing", "The distance between neighbouring elements.", (0.01, 10), "λ",
@@ -163,3 +164,46 @@ class Radio(SettingsGroup):
         -94.0
         """
         return -174 + 10 * math.log10(self.bandwidth_mhz * 1e6) + self.noise_figure_db
+
+
+def _height(node: str, metres: float) -> Any:
+    text = f"How high {NODES[node].lower()} is, in the scene's own coordinates."
+    return Parameter(
+        f"Height of {node}", text, (-10_000, 10_000), "m", travel=(0.5, 40), needs=_TRACED
+    ).default(metres)
+
+
+@dataclass(frozen=True)
+class Heights(SettingsGroup):
+    """The z of each radio's antenna and of each surface's centre, in metres."""
+
+    prefix = "site.heights."
+    S: float = _height("S", 8.0)
+    D: float = _height("D", 1.5)
+    R1: float = _height("R1", 5.0)
+    R2: float = _height("R2", 5.0)
+    I1: float = _height("I1", 5.0)
+    I2: float = _height("I2", 5.0)
+
+    def __getitem__(self, node: str) -> float:
+        metres: float = getattr(self, node)
+        return metres
+
+
+@dataclass(frozen=True)
+class Site(SettingsGroup):
+    """A scene to trace rays through. With this table, the path-loss laws play no part."""
+
+    prefix = "site."
+    scene: str = NameOrFile(
+        "Scene", "One of Sionna RT's scenes, an empty one, or a scene file.", needs=_TRACED
+    ).default("munich")
+    reflections: int = Parameter(
+        "Reflections", "The most that one ray has; a diffraction counts as one.", (0, 6),
+        integer=True, needs=_TRACED,
+    ).default(3)  # fmt: skip
+    diffraction: bool = Switch(
+        "Diffraction", "Whether a ray can bend round one edge, and so reach a shadow.",
+        needs=_TRACED,
+    ).default(True)  # fmt: skip
+    heights: Heights = field(default_factory=Heights)

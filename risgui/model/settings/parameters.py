@@ -1,17 +1,23 @@
 """What one setting is: its name, unit, range and help, and how a value for it is read."""
 
 import math
+import os
 import re
 import unicodedata
 from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.parsing import as_pi_fraction, parse_number
+
+_TRUTHS = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(
+    ("false", "off", "no", "0"), False
+)
 
 
 class Needs(Flag):
@@ -24,6 +30,10 @@ class Needs(Flag):
     PHYSICAL_UNITS = auto()
     ARRAYS = auto()
     """The surfaces are arrays in space, with a facing."""
+    LAWS = auto()
+    """The channels follow from path-loss laws and random fading."""
+    SITE = auto()
+    """The channels follow from rays through a scene."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +142,42 @@ class Parameter:
             whole = int(re.sub(marks, "", text))
             if self._allows(whole):
                 raise InputError(f"{key}: {text} is ambiguous; write {whole} or {whole / 1000:g}")
+
+
+@dataclass(frozen=True)
+class Switch(Parameter):
+    """A setting that is true or false."""
+
+    words: tuple[str, ...] = ("true", "false")
+
+    def read_one(self, key: str, value: object) -> bool:
+        word = str(value).strip().lower() if isinstance(value, str | Integral | np.bool_) else ""
+        if word not in _TRUTHS:
+            raise InputError(f"{key} must be true or false; got {quote(value)}")
+        return _TRUTHS[word]
+
+    def show(self, value: float | str, pi: str = "π") -> str:
+        return str(value).lower()
+
+
+@dataclass(frozen=True)
+class NameOrFile(Parameter):
+    """A name, kept in lower case, or a file, kept as its full path."""
+
+    def read_one(self, key: str, value: object) -> str:
+        text = str(value).strip() if isinstance(value, str | Path) else ""
+        if not text or not text.isprintable():
+            raise InputError(f"{key} must be a name or a file's path; got {quote(value)}")
+        return text.lower() if is_name(text) else os.path.realpath(os.path.expanduser(text))  # noqa: PTH111
+
+
+def is_name(text: str) -> bool:
+    """Whether a `NameOrFile` is a name.
+
+    >>> is_name("san_francisco"), is_name("campus.xml")
+    (True, False)
+    """
+    return bool(re.fullmatch(r"[\w -]+", text))
 
 
 def _split_pair(value: object) -> list[object]:

@@ -9,11 +9,22 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from risgui.model.errors import InputError, quote
-from risgui.model.settings.groups import Positions, Pso, Radio, Sdp, SettingsGroup, Surface
-from risgui.model.settings.parameters import Needs, Parameter
+from risgui.model.settings.groups import (
+    Heights,
+    Positions,
+    Pso,
+    Radio,
+    Sdp,
+    SettingsGroup,
+    Site,
+    Surface,
+)
+from risgui.model.settings.parameters import NameOrFile, Needs, Parameter
 
 _T = TypeVar("_T", bound=SettingsGroup)
-_DEFAULT_RADIO = Radio()
+_OPTIONAL: dict[str, SettingsGroup] = {"radio": Radio(), "site": Site()}
+"""The tables that a scenario can be without, with their defaults."""
+_BY_LAWS = Needs.LAYOUT | Needs.LAWS
 BUILT_IN_METHODS = ("pso", "sdp", "sdp-lowrank", "certified", "joint", "wideband", "random")
 """All that a scenario can name, whatever else is registered: a scenario never runs code."""
 _METHOD = Parameter("Method", "How to choose the phases.", words=BUILT_IN_METHODS)
@@ -24,6 +35,8 @@ TABLES: dict[str, type[SettingsGroup]] = {
     "sdp": Sdp,
     "surface": Surface,
     "radio": Radio,
+    "site": Site,
+    "site.heights": Heights,
 }
 
 
@@ -52,6 +65,8 @@ class Scenario(SettingsGroup):
         radio: Even when empty, switches to physical units. Any of carrier_ghz, bandwidth_mhz,
             noise_figure_db, power_dbm, antenna_gain_dbi, element_gain_dbi, line_of_sight,
             spacing_wavelengths and facing_deg.
+        site: Even when empty, switches to ray tracing, and to physical units. Any of scene,
+            reflections, diffraction and heights, a table of z in metres for any of the nodes.
         method: The method to use where none is named. Comparing scenarios ignores it.
 
     Raises:
@@ -73,7 +88,7 @@ class Scenario(SettingsGroup):
     ).default(50.0)  # fmt: skip
     k_factor_db: float = Parameter(
         "Rician K", "Line-of-sight against scattered power: -inf is Rayleigh, inf is pure LoS.",
-        (-math.inf, math.inf), "dB", travel=(-20, 30), needs=Needs.LAYOUT,
+        (-math.inf, math.inf), "dB", travel=(-20, 30), needs=_BY_LAWS,
     ).default(5.0)  # fmt: skip
     alpha_los: float = Parameter(
         "LoS exponent", "Path-loss exponent of the line of sight.", (0, 10), travel=(1.5, 4),
@@ -89,7 +104,7 @@ class Scenario(SettingsGroup):
     ).default(0.5)  # fmt: skip
     iri_fading: str = Parameter(
         "IRI fading", "The fading of the direct link between the relays.",
-        words=("rician", "rayleigh"), needs=Needs.LAYOUT,
+        words=("rician", "rayleigh"), needs=_BY_LAWS,
     ).default("rician")  # fmt: skip
     seed: int = Parameter(
         "Seed", "Chooses the fading and the solvers' random numbers.", (0, 2**63 - 1), integer=True
@@ -97,29 +112,32 @@ class Scenario(SettingsGroup):
     rician_mix: str = Parameter(
         "Rician mix", "In the paper's, scattering decays faster, so K is true only at 1 m. In the "
         "normalised one, K is true on every link and changes no mean power.",
-        words=("paper", "normalised"), needs=Needs.LAYOUT,
+        words=("paper", "normalised"), needs=_BY_LAWS,
     ).default("paper")  # fmt: skip
     direct_link_loss_db: float = Parameter(
         "S–D blockage", "Extra loss on a Rayleigh link from S to D; inf blocks it.",
-        (0, math.inf), "dB", travel=(0, 60), needs=Needs.LAYOUT,
+        (0, math.inf), "dB", travel=(0, 60), needs=_BY_LAWS,
     ).default(math.inf)  # fmt: skip
     positions: Positions = field(default_factory=Positions)
     pso: Pso = field(default_factory=Pso)
     sdp: Sdp = field(default_factory=Sdp)
     surface: Surface = field(default_factory=Surface)
     radio: Radio | None = None
+    site: Site | None = None
     method: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.method is not None:
             object.__setattr__(self, "method", _METHOD.read("method", self.method))
-        for name, table in TABLES.items():
+        for name in (name for name in TABLES if "." not in name):
             value = getattr(self, name)
             if isinstance(value, Mapping):
                 object.__setattr__(self, name, getattr(Scenario().replace({name: value}), name))
-            elif not isinstance(value, table) and (name, value) != ("radio", None):
+            elif not isinstance(value, TABLES[name]) and not (value is None and name in _OPTIONAL):
                 raise InputError(f"{name} must be a table of settings; got {quote(value)}")
+        if self.site and not self.radio:
+            object.__setattr__(self, "radio", _OPTIONAL["radio"])
 
     @property
     def total_snr_db(self) -> float:
@@ -127,7 +145,7 @@ class Scenario(SettingsGroup):
         return self.radio.power_dbm - self.radio.noise_dbm if self.radio else self.snr_db
 
     def get(self, key: str) -> Any:
-        """The value of a dotted key. A radio key gives its default while there is no radio."""
+        """The value of a dotted key. That of a table which is off is its default."""
         if key == "method":
             return self.method
         table, name, half = _address(key)
@@ -137,7 +155,8 @@ class Scenario(SettingsGroup):
     def replace(self, changes: Mapping[str, object]) -> "Scenario":
         """A copy with some keys changed, given dotted or as nested tables.
 
-        Any radio key switches physical units on, and `{"radio": None}` switches them off.
+        Any radio key switches physical units on, and `{"radio": None}` switches them off. The
+        same goes for a site.
         """
         scenario = self
         for key, value in _flatten(changes):
@@ -149,25 +168,33 @@ class Scenario(SettingsGroup):
         return {k: v for k, v in dataclasses.asdict(self).items() if v is not None}
 
     def _table(self, name: str) -> SettingsGroup:
-        return (getattr(self, name) or _DEFAULT_RADIO) if name else self
+        outer, _, inner = name.rpartition(".")
+        return (getattr(self._table(outer), inner) or _OPTIONAL[name]) if name else self
 
     def _with(self, key: str, value: Any) -> "Scenario":
-        whole = key.strip().lower()
-        if whole == "radio" and (value is None or str(value).lower() == "off"):
-            return dataclasses.replace(self, radio=None)
+        whole, word = key.strip().lower(), str(value).lower() if isinstance(value, str) else ""
+        if whole in _OPTIONAL and (value is None or word == "off"):
+            if whole == "radio" and self.site:
+                raise InputError("a site needs physical units; set site=off first")
+            return _changed(self, whole, None)
         if whole == "method":
             return dataclasses.replace(self, method=value)
         if whole in TABLES:
-            if not isinstance(value, Mapping) and (whole, str(value).lower()) != ("radio", "on"):
+            if not isinstance(value, Mapping) and not (whole in _OPTIONAL and word == "on"):
                 example = TABLES[whole].prefix + next(iter(TABLES[whole].parameters()))
                 raise InputError(f"{whole} is a table; set one of its keys, such as {example}")
-            return _changed(self, whole, self._table(whole))
+            table, _, name = whole.rpartition(".")
+            return self._with_field(table, name, self._table(whole))
         table, name, half = _address(key)
         if half is not None:
             pair = getattr(self._table(table), name)
             value = (value, pair[1]) if half == 0 else (pair[0], value)
-        if table:
-            name, value = table, _changed(self._table(table), name, value)
+        return self._with_field(table, name, value)
+
+    def _with_field(self, table: str, name: str, value: Any) -> "Scenario":
+        while table:
+            value = _changed(self._table(table), name, value)
+            table, _, name = table.rpartition(".")
         return _changed(self, name, value)
 
 
@@ -185,8 +212,9 @@ SCALARS: dict[str, Parameter] = {
     f"{key}.{part}" if part else key: parameter.half(part) if part else parameter
     for key, parameter in PARAMETERS.items()
     for part in parameter.parts or ("",)
+    if not isinstance(parameter, NameOrFile)
 }
-"""As PARAMETERS, with each pair split into its halves, such as positions.R1.x."""
+"""What can be swept: as PARAMETERS, with each pair split into halves such as positions.R1.x."""
 _KEYS = {key.lower(): key for key in PARAMETERS | SCALARS}
 
 

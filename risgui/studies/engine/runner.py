@@ -55,8 +55,7 @@ class StudyRun:
             self._resume(self._checkpoint)
         self.resumed = self.cells_done
         """How many cells came from the checkpoint."""
-        self._work_at_start = study.seconds(self._finished_draws)
-        self._started = time.monotonic()
+        self._reset_pace()
 
     @property
     def cells_done(self) -> int:
@@ -76,10 +75,11 @@ class StudyRun:
 
     def seconds_left(self) -> float:
         """From typical solve times at first, and from this run's own pace once it has one."""
-        left, elapsed = self.study.seconds(self._finished_draws), time.monotonic() - self._started
-        if left < self._work_at_start and elapsed > 3:
+        left = self.study.seconds(self._finished_draws, self.workers)
+        elapsed = time.monotonic() - self._started
+        if left < self._work_at_start and elapsed > 3 and self.cells_done > self._done_at_start:
             return left * elapsed / (self._work_at_start - left)
-        return left / min(max(self.workers, 1), self.study.cells)
+        return left
 
     @property
     def all_failed(self) -> bool:
@@ -90,7 +90,7 @@ class StudyRun:
         """Learn the size of the cluster, if the run has one and needs it."""
         if self._scheduler and not (self._cluster or self.finished):
             self._cluster = Cluster(self._scheduler)
-            self.workers = self._cluster.threads()
+            self._resize(self._cluster.threads())
 
     def news(self) -> list[str]:
         """What the user should hear while it runs."""
@@ -171,6 +171,8 @@ class StudyRun:
         self._failures |= dict.fromkeys(part.failures)
 
     def _parts(self) -> Generator[list[Part], None, None]:
+        # Even with nothing left to solve, since the notices come from the source.
+        yield from ([] for _ in self.study.preparing(0))
         if self.finished:
             return
         if self._scheduler:
@@ -181,12 +183,14 @@ class StudyRun:
             return
         # Once here, rather than in every worker.
         yield from ([] for _ in compiler.waiting(self.study.measure.kernels))
-        self._started = time.monotonic()
+        self._reset_pace()
         alone = self.workers == 1 and not self._polite
-        is_brief = self._work_at_start < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1)
+        work = self.study.seconds(self._finished_draws)
+        is_brief = work < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1)
         is_ours = not self.study.measure.runs_own_code  # the cost of any other is not known
         if alone or (is_brief and is_ours):
-            yield from ([batch.solve()] for batch in self.study.batches(self._done, self.numbers))
+            batches = self.study.batches(self._done, self.numbers)
+            yield from ([batch.solve()] if batch else [] for batch in batches)
             return
         for _ in range(_POOL_RESTARTS):
             try:
@@ -204,16 +208,20 @@ class StudyRun:
         pending: set[Future[Part]] = set()
         if help_out and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
             started = pool.submit(warmup.load, self.study.measure.kernels)
-            while not started.done() and (batch := next(batches, None)):
-                yield [batch.solve()]
+            for batch in batches:
+                yield [batch.solve()] if batch else []
+                if started.done():
+                    break
         while True:
             if self._cluster:
                 self._resize(self._cluster.threads())
             room = max(BATCHES_PER_WORKER * max(self.workers, 1) - len(pending), 0)
-            pending |= {pool.submit(Batch.solve, batch) for batch in islice(batches, room)}
-            if not pending:
+            taken = list(islice(batches, room))
+            pending |= {pool.submit(Batch.solve, batch) for batch in taken if batch}
+            if not (pending or taken):
                 return
-            finished, pending = wait(pending, timeout=0.1, return_when=FIRST_COMPLETED)
+            patience = 0.1 if all(taken) else 0  # the source has waited already
+            finished, pending = wait(pending, patience, FIRST_COMPLETED)
             lost = [future for future in finished if future.cancelled() or future.exception()]
             yield [future.result() for future in finished if future not in lost]
             for future in lost:
@@ -224,8 +232,12 @@ class StudyRun:
     def _resize(self, workers: int) -> None:
         """The pace so far says nothing of a cluster of another size."""
         if workers != self.workers:
-            self.workers, self._started = workers, time.monotonic()
-            self._work_at_start = self.study.seconds(self._finished_draws)
+            self.workers = workers
+            self._reset_pace()
+
+    def _reset_pace(self) -> None:
+        self._started, self._done_at_start = time.monotonic(), self.cells_done
+        self._work_at_start = self.study.seconds(self._finished_draws, self.workers)
 
 
 def _raise_lost(future: Future[Part]) -> None:

@@ -3,8 +3,9 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
+from itertools import takewhile
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -12,11 +13,12 @@ import numpy as np
 from risgui.files.checkpoint import Part
 from risgui.model.arrays import BoolArray, FloatArray, IntArray
 from risgui.model.channel.channels import Channels
-from risgui.model.channel.sources import ChannelSource, source_of
+from risgui.model.channel.sources import ChannelSource
 from risgui.model.errors import InputError, describe, quote
 from risgui.model.network import Network
 from risgui.model.settings.scenario import PARAMETERS, Scenario
 from risgui.solvers import revision
+from risgui.sources import source_for
 
 MAX_POINTS = 10_000
 MAX_NUMBERS = 10_000_000
@@ -100,6 +102,9 @@ class Study:
     """The points at which stages begin. A stage's points sharpen together, a draw at a time."""
     forerunner: Measure | None = None
     """What the same study measured in an earlier release, where that was less."""
+    own_source: ChannelSource | None = None
+    """In place of the one that the scenario and the channels have."""
+    _prepared: dict[int, ChannelSource] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.draws, int | np.integer) or self.draws < 1:
@@ -116,14 +121,33 @@ class Study:
                 f"{most} draws at most; use fewer draws, points or schemes"
             )
 
-    @property
+    @cached_property
     def source(self) -> ChannelSource:
-        return source_of(self.channels)
+        return self.own_source or source_for(self.scenario, self.channels)
+
+    @cached_property
+    def _is_slow(self) -> bool:
+        return self.source.outline(self.scenario) is not self.source
+
+    def is_prepared(self, point: int) -> bool:
+        """Whether the source has done its slow work for a point, if it has any."""
+        return point in self._prepared or not self._is_slow
+
+    def preparing(self, point: int) -> Iterator[None]:
+        """Have it do that, here and once, so that no worker has to."""
+        if not self.is_prepared(point):
+            scenario = self.scenario.replace(self.points[point])
+            self._prepared[point] = yield from self.source.preparing(scenario)
 
     def source_at(self, point: int, draw: int) -> ChannelSource:
-        """What a cell needs of the source."""
-        source, elements = self.source.only(draw), self.points[point].get("elements")
-        return source.with_elements(elements) if elements else source
+        """What a cell needs of the source; only its outline until the point is prepared."""
+        source, elements = (
+            self._prepared.get(point, self.source),
+            self.points[point].get("elements"),
+        )
+        if not self.is_prepared(point):
+            source = source.outline(self.scenario.replace(self.points[point]))
+        return source.only(draw).with_elements(elements) if elements else source.only(draw)
 
     @property
     def width(self) -> int:
@@ -147,19 +171,32 @@ class Study:
 
         @cache
         def seconds(changes: tuple[tuple[str, Any], ...]) -> float:
-            return self.measure.seconds(self.scenario.replace(dict(changes)))
+            scenario = self.scenario.replace(dict(changes))
+            return self.measure.seconds(scenario) + self.source.drawing_seconds(scenario)
 
         kept = (
             tuple(i for i in p.items() if not i[0].startswith("positions.")) for p in self.points
         )
         return np.array([seconds(changes) for changes in kept])
 
-    def seconds(self, finished: IntArray | int = 0) -> float:
-        """Roughly how long one core needs, with so many draws of each point already `finished`."""
-        return float((self.point_seconds * (self.draws - finished)).sum())
+    def seconds(self, finished: IntArray | int = 0, cores: int = 1) -> float:
+        """Roughly how long it takes, with so many draws of each point already `finished`."""
+        left = np.broadcast_to(self.draws - finished, len(self.points))
+        solving = float((self.point_seconds * left).sum()) / min(max(cores, 1), self.cells)
+        if not self._is_slow:
+            return solving
+        waiting = sum(point not in self._prepared for point in np.flatnonzero(left).tolist())
+        return solving + self._preparing_seconds * waiting / len(self.points)
 
-    def batches(self, done: BoolArray, numbers: FloatArray) -> Iterator[Batch]:
-        """The cells not yet `done`, in order. Early batches are short, so results show at once."""
+    @cached_property
+    def _preparing_seconds(self) -> float:
+        return self.source.preparing_seconds(map(self.scenario.replace, self.points))
+
+    def batches(self, done: BoolArray, numbers: FloatArray) -> Iterator[Batch | None]:
+        """The cells not yet `done`, in order, and None for a pause while the source prepares.
+
+        Early batches are short, so results show at once.
+        """
         start, target = 0, _FIRST_BATCH_SECONDS
         while start < self.cells:
             ahead = done[start : start + _LONGEST_BATCH]
@@ -168,6 +205,8 @@ class Study:
                 continue
             points, draws = self.locate(start + np.arange(ahead.argmax() or ahead.size))
             count = 1 + int(np.searchsorted(self.point_seconds[points].cumsum(), target))
+            yield from self.preparing(int(points[0]))
+            count = len(list(takewhile(self.is_prepared, points[:count].tolist())))
             cells = [
                 (self.points[point], draw, self.source_at(point, draw))
                 for point, draw in zip(points[:count].tolist(), draws[:count].tolist(), strict=True)
@@ -205,6 +244,7 @@ class Study:
             measure.identity,
             [*self.stages, int(self.draws)] if self.stages[1:] else None,
             *([number] if number > 1 else []),
+            *self.source.identity(self.scenario),
         ]
         digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
         for gains in self.channels.gains.values() if self.channels else ():

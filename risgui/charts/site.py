@@ -1,0 +1,59 @@
+"""A site from above: its buildings, and the rays between its nodes."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+
+from risgui.charts.chart import Ground
+from risgui.model.arrays import power
+from risgui.model.channel.links import LINKS, link_between
+from risgui.model.network import Network
+from risgui.model.settings.nodes import Point
+from risgui.sites.plan import Plan
+from risgui.sites.traced import TracedSource
+
+_SHADES = np.linspace(0.07, 0.4, 12)
+"""For the lowest roofs to the tallest: pale enough for the rays to stand out."""
+_PERCENTILES = 2, 85
+"""Of the roofs that get the palest and the boldest shade, or one tower would leave all else pale."""
+_FAINTEST_RAY = 0.01
+"""In power, against its link's strongest."""
+
+
+@lru_cache(maxsize=4)
+def ground_of(plan: Plan, taller_than: float = 0) -> Ground:
+    """Roofs shaded by their height above the ground, and the walls' lines."""
+    heights, order = plan.roof_heights, np.argsort(plan.roof_heights, kind="stable")
+    order = order[heights[order] > taller_than]
+    low, high = np.percentile(heights, _PERCENTILES) if heights.size else (0, 1)
+    steps = np.interp(heights[order], (low - 1, high + 1), (0, _SHADES.size - 1))
+    corners = plan.walls.corners[..., :2]
+    sides = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2)
+    longest = np.linalg.norm(sides[:, :, 0] - sides[:, :, 1], axis=2).argmax(axis=1)
+    ends = np.sort(sides[np.arange(len(sides)), longest] @ (1, 1j), axis=1)
+    lines = np.unique(np.stack([ends.real, ends.imag], axis=2), axis=0)  # a wall is two triangles
+    patches, shades = plan.roofs.corners[order, :, :2], _SHADES[steps.round().astype(int)]
+    return Ground(patches, shades, lines, partial(_describe, plan), plan.credit)
+
+
+def _describe(plan: Plan, x: float, y: float) -> str:
+    roof, ground = plan.roof_at((x, y)), plan.ground_at((x, y)) or 0
+    texts = [f"Roof at z = {roof:.1f} m"] * (roof > ground)
+    return "\n".join(texts + [f"Ground at z = {ground:.1f} m"] * (abs(ground) > 0.05))
+
+
+def strongest_rays(
+    network: Network, start: str, end: str, most: int
+) -> list[tuple[tuple[Point, ...], float]] | None:
+    """Each ray's corners from above, and its power against the first's; None without rays."""
+    if not isinstance(network.source, TracedSource):
+        return None
+    link = link_between(start, end)
+    rays = network.source.useful(network.scenario, link).chosen(slice(most))
+    rays = rays if LINKS[link][0] == start else rays.reversed()
+    found = []
+    for corners, share in zip(rays.corners, power(rays.gains / rays.gains[:1]), strict=True):
+        is_end = (corners == corners[0]).all(axis=1) | (corners == corners[-1]).all(axis=1)
+        if share > _FAINTEST_RAY:
+            found.append((tuple((x, y) for x, y, _ in corners[~is_end].tolist()), float(share)))
+    return found

@@ -1,0 +1,82 @@
+"""A band over links of many rays, where each element has a frequency response of its own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from risgui.model.arrays import ComplexArray, FloatArray, IntArray, power
+from risgui.model.band import OFFSETS, Band, Response, offsets_in
+from risgui.model.channel.links import Draw, Multipath, link_between
+from risgui.model.paths import Paths, routes
+from risgui.model.settings.nodes import SURFACES
+
+
+@dataclass(frozen=True, eq=False)
+class MultipathBand(Band):
+    links: Mapping[str, Multipath]
+
+    @property
+    def ripples(self) -> float:
+        spreads = []
+        for a, b in routes(0) + routes(1):
+            ways = [[(a, b)], *([(a, surface), (b, surface)] for surface in SURFACES)]
+            legs = [[self.links[link_between(*ends)].delays for ends in way] for way in ways]
+            delays = [np.sum(list(filter(None, way)), axis=0) for way in legs if all(way)]
+            spreads.append(float(np.ptp(delays)) if delays else 0.0)
+        return self.width_hz * max(spreads)
+
+    def route(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
+        total = draw.across(a, b)[:, 0]
+        if reflections is not None:
+            for surface, own in zip(SURFACES, reflections.reshape(2, -1), strict=True):
+                onward = draw.across(a, surface) * own
+                total = total + np.einsum("fm,fm->f", onward, draw.across(b, surface))
+        return total
+
+    def powers(self, slot: int, paths: Paths, phases: FloatArray) -> FloatArray:
+        assert paths.origin is not None
+        (draw, scales), reflections = paths.origin, paths.hardware.reflection(phases)
+        gains = np.column_stack([self.route(draw, *ends, reflections) for ends in routes(slot)])
+        return power(gains * scales)
+
+    def profile(self, slot: int, paths: Paths, phases: FloatArray) -> tuple[FloatArray, FloatArray]:
+        middle = OFFSETS // 2
+        return (
+            np.insert(offsets_in(self.width_hz), middle, 0),
+            np.insert(self.powers(slot, paths, phases), middle, paths.powers(phases), axis=0),
+        )
+
+    def response(self, slots: Sequence[Paths]) -> Response:
+        reflected = np.empty((2, 4, OFFSETS, slots[0].size), np.complex128)
+        direct = np.empty((2, 4, OFFSETS), np.complex128)
+        for slot, paths in enumerate(slots):
+            assert paths.origin is not None
+            draw, scales = paths.origin
+            for row, (a, b) in enumerate(routes(slot)):
+                parts = [draw.across(a, s) * draw.across(b, s) for s in SURFACES]
+                reflected[slot, row] = scales[row] * np.hstack(parts)
+                direct[slot, row] = scales[row] * draw.across(a, b)[:, 0]
+        return _Dense(reflected, direct)
+
+
+@dataclass(frozen=True, eq=False)
+class _Dense:
+    """It uses BLAS, whose rounding depends on its threads: limit those to one."""
+
+    reflected: ComplexArray
+    """(2, 4, F, 2M)."""
+    direct: ComplexArray
+
+    def __call__(self, reflections: ComplexArray) -> ComplexArray:
+        sums = [self._matrix(slot) @ reflections[slot] for slot in range(2)]
+        return np.asarray(np.reshape(sums, self.direct.shape) + self.direct)
+
+    def pulled_back(self, weights: ComplexArray) -> ComplexArray:
+        return np.array([weights[slot].ravel() @ self._matrix(slot) for slot in range(2)])
+
+    def of_elements(self, slots: IntArray, elements: IntArray) -> ComplexArray:
+        return np.asarray(self.reflected[slots, :, :, elements])
+
+    def _matrix(self, slot: int) -> ComplexArray:
+        return np.asarray(self.reflected[slot].reshape(4 * OFFSETS, -1))

@@ -1,0 +1,1 @@
+"""Channels from rays through a scene. Sionna RT traces them, in a process of its own."""

@@ -1,0 +1,29 @@
+"""What the tracer's process can be asked."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from risgui.sites.scenes import Scene
+
+Position: TypeAlias = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Gives the scene's `Plan`."""
+
+    scene: Scene
+
+
+@dataclass(frozen=True)
+class Shot:
+    """Gives a list of the `Rays` from one point to each of some others."""
+
+    scene: Scene
+    carrier_ghz: float
+    reflections: int
+    diffraction: bool
+    samples: int
+    """How many rays are launched to find the paths."""
+    source: Position
+    targets: tuple[Position, ...]
