@@ -1,9 +1,14 @@
 import os
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from risgui import InputError
 from risgui.cli import main
+from risgui.sites import extra
+from risgui.sites.source import plan_of
+from risgui.sites.tracer import TRACER
 from risgui.solvers.kernels import compiler
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -25,6 +30,29 @@ def pytest_sessionstart():
 @pytest.fixture(scope="session", autouse=True)
 def _private(tmp_path_factory):
     os.environ["RISGUI_STATE_DIR"] = str(tmp_path_factory.mktemp("state"))
+
+
+@pytest.fixture(autouse=True)
+def _never_install(monkeypatch):
+    """No test may run the real pip, whatever it agrees to."""
+    monkeypatch.setattr(extra, "installing", lambda: pytest.fail("it would install the tracer"))
+
+
+@cache
+def why_no_tracer():
+    try:
+        plan_of("empty")
+    except InputError as error:
+        return str(error)
+    return None
+
+
+@pytest.fixture
+def tracer():
+    """The real ray tracer. Without it a test is skipped, or fails under RISGUI_TEST_SITES=1."""
+    if reason := why_no_tracer():
+        (pytest.fail if os.environ.get("RISGUI_TEST_SITES") else pytest.skip)(reason)
+    return TRACER
 
 
 @pytest.fixture

@@ -43,10 +43,11 @@ def test_the_way_from_an_empty_file_to_a_figure_works(cli):
 
 
 def test_the_listed_settings_are_all_of_them_at_their_defaults():
-    plain, radio = blocks(page("formats.md"), "toml")
+    plain, radio, site = blocks(page("formats.md"), "toml")
+    assert parse_scenario(site.encode()) == risgui.Scenario(site={})
     assert parse_scenario(plain.encode()) == risgui.Scenario()
     assert parse_scenario(radio.encode()) == risgui.Scenario(radio={})
-    assert all(f"\n{key.rpartition('.')[2]} = " in plain + radio for key in PARAMETERS)
+    assert all(f"\n{key.rpartition('.')[2]} = " in plain + radio + site for key in PARAMETERS)
 
 
 def test_every_public_name_and_preset_is_documented():

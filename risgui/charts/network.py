@@ -12,7 +12,7 @@ from risgui.charts.chart import RATE_UNIT, Axis, Chart, ColourBar, Curve, Image,
 from risgui.charts.looks import Look
 from risgui.charts.numbers import number, rate_text, signed
 from risgui.charts.site import ground_of, strongest_rays
-from risgui.model.arrays import BoolArray, FloatArray, decibels, power
+from risgui.model.arrays import BoolArray, ComplexArray, FloatArray, decibels, power
 from risgui.model.network import Network
 from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, SLOT_RELAYS, SOURCE_AT_D, routes
 from risgui.model.settings.groups import Positions
@@ -24,6 +24,8 @@ _MARKERS = {"S": "^", "D": "s"} | dict.fromkeys(RELAYS, "o") | dict.fromkeys(SUR
 _COLOURS = dict(zip(SURFACES, looks.SURFACE_COLOURS, strict=True))
 _FAINTEST_SHARE = 0.05
 """Of a line through a surface: a fainter one could not be seen, and is left out."""
+_LETTER = 0.02
+"""The width of a printed letter, against the chart's."""
 _RAYS_SHOWN = {True: 4, False: 2}
 """Of a link between radios, and of one with a surface."""
 
@@ -188,9 +190,24 @@ def _dot(name: str, look: Look, place: Point) -> Curve:
 
 def _with_nodes(chart: Chart, positions: Positions, texts: Mapping[str, str]) -> Chart:
     dots, labels = [], []
+    taken = [complex(*positions[node]) for node in NODES]
+    (left, right), _ = chart.limits()
+    letter = _LETTER * (right - left)
     for node, text in texts.items():
-        colour = _COLOURS.get(node, looks.BLACK)
+        colour, place = _COLOURS.get(node, looks.BLACK), complex(*positions[node])
         dots.append(_dot("", Look(colour, _MARKERS[node], 0), positions[node]))
-        side = (-1, 0) if node in RELAYS else (1, 0) if node in SURFACES else (0, 1)
+        usual = (-1, 0) if node in RELAYS else (1, 0) if node in SURFACES else (0, 1)
+        sides = (usual, (1, 0), (-1, 0), (0, -1), (0, 1))
+        covered = {side: place + letter * _letters(len(text), side) for side in sides}
+        others = np.array([each for each in taken if each != place] or [np.inf])
+        side = max(sides, key=lambda s: min(np.abs(covered[s][:, None] - others).min(), 2 * letter))
+        taken += covered[side].tolist()
         labels.append(Label(*positions[node], text, colour, side))
     return replace(chart, curves=[*chart.curves, *dots], labels=labels)
+
+
+def _letters(count: int, side: tuple[int, int]) -> ComplexArray:
+    """Where a label's letters are, from its place and in their own widths."""
+    across, up = side
+    middle = complex(across * (count / 2 + 1), 2 * up)
+    return np.asarray(middle + np.arange(count) - (count - 1) / 2, np.complex128)

@@ -201,7 +201,7 @@ def _draw_ground(axes: Any, ground: Ground, scale: float) -> None:
 
     greys = np.repeat(1 - ground.shades[:, None], 3, axis=1)
     # An edge in a patch's own colour closes the hairline between it and the next.
-    patches = PolyCollection(list(ground.patches), color=greys, linewidth=0.15, zorder=1)
+    patches = PolyCollection(list(ground.patches), color=greys, linewidth=0.4, zorder=1)
     lines = LineCollection(list(ground.lines), color="0.45", linewidth=0.25 * scale, zorder=1)
     for collection in (patches, lines):
         axes.add_collection(collection, autolim=False)

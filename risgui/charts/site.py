@@ -14,8 +14,8 @@ from risgui.sites.traced import TracedSource
 
 _SHADES = np.linspace(0.07, 0.4, 12)
 """For the lowest roofs to the tallest: pale enough for the rays to stand out."""
-_PERCENTILES = 2, 85
-"""Of the roofs that get the palest and the boldest shade, or one tower would leave all else pale."""
+_PERCENTILES = 5, 95
+"""Of the roofs' area, that get the palest and the boldest shade: a tower would leave all pale."""
 _FAINTEST_RAY = 0.01
 """In power, against its link's strongest."""
 
@@ -25,7 +25,11 @@ def ground_of(plan: Plan, taller_than: float = 0) -> Ground:
     """Roofs shaded by their height above the ground, and the walls' lines."""
     heights, order = plan.roof_heights, np.argsort(plan.roof_heights, kind="stable")
     order = order[heights[order] > taller_than]
-    low, high = np.percentile(heights, _PERCENTILES) if heights.size else (0, 1)
+    low, high = 0, 0
+    if heights.size:
+        (a, b), (c, d) = (plan.roofs.corners[:, 1:, :2] - plan.roofs.corners[:, :1, :2]).T
+        areas = np.abs(a * d - b * c)
+        low, high = np.percentile(heights, _PERCENTILES, method="inverted_cdf", weights=areas)
     steps = np.interp(heights[order], (low - 1, high + 1), (0, _SHADES.size - 1))
     corners = plan.walls.corners[..., :2]
     sides = np.stack([corners, np.roll(corners, 1, axis=1)], axis=2)

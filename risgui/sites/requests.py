@@ -17,7 +17,7 @@ class Survey:
 
 @dataclass(frozen=True)
 class Shot:
-    """Gives a list of the `Rays` from one point to each of some others."""
+    """Gives the `Rays` from each source to each target, as a list of lists."""
 
     scene: Scene
     carrier_ghz: float
@@ -25,5 +25,5 @@ class Shot:
     diffraction: bool
     samples: int
     """How many rays are launched to find the paths."""
-    source: Position
+    sources: tuple[Position, ...]
     targets: tuple[Position, ...]

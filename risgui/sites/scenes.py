@@ -6,6 +6,7 @@ copy that holds only what was checked here.
 """
 
 import hashlib
+import re
 import stat
 import xml.etree.ElementTree as xml
 from dataclasses import dataclass, field
@@ -94,7 +95,12 @@ def _with_digest(name: str, text: str, meshes: tuple[tuple[Path, tuple[int, int]
         raise InputError(f"its meshes have {size:.0f} MiB, and the limit is {MAX_MESHES_MIB} MiB")
     digest = hashlib.sha256(text.encode())
     for path, _ in meshes:
-        digest.update(hashlib.sha256(path.read_bytes()).digest())
+        data = path.read_bytes()
+        if not (data.startswith(b"ply") or re.search(rb"(?m)^[ \t]*f[ \t]", data)):
+            raise InputError(
+                f"its mesh {path} is neither PLY nor OBJ with faces"
+            )  # or would be empty
+        digest.update(hashlib.sha256(data).digest())
     return Scene(name, digest.hexdigest(), text)
 
 
@@ -126,7 +132,9 @@ class _NoDoctype(xml.TreeBuilder):
 def _parse(data: bytes) -> xml.Element:
     try:
         root = xml.fromstring(data, xml.XMLParser(target=_NoDoctype()))
-    except (xml.ParseError, LookupError) as error:
+    except InputError:
+        raise
+    except (xml.ParseError, LookupError, ValueError) as error:  # the last two for an encoding
         raise InputError(f"it is not valid XML ({error})") from None
     if root.tag != "scene":
         raise InputError(f"it begins with <{root.tag}>, and a Mitsuba scene with <scene>")

@@ -1,5 +1,8 @@
 """The one module that uses Sionna RT. Only the tracer's process imports it."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import drjit as dr
 import mitsuba as mi
 import numpy as np
@@ -15,9 +18,12 @@ from risgui.sites.survey import survey
 mi.set_variant("llvm_ad_mono_polarized")  # the processor, even beside a GPU, for the same numbers
 from sionna import rt  # noqa: E402 (it would choose a variant itself)
 
+_CANDIDATES_PER_SAMPLE = 10
+"""Sionna's own limit at the fine trace's samples. Clearing that much would slow a coarse one."""
+
 
 class LoadedScene:
-    """A scene with one transmitter and some receivers."""
+    """A scene in Sionna RT, ready for shots."""
 
     def __init__(self, scene: Scene) -> None:
         resolver = mi.FileResolver()
@@ -28,43 +34,43 @@ class LoadedScene:
         self._world = rt.load_scene_from_string(scene.text) if scene.text else rt.load_scene()
         antenna = rt.PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="V")
         self._world.tx_array = self._world.rx_array = antenna
-        self._world.add(rt.Transmitter("risgui source", mi.Point3f(0, 0, 0)))
         self._solver = rt.PathSolver(deterministic=True)
 
     def plan(self) -> Plan:
         shapes = self._world.mi_scene.shapes()
         return survey([_triangles(shape) for shape in shapes], self.scene.credit)
 
-    def shoot(self, shot: Shot) -> list[Rays]:
+    def shoot(self, shot: Shot) -> list[list[Rays]]:
         self._tune(shot.carrier_ghz)
-        self._place(shot.source, shot.targets)
+        self._place(rt.Transmitter, self._world.transmitters, shot.sources)
+        self._place(rt.Receiver, self._world.receivers, shot.targets)
         paths = self._solver(
             self._world,
             max_depth=shot.reflections,
             samples_per_src=shot.samples,
+            max_num_paths_per_src=_CANDIDATES_PER_SAMPLE * shot.samples,
             refraction=False,
             diffraction=shot.diffraction,
         )
-        count, depth = len(shot.targets), shot.reflections
-        is_valid = paths.valid.numpy().reshape(count, -1)
+        ends, depth = (len(shot.targets), len(shot.sources)), shot.reflections
+        is_valid = paths.valid.numpy().reshape(*ends, -1)
         if not is_valid.any():
-            return [Rays.none()] * count
-        real, imaginary = (part.numpy().reshape(count, -1).astype(np.float64) for part in paths.a)
+            return [[Rays.none()] * len(shot.targets)] * len(shot.sources)
+        real, imaginary = (part.numpy().reshape(is_valid.shape) for part in paths.a)
+        gains = (real + 1j * imaginary).astype(np.complex128)
         shape = (-1, *is_valid.shape)
         is_corner = paths.interactions.numpy().reshape(shape)[:depth] != rt.InteractionType.NONE
         vertices = paths.vertices.numpy().reshape(*shape, 3)[:depth]
-        found = []
-        for index, (target, kept) in enumerate(zip(shot.targets, is_valid, strict=True)):
-            # The ends in double precision, which the tracer's own delays do not have.
-            corners = np.tile(np.array(target), (kept.sum(), depth + 2, 1))
-            corners[:, 0] = shot.source
-            corners[:, 1:-1] = np.where(
-                is_corner[:, index, kept, None], vertices[:, index, kept], np.array(target)
-            ).swapaxes(0, 1)
-            gains = real[index, kept] + 1j * imaginary[index, kept]
-            is_number = np.isfinite(gains)
-            found.append(Rays.tidied(gains[is_number], corners[is_number]))
-        return found
+
+        def between(source: int, target: int) -> Rays:
+            """With their ends in double precision, which the tracer's own delays do not have."""
+            kept = is_valid[target, source] & np.isfinite(gains[target, source])
+            corners = np.tile(shot.targets[target], (depth + 2, kept.sum(), 1)).astype(np.float64)
+            corners[0], turns = shot.sources[source], is_corner[:, target, source, kept]
+            corners[1:-1][turns] = vertices[:, target, source, kept][turns]
+            return Rays.tidied(gains[target, source, kept], corners.swapaxes(0, 1))
+
+        return [[between(s, t) for t in range(ends[0])] for s in range(ends[1])]
 
     def _tune(self, carrier_ghz: float) -> None:
         """A number that is not made opaque is compiled in, so each carrier would compile anew."""
@@ -74,16 +80,13 @@ class LoadedScene:
             if isinstance(material, rt.RadioMaterial):
                 dr.make_opaque(material.relative_permittivity, material.conductivity)
 
-    def _place(self, source: Position, targets: tuple[Position, ...]) -> None:
-        world = self._world
-        world.get("risgui source").position = mi.Point3f(*source)
-        if len(world.receivers) != len(targets):
-            for name in list(world.receivers):
-                world.remove(name)
-            for index in range(len(targets)):
-                world.add(rt.Receiver(f"risgui target {index}", mi.Point3f(0, 0, 0)))
-        for receiver, target in zip(world.receivers.values(), targets, strict=True):
-            receiver.position = mi.Point3f(*target)
+    def _place(self, kind: Any, present: Iterable[str], positions: tuple[Position, ...]) -> None:
+        for name in list(present):
+            self._world.remove(name)
+        for index, position in enumerate(positions):
+            self._world.add(
+                kind(f"risgui {kind.__name__} {index}", mi.Point3f(*map(float, position)))
+            )
 
 
 def _triangles(mesh: "mi.Mesh") -> FloatArray:

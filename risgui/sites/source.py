@@ -1,7 +1,9 @@
 """A site as a source of channels: which shots a scenario needs, and putting their rays together."""
 
-from collections.abc import Generator, Iterable
+import math
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 from typing import NamedTuple
 
 from risgui.model.channel.links import LINKS, Draw
@@ -18,10 +20,22 @@ from risgui.sites.scenes import Scene, open_scene
 from risgui.sites.traced import TracedSource
 from risgui.sites.tracer import TRACER
 
-FINE_SAMPLES, COARSE_SAMPLES = 100_000, 10_000
-"""Reflections have converged at the first. Ten times more cost gigabytes, for weak diffractions."""
-_FINE_SECONDS, _COARSE_SECONDS = 0.3, 0.12
-"""For one shot in Munich on two cores, for planning."""
+
+class Quality(NamedTuple):
+    """Each number of samples or of sources is compiled on its own, so there are just two."""
+
+    samples: int
+    sources: int
+    """In one shot."""
+    seconds: float
+    """For one shot in Munich on two cores, for planning."""
+
+
+FINE = Quality(100_000, 1, 0.4)
+"""Reflections have converged here; ten times the samples cost gigabytes, for weak diffractions.
+One source at a time lets a drag cut in."""
+COARSE = Quality(10_000, 2, 0.27)
+"""Most of its time is overhead, so a relay and its surface go in one shot."""
 
 
 class _Layout(NamedTuple):
@@ -38,11 +52,18 @@ class _Layout(NamedTuple):
         positions = tuple((*scenario.positions[node], site.heights[node]) for node in NODES)
         return cls(site.scene, (radio.carrier_ghz, site.reflections, site.diffraction), positions)
 
-    def shot(self, scene: Scene, node: str, samples: int) -> Shot:
-        """To all five others, needed or not: another number of targets would compile anew."""
-        places = dict(zip(NODES, self.positions, strict=True))
-        source = places.pop(node)
-        return Shot(scene, *self.options, samples, source, tuple(places.values()))
+    def shots(
+        self, scene: Scene, nodes: Sequence[str], quality: Quality
+    ) -> list[tuple[list[str], Shot]]:
+        """From these nodes to all six, with each shot's sources. The last is filled up."""
+        places, found = dict(zip(NODES, self.positions, strict=True)), []
+        for first in range(0, len(nodes), quality.sources):
+            names = list(islice(cycle(nodes[first:]), quality.sources))
+            sources = tuple(places[name] for name in names)
+            found.append(
+                (names, Shot(scene, *self.options, quality.samples, sources, self.positions))
+            )
+        return found
 
     def moved_since(self, other: "_Layout") -> list[str] | None:
         """None where more has changed than where some nodes are."""
@@ -69,13 +90,13 @@ class SiteSource(ChannelSource):
         scene = open_scene(layout.scene)
         plan = yield from TRACER.asking(Survey(scene))
         if not self.is_coarse:
-            rays = yield from _shooting(layout, scene, RADIOS, FINE_SAMPLES)
+            rays = yield from _shooting(layout, scene, RADIOS, FINE)
             return self._traced(layout, plan, rays, False)
         rays, moved = {}, self._moved(layout)
         if self.near and moved is not None:
-            rays = yield from _shooting(_Layout.of(self.near), scene, RADIOS, FINE_SAMPLES)
+            rays = yield from _shooting(_Layout.of(self.near), scene, RADIOS, FINE)
         sources = RADIOS if moved is None else moved
-        rays |= yield from _shooting(layout, scene, sources, COARSE_SAMPLES)
+        rays |= yield from _shooting(layout, scene, sources, COARSE)
         return self._traced(layout, plan, rays, bool(sources))
 
     def outline(self, scenario: Scenario) -> ChannelSource:
@@ -86,9 +107,9 @@ class SiteSource(ChannelSource):
     def preparing_seconds(self, scenarios: Iterable[Scenario]) -> float:
         layouts = set(map(_Layout.of, scenarios))
         if not self.is_coarse:
-            return _FINE_SECONDS * len(RADIOS) * len(layouts)
-        moved = map(self._moved, layouts)
-        return _COARSE_SECONDS * sum(len(RADIOS if each is None else each) for each in moved)
+            return FINE.seconds * len(RADIOS) * len(layouts)
+        counts = (len(RADIOS if each is None else each) for each in map(self._moved, layouts))
+        return COARSE.seconds * sum(math.ceil(count / COARSE.sources) for count in counts)
 
     def drawing_seconds(self, scenario: Scenario) -> float:
         return 0.01 + 5e-5 * scenario.elements
@@ -132,14 +153,13 @@ def _if_sound(name: str) -> Scene | None:
 
 
 def _shooting(
-    layout: _Layout, scene: Scene, sources: Iterable[str], samples: int
+    layout: _Layout, scene: Scene, sources: Sequence[str], quality: Quality
 ) -> Generator[None, None, dict[str, Rays]]:
     """The links that touch these nodes, each from its first end where that is among them."""
     found: dict[tuple[str, str], Rays] = {}
-    for node in sources:
-        rays = yield from TRACER.asking(layout.shot(scene, node, samples))
-        others = (other for other in NODES if other != node)
-        found |= {(node, other): each for other, each in zip(others, rays, strict=True)}
+    for names, shot in layout.shots(scene, sources, quality):
+        for name, rays in zip(names, (yield from TRACER.asking(shot)), strict=True):
+            found |= {(name, other): each for other, each in zip(NODES, rays, strict=True)}
     return {
         link: found[a, b] if (a, b) in found else found[b, a].reversed()
         for link, (a, b) in LINKS.items()
@@ -151,13 +171,13 @@ def is_traced(scenario: Scenario) -> bool:
     """Whether a site's fine trace is at hand."""
     layout = _Layout.of(scenario)
     scene = _if_sound(layout.scene)
-    return all(scene and TRACER.known(layout.shot(scene, n, FINE_SAMPLES)) for n in RADIOS)
+    return scene is not None and all(TRACER.known(s) for _, s in layout.shots(scene, RADIOS, FINE))
 
 
 def warm_up(scenario: Scenario) -> None:
     """Have the coarse trace compiled before a drag needs it."""
     layout = _Layout.of(scenario)
-    TRACER.submit(layout.shot(open_scene(layout.scene), RADIOS[0], COARSE_SAMPLES))
+    TRACER.submit(layout.shots(open_scene(layout.scene), RADIOS, COARSE)[0][1])
 
 
 def surveying(scene: str) -> Generator[None, None, Plan]:

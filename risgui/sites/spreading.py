@@ -12,7 +12,7 @@ from risgui.model.channel.geometry import element_offsets
 from risgui.model.settings.groups import Radio
 from risgui.sites.rays import LIGHT_M_PER_S, Rays
 
-_MATTERS = 0.01
+_MATTERS = 0.05
 """The power, against a link's strongest ray, of one that counts towards its spread of delays."""
 
 

@@ -123,7 +123,7 @@ class Placement:
             best = float(self.x[column]), float(self.y[row])
             where = " over the band" if self.over_band else " at the carrier"
             findings = [
-                f"Best place for {self.move[0]}: ({best[0]:g}, {best[1]:g}) m, "
+                f"Best place for {self.move[0]}: {self._where(best)}, "
                 f"{rates[row, column]:.2f} {RATE_UNIT}{where if self._scenario.radio else ''}."
             ]
             source = self.study.source_at(int(points[row, column]), 0)
@@ -163,6 +163,9 @@ class Placement:
             findings,
             heat=heat,
         )
+
+    def _where(self, place: Point) -> str:
+        return f"({place[0]:g}, {place[1]:g}) m"
 
     def _source(self) -> ChannelSource | None:
         return None

@@ -52,6 +52,16 @@ class SitePlacement(Placement):
         in_step = all(_is_same(scenario.get(key), value) for key, value in moved.items())
         return in_step and scenario.replace(moved) == self._scenario.replace(moved)
 
+    def _where(self, place: Point) -> str:
+        """Walls move the surfaces, so their places do not follow from the cell's."""
+        changes, texts = self.moved_to(place), []
+        for node in self.move:
+            text = super()._where(changes[f"positions.{node}"])
+            if (facing := changes.get(f"radio.facing_deg.{node}")) is not None:
+                text += f" facing {facing:g} degrees"
+            texts.append(f"{node} at {text}" if texts else text)
+        return " with ".join(texts)
+
     def _source(self) -> ChannelSource:
         from risgui.sites.source import SiteSource
 

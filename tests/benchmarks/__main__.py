@@ -7,7 +7,7 @@ import re
 import sys
 import time
 
-NAMES = ("solvers", "sdp", "window", "first_run", "studies")
+NAMES = ("solvers", "sdp", "window", "first_run", "studies", "sites")
 VECTORS = r"sse4\.2|avx|avx2|fma|avx512f|neon|sve2?"
 
 if __name__ == "__main__":

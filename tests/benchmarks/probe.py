@@ -114,16 +114,36 @@ def drag(method, elements, seconds):
     """Finished results drawn a second while xdotool drags R1, and the longest stall in ms."""
     from risgui import Scenario
 
-    window, drawn = _window()
+    window = _window()[0]
     window.document.load(Scenario(elements=elements), None, method)
     _wait(lambda: window.live.current and (method == "sdp" or not window.live.running), 0.3)
     window.live.stop()
     _wait(lambda: not window.live.running, 0.1)
+    return _drag(seconds, 1)
+
+
+def open_site(preset):
+    """Seconds from choosing a preset to its first fine result."""
+    window = _window()[0]
+    window.file_actions.open_preset(preset)
+    ticks = _wait(lambda: window.live.current and not window.live.running)
+    return ticks[-1] - ticks[0]
+
+
+def drag_on_site(preset, follow, seconds):
+    open_site(preset)
+    _window()[0].explore.controls.follow.setChecked(follow)
+    _wait(lambda: True, 3)  # as long as it takes to reach for the mouse
+    return _drag(seconds, 0.3)
+
+
+def _drag(seconds, size):
+    window, drawn = _window()
     plot = window.explore.canvas.picture if IS_RELEASE else window.explore.canvas.plot
     start = plot.mapToGlobal(plot.node_pixel("R1").toPoint())
     words = ["xdotool", "mousemove", start.x(), start.y(), "mousedown", 1]
     for step in range(seconds * MOUSE_HZ):
-        x, y = 110 * math.sin(step / 25), 45 * (1 - math.cos(step / 25))
+        x, y = size * 110 * math.sin(step / 25), size * 45 * (1 - math.cos(step / 25))
         words += ["mousemove", start.x() + round(x), start.y() + round(y), "sleep", 1 / MOUSE_HZ]
     drawn.clear()
     with subprocess.Popen([*map(str, words), "mouseup", "1"]) as mouse:

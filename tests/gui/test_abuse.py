@@ -42,6 +42,8 @@ from tests.gui.driving import (
 
 ACTIONS = int(os.environ.get("RISGUI_ACTIONS", "300"))
 CLOSINGS = 50 if ACTIONS > 1000 else 6
+PRESETS = [name for name, each in presets().items() if ACTIONS > 300 or not each.scenario.site]
+"""Sites are slow, so only a long run visits them."""
 TEXTS = (
     "2,5",
     "0.3",
@@ -83,7 +85,7 @@ def actions(window, answers, folder, rng):
         lambda: slide(rng.choice(sliders[:6] * 3 + sliders), rng.random()): 12,
         lambda: type_into(rng.choice(window.findChildren(ValueEdit)), rng.choice(TEXTS)): 10,
         lambda: choose(window.toolbar.methods, rng.choice(list(METHODS))): 8,
-        lambda: choose(window.toolbar.presets, rng.choice(list(presets()))): 7,
+        lambda: choose(window.toolbar.presets, rng.choice(PRESETS)): 7,
         lambda: QTest.keyClick(explore.canvas.plot, rng.choice(keys)): 5,
         lambda: rng.choice(
             [document.undo, document.undo, document.redo, document.new_fading]

@@ -268,7 +268,8 @@ def test_presets_and_awkward_layouts_draw_with_labels_apart(window):
         Scenario(elements=1, positions=dict.fromkeys(NODES, (5, 5))),
         Scenario(elements=13, positions={"S": (-1e5, -1e5), "D": (1e5, 1e5)}),
     ]
-    for index, case in enumerate([*presets(), *awkward]):
+    untraced = [name for name, preset in presets().items() if not preset.scenario.site]
+    for index, case in enumerate([*untraced, *awkward]):
         window.use_theme(("light", "dark")[index % 2])
         choose(window.toolbar.presets, case) if case in presets() else window.document.load(
             case, None

@@ -1,4 +1,4 @@
-"""Each preset's sentence is true."""
+"""Each preset's sentence is true. Those of the sites are tested with the sites."""
 
 import numpy as np
 import pytest
@@ -101,7 +101,7 @@ def beams(result):
     assert result.band_rate > max(result.band_baselines.values())
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", [name for name in presets() if not presets()[name].scenario.site])
 def test_the_sentence_is_true(name):
     result = solved(name)
     assert not result.notices

@@ -4,7 +4,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor
 
 from risgui.charts import network
 from risgui.gui.canvas import nodes
@@ -18,6 +19,7 @@ from risgui.solvers.slot_result import SlotResult
 
 _IRI = "IRI"
 _DIMMED = 0.25
+_CREDIT_PIXELS = 10
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Overlay:
     lit: Collection[str]
     links: Sequence[network.Link]
     pixel: Callable[[Point], QPointF]
+    credit: str
+    """The map's, which nothing may cover."""
 
     def draw(self, ink: Ink, area: QRectF) -> dict[str, QRectF]:
         """Returns where the labels went."""
@@ -64,6 +68,15 @@ class Overlay:
                 ink.line(*leg, stroke)
         ink.painter.setOpacity(1)
 
+    def _draw_credit(self, ink: Ink, area: QRectF) -> QRectF:
+        size = QPointF(ink.styling.width(self.credit, _CREDIT_PIXELS) + 8, 14 * ink.zoom)
+        corner = area.bottomRight() - QPointF(1, 2)
+        ink.plate(box := QRectF(corner - size, corner))
+        ink.painter.setFont(ink.styling.font(_CREDIT_PIXELS))
+        ink.painter.setPen(QColor(ink.theme.muted))
+        ink.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.credit)
+        return box
+
     def _draw_labels(self, ink: Ink, boxes: dict[str, QRectF], area: QRectF) -> dict[str, QRectF]:
         texts, anchors, theme = network.node_labels(self.slot_index), dict(boxes), ink.theme
         if self.linked:
@@ -73,7 +86,8 @@ class Overlay:
         wanted = {
             n: (anchors[n], ink.width(t, True) + 8, ink.line_height) for n, t in texts.items()
         }
-        placed = nodes.place_labels(wanted, list(boxes.values()), area)
+        credit = [self._draw_credit(ink, area)] if self.credit else []
+        placed = nodes.place_labels(wanted, [*boxes.values(), *credit], area)
         colours = dict(zip(SURFACES, theme.surfaces, strict=True)) | {_IRI: theme.interference}
         for name, box in placed.items():
             ink.painter.setOpacity(_DIMMED if self.dimmed and name == _IRI else 1)

@@ -157,6 +157,7 @@ class CanvasPanel(ResultPanel):
                 plot.lit,
                 links,
                 lambda place: _within(plot.pixel(*place), near),
+                self.plan.credit if self.plan else "",
             )
             self.labels = overlay.draw(ink := Ink(painter, plot.styling), area)
             if self.heat and self.heat.best:

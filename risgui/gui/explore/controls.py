@@ -161,7 +161,7 @@ class Controls(Sidebar):
             if title in (*_OPEN, "Positions"):
                 self.folds[title].explain(_explanation(keys, reasons))
         self.radio.setChecked(scenario.radio is not None)
-        self.radio.setEnabled(request.scene is None)
+        self.radio.setVisible(request.scene is None)
         self.site.refresh()
         for title in _ON_A_SITE:
             self.folds[title].setVisible(request.scene is not None)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from risgui.charts.chart import Ground
@@ -12,7 +12,6 @@ from risgui.gui.plots.items import Unmeasured
 from risgui.gui.plots.styling import Styling
 
 _LINE_SHADE = 0.5
-_CREDIT_PIXELS = 10
 
 
 class GroundItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
@@ -31,7 +30,6 @@ class GroundItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
             image.fill(Qt.GlobalColor.transparent)
             with QPainter(image) as own:
                 self._draw(own, to_pixels * QTransform.fromTranslate(-area.x(), -area.y()))
-                self._credit(own, QPointF(area.width() - 1, area.height() - 2))
             self._drawn = state, image
         painter.setWorldMatrixEnabled(False)
         painter.drawImage(area.topLeft(), self._drawn[1])
@@ -54,17 +52,6 @@ class GroundItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(self._colour(_LINE_SHADE), 1 if len(ground.patches) else 2))
             painter.drawLines(*lines.drawargs())
-
-    def _credit(self, painter: QPainter, corner: QPointF) -> None:
-        assert self.ground is not None
-        if text := self.ground.credit:
-            styling = self.styling
-            size = QPointF(styling.width(text, _CREDIT_PIXELS) + 8, 14 * styling.zoom)
-            box = QRectF(corner - size, corner)
-            painter.fillRect(box, styling.colour(styling.theme.card, 0.85))
-            painter.setFont(styling.font(_CREDIT_PIXELS))
-            painter.setPen(QColor(styling.theme.muted))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _colour(self, shade: float) -> QColor:
         theme = self.styling.theme

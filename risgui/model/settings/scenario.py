@@ -224,8 +224,10 @@ def canonical_key(key: str) -> str:
     if wanted in _KEYS:
         return _KEYS[wanted]
     leaf = wanted.rpartition(".")[2]
+    namesakes = [known for known in _KEYS if known.rpartition(".")[2] == leaf]
     near = (
-        [known for known in _KEYS if known.rpartition(".")[2] == leaf]
+        difflib.get_close_matches(wanted[:80], namesakes, n=1, cutoff=0.7)
+        or namesakes
         or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0.7)
         or [known for known in _KEYS if known.rpartition(".")[2].startswith(leaf) and leaf[2:]]
         or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0)

@@ -1,0 +1,172 @@
+"""A site in the window."""
+
+import os
+import signal
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from risgui import Scenario, load_scenario, solve
+from risgui.gui.state.document import Request
+from risgui.sites import extra
+from tests.gui.driving import (
+    LEFT,
+    choose,
+    drag_node,
+    hover,
+    messages,
+    pick,
+    settle,
+    slide,
+    spot,
+    until,
+)
+from tests.sites.scenery import box, in_scene, quad, write_scene
+
+
+@pytest.fixture
+def yard(tracer, tmp_path):
+    """A house between S and D, on level ground."""
+    ground = quad((-300, -300, 0), (300, -300, 0), (300, 300, 0), (-300, 300, 0))
+    return in_scene(write_scene(tmp_path, np.concatenate([ground, box(35, 65, -12, 12, 0, 15)])))
+
+
+def is_asked():
+    return any(thread.name == "risgui tracer guard" for thread in threading.enumerate())
+
+
+def shown(window):
+    until(lambda: window.plans.plan and not (window.live.running or window.sites.opener.busy))
+    return settle(window)
+
+
+def test_the_preset_opens_munich_with_its_rays_and_credit(tracer, window, answers, tmp_path):
+    canvas, controls = window.explore.canvas, window.explore.controls
+    assert not controls.folds["Site"].isVisible() and canvas.plot.chart.ground is None
+    choose(window.toolbar.presets, "munich")
+    result = shown(window)
+    assert result.band_rate == solve(load_scenario("munich")).band_rate
+    assert controls.folds["Site"].isVisible() and hover(canvas.plot, 40, 145).startswith("Roof at")
+    picture = canvas.plot.viewport().grab().toImage()
+    roof, street = (
+        picture.pixelColor(canvas.plot.pixel(*p).toPoint()) for p in ((40, 145), (75, 108))
+    )
+    assert roof.lightness() < street.lightness() - 20
+    (iri,) = (link for link in canvas.links() if link[:2] == ("R2", "R1") and link.is_arrow)
+    strongest = result.network.source.rays["h_r2r1"].corners[0, :, :2]
+    assert iri.via and np.array_equal(iri.via, strongest[1 : 1 + len(iri.via)])
+    answers.path = tmp_path / "network.svg"
+    window.exporter.picture(canvas)
+    settle(window)
+    assert "OpenStreetMap" in answers.path.read_text("utf-8")
+    controls.site.leave.click()
+    assert settle(window).network.truth.multipath is None and canvas.plot.chart.ground is None
+
+
+def test_a_drag_is_coarse_and_the_fine_trace_follows(yard, launch, tracer):
+    window = launch(Request(yard, "certified"))
+    shown(window)
+    drag_node(window, "R1", (-40, 0), release=False)
+    until(lambda: window.live.current and not window.live.running)
+    assert window.live.result_state == "coarse trace"
+    assert "coarse" in window.explore.canvas.printed()[0].title
+    QTest.mouseRelease(window.explore.canvas.plot.viewport(), LEFT, pos=spot(window, "R1"))
+    assert shown(window).rate == solve(window.document.scenario, "certified").rate
+    assert window.live.result_state == "" and window.document.scenario != yard
+
+    shots, fields = tracer.shots, window.explore.controls.fields
+    for key in ("elements", "radio.power_dbm"):
+        slide(fields[key].slider, 0.4)
+    window.document.new_fading()
+    assert shown(window).rate == solve(window.document.scenario, "certified", draw=1).rate
+    assert tracer.shots == shots
+
+    plot = window.explore.canvas.plot
+    to_the_wall = plot.pixel(68, 3).toPoint() - spot(window, "I1")
+    drag_node(window, "I1", to_the_wall.toTuple())
+    scenario = window.document.scenario
+    assert (scenario.positions.I1[0], scenario.radio.facing_deg[0]) == (65.05, 0)
+    window.explore.controls.site.snap.click()
+    drag_node(window, "I1", (30, 0))
+    assert window.document.scenario.positions.I1[0] > 70
+    drag_node(window, "S", (plot.pixel(50, 0).toPoint() - spot(window, "S")).toTuple())
+    shown(window)
+    assert "S is inside a building" in window.explore.canvas.caption.text()
+
+
+def test_a_crash_leaves_a_message_and_a_window_that_works(yard, launch, tracer):
+    window = launch(Request(yard, "certified"))
+    shown(window)
+
+    def hang():
+        until(lambda: not is_asked())
+        os.kill(tracer.process_id, signal.SIGSTOP)
+        QTest.keyClick(window.explore.canvas.plot, Qt.Key.Key_Left)
+        until(lambda: is_asked() and window.live.status == "Tracing rays…")
+
+    hang()
+    os.kill(tracer.process_id, signal.SIGKILL)
+    until(lambda: window.live.error)
+    assert "the ray tracer crashed" in window.explore.canvas.caption.text()
+    window.toolbar.run.click()
+    assert shown(window).scenario == window.document.scenario
+    hang()
+    window.document.load(Scenario(), None, "pso")
+    assert settle(window).rate == solve().rate
+
+
+def test_a_scene_file_opens_and_a_bad_one_changes_nothing(yard, window, answers, tmp_path):
+    window.document.edit({"site": {"reflections": 1, "diffraction": False, "scene": "empty"}})
+    before = window.document.scenario
+    answers.path = tmp_path / "gone.xml"
+    window.sites.menu.aboutToShow.emit()
+    pick(window.sites.menu, "Scene file")
+    until(lambda: not window.sites.opener.busy)
+    assert "gone.xml is refused" in messages(window)[0] and window.document.scenario == before
+    window.file_actions.open(tmp_path / "scene.xml")
+    until(lambda: window.document.scenario != before)
+    assert not any("inside" in notice for notice in shown(window).notices)
+    assert window.explore.controls.site.scenes.currentText() == "scene.xml"
+    window.document.undo()
+    assert window.document.scenario == before
+
+
+def test_a_map_asks_first(yard, launch, answers):
+    window = launch(Request(yard, "certified"))
+    shown(window)
+    answers.agree = False
+    window.map_bar.start(("I1",))
+    assert "roughly" in answers.asked[0] and window.map_bar.plan is None
+    answers.agree = True
+    window.map_bar.start(("I1",))
+    until(lambda: not window.map_bar.controller.running)
+    window.map_bar.move_to_best()
+    best = np.nanmax(window.explore.canvas.heat.rates)
+    draws = [solve(window.document.scenario, "certified", draw=i).band_rate for i in range(3)]
+    assert np.mean(draws) == pytest.approx(best, abs=0.05)
+    drag_node(window, "I1", (4, 4))
+    assert window.map_bar.plan is not None
+
+
+def test_the_first_use_offers_the_install(window, answers, monkeypatch):
+    monkeypatch.setattr(extra, "version", lambda: None)
+    answers.agree = False
+    choose(window.toolbar.presets, "munich")
+    until(lambda: answers.asked and window.live.error)
+    assert "350 MB" in answers.asked[0] and "pip install" in window.live.status
+
+    def installing():
+        while not done:
+            yield
+
+    done, answers.agree = [], True
+    monkeypatch.setattr(extra, "installing", installing)
+    choose(window.toolbar.presets, "munich-square")
+    until(lambda: window.live.status.startswith("Installing"))
+    done.append(True)
+    until(lambda: not window.sites.installer.busy and window.live.error)
+    choose(window.toolbar.presets, "paper")
+    assert settle(window).scenario == Scenario()
