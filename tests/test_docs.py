@@ -58,7 +58,7 @@ def test_every_public_name_and_preset_is_documented():
 def test_links_lead_somewhere():
     for path in PAGES:
         for target, anchor in re.findall(
-            r'(?:\]\(|src=")([\w./-]+)#?([\w-]*)', path.read_text("utf-8")
+            r'(?:\]\(|src=")(?!https:)([\w./-]+)#?([\w-]*)', path.read_text("utf-8")
         ):
             assert (path.parent / target).exists(), (path.name, target)
             if anchor:

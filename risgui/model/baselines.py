@@ -46,18 +46,23 @@ def surfaces_off(network: Network) -> Rates:
 def direct(network: Network) -> Rates:
     """S to D alone, at full power."""
     rate = float(capacity(network.snr * abs(network.truth.direct("S", "D")) ** 2))
-    if not (band := network.band):
-        return Rates(rate, rate)
+    if not (band := network.band) or not network.truth.multipath:
+        return _flat(network, Rates(rate, rate))
     gains = power(band.route(network.truth, "S", "D", None))
     return Rates(rate, rate, float(capacity(network.snr * gains).mean()))
+
+
+def _flat(network: Network, rates: Rates) -> Rates:
+    """With one path on each route, every frequency is like the carrier."""
+    return rates._replace(band=rates.end_to_end if network.band else None)
 
 
 def _relays_alone(network: Network, draw: Draw) -> Rates:
     gains = [[abs(draw.direct(a, b)) ** 2 for a, b in routes(s)] for s in range(draw.slots)]
     share = network.fixed_share or _best_share(network, gains)
     rates = Rates.of(list(_sinrs(network, share, np.array(gains))))
-    if not (band := network.band):
-        return rates
+    if not (band := network.band) or not draw.multipath:
+        return _flat(network, rates)
     across = np.array([[band.route(draw, *ends, None) for ends in routes(s)] for s in range(2)])
     hops = capacity(_sinrs(network, share, power(across).swapaxes(1, 2))).mean(axis=1)
     return rates._replace(band=float(carried(hops)))

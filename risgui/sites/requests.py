@@ -27,3 +27,5 @@ class Shot:
     """How many rays are launched to find the paths."""
     sources: tuple[Position, ...]
     targets: tuple[Position, ...]
+    spare_cores: int = 0
+    """How many to leave to others. It changes no number."""

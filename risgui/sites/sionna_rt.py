@@ -18,6 +18,7 @@ from risgui.sites.survey import survey
 mi.set_variant("llvm_ad_mono_polarized")  # the processor, even beside a GPU, for the same numbers
 from sionna import rt  # noqa: E402 (it would choose a variant itself)
 
+_CORES = dr.thread_count()
 _CANDIDATES_PER_SAMPLE = 10
 """Sionna's own limit at the fine trace's samples. Clearing that much would slow a coarse one."""
 
@@ -41,6 +42,7 @@ class LoadedScene:
         return survey([_triangles(shape) for shape in shapes], self.scene.credit)
 
     def shoot(self, shot: Shot) -> list[list[Rays]]:
+        dr.set_thread_count(max(_CORES - shot.spare_cores, 1))
         self._tune(shot.carrier_ghz)
         self._place(rt.Transmitter, self._world.transmitters, shot.sources)
         self._place(rt.Receiver, self._world.receivers, shot.targets)

@@ -27,15 +27,17 @@ class Quality(NamedTuple):
     samples: int
     sources: int
     """In one shot."""
+    spare_cores: int
     seconds: float
     """For one shot in Munich on two cores, for planning."""
 
 
-FINE = Quality(100_000, 1, 0.4)
+FINE = Quality(100_000, 1, 0, 0.4)
 """Reflections have converged here; ten times the samples cost gigabytes, for weak diffractions.
 One source at a time lets a drag cut in."""
-COARSE = Quality(10_000, 2, 0.27)
-"""Most of its time is overhead, so a relay and its surface go in one shot."""
+COARSE = Quality(10_000, 2, 1, 0.27)
+"""Most of its time is overhead, so a relay and its surface go in one shot, and a core is better
+spent on the window and the solver."""
 
 
 class _Layout(NamedTuple):
@@ -60,9 +62,10 @@ class _Layout(NamedTuple):
         for first in range(0, len(nodes), quality.sources):
             names = list(islice(cycle(nodes[first:]), quality.sources))
             sources = tuple(places[name] for name in names)
-            found.append(
-                (names, Shot(scene, *self.options, quality.samples, sources, self.positions))
+            shot = Shot(
+                scene, *self.options, quality.samples, sources, self.positions, quality.spare_cores
             )
+            found.append((names, shot))
         return found
 
     def moved_since(self, other: "_Layout") -> list[str] | None:
@@ -98,6 +101,15 @@ class SiteSource(ChannelSource):
         sources = RADIOS if moved is None else moved
         rays |= yield from _shooting(layout, scene, sources, COARSE)
         return self._traced(layout, plan, rays, bool(sources))
+
+    def start(self, scenario: Scenario) -> None:
+        """Have the tracer begin on the coarse shots that `preparing` will ask for."""
+        layout = _Layout.of(scenario)
+        moved = self._moved(layout)
+        for _, shot in layout.shots(
+            open_scene(layout.scene), RADIOS if moved is None else moved, COARSE
+        ):
+            TRACER.submit(shot)
 
     def outline(self, scenario: Scenario) -> ChannelSource:
         layout = _Layout.of(scenario)

@@ -54,7 +54,8 @@ class SitePlacement(Placement):
 
     def _where(self, place: Point) -> str:
         """Walls move the surfaces, so their places do not follow from the cell's."""
-        changes, texts = self.moved_to(place), []
+        changes = self.moved_to(place)
+        texts: list[str] = []
         for node in self.move:
             text = super()._where(changes[f"positions.{node}"])
             if (facing := changes.get(f"radio.facing_deg.{node}")) is not None:

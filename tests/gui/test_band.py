@@ -48,10 +48,14 @@ def test_the_map_and_the_sweep_use_the_band(window):
 
 
 def test_the_direct_link_gets_a_line_and_a_baseline(window):
-    assert ("S", "D") not in [link[:2] for link in links(window.explore.view.slot)]
+    assert ("S", "D") not in [
+        link[:2] for link in links(window.explore.view.result.network, window.explore.view.slot)
+    ]
     type_into(window.explore.controls.fields["direct_link_loss_db"].box, "3")
     result = settle(window)
-    assert ("S", "D") in [link[:2] for link in links(window.explore.view.slot)]
+    assert ("S", "D") in [
+        link[:2] for link in links(window.explore.view.result.network, window.explore.view.slot)
+    ]
     assert result.rate == solve(load_scenario("paper").replace({"direct_link_loss_db": 3})).rate
     assert cell(window, "baseline 3 name").text == "S to D"
 

@@ -16,6 +16,8 @@ from risgui.sources import source_for
 _UNDO_STEPS = 500
 _FRAME_MS = 10
 """A mouse reports faster than we can draw, so a gesture's changes are announced at this pace."""
+_SITE_FRAME_MS = 20
+"""Results come seldom there, and the tracer needs the processor."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Document(QObject):
         self._undo: deque[tuple[Request, _Origin]] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[tuple[Request, _Origin]] = deque()
         self.in_gesture = self._gesture_has_step = self._unannounced = False
-        self._pace = QTimer(self, singleShot=True, interval=_FRAME_MS)
+        self._pace = QTimer(self, singleShot=True)
         self._pace.setTimerType(Qt.TimerType.PreciseTimer)
         self._pace.timeout.connect(self._announce)
 
@@ -203,5 +205,5 @@ class Document(QObject):
     def _announce(self) -> None:
         if self._unannounced:
             self._unannounced = False
-            self._pace.start()
+            self._pace.start(_SITE_FRAME_MS if self.request.scene else _FRAME_MS)
             self.changed.emit()

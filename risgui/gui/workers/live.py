@@ -162,7 +162,9 @@ class LiveSolver(QObject):
         return METHODS.get(self._document.request.chosen.preview or "")
 
     def _submit(self, stand_in: Method | None) -> None:
-        request, in_gesture = self._document.request, self._document.in_gesture
+        newest, in_gesture = self._document.request, self._document.in_gesture
+        self._seen = request = self._tracing.next_request(newest, in_gesture)
+        self._behind = request != newest
         if request.scene and self._held_for:
             self._put_off(self._held_for)
             return
@@ -191,6 +193,7 @@ class LiveSolver(QObject):
             in_gesture and self.running and self._newest and self._newest.drags_on_site
         )
         if self._behind:
+            self._tracing.wanted = request
             self._judge()
             return
         self._seen, method, stand_in = request, request.chosen, self._stand_in()

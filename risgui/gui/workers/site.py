@@ -14,11 +14,22 @@ from risgui.sites.plan import Plan
 
 
 class Tracing:
-    """Chooses between a coarse and a fine trace. Only the live solver's thread uses it."""
+    """Chooses between a coarse and a fine trace, and traces a drag's next step during a solve."""
 
     def __init__(self) -> None:
         self._last_fine: Scenario | None = None
         self._warm: set[object] = set()
+        self.wanted: Request | None = None
+        """Where the mouse has gone meanwhile. The window's thread sets it."""
+        self._begun: Request | None = None
+
+    def next_request(self, newest: Request, in_gesture: bool) -> Request:
+        """In a drag, the one whose trace is under way, if there is one."""
+        begun, self._begun, self.wanted = self._begun, None, None
+        if not (in_gesture and begun and begun.scene == newest.scene):
+            return newest
+        self.wanted = newest if newest != begun else None
+        return begun
 
     def preparing(
         self, request: Request, in_gesture: bool
@@ -29,7 +40,11 @@ class Tracing:
             return request.source, False
         if in_gesture and not sites.is_traced(scenario):
             near = last if last and sites.is_traced(last) else None
-            return (yield from sites.SiteSource(True, near).preparing(scenario)), True
+            source = yield from (coarse := sites.SiteSource(True, near)).preparing(scenario)
+            if (wanted := self.wanted) and wanted.scene == request.scene:
+                coarse.start(wanted.scenario)
+                self._begun = wanted
+            return source, True
         source = yield from request.source.preparing(scenario)
         self._last_fine, site = scenario, scenario.site
         if (kernels := (site.scene, site.reflections, site.diffraction)) not in self._warm:
