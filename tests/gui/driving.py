@@ -142,3 +142,9 @@ def messages(window):
     for box in boxes:
         box.accept()
     return texts
+
+
+def plain_fields(window):
+    """Those that a user can reach without a site."""
+    fields = window.explore.controls.fields
+    return {key: field for key, field in fields.items() if not key.startswith("site.")}

@@ -25,6 +25,7 @@ from risgui.gui.plots.view import ChartView
 from risgui.gui.state.document import Request
 from risgui.gui.widgets.fields import NumberField, ValueEdit
 from risgui.model.settings.nodes import NODES
+from risgui.sites import extra
 from risgui.solvers.registry import METHODS
 from tests.gui.driving import (
     LEFT,
@@ -32,6 +33,7 @@ from tests.gui.driving import (
     drag,
     drag_node,
     messages,
+    plain_fields,
     pump,
     settle,
     slide,
@@ -42,8 +44,9 @@ from tests.gui.driving import (
 
 ACTIONS = int(os.environ.get("RISGUI_ACTIONS", "300"))
 CLOSINGS = 50 if ACTIONS > 1000 else 6
-PRESETS = [name for name, each in presets().items() if ACTIONS > 300 or not each.scenario.site]
-"""Sites are slow, so only a long run visits them."""
+VISITS_SITES = ACTIONS > 300 and extra.is_installed()
+"""Sites are slow, so only a long run does."""
+PRESETS = [name for name, each in presets().items() if VISITS_SITES or not each.scenario.site]
 TEXTS = (
     "2,5",
     "0.3",
@@ -64,7 +67,14 @@ TEXTS = (
 
 def actions(window, answers, folder, rng):
     explore, document, form = window.explore, window.document, window.sweep.form
-    sliders = [f.slider for f in explore.controls.fields.values() if isinstance(f, NumberField)]
+    fields = explore.controls.fields if VISITS_SITES else plain_fields(window)
+    sliders = [field.slider for field in fields.values() if isinstance(field, NumberField)]
+    left_out = [field for key, field in explore.controls.fields.items() if key not in fields]
+    boxes = [
+        box
+        for box in window.findChildren(ValueEdit)
+        if not any(field.isAncestorOf(box) for field in left_out)
+    ]
     keys = (Qt.Key.Key_Space, Qt.Key.Key_Left, Qt.Key.Key_Up, Qt.Key.Key_Minus, Qt.Key.Key_Plus)
 
     plots = window.findChildren(ChartView)
@@ -83,7 +93,7 @@ def actions(window, answers, folder, rng):
             window, rng.choice(list(NODES)), (rng.randint(-90, 90), rng.randint(-60, 60))
         ): 16,
         lambda: slide(rng.choice(sliders[:6] * 3 + sliders), rng.random()): 12,
-        lambda: type_into(rng.choice(window.findChildren(ValueEdit)), rng.choice(TEXTS)): 10,
+        lambda: type_into(rng.choice(boxes), rng.choice(TEXTS)): 10,
         lambda: choose(window.toolbar.methods, rng.choice(list(METHODS))): 8,
         lambda: choose(window.toolbar.presets, rng.choice(PRESETS)): 7,
         lambda: QTest.keyClick(explore.canvas.plot, rng.choice(keys)): 5,

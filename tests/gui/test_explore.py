@@ -24,6 +24,7 @@ from tests.gui.driving import (
     choose,
     drag,
     drag_node,
+    plain_fields,
     pump,
     settle,
     slide,
@@ -127,7 +128,7 @@ def test_each_main_slider_reaches_both_ends(window, key, low, high):
 def test_every_folded_slider_works_at_both_ends(launch):
     scenario = Scenario(elements=3, radio={"line_of_sight": "geometric"})
     window = launch(Request(scenario))
-    for key, field in window.explore.controls.fields.items():
+    for key, field in plain_fields(window).items():
         if isinstance(field, NumberField) and field.slider.maximum() and not field.isVisible():
             seen = set()
             for end in (Qt.Key.Key_Home, Qt.Key.Key_End):

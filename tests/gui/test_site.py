@@ -97,6 +97,17 @@ def test_a_drag_is_coarse_and_the_fine_trace_follows(yard, launch, tracer):
     assert "S is inside a building" in window.explore.canvas.caption.text()
 
 
+def test_a_sites_sliders_work_at_both_ends(yard, launch):
+    window = launch(Request(yard, "certified"))
+    for key in ("site.reflections", "site.heights.R1", "site.heights.I1"):
+        seen = set()
+        for end in (Qt.Key.Key_End, Qt.Key.Key_Home):
+            QTest.keyClick(window.explore.controls.fields[key].slider, end)
+            seen.add((scenario := window.document.scenario).get(key))
+            assert shown(window).rate == solve(scenario, "certified").rate, key
+        assert len(seen) == 2, key
+
+
 def test_a_crash_leaves_a_message_and_a_window_that_works(yard, launch, tracer):
     window = launch(Request(yard, "certified"))
     shown(window)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from risgui.charts import looks
 from risgui.gui.explore.figures import Cell
 from risgui.gui.plots.styling import Styling
+from risgui.gui.widgets.basic import make_opaque
 
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 VALUE_PIXELS = 13
@@ -29,7 +30,7 @@ class Readout(QWidget):
         self.cell, self.styling, self.dimmed = Cell(text), Styling(), False
         self._pixels, self._colour, self._align, self._mark = pixels, colour, align, mark
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # spares repainting the card
+        make_opaque(self)
 
     def say(self, cell: Cell) -> None:
         if cell != self.cell:

@@ -17,7 +17,7 @@ from risgui.gui.plots.hover import Hit, hit_at
 from risgui.gui.plots.legend import Legend
 from risgui.gui.plots.styling import Styling
 from risgui.gui.theme import pen
-from risgui.gui.widgets.basic import label
+from risgui.gui.widgets.basic import label, make_opaque
 
 EMPTY = Chart(Axis(limits=(0, 1), shown=False), Axis(limits=(0, 1), shown=False))
 _CLOSEST, _FURTHEST, _FURTHEST_LOG = 1e-4, 30.0, 4.0
@@ -85,7 +85,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
-        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)  # spares the card
+        make_opaque(self.viewport())
         self.restyle(self.styling)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
+from PySide6.QtGui import QGuiApplication, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -196,3 +196,12 @@ class CollapsibleGroup(QWidget):
     def _show(self, opened: bool) -> None:
         self.header.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         self._body.setVisible(opened)
+
+
+def make_opaque(widget: QWidget) -> None:
+    """Spare repainting what is behind a widget that paints all of itself.
+
+    Not at a scale such as 125%, where its last row of pixels would be painted by nobody.
+    """
+    is_whole = all(screen.devicePixelRatio().is_integer() for screen in QGuiApplication.screens())
+    widget.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent, is_whole)
