@@ -5,6 +5,7 @@ library to load, and looks for it beside the file too. So it never sees the user
 copy that holds only what was checked here.
 """
 
+import codecs
 import hashlib
 import re
 import stat
@@ -12,6 +13,7 @@ import xml.etree.ElementTree as xml
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.parameters import is_name
@@ -28,6 +30,21 @@ _VALUES = ("string", "float", "integer", "boolean", "rgb", "point", "vector", "r
 _STEPS = ("translate", "rotate", "scale", "matrix", "lookat")
 _FOR_PICTURES = ("integrator", "sensor", "emitter", "texture", "medium", "default")
 """Blender's exporter writes these. They have no bearing on radio waves, and are left out."""
+_FACES = {"ply": rb"\Aply\s[^\0]*?\selement\s+face\s+[1-9]", "obj": rb"(?m)^[ \t]*f[ \t]"}
+
+
+class _Mesh(NamedTuple):
+    path: Path
+    kind: str
+
+    def checked_data(self) -> bytes:
+        """Mitsuba would take these faults for an empty mesh, or for one without its first point."""
+        data = self.path.read_bytes()
+        if self.kind not in _FACES or not re.search(_FACES[self.kind], data):
+            raise InputError(f"its mesh {self.path} is no {self.kind.upper()} file with faces")
+        if data.startswith(codecs.BOM_UTF8 + b"v"):
+            raise InputError(f"its mesh {self.path} begins with a byte-order mark; save it without")
+        return data
 
 
 @dataclass(frozen=True)
@@ -58,7 +75,7 @@ def open_scene(name: str) -> Scene:
         return _built_in(name)
     try:
         text, meshes = _read(Path(name), _stamp(Path(name)))
-        return _with_digest(name, text, tuple((mesh, _stamp(mesh)) for mesh in meshes))
+        return _with_digest(name, text, tuple((mesh, _stamp(mesh.path)) for mesh in meshes))
     except InputError as error:
         raise InputError(f"the scene {name} is refused: {error}") from None
     except OSError as error:
@@ -90,28 +107,23 @@ def _stamp(path: Path) -> tuple[int, int]:
 
 
 @lru_cache(maxsize=4)
-def _with_digest(name: str, text: str, meshes: tuple[tuple[Path, tuple[int, int]], ...]) -> Scene:
+def _with_digest(name: str, text: str, meshes: tuple[tuple[_Mesh, tuple[int, int]], ...]) -> Scene:
     if (size := sum(stamp[0] for _, stamp in meshes) / 2**20) > MAX_MESHES_MIB:
         raise InputError(f"its meshes have {size:.0f} MiB, and the limit is {MAX_MESHES_MIB} MiB")
     digest = hashlib.sha256(text.encode())
-    for path, _ in meshes:
-        data = path.read_bytes()
-        if not (data.startswith(b"ply") or re.search(rb"(?m)^[ \t]*f[ \t]", data)):
-            raise InputError(
-                f"its mesh {path} is neither PLY nor OBJ with faces"
-            )  # or would be empty
-        digest.update(hashlib.sha256(data).digest())
+    for mesh, _ in meshes:
+        digest.update(hashlib.sha256(mesh.checked_data()).digest())
     return Scene(name, digest.hexdigest(), text)
 
 
 @lru_cache(maxsize=4)
-def _read(path: Path, stamp: tuple[int, int]) -> tuple[str, tuple[Path, ...]]:
+def _read(path: Path, stamp: tuple[int, int]) -> tuple[str, tuple[_Mesh, ...]]:
     """The checked copy of a file, and the meshes that it names."""
     if stamp[0] > MAX_FILE_MIB * 2**20:
         raise InputError(f"it has {stamp[0] / 2**20:.0f} MiB, and the limit is {MAX_FILE_MIB} MiB")
     root = _parse(path.read_bytes())
     _refuse_code(root)
-    copy, meshes = xml.Element("scene", version=root.get("version", "2.1.0")), list[Path]()
+    copy, meshes = xml.Element("scene", version=root.get("version", "2.1.0")), list[_Mesh]()
     for child in root:
         if child.tag == "bsdf":
             copy.append(_material(child))
@@ -168,7 +180,7 @@ def _material(element: xml.Element) -> xml.Element:
     return copy
 
 
-def _shape(element: xml.Element, folder: Path, meshes: list[Path]) -> xml.Element:
+def _shape(element: xml.Element, folder: Path, meshes: list[_Mesh]) -> xml.Element:
     if (kind := element.get("type", "")) not in _SHAPES:
         raise InputError(f"a shape is {quote(kind)}; use meshes: {', '.join(_SHAPES)}")
     copy = xml.Element("shape", {k: v for k, v in element.items() if k in ("type", "id")})
@@ -178,8 +190,9 @@ def _shape(element: xml.Element, folder: Path, meshes: list[Path]) -> xml.Elemen
         elif child.tag == "transform":
             xml.SubElement(copy, child.tag, child.attrib).extend(_plain(s, _STEPS) for s in child)
         elif child.get("name") == "filename":
-            meshes.append(folder / child.get("value", "").replace("\\", "/"))
-            escaped = meshes[-1].as_posix().replace("$", "\\$")  # Mitsuba's mark of a variable
+            path = folder / child.get("value", "").replace("\\", "/")
+            meshes.append(_Mesh(path, kind))
+            escaped = path.as_posix().replace("$", "\\$")  # Mitsuba's mark of a variable
             xml.SubElement(copy, "string", name="filename", value=escaped)
         elif child.tag not in _FOR_PICTURES:
             copy.append(_plain(child, _VALUES))

@@ -161,7 +161,7 @@ class _Child:
         except (EOFError, OSError, pickle.UnpicklingError):
             self._process.kill()
             self._process.wait()
-            raise InputError(self._cause_of_death(request.scene.name)) from None
+            raise InputError(self._cause_of_death(request)) from None
         finally:
             answered.set()
             guard.join()
@@ -194,16 +194,17 @@ class _Child:
                     self._process.kill()
                     return
 
-    def _cause_of_death(self, scene: str) -> str:
+    def _cause_of_death(self, request: Request) -> str:
         self._log.seek(0)
         log = self._log.read().decode(errors="replace")
         if "LLVM ERROR" in log:
             return extra.needs_llvm("the one found could not compile it")
         verdict = self._verdict or "crashed, or ran out of memory,"
-        return (
-            f"the ray tracer {verdict} in the scene {scene}; "
-            "run again, or use fewer reflections or a smaller scene"
-        )
+        if isinstance(request, Survey):
+            where, advice = "loading", "if it does so again, a mesh is damaged or too large"
+        else:
+            where, advice = "in", "run again, or use fewer reflections or a smaller scene"
+        return f"the ray tracer {verdict} {where} the scene {request.scene.name}; {advice}"
 
 
 def _environment() -> dict[str, str]:

@@ -102,6 +102,35 @@ def test_a_damaged_mesh_is_refused_by_name(tmp_path, damage):
         plan_of(str(path))
 
 
+def as_ply(faces):
+    head = ["ply", "format ascii 1.0", "element vertex 3", *(f"property float {c}" for c in "xyz")]
+    head += [f"element face {len(faces)}", "property list uchar int vertex_indices", "end_header"]
+    return "\r\n".join([*head, "0 0 0", "9 0 0", "0 0 30", *faces, ""])
+
+
+def with_second_mesh(folder, kind, text):
+    (folder / "more").write_text(text, "utf-8")
+    shape = '<string name="filename" value="more"/><ref id="stuff" name="bsdf"/>'
+    return str(write_scene(folder, HOUSE, more=f'<shape type="{kind}" id="more">{shape}</shape>'))
+
+
+def test_a_ply_mesh_joins_the_scene(tmp_path):
+    assert plan_of(with_second_mesh(tmp_path, "ply", as_ply(["3 0 1 2"]))).box[1][2] == 30
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "said"),
+    [
+        ("obj", as_ply(["3 0 1 2"]), "more is no OBJ file"),
+        ("ply", as_ply([]), "more is no PLY file with faces"),
+        ("obj", "\ufeffv 0 0 0\nv 9 0 0\nv 0 0 9\nv 5 5 5\nf 1 2 3\n", "byte-order mark"),
+    ],
+)
+def test_a_mesh_that_would_be_lost_or_bent_in_silence_is_refused(tmp_path, kind, text, said):
+    with pytest.raises(InputError, match=said):
+        open_scene(with_second_mesh(tmp_path, kind, text))
+
+
 def test_no_library_is_loaded_from_beside_the_scene_or_the_working_folder(
     tmp_path, tracer, monkeypatch
 ):
