@@ -23,28 +23,31 @@ class Spectrum(NamedTuple):
     """Over the noise."""
     rates: FloatArray
     """(F, 2): at the relay and at D."""
+    direct_iri_db: FloatArray
+    """Without the surfaces."""
 
 
 def spectrum(band: Band, slot: SlotResult) -> Spectrum:
     """Across the band."""
     offsets, powers = band.profile(slot.index, slot.paths, slot.phases)
-    return Spectrum(offsets / 1e6, decibels(powers[:, IRI]), capacity(sinr_from(powers)))
+    iri, direct = powers[:, IRI], band.direct_profile(slot.index, slot.paths)[:, IRI]
+    return Spectrum(offsets / 1e6, decibels(iri), capacity(sinr_from(powers)), decibels(direct))
 
 
 def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
     """The IRI, and both hops' rates."""
-    offsets, iri, rates = spectrum(band, slot)
+    offsets, iri, rates, direct = spectrum(band, slot)
     x_axis = Axis("Offset from the carrier (MHz)", (-band.width_hz / 2e6, band.width_hz / 2e6))
-    direct = max(float(decibels(slot.direct_powers[IRI])), _FLOOR_DB)
-    top = 10 * np.ceil(max(direct, iri.max(), 0) / 10 + 0.1)
+    iri, direct = np.maximum(iri, 2 * _FLOOR_DB), np.maximum(direct, 2 * _FLOOR_DB)
+    top = 10 * np.ceil(max(direct.max(), iri.max(), 0) / 10 + 0.1)
     levels = Chart(
         x_axis,
         Axis("dB over noise", (_FLOOR_DB, top)),
-        [Curve("IRI", "", Look(looks.INTERFERENCE), offsets, np.maximum(iri, 2 * _FLOOR_DB))],
         [
-            Rule("no surfaces", Look(looks.GREY, "", 0.7, looks.DASHED), direct),
-            Rule("", Look(looks.BLACK, "", 0.4), 0, text="The noise"),
+            Curve("IRI", "", Look(looks.INTERFERENCE), offsets, iri),
+            Curve("no surfaces", "", Look(looks.GREY, "", 0.7, looks.DASHED), offsets, direct),
         ],
+        [Rule("", Look(looks.BLACK, "", 0.4), 0, text="The noise")],
     )
     hops = [
         Curve(f"at {slot.receiver}", "", Look(looks.SIGNAL), offsets, rates[:, 0]),

@@ -60,6 +60,10 @@ class Band(ABC):
         """For a plot: offsets in Hz, among them the carrier, and `powers` at each."""
 
     @abstractmethod
+    def direct_profile(self, slot: int, paths: Paths) -> FloatArray:
+        """The powers of `profile`, without the surfaces."""
+
+    @abstractmethod
     def response(self, slots: Sequence[Paths]) -> Response:
         """For a search."""
 

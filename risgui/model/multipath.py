@@ -35,17 +35,14 @@ class MultipathBand(Band):
         return total
 
     def powers(self, slot: int, paths: Paths, phases: FloatArray) -> FloatArray:
-        assert paths.origin is not None
-        (draw, scales), reflections = paths.origin, paths.hardware.reflection(phases)
-        gains = np.column_stack([self.route(draw, *ends, reflections) for ends in routes(slot)])
-        return power(gains * scales)
+        return self._powers(slot, paths, paths.hardware.reflection(phases))
 
     def profile(self, slot: int, paths: Paths, phases: FloatArray) -> tuple[FloatArray, FloatArray]:
-        middle = OFFSETS // 2
-        return (
-            np.insert(offsets_in(self.width_hz), middle, 0),
-            np.insert(self.powers(slot, paths, phases), middle, paths.powers(phases), axis=0),
-        )
+        powers = _with_carrier(self.powers(slot, paths, phases), paths.powers(phases))
+        return _with_carrier(offsets_in(self.width_hz), 0), powers
+
+    def direct_profile(self, slot: int, paths: Paths) -> FloatArray:
+        return _with_carrier(self._powers(slot, paths, None), power(paths.q[:, -1]))
 
     def response(self, slots: Sequence[Paths]) -> Response:
         reflected = np.empty((2, 4, OFFSETS, slots[0].size), np.complex128)
@@ -58,6 +55,17 @@ class MultipathBand(Band):
                 reflected[slot, row] = scales[row] * np.hstack(parts)
                 direct[slot, row] = scales[row] * draw.across(a, b)[:, 0]
         return _Dense(reflected, direct)
+
+    def _powers(self, slot: int, paths: Paths, reflections: ComplexArray | None) -> FloatArray:
+        assert paths.origin is not None
+        draw, scales = paths.origin
+        gains = np.column_stack([self.route(draw, *ends, reflections) for ends in routes(slot)])
+        return power(gains * scales)
+
+
+def _with_carrier(across: FloatArray, at_carrier: FloatArray | float) -> FloatArray:
+    """The carrier lies between the two middle offsets."""
+    return np.insert(across, OFFSETS // 2, at_carrier, axis=0)
 
 
 @dataclass(frozen=True, eq=False)

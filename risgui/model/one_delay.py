@@ -39,6 +39,9 @@ class OneDelayBand(Band):
         turns = np.array([self._turns(*ends, offsets) for ends in routes(slot)])
         return offsets, _powers(paths, phases, turns)
 
+    def direct_profile(self, slot: int, paths: Paths) -> FloatArray:
+        return np.tile(power(paths.q[:, -1]), (_PLOTTED, 1))
+
     def response(self, slots: Sequence[Paths]) -> Response:
         return _ThroughSums(np.array([paths.q for paths in slots]), self._slot_turns)
 

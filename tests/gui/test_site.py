@@ -11,6 +11,8 @@ from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve
 from risgui.gui.state.document import Request
+from risgui.gui.workers.site import Tracing
+from risgui.model.channel.sources import finish
 from risgui.sites import extra
 from tests.gui.driving import (
     LEFT,
@@ -95,6 +97,19 @@ def test_a_drag_is_coarse_and_the_fine_trace_follows(yard, launch, tracer):
     drag_node(window, "S", (plot.pixel(50, 0).toPoint() - spot(window, "S")).toTuple())
     shown(window)
     assert "S is inside a building" in window.explore.canvas.caption.text()
+
+
+def test_a_drag_goes_on_with_the_trace_that_was_begun_and_a_release_does_not(yard):
+    first, second, third = (Request(yard.replace({"positions.R1.x": x})) for x in (41, 42, 43))
+    tracing = Tracing()
+    finish(tracing.preparing(Request(yard), in_gesture=False))
+    tracing.wanted = second
+    finish(tracing.preparing(first, in_gesture=True))
+    assert tracing.next_request(third, in_gesture=True) == second
+    assert tracing.wanted == third
+    finish(tracing.preparing(second, in_gesture=True))
+    assert tracing.next_request(first, in_gesture=False) == first
+    assert tracing.next_request(second, in_gesture=True) == second
 
 
 def test_a_sites_sliders_work_at_both_ends(yard, launch):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from risgui import generate_channels, load_scenario, solve
+from risgui.charts.band import band_charts
 from risgui.model.band import offsets_in
 from risgui.model.channel.links import DIRECT_LINKS, LINKS, SURFACE_LINKS
 from risgui.model.channel.sources import finish
@@ -126,6 +127,15 @@ def test_band_rates_are_means_over_the_closed_form(walled):
     assert result.band_rate == pytest.approx(expected, abs=0.01)
     assert result.band_baselines["direct"] == pytest.approx(direct, abs=0.01)
     assert abs(result.baselines["direct"] - direct) > 0.1
+
+
+def test_the_plotted_iri_without_surfaces_ripples_as_two_rays_do(walled):
+    result = solve(walled, "random")
+    curve = band_charts(result.network.band, result.slots[0])[0].curves[1]
+    gains = np.array([with_the_wall(walled, "h_r2r1", 3e9 + 1e6 * f)[0] for f in curve.x])
+    expected = 10 * np.log10(result.network.snr / 2 * abs(gains) ** 2)
+    assert np.ptp(expected) > 3
+    close(curve.y, expected, atol=0.1)
 
 
 @pytest.mark.parametrize("surface", [{}, {"csi_error_db": -15}, {"min_amplitude": 0.3}])

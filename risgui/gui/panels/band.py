@@ -11,7 +11,14 @@ from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.plots.view import ChartView
 
-_COLUMNS = ("slot", "offset_mhz", "iri_over_noise_db", "rate_at_relay", "rate_at_destination")
+_COLUMNS = (
+    "slot",
+    "offset_mhz",
+    "iri_over_noise_db",
+    "rate_at_relay",
+    "rate_at_destination",
+    "direct_iri_over_noise_db",
+)
 
 
 class BandPanel(ResultPanel):
