@@ -125,6 +125,8 @@ def _strength(level: float, faint: float, strong: float) -> float:
 def iri_label(slot: SlotResult) -> str:
     """The interference over the noise, before and after the surfaces."""
     before = float(decibels(slot.direct_powers[IRI]))
+    if before == slot.iri_over_noise_db == -math.inf:
+        return "No IRI"
     return f"IRI {signed(before)} → {signed(slot.iri_over_noise_db)} dB"
 
 

@@ -153,8 +153,10 @@ def _map() -> _Parser:
     parser.count("--draws", "K", f"fading draws at each place {usual}")
     usual = f"(default: {placement.DEFAULT_RESOLUTION}, or {site_map.DEFAULT_RESOLUTION} on a site)"
     parser.count("--resolution", "N", f"places along the longer side {usual}")
-    text = "the rate to map: at the carrier (the default), or over the band"
-    parser.add_argument("--metric", choices=("rate", "band_rate"), default="rate", help=text)
+    text = (
+        "the rate to map: at the carrier, or over the band (default: rate, or band_rate on a site)"
+    )
+    parser.add_argument("--metric", choices=("rate", "band_rate"), help=text)
     parser.workers()
     return parser
 

@@ -100,4 +100,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 def _text(value: object) -> str:
     if value is None or value != value:  # NaN
         return "-"
-    return f"{value:.5g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return "0" if abs(value) < 1e-100 else f"{value:.5g}"  # a dead link's bound is 1e-150
+    return str(value)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from risgui.charts.chart import RATE_UNIT
 from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
-from risgui.files.channels.channel_file import SUFFIXES, write_channels
+from risgui.files.channels.channel_file import SUFFIXES, write_with_settings
 from risgui.files.disk import check_suffix, check_writable
 from risgui.files.phase_file import read_phases
 from risgui.files.result_files import result_files
@@ -108,9 +108,14 @@ def channels(arguments: Namespace) -> None:
     """Write fading draws of a scenario's channels to a file."""
     scenario, _ = inputs(arguments)
     check_suffix(arguments.out, SUFFIXES)
-    write_channels(generate_channels(scenario, arguments.draws), arguments.out)
+    # Only for a site: programs may rely on other scenarios' files holding nothing but links.
+    settings = {"snr_db": scenario.total_snr_db} if scenario.site else {}
+    write_with_settings(generate_channels(scenario, arguments.draws), arguments.out, settings)
     network = Network(scenario, source_for(scenario))
     notify(network.notices())
+    if scenario.radio:
+        snr = f"--set snr_db={scenario.total_snr_db:.8g}"
+        notify([f"These gains are physical: solve them with this scenario, or with {snr}."])
     print(f"Wrote {arguments.draws} draw(s) with M = {scenario.elements} to {arguments.out}")
     _print_origin(network)
 

@@ -70,7 +70,8 @@ def placement_map(arguments: Namespace) -> int:
     scenario, _ = inputs(arguments)
     options = {name: getattr(arguments, name) for name in ("move", "method", "draws", "resolution")}
     options = {name: value for name, value in options.items() if value is not None}
-    options["over_band"] = arguments.metric == "band_rate"
+    usual = "band_rate" if scenario.site else "rate"
+    options["over_band"] = (arguments.metric or usual) == "band_rate"
     if scenario.site:
         from risgui.sites.source import plan_of
 

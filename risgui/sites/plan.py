@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from risgui.model.arrays import ComplexArray, FloatArray, IntArray
+from risgui.model.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from risgui.model.settings.nodes import Point
 
 WALL_GAP_M = 0.05
@@ -85,6 +85,20 @@ class Plan:
         if z < (roof := self.roof_at(place)):
             return f"is inside a building, under a roof at z = {roof:.1f} m; no ray passes a wall"
         return None
+
+    def off_ground(self, place: Point) -> str | None:
+        """As `enclosure`, for a place beside the scene's ground."""
+        is_off = len(self.ground) and self.ground_at(place) is None
+        return "is beyond the edge of the scene's ground" if is_off else None
+
+    def in_sight(self, start: Point, ends: ComplexArray, z: float) -> BoolArray:
+        """Whether no wall stands between a place and each of others, given as x + jy, at z."""
+        ways = (ends - complex(*start))[:, None]
+        sections = self._sections(start, z, float(np.abs(ways).max()))
+        a, b = (each - complex(*start) for each in sections)
+        straddles = (ways.conj() * a).imag * (ways.conj() * b).imag <= 0
+        separates = ((b - a).conj() * -a).imag * ((b - a).conj() * (ways - a)).imag < 0
+        return np.asarray(~(straddles & separates).any(axis=1))
 
     def mount(self, place: Point, z: float, reach: float) -> Mount | None:
         """The nearest place on the outside of a wall at the height z, if one is within reach."""

@@ -150,7 +150,7 @@ class SiteSource(ChannelSource):
         enclosed = tuple(
             f"{node} {why}."
             for node, (x, y, z) in zip(NODES, layout.positions, strict=True)
-            if plan and (why := plan.enclosure((x, y), z))
+            if plan and (why := plan.enclosure((x, y), z) or plan.off_ground((x, y)))
         )
         origin = f"{self.name}. {plan.credit}" if plan and plan.credit else self.name
         return TracedSource(rays, origin, enclosed, is_coarse)

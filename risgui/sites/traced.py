@@ -18,7 +18,7 @@ from risgui.sites.spreading import SpreadLink, in_front, over_elements
 
 _SHIFT_WAVELENGTHS = 2
 """Along each axis, either way: enough to turn two rays against each other, and no more."""
-_COARSE = "Coarse trace: weak rays are missing, so links in shadow can be far off."
+COARSE_NOTICE = "Coarse trace: weak rays are missing, so links in shadow can be far off."
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class TracedSource(ChannelSource):
     """By link, from its first end to its second. A link that is missing is not traced yet."""
     origin: str | None = None
     enclosed: tuple[str, ...] = ()
-    """A notice for each node that no ray can leave."""
+    """A notice for each node that no ray can leave, or that has left the scene."""
     is_coarse: bool = False
 
     @property
@@ -64,7 +64,7 @@ class TracedSource(ChannelSource):
 
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         assert scenario.site is not None
-        notices = [*self.enclosed] + [_COARSE] * self.is_coarse
+        notices = [*self.enclosed] + [COARSE_NOTICE] * self.is_coarse
         dead = [link for link in self.rays if not len(self.useful(scenario, link))]
         behind = [link for link in dead if len(self.rays[link])]
         for surface in SURFACES:

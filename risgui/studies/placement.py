@@ -50,6 +50,8 @@ class Placement:
     plan: Plan | None = None
     """What lies under the map."""
     _height = 0.0
+    _caveats: tuple[str, ...] = ()
+    """Notices that hold for every place."""
 
     def __init__(
         self,
@@ -117,7 +119,7 @@ class Placement:
         for cell in np.argwhere(np.isfinite(rates) & np.isnan(self._validity)).tolist():
             self._validity[tuple(cell)] = self._holds_at((self.x[cell[1]], self.y[cell[0]]))
         valid = np.where(np.isfinite(rates), self._validity, np.nan)
-        best, findings, notices = None, [], run.notices()
+        best, findings, notices = None, [], [*run.notices(), *self._caveats]
         if (valid == 1).any():
             row, column = np.unravel_index(np.where(valid == 1, rates, -1).argmax(), rates.shape)
             best = float(self.x[column]), float(self.y[row])
@@ -128,7 +130,8 @@ class Placement:
             ]
             source = self.study.source_at(int(points[row, column]), 0)
             there = Network(self._scenario.replace(self.moved_to(best)), source)
-            notices += [f"At the best place: {notice}" for notice in there.notices()]
+            own = (notice for notice in there.notices() if notice not in self._caveats)
+            notices += [f"At the best place: {notice}" for notice in own]
         elif run.finished and (valid == 0).any():
             findings = ["No best place: the model holds at none."]
         if invalid := int((valid == 0).sum()):

@@ -9,6 +9,7 @@ from risgui.model.settings.nodes import SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.moving import on_site
 from risgui.sites.plan import Plan
+from risgui.sites.traced import COARSE_NOTICE
 from risgui.solvers.registry import MethodSpec
 from risgui.studies.placement import Placement
 
@@ -25,6 +26,7 @@ class SitePlacement(Placement):
     """
 
     plan: Plan
+    _caveats = (COARSE_NOTICE,)
 
     def __init__(
         self,

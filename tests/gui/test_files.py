@@ -127,6 +127,14 @@ def test_save_open_and_the_prompt(window, answers, tmp_path):
     assert answers.asked == []
 
 
+def test_reopening_a_file_shows_what_the_prompt_saved_to_it(window, answers, tmp_path):
+    answers.save, answers.path = True, tmp_path / "s.toml"
+    window.file_actions.save()
+    window.document.edit({"snr_db": 61})
+    drop(window, answers.path)
+    assert window.document.scenario.snr_db == load_scenario(answers.path).snr_db == 61
+
+
 def test_a_failed_save_keeps_the_window_open(window, answers, tmp_path):
     window.document.edit({"snr_db": 61})
     answers.save, answers.path = True, tmp_path

@@ -120,6 +120,8 @@ def test_the_commands(cli):
     assert status == 0 and "OpenStreetMap" in printed
     traced = solve(load_scenario("munich"), draw=1)
     assert solve(traced.scenario, channels=read_channels("c.mat"), draw=1).rate == traced.rate
+    assert "saved with snr_db = 124;" in cli("solve", "--channels", "c.mat")[2]
+    assert "saved with" not in cli("solve", "munich", "--channels", "c.mat")[2]
     status, printed, said = cli("solve", "munich", "--set", "k_factor_db=3", "--out", "out")
     assert "OpenStreetMap" in printed and "rays give the channels" in said
     assert "OpenStreetMap" in Path("out/scenario.toml").read_text("utf-8")
@@ -145,8 +147,10 @@ def test_a_map_says_how_long_first_and_leaves_out_the_buildings(yard, cli):
     assert status == 0 and said.startswith("This will take roughly") and "Best place" in printed
     rows = {(float(row["x_m"]), float(row["y_m"])): row for row in read_csv(Path("m.csv"))}
     assert (rows[50, 0]["rate"], rows[50, 0]["valid"]) == ("", "0")
-    there = solve(yard.replace({"positions.R1": (50, 64)}), "certified").rate
-    assert float(rows[50, 64]["rate"]) == pytest.approx(there, abs=0.01)
+    there = solve(yard.replace({"positions.R1": (50, 64)}), "certified")
+    assert float(rows[50, 64]["rate"]) == pytest.approx(there.rate, abs=0.01)
+    assert float(rows[50, 64]["band_rate"]) == pytest.approx(there.band_rate, abs=0.01)
+    assert said.count("Coarse trace") == 1
 
 
 def test_a_map_of_a_surface_tries_it_on_the_walls(yard):

@@ -74,6 +74,17 @@ def test_a_new_scene_gets_a_layout_in_the_open():
     assert laid_out(survey([], "")) == {}
 
 
+def test_relays_are_laid_out_in_the_street_and_not_behind_its_houses():
+    ground = quad((-90, -60, 0), (90, -60, 0), (90, 60, 0), (-90, 60, 0))
+    houses = [box(-80, 80, 12, 20, 0, 20), box(-80, 80, -20, -12, 0, 20)]
+    street = survey([ground, np.concatenate(houses)], "")
+    assert street.in_sight((0, 0), np.array([50 + 5j, 30j, 200]), 5).tolist() == [True, False, True]
+    assert street.in_sight((0, 0), np.array([30j]), 25).all()
+    places = SITE.replace(laid_out(street)).positions
+    assert all(abs(places[node][1]) < 12 for node in NODES) and places.R1 != places.R2
+    assert street.off_ground((95, 0)) and not street.off_ground((85, 0))
+
+
 def test_a_room_is_no_building_and_a_broken_mesh_is_refused():
     floor = quad((0, 0, 0), (9, 0, 0), (9, 9, 0), (0, 9, 0))
     assert survey([np.concatenate([floor, box(0, 9, 0, 9, 0, 3)])], "").enclosure((4, 5), 1) is None

@@ -185,14 +185,18 @@ def write_channels(channels: Channels, path: PathLike) -> None:
     Raises:
         InputError: The suffix is another, or the file cannot be written.
     """
-    path = Path(path)
+    write_with_settings(channels, Path(path), {})
+
+
+def write_with_settings(channels: Channels, path: Path, settings: Mapping[str, float]) -> None:
+    """As `write_channels`, with some of `STORED_SETTINGS`."""
     arrays: dict[str, Any] = {
         link: gains[:, 0] if link in DIRECT_LINKS else gains
         for link, gains in channels.gains.items()
     }
     if channels.draws > 1 and channels.elements in (1, channels.draws):  # the shapes would not tell
         arrays[_DRAWS_FIRST] = np.ones(1)
-    write_files({path: array_file(arrays, check_suffix(path, SUFFIXES))})
+    write_files({path: array_file({**arrays, **settings}, check_suffix(path, SUFFIXES))})
 
 
 def array_file(arrays: Mapping[str, Any], suffix: str) -> Callable[[BinaryIO], object]:

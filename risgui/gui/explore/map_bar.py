@@ -119,7 +119,6 @@ class MapBar(QWidget):
         self.best.setEnabled(bool(heat and heat.best))
         if self.plan:
             done = f"{self.plan.method.label}, mean of {self.plan.study.draws} draws."
-            done += " From coarse traces." * bool(self.plan.plan)
             found, notices = (report.findings, report.notices) if report else ((), ())
             notices = [in_words(notice) for notice in notices]
             second = controller.status if controller.fraction < 1 else done

@@ -72,13 +72,15 @@ class FileActions(QObject):
             self.import_channels(path)
             return
         try:
-            scenario = load_scenario(path.absolute())
+            load_scenario(path.absolute())  # a bad file is not worth a question
+            if not self.may_discard():
+                return
+            scenario = load_scenario(path.absolute())  # the answer may have saved over it
         except InputError as error:
             dialogs.show_error(self._window, str(error))
             return
-        if self.may_discard():
-            self._document.load(scenario, path)
-            self._add_recent(path)
+        self._document.load(scenario, path)
+        self._add_recent(path)
 
     def import_channels(self, path: Path) -> None:
         self.said.emit(f"Reading {path.name}…")
