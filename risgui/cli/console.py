@@ -85,7 +85,7 @@ def write_and_say(files: Mapping[Path, Content]) -> None:
 def ensure_compiled(kernels: Sequence[str]) -> None:
     """Compile those of the kernels that are not in the cache, and say so."""
     if not all(map(cache.is_warm, kernels)):
-        say("Compiling the solvers. This happens once and takes up to half a minute.")
+        say("Compiling the solvers. This happens once and takes up to a minute.")
         compiler.fill(kernels)
 
 

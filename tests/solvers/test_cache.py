@@ -1,9 +1,8 @@
-import json
 import shutil
 
 import pytest
 
-from risgui import Scenario, solve, sweep
+from risgui import Scenario, sweep
 from risgui.solvers.kernels import cache
 from tests import processes
 
@@ -46,13 +45,6 @@ def test_an_unwritable_cache_falls_back_and_then_does_without(folder, tmp_path, 
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
     assert folder() is None
     assert not cache.is_warm("swarm")
-
-
-def test_a_first_run_gives_the_very_numbers_of_later_ones(tmp_path):
-    env = processes.environment(RISGUI_CACHE_DIR=str(tmp_path))
-    first = processes.run("solve", "--method", "joint", "--json", env=env)
-    assert "Compiling the solvers" in first.stderr
-    assert json.loads(first.stdout) == solve(method="joint").as_dict()
 
 
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])

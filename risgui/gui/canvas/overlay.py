@@ -13,7 +13,7 @@ from risgui.gui.canvas.ink import Ink
 from risgui.gui.theme import pen
 from risgui.model.channel import geometry
 from risgui.model.paths import SLOT_RELAYS
-from risgui.model.settings.nodes import NODES, RADIOS, SURFACES, Point
+from risgui.model.settings.nodes import NODES, RADIOS, RELAYS, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.slot_result import SlotResult
 
@@ -77,10 +77,23 @@ class Overlay:
         ink.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.credit)
         return box
 
+    def _on_the_iri(self, area: QRectF) -> QPointF:
+        """Between the relays; for a ray that turns, where it is in view and clear of the nodes."""
+        spots = []
+        for start, end, _, is_arrow, via in self.links:
+            if is_arrow and via and {start, end} == set(RELAYS):
+                legs = pairwise([self.at[start], *map(self.pixel, via), self.at[end]])
+                spots = [a + (b - a) * (step / 16) for a, b in legs for step in range(16)]
+        return max(
+            filter(area.adjusted(20, 20, -20, -20).contains, spots),
+            key=lambda spot: min((spot - at).manhattanLength() for at in self.at.values()),
+            default=(self.at["R1"] + self.at["R2"]) / 2,
+        )
+
     def _draw_labels(self, ink: Ink, boxes: dict[str, QRectF], area: QRectF) -> dict[str, QRectF]:
         texts, anchors, theme = network.node_labels(self.slot_index), dict(boxes), ink.theme
         if self.linked:
-            middle = (self.at["R1"] + self.at["R2"]) / 2
+            middle = self._on_the_iri(area)
             texts[_IRI] = network.iri_label(self.linked)
             anchors[_IRI] = QRectF(middle, middle).adjusted(-5, -5, 5, 5)
         wanted = {

@@ -279,7 +279,7 @@ class LiveSolver(QObject):
         if self._newest and self._newest.is_tracing and not self._document.in_gesture:
             return "Tracing rays…"
         if compiler.busy(method.kernels):
-            return f"Compiling {method.label}. This happens once and takes up to half a minute."
+            return f"Compiling {method.label}. This happens once and takes up to a minute."
         if self._waiting and stand_in:
             return f"Preview by {stand_in.label}; {method.label} will run when you let go."
         return f"{method.label} is running…"
