@@ -54,7 +54,9 @@ def until(condition, seconds=90):
 
 
 def settle(window):
-    until(lambda: not window.live.running and not window.file_thread.pending)
+    """A drag's last step may still be waiting for its frame, with nothing running yet."""
+    document, live = window.document, window.live
+    until(lambda: not (document._unannounced or live.running or window.file_thread.pending))
     return window.live.result
 
 
