@@ -19,6 +19,10 @@ from risgui.solvers.slot_result import SlotResult
 
 _IRI = "IRI"
 _DIMMED = 0.25
+_SPOTS_ON_A_LEG = 16
+"""Tried for the IRI's label: enough that a leg which is mostly out of view still has some."""
+_LABEL_ROOM_PIXELS = 20
+"""A line of text, to keep that label off the canvas's edge."""
 _CREDIT_PIXELS = 10
 
 
@@ -83,9 +87,11 @@ class Overlay:
         for start, end, _, is_arrow, via in self.links:
             if is_arrow and via and {start, end} == set(RELAYS):
                 legs = pairwise([self.at[start], *map(self.pixel, via), self.at[end]])
-                spots = [a + (b - a) * (step / 16) for a, b in legs for step in range(16)]
+                parts = [step / _SPOTS_ON_A_LEG for step in range(_SPOTS_ON_A_LEG)]
+                spots = [a + (b - a) * part for a, b in legs for part in parts]
+        inset = _LABEL_ROOM_PIXELS
         return max(
-            filter(area.adjusted(20, 20, -20, -20).contains, spots),
+            filter(area.adjusted(inset, inset, -inset, -inset).contains, spots),
             key=lambda spot: min((spot - at).manhattanLength() for at in self.at.values()),
             default=(self.at["R1"] + self.at["R2"]) / 2,
         )
