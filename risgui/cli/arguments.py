@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from risgui import __version__
 from risgui.cli import comparing, solving, studying, window
+from risgui.files.phase_file import PHASE_UNITS
 from risgui.files.presets import presets
 from risgui.model.channel.shapes import DRAWS_AXES
 from risgui.model.errors import InputError
@@ -68,6 +69,8 @@ class _Parser(argparse.ArgumentParser):
         self.path(
             "--phases", "FILE", "score phases_slot1 and phases_slot2 of this .mat or .npz file"
         )
+        text = "the unit of real values in --phases; a step is an index on the phase grid"
+        self.add_argument("--phase-unit", choices=PHASE_UNITS, help=f"{text} (default: rad)")
 
     def workers(self) -> None:
         self.count("--jobs", "N", "worker processes (default: all cores)")

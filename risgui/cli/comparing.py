@@ -21,9 +21,8 @@ def compare(arguments: Namespace) -> int:
     methods: list[MethodSpec] = [*arguments.methods.split(",")]
     notices: list[str] = []
     if arguments.phases:
-        phases, notices = read_phases(
-            arguments.phases, Network(scenario, source_for(scenario, channels))
-        )
+        network = Network(scenario, source_for(scenario, channels))
+        phases, notices = read_phases(arguments.phases, network, arguments.phase_unit)
         methods.insert(0, given_method(phases))
     plan, plots = (
         Comparison(scenario, methods, arguments.draws, channels),

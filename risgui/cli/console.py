@@ -41,6 +41,8 @@ def assignments(
 
 def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channels | None]:
     """The scenario with each --set applied in turn, and the channel file if one is named."""
+    if getattr(arguments, "phase_unit", None) and not arguments.phases:
+        raise InputError("--phase-unit needs --phases FILE")
     scenario = load_scenario(arguments.scenario or "paper")
     changes = assignments(arguments.set, "--set")
     for key, value in changes:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from risgui.charts.chart import RATE_UNIT
 from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
-from risgui.files.channels.channel_file import SUFFIXES, write_with_settings
+from risgui.files.channels.channel_file import SUFFIXES, write_scenario_channels
 from risgui.files.disk import check_suffix, check_writable
 from risgui.files.phase_file import read_phases
 from risgui.files.result_files import result_files
@@ -42,7 +42,7 @@ def solve(arguments: Namespace) -> None:
     if arguments.phases:
         if method:
             raise InputError("--phases takes the place of --method; give one of them")
-        phases, notices = read_phases(arguments.phases, network)
+        phases, notices = read_phases(arguments.phases, network, arguments.phase_unit)
         method = given_method(phases)
     run = MethodRun(network, method)
     if arguments.out:
@@ -108,14 +108,10 @@ def channels(arguments: Namespace) -> None:
     """Write fading draws of a scenario's channels to a file."""
     scenario, _ = inputs(arguments)
     check_suffix(arguments.out, SUFFIXES)
-    # Only for a site: programs may rely on other scenarios' files holding nothing but links.
-    settings = {"snr_db": scenario.total_snr_db} if scenario.site else {}
-    write_with_settings(generate_channels(scenario, arguments.draws), arguments.out, settings)
+    drawn = generate_channels(scenario, arguments.draws)
+    notices = write_scenario_channels(drawn, arguments.out, scenario)
     network = Network(scenario, source_for(scenario))
-    notify(network.notices())
-    if scenario.radio:
-        snr = f"--set snr_db={scenario.total_snr_db:.8g}"
-        notify([f"These gains are physical: solve them with this scenario, or with {snr}."])
+    notify([*network.notices(), *notices])
     print(f"Wrote {arguments.draws} draw(s) with M = {scenario.elements} to {arguments.out}")
     _print_origin(network)
 

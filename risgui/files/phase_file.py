@@ -13,10 +13,13 @@ from risgui.model.hardware import Hardware
 from risgui.model.network import Network
 from risgui.solvers.methods.own import GivenPhases
 
+PHASE_UNITS = ("rad", "deg", "step")
 _OTHER_AMPLITUDE = 1e-3
 
 
-def read_phases(path: Path, network: Network) -> tuple[GivenPhases, list[str]]:
+def read_phases(
+    path: Path, network: Network, unit: str | None = None
+) -> tuple[GivenPhases, list[str]]:
     """The phases for a network's slots, and notices on how they were read."""
     variables, slots, notices = read_variables(path), [], list[str]()
     for number in range(1, network.truth.slots + 1):
@@ -34,7 +37,7 @@ def read_phases(path: Path, network: Network) -> tuple[GivenPhases, list[str]]:
             table = _table(variables[name], 2 * network.scenario.elements, notices)
         except InputError as error:
             raise InputError(f"{path}: {name} {error}") from None
-        slots.append(_radians(table, network.hardware, notices))
+        slots.append(_radians(table, unit, network.hardware, notices))
     if len({len(phases) for phases in slots} - {1}) > 1:
         raise InputError(f"{path}: the two slots have phases for different numbers of draws")
     return GivenPhases(path.name, tuple(slots)), list(dict.fromkeys(notices))
@@ -62,8 +65,15 @@ def _table(variable: Variable, size: int, notices: list[str]) -> np.ndarray:
     return table.T if is_paged else table
 
 
-def _radians(table: np.ndarray, hardware: Hardware, notices: list[str]) -> FloatArray:
+def _radians(
+    table: np.ndarray, unit: str | None, hardware: Hardware, notices: list[str]
+) -> FloatArray:
     if not np.iscomplexobj(table):
+        if unit == "step" and not hardware.phase_bits:
+            raise InputError("--phase-unit step needs a phase grid; set surface.phase_bits")
+        if unit:
+            full_turn = {"rad": 2 * np.pi, "deg": 360, "step": 2**hardware.phase_bits}[unit]
+            return np.asarray(table, np.float64) * (2 * np.pi / full_turn)
         if not np.isin(table, (-1, 1)).all():
             if np.abs(table).max() > 4 * np.pi:
                 notices.append("The phases look like degrees or steps. They were read as radians.")

@@ -14,6 +14,7 @@ from risgui.files.disk import PathLike, check_suffix, write_files
 from risgui.model.channel.channels import Channels, missing_links
 from risgui.model.channel.links import BYPASS, DIRECT_LINKS
 from risgui.model.errors import InputError, quote
+from risgui.model.settings.scenario import Scenario
 
 SUFFIXES = (".npz", ".mat")
 STORED_SETTINGS = {
@@ -186,6 +187,16 @@ def write_channels(channels: Channels, path: PathLike) -> None:
         InputError: The suffix is another, or the file cannot be written.
     """
     write_with_settings(channels, Path(path), {})
+
+
+def write_scenario_channels(channels: Channels, path: Path, scenario: Scenario) -> list[str]:
+    """Write the channels that a scenario gave. Returns notices on how to use the file."""
+    # Only for a site: programs may rely on other scenarios' files holding nothing but links.
+    write_with_settings(channels, path, {"snr_db": scenario.total_snr_db} if scenario.site else {})
+    if not scenario.radio:
+        return []
+    snr = f"--set snr_db={scenario.total_snr_db:.8g}"
+    return [f"These gains are physical: solve them with this scenario, or with {snr}."]
 
 
 def write_with_settings(channels: Channels, path: Path, settings: Mapping[str, float]) -> None:
