@@ -73,7 +73,7 @@ def _radians(
             raise InputError("--phase-unit step needs a phase grid; set surface.phase_bits")
         if unit:
             full_turn = {"rad": 2 * np.pi, "deg": 360, "step": 2**hardware.phase_bits}[unit]
-            return np.asarray(table, np.float64) * (2 * np.pi / full_turn)
+            return np.asarray(table * (2 * np.pi / full_turn), np.float64)
         if not np.isin(table, (-1, 1)).all():
             if np.abs(table).max() > 4 * np.pi:
                 notices.append("The phases look like degrees or steps. They were read as radians.")
