@@ -213,8 +213,8 @@ def content(path):
     with path.open(newline="", encoding="utf-8") as stream:
         rows = list(csv.DictReader(stream))
     rows = [row for row in rows if row.get("scheme") != "sdp-lowrank"]  # a later addition
-    columns = {name: [_cell(row[name]) for row in rows] for name in rows[0]}
-    order = {name: position for position, name in enumerate(columns)}
+    order = {name: position for position, name in enumerate(rows[0])}
+    columns = {name: [_cell(row[name]) for row in rows] for name in order if name != "seconds"}
     return {"order": order, "rows": len(rows), "columns": plain(columns)}
 
 

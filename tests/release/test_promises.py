@@ -1,4 +1,4 @@
-"""Programs written for release 0.1 keep working, and what it stored keeps opening."""
+"""Programs written for releases 0.1 and 0.2 keep working, and what they stored keeps opening."""
 
 import json
 import shutil
@@ -8,15 +8,22 @@ import pytest
 
 from risgui.studies.engine.study import Batch
 from risgui.studies.schemes import SchemeRates
-from tests.release import questions
+from tests.release import questions, questions_0_2
+
+
+def read_record(release):
+    path = questions.DATA / f"release-{release}" / "answers.json"
+    record = json.loads(path.read_text(encoding="utf-8"))
+    return record, record.pop("arithmetic") == questions.arithmetic()
+
 
 FOLDER = questions.DATA / "release-0.1"
-RECORD = json.loads((FOLDER / "answers.json").read_text(encoding="utf-8"))
-SAME_ARITHMETIC = RECORD.pop("arithmetic") == questions.arithmetic()
+RECORD, SAME_ARITHMETIC = read_record("0.1")
+RECORD_0_2, SAME_ARITHMETIC_AS_0_2 = read_record("0.2")
 ROUTE = {
     "phases", "phase_rad", "phases_slot1", "phases_slot2", "certificate", "y", "lam", "sinr",
     "iterations", "rounds", "convergence", "out/convergence.csv", "sinr_relay_db",
-    "sinr_destination_db", "iri_suppression_db", "iri_over_noise_db",
+    "sinr_destination_db", "iri_suppression_db", "iri_over_noise_db", "cuts",
 }  # fmt: skip
 """Fields that tell which way a search went. Other rounding can take it another way as good."""
 
@@ -36,37 +43,50 @@ def differences(then, now, tolerance, loose=frozenset(), where=""):
         yield f"{where} was {then!r} and is {now!r}"
 
 
-def leeway(name):
-    """What revision 3 moved where the arithmetic is the record's, or another processor may."""
-    if name.startswith("sdp"):  # SCS stops within its own tolerance, along no fixed path
+def leeway(name, same_arithmetic):
+    """The tolerance for an answer, and the fields that only have to be there."""
+    if name.startswith("sdp on"):  # SCS stops within its own tolerance, along no fixed path
         return {"abs": 0.03}, ROUTE
-    if SAME_ARITHMETIC and (" on " in name or name == "api sweep"):
-        # At 110 dB the joint ascent ends in rounding errors.
-        return {"abs": 0.01 if name == "joint on loud" else 1e-4}, ROUTE
-    if SAME_ARITHMETIC:
-        return {"rel": 1e-7, "abs": 1e-7}, ()
+    if same_arithmetic:
+        return {"rel": 1e-12, "abs": 1e-300}, ()
     if name.startswith("whole swarm"):
         return {"rel": 1e-3}, {"rate", "gap", *ROUTE}
     searched = any(word in name for word in ("two-bit", "impairments", "phase_bits", "lossy"))
     return {"rel": 0.1 if searched else 0.01, "abs": 1e-3}, {"gap", *ROUTE}
 
 
+def leeway_since_0_1(name):
+    """As `leeway`, and with what revision 3 moved."""
+    if name.startswith("sdp on") or not SAME_ARITHMETIC:
+        return leeway(name, False)
+    if " on " in name or name == "api sweep":
+        # At 110 dB the joint ascent ends in rounding errors.
+        return {"abs": 0.01 if name == "joint on loud" else 1e-4}, ROUTE
+    return {"rel": 1e-7, "abs": 1e-7}, ()
+
+
 # The default became "the scenario's method, or else pso"; no scenario of the release has one.
 RECORD["signatures"]["solve"]["method"]["default"] = "None"
 
 
-@pytest.mark.parametrize("name", RECORD)
+@pytest.mark.parametrize("name", RECORD_0_2)
 def test_the_answer_is_the_releases(name):
-    then, now = RECORD[name], questions.QUESTIONS[name]()
-    assert list(differences(then, now, *leeway(name))) == []
+    now = questions_0_2.QUESTIONS[name]()
+    assert list(differences(RECORD_0_2[name], now, *leeway(name, SAME_ARITHMETIC_AS_0_2))) == []
+    then = RECORD.get(name, now)
+    assert list(differences(then, now, *leeway_since_0_1(name))) == []
     if SAME_ARITHMETIC and name.startswith(("pso on", "random on", "whole swarm")):
         proofs = {"bound", "gap", "certificate"}
         assert list(differences(then, now, {"rel": 1e-12, "abs": 1e-300}, proofs)) == []
 
 
+def test_every_question_of_the_first_release_is_still_asked():
+    assert RECORD.keys() <= RECORD_0_2.keys()
+
+
 def test_new_arguments_are_optional():
     for name, now in questions.signatures().items():
-        if name in RECORD["signatures"]:
+        if name in RECORD["signatures"]:  # release 0.2 has the same names
             added = [now[each] for each in now.keys() - RECORD["signatures"][name].keys()]
             assert not [each for each in added if "_empty" in each["default"]], name
 
@@ -80,6 +100,17 @@ def test_a_stored_checkpoint_resumes_without_solving(name, cli, monkeypatch):
     assert "checkpoint of an earlier risgui" in said
     then, now = RECORD[f"study {name}"]["files"]["out.csv"], questions.content(Path("out.csv"))
     assert list(differences(then, now, {"rel": 1e-12})) == []
+
+
+@pytest.mark.parametrize("name", questions_0_2.STUDIES)
+def test_a_checkpoint_of_release_0_2_resumes_without_solving(name, cli, monkeypatch):
+    shutil.copy(questions_0_2.FOLDER / f"{name}.checkpoint", "out.csv.checkpoint")
+    monkeypatch.delattr(Batch, "solve")
+    status, _, said = cli(*questions.words(questions_0_2.STUDIES[name]), "--out", "out.csv")
+    assert (status, "Resuming" in said) == (0, True)
+    then = RECORD_0_2[f"study {name}"]["files"]["out.csv"]
+    assert list(differences(then, questions.content(Path("out.csv")), {"rel": 1e-12})) == []
+    assert not Path("out.csv.checkpoint").exists()
 
 
 def test_the_comparison_sees_a_change_but_allows_an_addition():
