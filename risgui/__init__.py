@@ -13,7 +13,7 @@ from risgui.solvers.run import solve
 from risgui.sources import generate_channels
 from risgui.studies.sweeps import SweepResult, sweep
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Channels",
     "InputError",
