@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from risgui.cli.arguments import parse
 from risgui.cli.console import say
+from risgui.files.inputs import recording_inputs
 from risgui.model.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -21,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = parse(sys.argv[1:] if argv is None else list(argv))
-        status: int = arguments.command(arguments) or 0
+        with recording_inputs():
+            status: int = arguments.command(arguments) or 0
         sys.stdout.flush()
     except InputError as error:
         say(f"risgui: {error}")
@@ -30,6 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("risgui: interrupted")
         return INTERRUPTED
     except OSError as error:
+        if isinstance(error, PermissionError) and error.filename:
+            say(f"risgui: you have no permission to use {error.filename}; choose another place")
+            return BAD_INPUT
         if error.filename or error.errno not in _OUTPUT_ERRORS:
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again

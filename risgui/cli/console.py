@@ -1,5 +1,6 @@
 """What commands share: their inputs, and how they speak."""
 
+import os
 import re
 import sys
 from argparse import Namespace
@@ -7,8 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from risgui.files.channels.channel_file import read_channels
-from risgui.files.disk import Content, write_files
+from risgui.files.disk import Content, write_outputs
+from risgui.files.inputs import record_inputs
 from risgui.files.scenario_file import load_scenario
+from risgui.files.scene_copy import check_scene_exists, copy_folder_of, scene_files
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import finish, why_unused
 from risgui.model.errors import InputError, quote
@@ -51,9 +54,19 @@ def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channe
     for key in (canonical_key(key) for key, _ in changes if key.lower() not in (*TABLES, "method")):
         if reason := why_unused(key, scenario, source_for(scenario, channels)):
             notify([f"{key} has no effect, since {reason}."])
+    record_inputs([*scene_files(scenario), *_method_files(arguments)])
     if scenario.site and channels is None and may_ask:
+        check_scene_exists(scenario, "name it with --set site.scene=FILE.xml")
         _offer_tracer()
     return scenario, channels
+
+
+def _method_files(arguments: Namespace) -> list[Path]:
+    """The FILE of each FILE.py or FILE.py:FUNCTION among the methods and schemes."""
+    texts = [getattr(arguments, option, None) or "" for option in ("method", "methods", "schemes")]
+    names = [name.strip() for text in texts for name in (text, *text.split(","))]
+    files = (re.fullmatch(r"(?i)(.+\.py)(:.*)?", name) for name in names)
+    return [Path(os.path.expanduser(found[1])) for found in files if found]  # noqa: PTH111 (never raises)
 
 
 def _offer_tracer() -> None:
@@ -80,8 +93,9 @@ def _channels(arguments: Namespace) -> Channels | None:
 
 def write_and_say(files: Mapping[Path, Content]) -> None:
     """Write files, and name them on stderr."""
-    write_files(files)
-    say(f"Wrote {', '.join(map(str, files))}")
+    write_outputs(files)
+    names = dict.fromkeys(str(copy_folder_of(path) or path) for path in files)
+    say(f"Wrote {', '.join(names)}")
 
 
 def ensure_compiled(kernels: Sequence[str]) -> None:

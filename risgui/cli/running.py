@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
 from contextlib import closing, redirect_stdout
 from pathlib import Path
 
@@ -9,12 +10,12 @@ import numpy as np
 
 from risgui.charts.printing import SUFFIXES
 from risgui.cli.console import ensure_compiled, notify, say
-from risgui.files.checkpoint import check_is_checkpoint
-from risgui.files.disk import check_suffix, check_writable
+from risgui.files.checkpoint import checkpoint_path, refuse_other_file
+from risgui.files.disk import check_outputs, check_suffix
 from risgui.model.errors import InputError
 from risgui.studies.engine.runner import StudyRun, duration
 from risgui.studies.engine.study import Study
-from risgui.studies.report import TABLE_SUFFIXES
+from risgui.studies.report import TABLE_SUFFIXES, report_paths
 
 _WORTH_A_WARNING_SECONDS = 60
 
@@ -25,20 +26,23 @@ def run_study(
     table: Path | None,
     plots: list[Path],
     suffixes: tuple[str, ...] = TABLE_SUFFIXES,
+    other_outputs: Sequence[Path] = (),
 ) -> StudyRun:
     """Run a study to its end, once it is clear that its files can be written."""
     from tqdm import tqdm
 
+    outputs = list(plots)
     if table:
         check_suffix(table, suffixes)
+        outputs = report_paths(table, plots)
     for plot in plots:
         check_suffix(plot, SUFFIXES)
-    for path in filter(None, (table, *plots)):
-        check_writable(path)
-    checkpoint = arguments.checkpoint or (table and table.with_name(table.name + ".checkpoint"))
+    wanted = arguments.checkpoint or (table and table.with_name(table.name + ".checkpoint"))
     if arguments.checkpoint:
-        check_is_checkpoint(arguments.checkpoint)
-    run = StudyRun(study, arguments.jobs, arguments.scheduler, checkpoint)
+        refuse_other_file(arguments.checkpoint)
+    checkpoint = wanted and checkpoint_path(wanted)
+    check_outputs([*outputs, *other_outputs, *filter(None, [checkpoint])])
+    run = StudyRun(study, arguments.jobs, arguments.scheduler, wanted)
     if run.resumed:
         say(f"Resuming from {checkpoint}: {run.resumed} of {study.cells} networks are done.")
     elif run.carried:

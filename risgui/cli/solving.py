@@ -9,9 +9,9 @@ from dataclasses import replace
 from risgui.charts.chart import RATE_UNIT
 from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
 from risgui.files.channels.channel_file import SUFFIXES, write_scenario_channels
-from risgui.files.disk import check_suffix, check_writable
+from risgui.files.disk import check_outputs, check_suffix
 from risgui.files.phase_file import read_phases
-from risgui.files.result_files import result_files
+from risgui.files.result_files import kept_input_notices, result_files, result_paths
 from risgui.model.baselines import OTHER_IRI, has_other_iri
 from risgui.model.errors import InputError
 from risgui.model.network import Network
@@ -46,7 +46,7 @@ def solve(arguments: Namespace) -> None:
         method = given_method(phases)
     run = MethodRun(network, method)
     if arguments.out:
-        check_writable(arguments.out / "summary.csv")
+        check_outputs(result_paths(arguments.out))
     ensure_compiled(run.kernels)
     if (seconds := run.method.seconds(run.network.scenario)) > 10:
         say(f"Solving with {run.method.name}; this takes roughly {duration(seconds)}.")
@@ -54,7 +54,8 @@ def solve(arguments: Namespace) -> None:
         result = run.complete().result()
     result = replace(result, notices=(*notices, *result.notices))
     if arguments.out:
-        write_and_say(result_files(result, arguments.out))
+        write_and_say(files := result_files(result, arguments.out))
+        notify(kept_input_notices(arguments.out, files))
     notify(result.notices)
     if arguments.json:
         print(json.dumps(result.as_dict(), allow_nan=False))
@@ -108,6 +109,7 @@ def channels(arguments: Namespace) -> None:
     """Write fading draws of a scenario's channels to a file."""
     scenario, _ = inputs(arguments)
     check_suffix(arguments.out, SUFFIXES)
+    check_outputs([arguments.out])
     drawn = generate_channels(scenario, arguments.draws)
     notices = write_scenario_channels(drawn, arguments.out, scenario)
     network = Network(scenario, source_for(scenario))

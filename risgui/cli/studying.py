@@ -13,12 +13,14 @@ from risgui.cli.console import (
 )
 from risgui.cli.running import exit_status, run_study
 from risgui.files.disk import Content
+from risgui.files.inputs import record_inputs
+from risgui.files.scene_copy import scene_files
 from risgui.model.errors import InputError
 from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
-from risgui.studies.report import Report
+from risgui.studies.report import Report, report_paths
 from risgui.studies.schemes import BOUNDS
 from risgui.studies.site_map import SitePlacement
 from risgui.studies.sweeps import Sweep
@@ -40,7 +42,9 @@ def sweep(arguments: Namespace) -> int:
         )
     out, plots = arguments.out, _plots(arguments)
     notify([*plan.range_notices, *on_targets])  # before the work, which a misread range would waste
-    run = run_study(plan.study, arguments, out, plots)
+    tags = [tag for tag in ("cdf", "outage") if getattr(arguments, tag)]
+    derived = [path for tag in tags for path in report_paths(*_tagged(tag, out, plots))]
+    run = run_study(plan.study, arguments, out, plots, other_outputs=derived)
     result = plan.result(run)
     metric = arguments.metric or plan.usual_metric
     report = sweep_views.means(result, metric)
@@ -51,8 +55,7 @@ def sweep(arguments: Namespace) -> int:
         extras["outage"] = sweep_views.outage(result, metric, targets)
     files = report.files(out, plots)
     for tag, extra in extras.items():
-        csv, *figures = (path.with_stem(f"{path.stem}-{tag}") for path in (out, *plots))
-        files |= extra.files(csv, figures)
+        files |= extra.files(*_tagged(tag, out, plots))
     _finish(run, files)
     notify(text for text in report.notices if text not in (*plan.range_notices, *run.news()))
     if plan.has_band and not arguments.metric and metric != "band_rate":
@@ -85,6 +88,7 @@ def placement_map(arguments: Namespace) -> int:
 def figure(arguments: Namespace) -> int:
     """Compute one of the paper's two result figures."""
     plan = paper_figure(arguments.name, dict(assignments(arguments.set, "--set")), arguments.draws)
+    record_inputs(scene_files(plan.study.scenario))
     csv = arguments.out / f"{arguments.name}.csv"
     plots = [csv.with_suffix(suffix) for suffix in SUFFIXES]
     run = run_study(plan.study, arguments, csv, plots)
@@ -93,6 +97,12 @@ def figure(arguments: Namespace) -> int:
 
 def _plots(arguments: Namespace) -> list[Path]:
     return [arguments.plot] if arguments.plot else []
+
+
+def _tagged(tag: str, table: Path, plots: list[Path]) -> tuple[Path, list[Path]]:
+    """The table and the plots of a further view of a sweep, such as FILE-cdf.csv."""
+    tagged = [path.parent / f"{path.stem}-{tag}{path.suffix}" for path in (table, *plots)]
+    return tagged[0], tagged[1:]
 
 
 def _finish(run: StudyRun, files: dict[Path, Content]) -> None:

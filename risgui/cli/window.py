@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from risgui.cli.console import inputs
-from risgui.files.disk import check_suffix, check_writable
+from risgui.files.disk import check_outputs, check_suffix
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
 from risgui.solvers import remote, warmup
@@ -26,7 +26,7 @@ def explore(arguments: Namespace) -> int:
     method.check(channels.elements if channels else scenario.elements)
     if arguments.screenshot:
         check_suffix(arguments.screenshot, (".png",))
-        check_writable(arguments.screenshot)
+        check_outputs([arguments.screenshot])
 
     from risgui.gui import platform
 

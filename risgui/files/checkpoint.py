@@ -1,23 +1,53 @@
-"""Finished parts of studies, in an SQLite file that a kill cannot leave half written."""
+"""Finished parts of studies, in an SQLite file that a kill cannot leave half written.
+
+A file is opened with SQLite only once its bytes show that risgui made it, because even opening
+another program's database can change it.
+"""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
 
 import numpy as np
 
-from risgui.files.disk import check_writable, reading
+from risgui.files.disk import (
+    check_writable,
+    first_bytes,
+    is_pipe_or_device,
+    numbered_names,
+    unused_name,
+)
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError
 
 FORMAT = 1
 _PATIENCE_SECONDS = 2
 """For a lock. Another study that shares the file holds it for milliseconds."""
-_SCHEMA = """CREATE TABLE IF NOT EXISTS parts (
+_TABLE = """parts (
     study TEXT, start INTEGER, numbers BLOB, failures TEXT, PRIMARY KEY (study, start))"""
+"""SQLite stores this text as it is. It identifies our files, so not even a space may change."""
+_SQLITE = b"SQLite format 3\0"
+_FIRST_PAGE_BYTES = 4096
+"""SQLite's default page size. The first page lists a database's tables and indexes."""
+_ENTRY_COUNT, _TABLE_AND_ITS_INDEX = slice(103, 105), b"\0\2"
+"""Where the first page counts its entries, and the count in our files."""
+_JOURNAL_STARTS = (b"", bytes(8), bytes.fromhex("d9d505f920a163d7"))
+"""The first bytes of the journal that SQLite leaves when it is killed at different moments."""
+
+
+class _Kind(Enum):
+    """What lies at a path."""
+
+    NOTHING = auto()
+    CHECKPOINT = auto()
+    UNCLEAR = auto()
+    """An empty file or a broken database, which may once have been a checkpoint."""
+    OTHER = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +65,20 @@ class Checkpoint:
     """One study's parts. Other studies may share the file, and are never removed."""
 
     def __init__(self, path: Path, study: str) -> None:
-        check_writable(path)
-        self._path, self._study, self._is_usable = path, study, True
+        self._path, self._study, self._is_usable = checkpoint_path(path), study, True
         self.notices: list[str] = []
+        check_writable(self._path)
+        if is_pipe_or_device(path):
+            self._give_up("it is not a file")
+        elif self._path != path:
+            self.notices.append(
+                f"{path} is not a checkpoint of risgui, or is damaged, and is left as it is. "
+                f"Finished work is kept in {self._path}."
+            )
 
     def load(self, study: str, width: int) -> list[Part]:
         """The parts of a study saved so far. A damaged file is set aside, not deleted."""
-        if not self._is_usable:
+        if not (self._is_usable and self._path.exists()):
             return []
         try:
             with self._open() as database:
@@ -60,10 +97,7 @@ class Checkpoint:
         except InputError:
             raise
         except (sqlite3.DatabaseError, ValueError, TypeError):
-            aside = self._path.replace(self._path.with_name(self._path.name + ".damaged"))
-            self.notices.append(
-                f"The checkpoint was damaged: starting afresh, and kept as {aside}."
-            )
+            self._set_aside()
             return []
 
     def save(self, parts: list[Part]) -> None:
@@ -76,26 +110,35 @@ class Checkpoint:
             try:
                 with self._open() as database:
                     database.executemany("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, ?)", rows)
-            except sqlite3.DatabaseError as error:
+            except (sqlite3.DatabaseError, OSError) as error:
                 self._give_up(error)
 
     def discard(self, earlier: Iterable[str] = ()) -> None:
         """Forget this study and its `earlier` forms, and remove the file unless it has more."""
-        if not self._is_usable:
+        if not (self._is_usable and is_checkpoint(self._path)):
             return
         with suppress(InputError, sqlite3.Error, OSError):
             with self._open() as database:
                 for study in (self._study, *earlier):
                     database.execute("DELETE FROM parts WHERE study = ?", (study,))
                 others = database.execute("SELECT 1 FROM parts LIMIT 1").fetchone()
-            if not others:
+            if not (others or self._path.is_symlink()):
                 self._path.unlink()
 
-    def _give_up(self, error: Exception) -> None:
+    def _set_aside(self) -> None:
+        damaged = self._path.resolve() if self._path.is_symlink() else self._path
+        try:
+            aside = damaged.rename(unused_name(damaged.with_name(damaged.name + ".damaged")))
+        except OSError as error:
+            self._give_up(f"it is damaged, and cannot be renamed: {error.strerror}")
+            return
+        self.notices.append(f"The checkpoint was damaged: starting afresh, and kept as {aside}.")
+
+    def _give_up(self, cause: Exception | str) -> None:
         """A study is worth more than its checkpoint, which some network disks cannot lock."""
         self._is_usable = False
         self.notices.append(
-            f"Going on without the checkpoint {self._path} ({error}), so work from here on is lost "
+            f"Going on without the checkpoint {self._path} ({cause}), so work from here on is lost "
             "if it is stopped. Put it on another disk with --checkpoint."
         )
 
@@ -103,7 +146,9 @@ class Checkpoint:
     def _open(self) -> Iterator[sqlite3.Connection]:
         database = None
         try:
-            database = sqlite3.connect(self._path, timeout=_PATIENCE_SECONDS)
+            file = self._path.resolve()  # SQLite would take the name ":memory:" for no file
+            file.parent.mkdir(parents=True, exist_ok=True)
+            database = sqlite3.connect(file, timeout=_PATIENCE_SECONDS)
             version = database.execute("PRAGMA user_version").fetchone()[0]
             if version > FORMAT:
                 raise InputError(
@@ -111,7 +156,10 @@ class Checkpoint:
                     "update risgui, or remove the file to start afresh"
                 )
             if version < FORMAT:
-                database.executescript(f"{_SCHEMA}; PRAGMA user_version = {FORMAT};")
+                database.executescript(
+                    f"BEGIN IMMEDIATE; "
+                    f"CREATE TABLE IF NOT EXISTS {_TABLE}; PRAGMA user_version = {FORMAT}; COMMIT;"
+                )
             with database:
                 yield database
         finally:
@@ -119,9 +167,42 @@ class Checkpoint:
                 database.close()
 
 
-def check_is_checkpoint(path: Path) -> None:
-    """Refuse a file of the user's own, which would be taken for a damaged checkpoint."""
-    if path.is_file() and path.suffix != ".checkpoint":
-        with reading(path) as stream:
-            if stream.read(16) not in (b"", b"SQLite format 3\0"):
-                raise InputError("this is not a checkpoint; name a new file")
+def is_checkpoint(path: Path) -> bool:
+    """Whether risgui made this file, and it holds nobody else's tables."""
+    return _kind(path) is _Kind.CHECKPOINT
+
+
+def checkpoint_path(wanted: Path) -> Path:
+    """`wanted`, or a numbered name beside it if a file that is not ours is in the way."""
+    if is_pipe_or_device(wanted) or os.path.isdir(wanted):  # noqa: PTH112 (it never raises)
+        return wanted  # `Checkpoint` says why these cannot be used
+    return next(
+        path
+        for path in numbered_names(wanted)
+        if _kind(path) in (_Kind.NOTHING, _Kind.CHECKPOINT) and not _has_foreign_journal(path)
+    )
+
+
+def refuse_other_file(path: Path) -> None:
+    """Refuse a checkpoint's name that clearly belongs to a file of the user's own."""
+    if path.suffix != ".checkpoint" and _kind(path) is _Kind.OTHER:
+        raise InputError(f"{path}: this is not a checkpoint of risgui; name a new file")
+
+
+def _kind(path: Path) -> _Kind:
+    file = Path(os.path.realpath(path))
+    if not os.path.lexists(file):
+        return _Kind.NOTHING
+    page = first_bytes(file, _FIRST_PAGE_BYTES)
+    has_our_table = f"CREATE TABLE {_TABLE}".encode() in page
+    if page.startswith(_SQLITE) and has_our_table and page[_ENTRY_COUNT] == _TABLE_AND_ITS_INDEX:
+        return _Kind.CHECKPOINT
+    is_cut_short = _SQLITE.startswith(page[: len(_SQLITE)]) and len(page) < _FIRST_PAGE_BYTES
+    return _Kind.UNCLEAR if has_our_table or is_cut_short else _Kind.OTHER
+
+
+def _has_foreign_journal(path: Path) -> bool:
+    """SQLite deletes the files of these two names beside a database, whatever they hold."""
+    file = os.path.realpath(path)
+    journal = first_bytes(Path(f"{file}-journal"), 8)
+    return journal not in _JOURNAL_STARTS or os.path.lexists(f"{file}-wal")

@@ -1,13 +1,15 @@
 """A result as tables, and as a folder of files."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from risgui.files.channels.channel_file import array_file
-from risgui.files.disk import Content
-from risgui.files.scenario_file import record_bytes, record_path
+from risgui.files.disk import Content, unused_name
+from risgui.files.inputs import is_input
+from risgui.files.scenario_file import record_files, record_path
 from risgui.files.table import Table
 from risgui.model.channel.links import DIRECT_LINKS
 from risgui.model.settings.nodes import SURFACES
@@ -15,6 +17,8 @@ from risgui.model.settings.scenario import BUILT_IN_METHODS
 from risgui.solvers.result import Result
 from risgui.solvers.revision import REVISION
 from risgui.solvers.slot_result import SlotResult
+
+_MATLAB_FILE, _RECORD_FILE = "result.mat", "scenario.toml"
 
 
 def summary_table(result: Result) -> Table:
@@ -87,7 +91,7 @@ def _write_matlab(result: Result, stream: BinaryIO) -> None:
     write(stream)
 
 
-def provenance(result: Result) -> bytes:
+def provenance(result: Result, path: Path) -> dict[Path, Content]:
     """The result's scenario, with what else it takes to repeat the result as comments."""
     method = result.method if result.method in BUILT_IN_METHODS else None
     remarks = [f"Solved with --method {result.method} --draw {result.draw}"]
@@ -95,15 +99,42 @@ def provenance(result: Result) -> bytes:
         remarks.append(f"Channels from {result.network.source.name}")
     if not result.finished:
         remarks.append("The run was stopped before its end.")
-    return record_bytes(result.scenario.replace({"method": method}), [*remarks, *result.notices])
+    return record_files(
+        result.scenario.replace({"method": method}), [*remarks, *result.notices], path
+    )
+
+
+def result_paths(folder: Path) -> list[Path]:
+    """The three tables, the .mat file and the scenario of `result_files`.
+
+    A result is often solved again from its own folder. Its result.mat is then an input and stays,
+    and the new one gets a number.
+    """
+    tables = [folder / f"{name}.csv" for name in ("summary", "phases", "convergence")]
+    matlab = folder / _MATLAB_FILE
+    if is_input(matlab):
+        matlab = unused_name(matlab)
+    return [*tables, matlab, record_path(folder / _RECORD_FILE)]
+
+
+def kept_input_notices(folder: Path, written: Collection[Path]) -> list[str]:
+    """Says which of the `written` files has another name than usual, because of an input."""
+    return [
+        f"{folder / usual} is an input of this run and stays as it was. The new one is {path}."
+        for usual in (Path(_MATLAB_FILE), Path(_RECORD_FILE))
+        if is_input(folder / usual)
+        for path in written
+        if path.match(f"{usual.stem}*{usual.suffix}")
+    ]
 
 
 def result_files(result: Result, folder: Path) -> dict[Path, Content]:
     """What `solve --out` writes. The end-to-end bound is not computed until then."""
+    summary, phases, convergence, matlab, _ = result_paths(folder)
     return {
-        folder / "summary.csv": lambda stream: stream.write(summary_table(result).csv()),
-        folder / "phases.csv": phases_table(result.slots).csv(),
-        folder / "convergence.csv": convergence_table(result).csv(),
-        folder / "result.mat": lambda stream: _write_matlab(result, stream),
-        record_path(folder / "scenario.toml"): provenance(result),
+        summary: lambda stream: stream.write(summary_table(result).csv()),
+        phases: phases_table(result.slots).csv(),
+        convergence: convergence_table(result).csv(),
+        matlab: lambda stream: _write_matlab(result, stream),
+        **provenance(result, folder / _RECORD_FILE),
     }

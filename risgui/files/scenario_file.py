@@ -10,8 +10,10 @@ from typing import Any
 
 import tomli_w
 
-from risgui.files.disk import PathLike, reading, write_files
+from risgui.files.disk import Content, PathLike, first_bytes, reading, write_files
+from risgui.files.inputs import is_input
 from risgui.files.presets import presets
+from risgui.files.scene_copy import with_scene_in
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.parameters import Parameter, is_name
 from risgui.model.settings.parsing import as_pi_fraction
@@ -137,26 +139,32 @@ def scenario_bytes(
     return ("".join(f"# {line}\n" for line in lines) + body).encode()
 
 
-def record_bytes(scenario: Scenario, remarks: Iterable[str]) -> bytes:
-    """As `scenario_bytes`, for the record that is saved with a result."""
-    return scenario_bytes(
-        scenario, [_RECORD, f"Revision {REVISION} of risgui's numbers.", *remarks]
-    )
+def record_files(scenario: Scenario, remarks: Iterable[str], path: Path) -> dict[Path, Content]:
+    """The record of a result's scenario at `record_path(path)`, and any copy of its scene."""
+    portable, scene = with_scene_in(path.parent, scenario)
+    remarks = [_RECORD, f"Revision {REVISION} of risgui's numbers.", *remarks]
+    record = scenario_bytes(portable, remarks, path.parent)
+    if is_input(path) and first_bytes(path, len(record) + 1) == record:
+        return scene  # the result was repeated from this very record
+    return {record_path(path): record, **scene}
 
 
 def record_path(path: Path) -> Path:
-    """Where a result's scenario is saved: `path`, or next to it if that is the user's own file."""
-    while _is_file(path):
-        with reading(path) as stream:
-            if _RECORD.encode() in stream.readline(200):
-                break
+    """Where a result's scenario is saved: `path`, or next to it if the file there has to stay."""
+    while os.path.lexists(path) and not _is_replaceable(path):
         path = path.with_suffix(".result.toml")
     return path
 
 
-def beside(path: Path) -> Path:
-    """Where the scenario that made a file is saved."""
-    return record_path(path.with_suffix(".scenario.toml"))
+def beside(table: Path) -> Path:
+    """The usual name for the record of the scenario that made a table."""
+    return table.with_suffix(".scenario.toml")
+
+
+def _is_replaceable(path: Path) -> bool:
+    """Only an earlier record is replaced, and only if this run has not read it."""
+    first_line = first_bytes(path, 200).partition(b"\n")[0]
+    return _RECORD.encode() in first_line and not (path.is_symlink() or is_input(path))
 
 
 def _is_file(path: Path) -> bool:

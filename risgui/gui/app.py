@@ -11,7 +11,7 @@ from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication
 
-from risgui.files.disk import write_files
+from risgui.files.disk import write_outputs
 from risgui.files.resources import resource
 from risgui.gui import platform, theme
 from risgui.gui.shell.pictures import png_bytes
@@ -83,7 +83,7 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
             if window.live.error:
                 raise InputError(window.live.status)
             window.setFocus()
-            write_files({screenshot: png_bytes(window.grab().toImage())})
+            write_outputs({screenshot: png_bytes(window.grab().toImage())})
     finally:
         window.shut_down(keep_unsaved=True)
     return status

@@ -9,11 +9,16 @@ from risgui.charts.chart import Chart
 from risgui.charts.printing import COLUMN, SUFFIXES, Size, figure_bytes
 from risgui.files.channels.channel_file import array_file
 from risgui.files.disk import Content, check_suffix
-from risgui.files.scenario_file import beside, record_bytes
+from risgui.files.scenario_file import beside, record_files, record_path
 from risgui.files.table import Table
 from risgui.model.settings.scenario import Scenario
 
 TABLE_SUFFIXES = (".csv", ".mat")
+
+
+def report_paths(table: Path, plots: Sequence[Path] = ()) -> list[Path]:
+    """Where `Report.files` will write, which is known before the study has run."""
+    return [table, record_path(beside(table)), *plots]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +53,8 @@ class Report:
         }
         return {
             table: writers[check_suffix(table, self.table_suffixes)](),
-            beside(table): record_bytes(
-                self.scenario, [*self.remarks, *self.notices, *self.findings]
+            **record_files(
+                self.scenario, [*self.remarks, *self.notices, *self.findings], beside(table)
             ),
             **{
                 plot: figure_bytes([self.picture], check_suffix(plot, SUFFIXES), size)

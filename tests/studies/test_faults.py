@@ -107,10 +107,13 @@ def test_a_checkpoint_serves_its_own_settings_only(tmp_path):
 
 def test_a_damaged_checkpoint_is_set_aside_and_a_newer_one_refused(tmp_path):
     path = tmp_path / "c"
-    path.write_bytes(b"not a database" * 99)
+    sweep(Scenario(), {"snr_db": 50}, "no-ris", 3, checkpoint=path)
+    path.write_bytes(damaged := path.read_bytes()[:4096] + b"not a database" * 999)
+    (tmp_path / "c.damaged").write_text("mine")
     result = sweep(Scenario(), {"snr_db": 50}, "no-ris", 3, checkpoint=path)
     assert "damaged" in result.notices[0]
-    assert (tmp_path / "c.damaged").read_bytes().startswith(b"not a database")
+    assert (tmp_path / "c-2.damaged").read_bytes() == damaged
+    assert (tmp_path / "c.damaged").read_text() == "mine"
     with contextlib.closing(sqlite3.connect(path)) as database:
         database.execute("PRAGMA user_version = 2")
     with pytest.raises(InputError, match="format 2 is newer"):
@@ -121,6 +124,7 @@ def test_a_damaged_checkpoint_is_set_aside_and_a_newer_one_refused(tmp_path):
 def test_a_locked_checkpoint_costs_a_notice_and_not_the_sweep(tmp_path, monkeypatch, when):
     monkeypatch.setattr("risgui.files.checkpoint._PATIENCE_SECONDS", 0.01)
     study, path = Sweep(Scenario(), [("snr_db", 50)], "no-ris", 5).study, tmp_path / "c"
+    sweep(Scenario(seed=2), {"snr_db": 50}, "no-ris", 1, checkpoint=path)
     with contextlib.closing(sqlite3.connect(path)) as other:
         run = StudyRun(study, jobs=1, checkpoint=path) if when == "meanwhile" else None
         other.execute("BEGIN EXCLUSIVE")

@@ -1,7 +1,8 @@
 """Exporting pictures and numbers, to files and to the clipboard."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from contextvars import Context, copy_context
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,8 +12,9 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from risgui.charts.printing import COLUMN, SLIDE, SUFFIXES, Size, figure_bytes
-from risgui.files.disk import Content, write_files
-from risgui.files.result_files import provenance, result_files
+from risgui.files.disk import Content, write_outputs
+from risgui.files.inputs import record_inputs, recording_inputs
+from risgui.files.result_files import kept_input_notices, provenance, result_files
 from risgui.files.scenario_file import beside
 from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.panels.base import Panel
@@ -92,7 +94,7 @@ class Exporter(QObject):
             and (result := self._result())
         ):
             table = panel.table()
-            self._write(lambda: {path: table.csv(), beside(path): provenance(result)}, path)
+            self._write(lambda: {path: table.csv(), **provenance(result, beside(path))}, path)
 
     def copy_window(self) -> None:
         self._copy(self._window_image())
@@ -124,7 +126,9 @@ class Exporter(QObject):
         }
         panels = [panel for panel in explore.panels if not unused.get(panel)]
         window = self._window_image()
-        files = result_files(result, folder)
+        reading = self._reading_context()
+        files = reading.run(result_files, result, folder)
+        notices = reading.run(kept_input_notices, folder, files)
         files |= {folder / f"{panel.table_name}.csv": panel.table().csv() for panel in panels}
         pictures: dict[Path, Callable[[], bytes]] = {
             folder / f"{panel.name}.png": partial(figure_bytes, panel.printed(), ".png")
@@ -133,11 +137,13 @@ class Exporter(QObject):
         pictures[folder / "window.png"] = partial(png_bytes, window)
         for name, controller in self._studies.items():
             if report := controller.report:
-                files |= report.files(folder / f"{name}.csv")
+                files |= reading.run(report.files, folder / f"{name}.csv")
                 pictures[folder / f"{name}.png"] = partial(figure_bytes, [report.picture], ".png")
         if dialogs.may_replace(self._window, [*files, *pictures]):
             self._file_actions.remember_folder(folder)
-            self._write(lambda: files | {path: draw() for path, draw in pictures.items()}, folder)
+            self._write(
+                lambda: files | {path: draw() for path, draw in pictures.items()}, folder, notices
+            )
 
     def _figure(
         self, controller: StudyController, name: str, panel: Panel | None, size: Size
@@ -175,8 +181,17 @@ class Exporter(QObject):
         with self._on_paper():
             return print_image(self._window)
 
-    def _write(self, files: Callable[[], dict[Path, Content]], place: Path) -> None:
+    def _reading_context(self) -> Context:
+        """A context in which the files behind the result count as inputs, on any thread."""
+        with recording_inputs():
+            record_inputs(self._file_actions.input_files())
+            return copy_context()
+
+    def _write(
+        self, files: Callable[[], dict[Path, Content]], place: Path, notices: Sequence[str] = ()
+    ) -> None:
         self.said.emit("Exporting…")
         self._file_thread.run(
-            lambda: write_files(files()), lambda _: self.said.emit(f"Exported {place}.")
+            partial(self._reading_context().run, lambda: write_outputs(files())),
+            lambda _: self.said.emit(" ".join([f"Exported {place}.", *notices])),
         )

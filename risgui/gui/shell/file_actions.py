@@ -12,6 +12,7 @@ from risgui.files.presets import presets
 from risgui.files.scenario_file import load_scenario, save_scenario
 from risgui.gui.shell.importing import Importer
 from risgui.gui.state.document import Document
+from risgui.gui.state.input_files import input_files
 from risgui.gui.state.store import StateStore
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.file_thread import FileThread
@@ -51,6 +52,10 @@ class FileActions(QObject):
 
     def remember_folder(self, folder: Path) -> None:
         self._store.set(folder=str(folder.absolute()))
+
+    def input_files(self) -> list[Path]:
+        """The files that the window's result comes from, which no export may replace."""
+        return input_files(self._document.request, self._document.path)
 
     def choose_scenario(self) -> None:
         if path := dialogs.file_to_open(
