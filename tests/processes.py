@@ -6,6 +6,8 @@ import subprocess
 import sys
 import time
 
+import psutil
+
 from tests.xserver import ROOT
 
 RISGUI = [sys.executable, str(ROOT / "main.py")]
@@ -33,3 +35,10 @@ def wait_until(condition, seconds=90):
 def read_csv(path):
     with path.open(newline="", encoding="utf-8") as stream:
         return list(csv.DictReader(stream))
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

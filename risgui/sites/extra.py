@@ -1,17 +1,14 @@
-"""What sites need beyond risgui itself, and how to get it. Nothing here imports any of that."""
+"""Finding and installing what sites need: Sionna RT and LLVM. This module imports neither."""
 
-import os
 import re
-import shlex
-import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Generator
 from importlib import invalidate_caches, metadata
 from pathlib import Path
 
 from risgui.model.errors import InputError
+from risgui.subprocesses import ChildProcess, command_line
 
 REQUIREMENT = "sionna-rt>=2.2,<2.3"
 """The extra `sites` of pyproject.toml."""
@@ -20,7 +17,7 @@ _DISTRIBUTIONS = {"sionna": "sionna-rt", "mitsuba": "mitsuba"}
 SIZE = "about 90 MB to download and 350 MB on disk"
 LLVM_VARIABLE, DEBIAN_LLVM = "DRJIT_LIBLLVM_PATH", "libllvm19"
 OLDEST_LLVM = 17
-"""15 and 16 abort on an x86 processor, for lack of an instruction; 19 is the one we test."""
+"""LLVM 15 and 16 abort on x86 processors, for lack of an instruction. We test with 19."""
 _LLVM_PATTERNS = (
     "usr/lib/*-linux-gnu/libLLVM*.so*", "usr/lib64/libLLVM*.so*", "usr/lib/libLLVM*.so*",
     "opt/homebrew/Cellar/llvm*/*/lib/libLLVM.dylib", "usr/local/Cellar/llvm*/*/lib/libLLVM.dylib",
@@ -28,11 +25,11 @@ _LLVM_PATTERNS = (
 
 
 class NotInstalled(InputError):
-    """Sionna RT is missing, or is of another series."""
+    """Sionna RT is missing, or its version is not 2.2."""
 
 
 def version() -> str | None:
-    """Sionna RT's."""
+    """The installed version of Sionna RT, or None."""
     try:
         return metadata.version("sionna-rt")
     except metadata.PackageNotFoundError:
@@ -49,7 +46,7 @@ def check_installed() -> None:
 
 
 def folder(package: str) -> Path:
-    """Where "sionna" or "mitsuba" is. Once imported, Mitsuba hides that from `find_spec`."""
+    """The folder of "sionna" or "mitsuba". `find_spec` cannot tell once Mitsuba is imported."""
     try:
         return Path(str(metadata.distribution(_DISTRIBUTIONS[package]).locate_file(package)))
     except metadata.PackageNotFoundError:
@@ -57,19 +54,20 @@ def folder(package: str) -> Path:
 
 
 def pip_command(*options: str) -> list[str]:
-    """What installs the extra for this Python."""
+    """The command that installs Sionna RT for this Python."""
     return [sys.executable, "-m", "pip", "install", *options, REQUIREMENT]
 
 
 def pip_line(*options: str) -> str:
-    """The same, to type."""
-    if os.name == "nt":
-        return f'{subprocess.list2cmdline(pip_command(*options)[:-1])} "{REQUIREMENT}"'
-    return shlex.join(pip_command(*options))
+    """`pip_command` as the user would type it."""
+    return command_line(pip_command(*options))
 
 
 def offer() -> str | None:
-    """The question before installing; None outside a checkout, where packages are not ours."""
+    """The question to ask before installing Sionna RT.
+
+    It is None unless risgui runs from its source folder: elsewhere the user manages the packages.
+    """
     root = Path(__file__).resolve().parents[2]
     if not ((root / "main.py").is_file() and (root / "pyproject.toml").is_file()):
         return None
@@ -77,27 +75,19 @@ def offer() -> str | None:
 
 
 def installing() -> Generator[None, None, None]:
-    """Run pip, pausing often. If this is left, pip still finishes: half a package helps nobody."""
-    with tempfile.TemporaryFile() as log:
-        pip = subprocess.Popen(
-            pip_command("--disable-pip-version-check"),
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=log,
-            start_new_session=True,
-        )
-        while pip.poll() is None:
-            time.sleep(0.05)
-            yield
-        log.seek(0)
-        last = "".join(log.read().decode(errors="replace").strip().splitlines()[-1:])
+    """Run pip, and yield often. pip always finishes, since half a package would be useless."""
+    pip = ChildProcess(program=pip_command("--disable-pip-version-check"), capture_output=True)
+    while pip.alive:
+        time.sleep(0.05)
+        yield
     invalidate_caches()
-    if pip.returncode or not is_installed():
+    if pip.exit_code or not is_installed():
+        last = pip.output.strip().rpartition("\n")[2]
         raise InputError(f"pip could not install Sionna RT ({last[:200]}); try: {pip_line()}")
 
 
 def newest_llvm(root: Path = Path("/")) -> Path | None:
-    """Dr.Jit's own search can take an old library where a new one is there too."""
+    """The newest LLVM library on this machine. Dr.Jit's own search may choose an older one."""
 
     def major(path: Path) -> int:
         found = re.search(r"(?:LLVM-|LLVM\.so\.|Cellar/[^/]+/)(\d+)", path.as_posix())
@@ -108,7 +98,7 @@ def newest_llvm(root: Path = Path("/")) -> Path | None:
 
 
 def needs_llvm(found: str) -> str:
-    """The message for an LLVM that is missing or will not do."""
+    """The message for an LLVM that is missing or unusable. `found` says what was found."""
     cures = {
         "win32": "winget install LLVM.LLVM",
         "darwin": "brew install llvm",

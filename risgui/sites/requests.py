@@ -1,4 +1,4 @@
-"""What the tracer's process can be asked."""
+"""The requests that the ray tracer's process answers."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -10,14 +10,14 @@ Position: TypeAlias = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Survey:
-    """Gives the scene's `Plan`."""
+    """A request for the scene's `Plan`: its roofs, walls and ground."""
 
     scene: Scene
 
 
 @dataclass(frozen=True)
 class Shot:
-    """Gives the `Rays` from each source to each target, as a list of lists."""
+    """A request for one trace. The answer is a list of lists of `Rays`, as [source][target]."""
 
     scene: Scene
     carrier_ghz: float
@@ -28,4 +28,4 @@ class Shot:
     sources: tuple[Position, ...]
     targets: tuple[Position, ...]
     spare_cores: int = 0
-    """How many to leave to others. It changes no number."""
+    """How many processor cores to leave free for other work. It does not change the result."""

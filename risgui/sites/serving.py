@@ -1,9 +1,7 @@
-"""The tracer's process: it answers one request after another, until its parent ends."""
+"""What runs in the ray tracer's process. Only that process may load Sionna RT."""
 
 import os
-import pickle
 import re
-from contextlib import suppress
 from functools import cache, lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -12,29 +10,13 @@ from risgui.model.errors import InputError, describe
 from risgui.sites import extra
 from risgui.sites.requests import Shot, Survey
 from risgui.sites.scenes import Scene
-from risgui.subprocesses import die_with, private_pipes
 
 if TYPE_CHECKING:
     from risgui.sites.sionna_rt import LoadedScene
 
 
-def serve() -> None:
-    """A reply is the answer, or else the InputError."""
-    requests, replies = private_pipes()
-    die_with(os.getppid())
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            request = pickle.load(requests)
-            try:
-                reply = _answer(request)
-            except InputError as error:
-                reply = error
-            pickle.dump(reply, replies)
-            replies.flush()
-    os._exit(0)
-
-
-def _answer(request: Survey | Shot) -> object:
+def answer(request: Survey | Shot) -> object:
+    """The scene's `Plan` for a `Survey`, or the `Rays` for a `Shot`."""
     _check_libraries()
     try:
         loaded = _loaded(request.scene)
@@ -43,7 +25,7 @@ def _answer(request: Survey | Shot) -> object:
         if isinstance(error, MemoryError) or "out of memory" in str(error):
             raise InputError("the ray tracer ran out of memory; use fewer reflections") from None
         what = "loaded" if isinstance(request, Survey) else f"traced at {request.carrier_ghz:g} GHz"
-        # Mitsuba marks each layer that an error passed through, and lines of our copy of the file.
+        # Remove Mitsuba's source locations, and line numbers that refer to our copy of the file.
         cause = re.sub(r"\[[\w.:]+\] |At string \(line[^)]*\): ", "", " ".join(str(error).split()))
         cause = cause.strip("\u200b .!")[:400] or describe(error)
         raise InputError(f"the scene {request.scene.name} cannot be {what}: {cause}") from None
@@ -51,7 +33,7 @@ def _answer(request: Survey | Shot) -> object:
 
 @lru_cache(maxsize=2)
 def _loaded(scene: Scene) -> "LoadedScene":
-    """Two, since a study may go on in one scene while the window shows another."""
+    """Two scenes stay loaded, since a study may use one while the window shows another."""
     from risgui.sites.sionna_rt import LoadedScene
 
     return LoadedScene(scene)
@@ -64,10 +46,11 @@ def _check_libraries() -> None:
 
         if (major := drjit.detail.llvm_version()[0]) < extra.OLDEST_LLVM:
             named = os.environ.get(extra.LLVM_VARIABLE)
-            found = f"{named or 'the one found'} is {major}" if major > 0 else None
-            raise InputError(
-                extra.needs_llvm(found or (f"{named} will not do" if named else "none was found"))
-            )
+            if major > 0:
+                found = f"the version of {named or 'the library that was found'} is {major}"
+            else:
+                found = f"{named} cannot be loaded" if named else "none was found"
+            raise InputError(extra.needs_llvm(found))
         import_module("risgui.sites.sionna_rt")
     except (ImportError, OSError) as error:
         raise InputError(

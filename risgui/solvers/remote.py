@@ -1,152 +1,120 @@
-"""Solving in a process of its own, which takes no time from the caller's Python."""
+"""Solving in a child process, so that the window stays responsive and survives a crash."""
 
 import atexit
 import io
-import os
 import pickle
-import subprocess
-import time
-import traceback
-from contextlib import suppress
 from typing import Any
 
-from risgui.model.errors import InputError, describe
+from risgui.model.errors import InputError
 from risgui.solvers import warmup
-from risgui.solvers.jobs import SolveJob, Status, TradeJob
-from risgui.solvers.kernels import cache
-from risgui.subprocesses import end_with, private_pipes, python_command
+from risgui.solvers.jobs import SolveJob, Status, TradeJob, Work
+from risgui.subprocesses import ChildEnded, ChildError, ChildProcess
 
-_PIPE_BYTES = 2**19
-"""A usual result then goes in one piece, and the process need not wait for its reader."""
+_MEMO_BYTES, _MEMO_GROWTH = 2**23, 4
+"""A pickle memo is renewed after it has sent this many bytes, plus this many times the size of its
+first message. So few runs renew it at all, and sending again adds at most a quarter."""
 
 
-class SolverProcess:
-    """Works on one job at a time, a turn whenever it is asked. It ends when its parent does."""
+class SolverProcess(ChildProcess):
+    """Works on one job at a time, for one short turn whenever it is asked."""
 
     def __init__(self) -> None:
-        self._child = subprocess.Popen(
-            python_command(__name__, "serve"),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            pipesize=_PIPE_BYTES,
-            start_new_session=True,  # Ctrl-C is the parent's to handle
-        )
-        self._job: SolveJob | TradeJob | None = None
-        self._inbox = _Inbox()
-        self.asked_at: float | None = None
-        """When the turn began that it is in."""
-
-    @property
-    def alive(self) -> bool:
-        return self._child.poll() is None
-
-    @property
-    def id(self) -> int:
-        return self._child.pid
+        super().__init__()
+        self.tell(warmup.load_compiled)
+        self._new_job: SolveJob | TradeJob | None = None
+        self._decoder = StatusDecoder()
 
     def begin(self, job: SolveJob | TradeJob) -> None:
-        """Drop the last job for this one."""
-        self._job, self._inbox = job._replace(source=job.source.only(job.draw)), _Inbox()
+        """Replace the present job. The new one is sent with the next turn."""
+        self._new_job = job._replace(source=job.source.only(job.draw))
 
     def turn(self, work: bool, proved: bool) -> Status:
-        """Let the job advance, or with `work` False get its result so far."""
-        assert self._child.stdin is not None and self._child.stdout is not None
-        self.asked_at = time.monotonic()
+        """Call the job's `Work.turn` in the process. Every failure is an `InputError`."""
+        job, self._new_job = self._new_job, None
         try:
-            pickle.dump((self._job, work, proved), self._child.stdin)
-            self._child.stdin.flush()
-            self._job, reply = None, self._inbox.read(pickle.load(self._child.stdout))
-        except (EOFError, OSError, pickle.UnpicklingError):
-            self.kill()
+            status: Status = self._decoder.decode(*self.ask(_take_turn, job, work, proved))
+        except ChildEnded:
             raise InputError(
                 "its process ended, by a crash or for lack of memory; run again"
             ) from None
-        finally:
-            self.asked_at = None
-        if isinstance(reply, str):
-            raise InputError(reply)
-        status: Status = reply
+        except ChildError as error:
+            raise InputError(f"Unexpected error ({error})") from None
         return status
 
-    def interrupt(self) -> None:
-        """End it from another thread than the one that waits for its turn."""
-        self._child.kill()
 
-    def kill(self) -> None:
-        self._child.kill()
-        self._child.wait()
-        for pipe in (self._child.stdin, self._child.stdout):
-            with suppress(OSError):
-                if pipe:
-                    pipe.close()
+class StatusEncoder:
+    """Pickles a job's statuses, leaving out the objects that earlier ones contained.
 
-
-class _Outbox:
-    """A job's replies share one pickle memo, so the phases that were sent are not sent again."""
+    Each result holds all the phases of the run so far, and sending them again would be slow. A
+    `Pickler` remembers in its memo what it has sent, but the memo also keeps every old result in
+    memory, on both sides of the pipe. So it is renewed from time to time.
+    """
 
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
         self._pickler = pickle.Pickler(self._buffer, 4)
+        self._bytes_left = 0
 
-    def pack(self, reply: object) -> bytes:
+    def encode(self, status: object) -> tuple[bytes, bool]:
+        """The pickle, and whether it starts a new memo."""
+        if starts_memo := self._bytes_left <= 0:
+            self._pickler.clear_memo()
         self._buffer.seek(self._buffer.truncate(0))
-        self._pickler.dump(reply)
-        return self._buffer.getvalue()
+        self._pickler.dump(status)
+        data = self._buffer.getvalue()
+        if starts_memo:
+            self._bytes_left = _MEMO_BYTES + _MEMO_GROWTH * len(data)
+        else:
+            self._bytes_left -= len(data)
+        return data, starts_memo
 
 
-class _Inbox:
+class StatusDecoder:
+    """Reads what a `StatusEncoder` wrote, in the same order."""
+
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
         self._unpickler = pickle.Unpickler(self._buffer)
 
-    def read(self, data: bytes) -> Any:
+    def decode(self, data: bytes, starts_memo: bool) -> Any:
+        if starts_memo:
+            self._unpickler = pickle.Unpickler(self._buffer)
         self._buffer.seek(self._buffer.truncate(0))
         self._buffer.write(data)
         self._buffer.seek(0)
         return self._unpickler.load()
 
 
-def serve() -> None:
-    """The other process."""
-    requests, replies = private_pipes()
-    end_with(os.getppid())  # even from within a user's endless loop
-    warmup.load(filter(cache.is_warm, cache.KERNELS))
-    with suppress(EOFError, BrokenPipeError):
-        while True:
-            job, work, proved = pickle.load(requests)
-            try:
-                if job:
-                    outbox = _Outbox()
-                    current = job.start()
-                reply: Status | str = current.turn(work, proved)
-            except InputError as error:
-                reply = str(error)
-            except Exception as error:
-                traceback.print_exception(error)
-                reply = f"Unexpected error ({describe(error)})"
-            pickle.dump(outbox.pack(reply), replies)
-            replies.flush()
-    os._exit(0)
+_present_job: tuple[Work, StatusEncoder]
+"""This is set only in the child process."""
+
+
+def _take_turn(job: SolveJob | TradeJob | None, work: bool, proved: bool) -> tuple[bytes, bool]:
+    """In the child process: start `job` if there is one, and take one turn."""
+    global _present_job
+    if job:
+        _present_job = job.start(), StatusEncoder()
+    running, encoder = _present_job
+    return encoder.encode(running.turn(work, proved))
 
 
 _spares: list[SolverProcess] = []
 
 
 def borrow() -> SolverProcess:
-    """A process that was started ahead or given back, or else a new one."""
+    """An idle process that was given back, or else a new one."""
     while _spares:
         if (process := _spares.pop()).alive:
             return process
-        process.kill()
     return SolverProcess()
 
 
 def give_back(process: SolverProcess) -> None:
-    """Keep an idle process for the next borrower, since starting one takes a second."""
+    """Keep an idle process for the next `borrow`, since starting one takes a second."""
     _spares.append(process)
 
 
 @atexit.register
-def _end_spares() -> None:
+def _stop_spares() -> None:
     while _spares:
-        _spares.pop().kill()
+        _spares.pop().stop()

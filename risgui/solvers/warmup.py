@@ -1,8 +1,7 @@
-"""Compiling, or loading, a kernel ahead of its first real use."""
+"""Compiling or loading the kernels before their first real use."""
 
-import sys
+import functools
 from collections.abc import Callable, Iterable
-from functools import cache
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.paths import Paths
 from risgui.model.settings.groups import Pso, Surface
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.kernels import compiler
+from risgui.solvers.kernels import cache, compiler
 from risgui.solvers.run import MethodRun
 from risgui.solvers.search.ascent import Ascent
 from risgui.solvers.search.grid import search_grid
@@ -18,34 +17,39 @@ from risgui.solvers.search.randomisation import Randomiser
 
 
 def load(kernels: Iterable[str]) -> None:
-    """Wait for the kernels, and load them."""
+    """Wait until the kernels are compiled, and load them into this process."""
     compiler.fill(kernels := list(kernels))
     for kernel in kernels:
-        _use(kernel)
+        _call_once(kernel)
 
 
-def compile_kernel() -> None:
-    """What `compiler.start` runs."""
-    _use(sys.argv[1])
-    compiler.publish(sys.argv[1])
+def load_compiled() -> None:
+    """Load the kernels that are in the cache already."""
+    load(filter(cache.is_warm, cache.KERNELS))
 
 
-@cache
-def _use(kernel: str) -> None:
+def compile_kernel(kernel: str) -> None:
+    """Compile one kernel into the cache. `compiler.start` calls this in a child process."""
+    _call_once(kernel)
+    compiler.publish(kernel)
+
+
+@functools.cache
+def _call_once(kernel: str) -> None:
     """Call one kernel, and no other, on a small problem."""
     network = Network(Scenario(elements=9, pso=Pso(iterations=1), surface=Surface(phase_bits=1)))
     paths = network.true_slots(EQUAL_SHARE)[0]
     calls: dict[str, Callable[[], object]] = {
         "swarm": lambda: MethodRun(network, "pso").complete(),
         "newton": lambda: Ascent([paths]).climb(paths.q[None, :1], [0.0]),
-        "proof": lambda: _use_proof(paths),
+        "proof": lambda: _call_proof(paths),
         "rounding": lambda: Randomiser(paths).principal(paths.q),
         "grid": lambda: search_grid(paths, np.zeros(paths.size), np.random.default_rng(0)),
     }
     calls[kernel]()
 
 
-def _use_proof(paths: Paths) -> None:
+def _call_proof(paths: Paths) -> None:
     from risgui.solvers.kernels import proof
 
     proof.dual_point(paths.q, paths.q, paths.q[:1], np.ones((4, 1), np.complex128), np.ones(2))

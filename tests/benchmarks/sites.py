@@ -30,7 +30,7 @@ def run():
 
     sides = [trace(SiteSource()), trace(SiteSource(is_coarse=True, near=munich))]
     ratio_line("a fine trace over a coarse one", *alternate(sides, 9))
-    line("the tracer's memory in MB", psutil.Process(TRACER.process_id).memory_info().rss / 1e6)
+    line("the tracer's memory in MB", psutil.Process(TRACER.process.id).memory_info().rss / 1e6)
     for elements in (256, 1024, 4096):
         scenario = munich.replace({"elements": elements})
         seconds = [timed(lambda s=scenario: solve(s).band_rate)[0] for _ in range(3)]

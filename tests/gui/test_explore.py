@@ -14,10 +14,8 @@ from risgui.gui.canvas import nodes
 from risgui.gui.state.document import Request
 from risgui.gui.widgets.fields import NumberField
 from risgui.model.settings.nodes import NODES
-from risgui.solvers import remote
 from risgui.solvers.kernels import compiler
 from risgui.solvers.kernels.cache import KERNELS
-from risgui.subprocesses import python_command
 from tests.gui.driving import (
     LEFT,
     cell,
@@ -181,14 +179,10 @@ def test_sdp_streams_stops_with_its_best_and_yields_to_a_newer_request(window):
     assert shows_its_own_scenario(window)
 
 
-def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(launch, monkeypatch):
-    *python, code = python_command("risgui.solvers.remote", "serve")
-    broken = "from risgui.solvers.methods import joint; joint._climbs = lambda slots: 1 / 0; "
-    command = [*python, code.replace("m.serve()", broken + "m.serve()")]
-    monkeypatch.setattr(remote, "python_command", lambda *_: command)
-    monkeypatch.setattr(remote, "_spares", [])
-    window = launch()
+def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(window):
+    broken = "from risgui.solvers.methods import joint; joint._climbs = lambda slots: 1 / 0"
     settle(window)
+    window.live.process.tell(exec, broken, {})
     choose(window.toolbar.methods, "joint")
     settle(window)
     assert "ZeroDivisionError" in window.status.text() == window.explore.canvas.caption.text()
@@ -196,7 +190,7 @@ def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(launch, mon
     choose(window.toolbar.methods, "certified")
     assert shows_its_own_scenario(window)
     window.shut_down()
-    window.live.process.kill()
+    window.live.process.stop()
 
 
 def test_a_killed_solver_gives_a_message_and_the_window_goes_on(window):

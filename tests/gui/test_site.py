@@ -2,7 +2,6 @@
 
 import os
 import signal
-import threading
 
 import numpy as np
 import pytest
@@ -34,10 +33,6 @@ def yard(tracer, tmp_path):
     """A house between S and D, on level ground."""
     ground = quad((-300, -300, 0), (300, -300, 0), (300, 300, 0), (-300, 300, 0))
     return in_scene(write_scene(tmp_path, np.concatenate([ground, box(35, 65, -12, 12, 0, 15)])))
-
-
-def is_asked():
-    return any(thread.name == "risgui tracer guard" for thread in threading.enumerate())
 
 
 def shown(window):
@@ -128,13 +123,13 @@ def test_a_crash_leaves_a_message_and_a_window_that_works(yard, launch, tracer):
     shown(window)
 
     def hang():
-        until(lambda: not is_asked())
-        os.kill(tracer.process_id, signal.SIGSTOP)
+        until(lambda: not tracer.process.asked_at)
+        os.kill(tracer.process.id, signal.SIGSTOP)
         QTest.keyClick(window.explore.canvas.plot, Qt.Key.Key_Left)
-        until(lambda: is_asked() and window.live.status == "Tracing rays…")
+        until(lambda: tracer.process.asked_at and window.live.status == "Tracing rays…")
 
     hang()
-    os.kill(tracer.process_id, signal.SIGKILL)
+    os.kill(tracer.process.id, signal.SIGKILL)
     until(lambda: window.live.error)
     assert "the ray tracer crashed" in window.explore.canvas.caption.text()
     window.toolbar.run.click()

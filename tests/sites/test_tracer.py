@@ -15,7 +15,7 @@ from risgui.sites import extra
 from risgui.sites import tracer as module
 from risgui.sites.requests import Survey
 from risgui.sites.scenes import open_scene
-from tests.processes import environment, wait_until
+from tests.processes import environment, is_gone, wait_until
 
 pytestmark = pytest.mark.usefixtures("tracer")
 
@@ -30,22 +30,15 @@ def ask(tracer, scene="empty"):
     return finish(tracer.asking(Survey(open_scene(scene))))
 
 
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
-
-
 def test_a_crash_and_a_hang_are_said_and_the_next_request_works(own, monkeypatch):
     future = own.submit(Survey(open_scene("empty")))
-    os.kill(wait_until(lambda: own.process_id), signal.SIGABRT)
+    os.kill(wait_until(lambda: own.process).id, signal.SIGABRT)
     with pytest.raises(InputError, match=r"crashed.*the scene empty"):
         future.result()
     ask(own)
-    (stuck := psutil.Process(own.process_id)).suspend()
+    (stuck := psutil.Process(own.process.id)).suspend()
     with monkeypatch.context() as patch:
-        patch.setattr(module, "PATIENCE_SECONDS", 0.2)
+        patch.setattr(module, "TIME_LIMIT_SECONDS", 0.2)
         with pytest.raises(InputError, match=r"no answer in 0\.2 s"):
             ask(own, "box")
     assert is_gone(stuck)
@@ -53,15 +46,15 @@ def test_a_crash_and_a_hang_are_said_and_the_next_request_works(own, monkeypatch
 
 
 def test_too_much_memory_ends_it(own, monkeypatch):
-    monkeypatch.setattr(module, "MEMORY_BYTES", 2**25)
+    monkeypatch.setattr(module, "MEMORY_LIMIT_BYTES", 2**25)
     with pytest.raises(InputError, match="GiB of memory"):
         ask(own)
-    assert own.process_id is None
+    assert not own.process.alive
 
 
 def test_closing_does_not_wait_for_a_stuck_one(own):
     future = own.submit(Survey(open_scene("empty")))
-    (stuck := psutil.Process(wait_until(lambda: own.process_id))).suspend()
+    (stuck := psutil.Process(wait_until(lambda: own.process).id)).suspend()
     own.close()
     assert is_gone(stuck) and isinstance(future.exception(), InputError)
 
@@ -73,7 +66,7 @@ def test_a_missing_or_old_llvm_gives_the_install_line(own, monkeypatch, tmp_path
         (tmp_path / "drjit.py").write_text(fake)
         monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     monkeypatch.setenv(extra.LLVM_VARIABLE, str(tmp_path / "libLLVM.so"))
-    found = "is 15" if library == "old" else "will not do"
+    found = "is 15" if library == "old" else "cannot be loaded"
     with pytest.raises(InputError, match=rf"LLVM 17 or later.*{found}.*Run: .*(llvm|LLVM)"):
         ask(own)
 
@@ -88,7 +81,7 @@ def test_a_half_installed_tracer_gives_the_pip_line(own, monkeypatch, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can end a stuck orphan")
 def test_even_a_stuck_one_does_not_outlive_its_parent():
     code = """from risgui.sites.source import TRACER, plan_of
-plan_of("empty"); print(TRACER.process_id, flush=True); input()"""
+plan_of("empty"); print(TRACER.process.id, flush=True); input()"""
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", code], env=environment(), **pipes) as parent:
         (child := psutil.Process(int(parent.stdout.readline()))).suspend()

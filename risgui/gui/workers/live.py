@@ -148,13 +148,12 @@ class LiveSolver(QObject):
         if (
             self.running or self._watchdog.isActive()
         ):  # a turn that hangs must not keep the window from closing
-            self.process.kill()
+            self.process.stop()
         self._worker.close()
         remote.give_back(self.process)
 
     def _live_process(self) -> SolverProcess:
         if not self.process.alive:
-            self.process.kill()
             self.process = remote.borrow()
         return self.process
 
@@ -247,7 +246,7 @@ class LiveSolver(QObject):
             is_unwanted = self._stop_wanted or task is not self._newest
             if is_unwanted and time.monotonic() > since + _HUNG_SECONDS:
                 self._own_seconds, task.was_ended = (task.request.chosen, math.inf), True
-                self.process.interrupt()
+                self.process.stop()
 
     def _add_bounds(self) -> None:
         """Solve once more when the bound's kernel is there. A stopped run stays as it is."""

@@ -1,14 +1,13 @@
-"""Filling the cache from other processes, a kernel each, so that none waits for another.
+"""Compiling the kernels into the cache, each in its own process so that they compile in parallel.
 
-A kernel just compiled rounds differently from the same kernel loaded from the cache. So results
-always come from the cache, and a first run agrees with its workers and with later runs.
+A kernel that was just compiled rounds differently from the same kernel loaded from the cache. So
+results always use the cache, and a first run agrees with its workers and with later runs.
 """
 
 import atexit
 import os
 import secrets
 import shutil
-import subprocess
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -16,45 +15,47 @@ from contextlib import suppress
 from pathlib import Path
 
 from risgui.solvers.kernels import cache
-from risgui.subprocesses import lower_priority, python_command
+from risgui.subprocesses import ChildProcess, lower_priority
 
 STAGING = "RISGUI_COMPILE_INTO"
-"""Tells a compiling process its own folder, which becomes the kernel's once it is complete."""
+"""The environment variable that names a compiling process's temporary folder. That folder is
+renamed to the kernel's folder once it is complete."""
 _lock = threading.Lock()
-_started: dict[str, tuple["subprocess.Popen[bytes]", Path]] = {}
-_found: set[str] = set()
-"""Those seen whole in the cache. Looking again at every solve would slow a drag."""
+_started: dict[str, tuple[ChildProcess, Path]] = {}
+"""The process and the temporary folder of each kernel that was not in the cache."""
+_cached: set[str] = set()
+"""The kernels that were found intact in the cache. Checking at every solve would slow a drag."""
 
 
 def start(kernels: Iterable[str], urgent: bool = True) -> None:
-    """Begin to compile those that need it. What is not `urgent` gives way to all other work."""
+    """Start compiling the kernels that are not in the cache, at low priority unless `urgent`."""
     with _lock:
         for kernel in kernels:
-            if kernel in _started or kernel in _found or (home := cache.folder()) is None:
+            if kernel in _started or kernel in _cached or (home := cache.folder()) is None:
                 continue
             if cache.is_warm(kernel):
-                _found.add(kernel)
+                _cached.add(kernel)
                 continue
             staging = home / f"{kernel}-{secrets.token_hex(6)}"
-            process = subprocess.Popen(
-                [*python_command("risgui.solvers.warmup", "compile_kernel"), kernel],
-                env=os.environ | {STAGING: str(staging)},
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            )
+            process = ChildProcess(environment={STAGING: str(staging)}, capture_output=True)
+            process.tell("risgui.solvers.warmup:compile_kernel", kernel)
+            process.tell(os._exit, 0)
             _started[kernel] = process, staging
             if not urgent:
-                lower_priority(process.pid)
+                lower_priority(process.id)
 
 
 def busy(kernels: Iterable[str] = cache.KERNELS) -> bool:
-    """Whether any of them is being compiled."""
+    """Whether any of the kernels is being compiled."""
     with _lock:
-        return any(_started[each][0].poll() is None for each in kernels if each in _started)
+        return any(_started[kernel][0].alive for kernel in kernels if kernel in _started)
 
 
 def waiting(kernels: Iterable[str]) -> Iterator[None]:
-    """Pause until they are compiled. One that failed compiles where it is used, and says why."""
+    """Compile the kernels, and yield often until that has ended.
+
+    A kernel that fails here is compiled again by the process that uses it, which shows the error.
+    """
     start(kernels := list(kernels))
     while busy(kernels):
         time.sleep(0.02)
@@ -62,25 +63,24 @@ def waiting(kernels: Iterable[str]) -> Iterator[None]:
 
 
 def fill(kernels: Iterable[str] = cache.KERNELS) -> None:
-    """Wait until they are compiled."""
+    """Compile the kernels, and wait until that has ended."""
     for _ in waiting(kernels):
         pass
 
 
 @atexit.register
 def stop() -> None:
-    """End all compiling, and remove what is half done."""
+    """End all compiling, and remove the unfinished folders."""
     with _lock:
-        _found.clear()
+        _cached.clear()
         while _started:
             process, staging = _started.popitem()[1]
-            process.kill()
-            process.wait()
+            process.stop()
             shutil.rmtree(staging, ignore_errors=True)
 
 
 def publish(kernel: str) -> None:
-    """In a compiling process: put its folder in the place of a missing or damaged one."""
+    """In a compiling process: make its folder the kernel's, unless an intact one is there."""
     staging = Path(os.environ[STAGING])
     cache.seal(staging)
     if not cache.is_sealed(target := staging.with_name(kernel)):
