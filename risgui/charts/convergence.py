@@ -72,7 +72,7 @@ def convergence_chart(
             if not (as_gap and what.endswith(_END_TO_END)):
                 x = steps.astype(np.float64)
                 if timed:  # a rate holds until the next is found, however long that takes
-                    x = np.repeat(result.slots[index].history.seconds()[steps], 2)[1:]
+                    x = np.repeat(result.slots[index].history.seconds(steps), 2)[1:]
                     steps, rates = np.repeat(steps, 2)[:-1], np.repeat(rates, 2)[:-1]
                 y = bound - rates if as_gap and bound is not None else rates
                 group = f"{name}: {what.replace('rate', 'gap') if as_gap else what}"
@@ -83,7 +83,7 @@ def convergence_chart(
         text = f"Proved: no phases give slot {index + 1} more than {bound:.4f} {RATE_UNIT}"
         rules.append(Rule(f"slot {index + 1} bound", _BOUND, bound, text=text))
     if iteration is not None:
-        at = first.slots[index].history.seconds()[iteration] if timed else iteration
+        at = float(first.slots[index].history.seconds(iteration)) if timed else iteration
         rules.append(Rule("", Look(looks.GREY, width=0.6), at, vertical=True))
     x_axis = _time_axis(curves) if timed else _iteration_axis(first, curves)
     y_axis = _gap_axis(curves) if as_gap else _rate_axis(curves, bound)
@@ -93,14 +93,16 @@ def convergence_chart(
 def _series(result: Result, index: int, look: Look) -> list[tuple[str, IntArray, FloatArray, Look]]:
     """What a run's curves are, with their iterations, rates and looks."""
     slot = result.slots[index]
-    steps, rate = np.arange(slot.convergence.size), f"slot {index + 1} rate"
+    steps, rate = slot.history.plotted_iterations(), f"slot {index + 1} rate"
+    slot_rates = slot.history.rates_at(steps)
     aside = replace(look, marker="", width=0.8, dashes=looks.DOTTED)
     if result.is_coupled:
+        name = f"band, {_END_TO_END}" if result.for_band else _END_TO_END
         return [
-            ("band, " * result.for_band + _END_TO_END, steps, result.convergence, look),
-            (rate, steps, slot.convergence, aside),
+            (name, steps, result.convergence[steps], look),
+            (rate, steps, slot_rates, aside),
         ]
-    series = [(rate, steps, slot.convergence, look)]
+    series = [(rate, steps, slot_rates, look)]
     if objectives := slot.history.objectives:
         values = np.array(list(objectives.values()))
         series.append(("relaxed objective", np.array(list(objectives)), values, aside))
@@ -112,9 +114,8 @@ def _described(
 ) -> Curve:
     def describe(point: int) -> str:
         slot, unit = result.slots[index], result.step
-        when = (
-            f"{unit} {steps[point]}, after {number(slot.history.seconds()[steps[point]], '.2g')} s"
-        )
+        seconds = float(slot.history.seconds(int(steps[point])))
+        when = f"{unit} {steps[point]}, after {number(seconds, '.2g')} s"
         lines = [curve.group, when, f"{number(rates[point], '.4f')} {RATE_UNIT}"]
         if slot.bound is not None and not curve.group.endswith(_END_TO_END):
             lines[-1] += f", gap {number(slot.bound - rates[point], '.2g')}"

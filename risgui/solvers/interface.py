@@ -54,7 +54,7 @@ class Snapshot:
     rounded: FloatArray | None = None
     """What rounding to the grid would give, from a method that searches the grid instead."""
     notice: str | None = None
-    """What the user should know about how this slot's run ended."""
+    """What the user should know about this slot's answer. "" withdraws an earlier notice."""
     objective: float | None = None
     """The relaxed problem's value at this iteration, from a method that climbs one."""
     seconds: float | None = None

@@ -12,7 +12,7 @@ from risgui.model.network import Network
 from risgui.model.paths import Paths, headline_rate
 from risgui.solvers.checking import checked
 from risgui.solvers.interface import Problem, Snapshot, Solver
-from risgui.solvers.slot_result import History
+from risgui.solvers.slot_result import MOST_PLOTTED_ITERATIONS, History
 
 
 @dataclass
@@ -30,6 +30,7 @@ class SlotRecorder:
     clock: dict[int, float] = field(default_factory=dict)
     """The seconds by which an iteration was done."""
     _rates: list[FloatArray] = field(default_factory=list)
+    _is_last_reading_temporary: bool = False
 
     @property
     def phases(self) -> FloatArray:
@@ -43,15 +44,24 @@ class SlotRecorder:
             self.blocks.append(snapshot.phases)
         self.iterations, self.progress = snapshot.iteration, snapshot.progress
         self.details = snapshot.details or self.details
-        self.notice = snapshot.notice or self.notice
+        if snapshot.notice is not None:
+            self.notice = snapshot.notice or None
         if snapshot.objective is not None:
             self.objectives[snapshot.iteration] = snapshot.objective
         if snapshot.set_up is not None:
             self.clock[0] = snapshot.set_up
         if snapshot.iteration not in self.clock or len(snapshot.phases):
-            self.clock[snapshot.iteration] = snapshot.seconds or seconds
+            self._read_clock(snapshot, snapshot.seconds or seconds)
         if snapshot.rounded is not None:
             self.rounded = snapshot.rounded
+
+    def _read_clock(self, snapshot: Snapshot, seconds: float) -> None:
+        """In a very long run, a reading without new phases is kept only until the next one."""
+        if self._is_last_reading_temporary:
+            self.clock.popitem()
+        self.clock[snapshot.iteration] = seconds
+        is_long = snapshot.iteration > MOST_PLOTTED_ITERATIONS
+        self._is_last_reading_temporary = is_long and not len(snapshot.phases)
 
     def history(self, paths: Paths) -> History:
         """A copy that later snapshots leave alone, to be scored on `paths` if anyone asks."""

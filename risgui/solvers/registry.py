@@ -1,8 +1,8 @@
 """The one registry of methods. Commands, sweeps and the window read it each time they use it."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -12,10 +12,15 @@ from risgui.model.settings.scenario import Scenario
 from risgui.solvers.interface import Solver
 from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sdp_lowrank, wideband
 from risgui.solvers.methods.own import GivenPhases, OwnSolver
-from risgui.solvers.methods.own_code import FileFunction, GivenFunction, functions_in
+from risgui.solvers.methods.own.functions import FileFunction, GivenFunction
+from risgui.solvers.methods.own.source_files import functions_in
 
 DEFAULT_METHOD = "pso"
-_OWN = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
+_OWN = re.compile(r"(.+\.(?:py|ipynb|m))(?::([\w.]*))?", re.IGNORECASE)
+_NOT_PYTHON = {
+    ".ipynb": "is a notebook; put the function in a .py file, or pass it to risgui.solve there",
+    ".m": "is MATLAB code; save its phases in a .mat file, and score them with --phases",
+}
 
 
 @dataclass(frozen=True)
@@ -173,7 +178,30 @@ def own_method(code: FileFunction | GivenFunction) -> Method:
     """A user's function as a method. It is never registered, so no scenario can name it."""
     if code.name.lower() in {*METHODS, *BASELINES, "bound"}:
         raise InputError(f"{code.name} is the name of a built-in scheme; rename the function")
-    return Method(code.name, code.name, "Your own method.", OwnSolver(code), _unknown_cost, ())
+    solver = OwnSolver(code, code.name)
+    return Method(code.name, code.name, "Your own method.", solver, _unknown_cost, ())
+
+
+def told_apart(methods: Sequence[Method]) -> list[Method]:
+    """The same methods, with longer names for functions of one name from different files.
+
+    The name becomes "v1/method.py:design", with as much of the path as tells the files apart.
+    """
+    codes = [getattr(method.solver, "code", None) for method in methods]
+    files = [code for code in codes if isinstance(code, FileFunction)]
+    renamed = list(methods)
+    for index, code in enumerate(codes):
+        if not isinstance(code, FileFunction):
+            continue
+        paths = {other.path for other in files if other.name == code.name}
+        if len(paths) > 1:
+            depth = 1
+            while len({path.parts[-depth:] for path in paths}) < len(paths):
+                depth += 1
+            name = f"{Path(*code.path.parts[-depth:]).as_posix()}:{code.name}"
+            solver = OwnSolver(code, name)
+            renamed[index] = replace(methods[index], name=name, label=name, solver=solver)
+    return renamed
 
 
 def given_method(phases: GivenPhases) -> Method:
@@ -198,6 +226,8 @@ def method_named(name: MethodSpec) -> Method:
         return own_method(GivenFunction(name))
     if found := _OWN.fullmatch(str(name).strip()):
         path = Path(found[1]).expanduser()
+        if cause := _NOT_PYTHON.get(path.suffix.lower()):
+            raise InputError(f"{path} {cause}")
         if not found[2]:
             names = " or ".join(f"{path}:{each}" for each in functions_in(path))
             raise InputError(f"name a function too: {names or f'{path}:FUNCTION'}")

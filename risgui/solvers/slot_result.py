@@ -12,6 +12,9 @@ from risgui.model.arrays import FloatArray, IntArray, capacity, decibels, power
 from risgui.model.paths import IRI, SLOT_RELAYS, Paths, sinr_from
 from risgui.solvers.proofs.certificate import Certificate
 
+MOST_PLOTTED_ITERATIONS = 10_000
+"""The longest run of PSO. A longer run is plotted only where its phases change."""
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -38,10 +41,24 @@ class History:
         state = {name: value for name, value in vars(self).items() if name != "frames"}
         return state | {"rates": partial(np.asarray, self.rates())}
 
-    def seconds(self) -> FloatArray:
-        """When each iteration was done. Between readings of the clock, all take equally long."""
-        readings = [-1, *self.clock], [0, *self.clock.values()]
-        return np.asarray(np.interp(np.arange(self.iterations + 1), *readings))
+    def plotted_iterations(self) -> IntArray:
+        """The iterations that draw the whole curve. They stay few however long a run lasts."""
+        if self.iterations <= MOST_PLOTTED_ITERATIONS:
+            return np.arange(self.iterations + 1)
+        before_changes = np.maximum(self.found_at - 1, 0)
+        return np.unique(np.concatenate([[0, self.iterations], before_changes, self.found_at]))
+
+    def seconds(self, iterations: IntArray | int | None = None) -> FloatArray:
+        """When these iterations were done; by default, all of them.
+
+        Between two readings of the clock, the iterations are taken to last equally long.
+        """
+        wanted = np.arange(self.iterations + 1) if iterations is None else iterations
+        return np.asarray(np.interp(wanted, [-1, *self.clock], [0, *self.clock.values()]))
+
+    def rates_at(self, iterations: IntArray) -> FloatArray:
+        """The slot rate of the leading phases at these iterations."""
+        return np.asarray(self.rates()[self.index_at(iterations)])
 
     def index_at(self, iteration: Any) -> Any:
         """Which frame led at an iteration, or at each of an array of them."""
@@ -149,11 +166,13 @@ class SlotResult:
             fields["rounded_rate"] = float(self.paths.rate(self.rounded))
         return {name: _finite(value) for name, value in fields.items()}
 
-    @cached_property
+    @property
     def convergence(self) -> FloatArray:
-        """The slot rate of the leading phases at iterations 0, 1, 2 and so on."""
-        leading = self.history.index_at(np.arange(self.history.iterations + 1))
-        return np.asarray(self.history.rates()[leading])
+        """The slot rate of the leading phases at iterations 0, 1, 2 and so on.
+
+        It is not stored, since it grows for as long as a method yields.
+        """
+        return self.history.rates_at(np.arange(self.history.iterations + 1))
 
 
 def _finite(value: object) -> object:

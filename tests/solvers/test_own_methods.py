@@ -64,7 +64,7 @@ def test_yields_draw_a_curve_even_from_one_array_changed_in_place():
     ("design", "message"),
     [
         (lambda slot, rng: np.zeros(65), "gave 65 where a slot needs 2M = 64"),
-        (lambda slot, rng: np.zeros((64, 1)), "gave 64 x 1"),
+        (lambda slot, rng: np.zeros((64, 3)), "gave 64 x 3"),
         (lambda slot, rng: np.full(64, np.nan), "NaN"),
         (lambda slot, rng: np.ones(64, complex), "use np.angle"),
         (lambda slot, rng: None, "gave nothing"),

@@ -7,6 +7,8 @@ from risgui.gui.widgets.basic import label, row, tool
 from risgui.gui.widgets.fields import Slider
 
 _FRAME_MS, _FRAMES = 40, 125
+_LARGEST_SLIDER_VALUE = 2**31 - 1
+"""Qt's limit, which a method that yields for ever passes in the end."""
 
 
 class Replay(QWidget):
@@ -32,13 +34,13 @@ class Replay(QWidget):
         """Go to the end of a run of this length, without signalling."""
         self.pause()
         self.slider.blockSignals(True)
-        self.slider.setMaximum(iterations)
-        self.slider.setValue(iterations)
+        self.slider.setMaximum(min(iterations, _LARGEST_SLIDER_VALUE))
+        self.slider.setValue(self.slider.maximum())
         self.slider.blockSignals(False)
         self._count.setMinimumWidth(
             self.fontMetrics().horizontalAdvance("0" * len(str(max(iterations, 100))))
         )
-        self._count.setNum(iterations)
+        self._count.setText(str(iterations))
         self.setEnabled(iterations > 0)
 
     def toggle(self) -> None:

@@ -1,5 +1,7 @@
 """How the run on show climbed, beside any pinned runs."""
 
+from typing import Any
+
 from PySide6.QtWidgets import QMenu
 
 from risgui.charts.chart import Chart
@@ -8,8 +10,20 @@ from risgui.files.table import Table, in_ascii
 from risgui.gui.panels.base import ResultPanel, add_switch
 from risgui.gui.state.view import View
 from risgui.gui.widgets.basic import tool
+from risgui.model.arrays import FloatArray
+from risgui.solvers.slot_result import History
 
 _COLUMNS = ("method", "slot", "iteration", "rate", "relaxation", "seconds")
+
+
+def _rows(name: str, slot: int | str, history: History, rates: FloatArray) -> list[tuple[Any, ...]]:
+    """The table's rows for one curve, whose `rates` are at its plotted iterations."""
+    steps = history.plotted_iterations()
+    points = zip(steps.tolist(), rates.tolist(), history.seconds(steps).tolist(), strict=True)
+    return [
+        (name, slot, step, rate, history.objectives.get(step), seconds)
+        for step, rate, seconds in points
+    ]
 
 
 class ConvergencePanel(ResultPanel):
@@ -35,16 +49,14 @@ class ConvergencePanel(ResultPanel):
         results, rows = [run.result for run in self._runs()], []
         for name, result in zip(run_names(results), results, strict=True):
             name = result.method + in_ascii(name.removeprefix(result.label))
-            series = [(s.index + 1, s.convergence, s.history) for s in result.slots]
-            both = (
-                [("both", result.convergence, result.slots[1].history)] if result.is_coupled else []
-            )
-            for slot, rates, history in (*series, *both):
-                points = enumerate(zip(rates.tolist(), history.seconds().tolist(), strict=True))
-                rows += [
-                    (name, slot, step, rate, history.objectives.get(step), seconds)
-                    for step, (rate, seconds) in points
-                ]
+            for slot in result.slots:
+                rates = slot.history.rates_at(slot.history.plotted_iterations())
+                rows += _rows(name, slot.index + 1, slot.history, rates)
+            if result.is_coupled:
+                history = result.slots[1].history
+                rows += _rows(
+                    name, "both", history, result.convergence[history.plotted_iterations()]
+                )
         return Table(_COLUMNS, rows)
 
     def use_time(self, timed: bool) -> None:

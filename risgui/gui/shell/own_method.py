@@ -1,4 +1,4 @@
-"""Loading the user's own method, and again whenever its file is saved."""
+"""Loading the user's own method, and again whenever its file or a helper is saved."""
 
 from pathlib import Path
 
@@ -9,7 +9,8 @@ from risgui.gui.state.document import Document
 from risgui.gui.widgets import dialogs
 from risgui.model.errors import InputError
 from risgui.solvers.methods.own import OwnSolver
-from risgui.solvers.methods.own_code import FileFunction, functions_in
+from risgui.solvers.methods.own.functions import FileFunction
+from risgui.solvers.methods.own.source_files import functions_in
 from risgui.solvers.registry import own_method
 
 _SETTLE_MS = 120
@@ -65,11 +66,8 @@ class OwnMethod(QObject):
         self._watch()
 
     def _watch(self) -> None:
-        """Again after each change, since a file that an editor has replaced is watched no more."""
+        """Watch the files anew, since Qt stops watching a file that an editor has replaced."""
         if watched := self._watcher.files() + self._watcher.directories():
             self._watcher.removePaths(watched)
         if code := self.code:
-            beside = sorted(code.path.parent.glob("*.py"))[:100]
-            self._watcher.addPaths(
-                [str(path) for path in {code.path.parent, code.path, *beside} if path.exists()]
-            )
+            self._watcher.addPaths(list({str(p) for p in code.watched_paths() if p.exists()}))

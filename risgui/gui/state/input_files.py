@@ -8,7 +8,7 @@ from risgui.files.scene_copy import scene_files
 from risgui.gui.state.document import Request
 from risgui.model.channel.channels import Channels
 from risgui.solvers.methods.own import OwnSolver
-from risgui.solvers.methods.own_code import FileFunction
+from risgui.solvers.methods.own.functions import FileFunction
 
 _LINK_IN_OTHER_FILE = re.compile(r"(?i)--link [^=]+=\s*(.*\.(mat|np[yz]))(:|$)")
 

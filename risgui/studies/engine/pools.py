@@ -1,5 +1,6 @@
 """Where batches run on this machine: joblib's worker processes."""
 
+import multiprocessing
 import os
 import signal
 import sys
@@ -61,5 +62,7 @@ def _start_worker(parent_id: int, polite: bool) -> None:
     if polite:
         lower_priority(os.getpid())
 
+    # loky makes itself the default, which the children of a user's own pool would not know.
+    multiprocessing.set_start_method(None, force=True)
     sys.stdout = sys.stderr  # what a user's method prints is no result
     end_with(parent_id)
