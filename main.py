@@ -5,6 +5,7 @@ python main.py --test [PYTEST ARGS]
 python main.py --benchmark [NAMES]
 """
 
+import errno
 import os
 import re
 import shutil
@@ -79,7 +80,8 @@ def install(wanted: "list[str]", inside: bool) -> None:
     if not has_pip:
         if PYTHON.is_symlink() and not PYTHON.exists():  # its Python is gone
             for link in PYTHON.parent.glob("python*"):
-                link.unlink()
+                if link.is_symlink() and not link.exists():
+                    link.unlink()
         if not succeeds(sys.executable, "-m", "venv", VENV):
             raise SetupError(
                 "cannot make .venv; on Debian or Ubuntu: sudo apt install python3-venv"
@@ -92,6 +94,19 @@ def install(wanted: "list[str]", inside: bool) -> None:
     UNFINISHED.unlink()
     say("Installed.")
     succeeds(PYTHON, "-m", "compileall", "-q", "risgui")
+
+
+def cannot_install(error: OSError) -> str:
+    """Why .venv could not be made or changed, and what to do."""
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        folder = VENV if os.path.isdir(VENV) else ROOT  # noqa: PTH112 (it never raises)
+        return (
+            f"the folder {folder} is read-only for you, so the packages cannot be installed there; "
+            f"copy {ROOT} to a folder of your own and run it from there"
+        )
+    if isinstance(error, FileExistsError):
+        return f"{VENV} is not a folder; rename it and run this again"
+    return f"cannot install into {VENV}: {error.strerror or error}"
 
 
 def hand_over(*command: "str | Path") -> int:
@@ -116,7 +131,10 @@ def launch(arguments: "list[str]") -> int:
             cause = f"Missing packages: {', '.join(lacking)}."
             cause = "The last install was interrupted." if UNFINISHED.exists() else cause
             say(f"{cause} Installing into {VENV}; this takes a minute or two.")
-            install(wanted, inside)
+            try:
+                install(wanted, inside)
+            except OSError as error:
+                raise SetupError(cannot_install(error)) from None
             os.environ[JUST_INSTALLED] = "1"
         return hand_over(PYTHON, ROOT / "main.py", *arguments)
     if extra:
@@ -131,8 +149,11 @@ def launch(arguments: "list[str]") -> int:
 if __name__ == "__main__":
     try:
         sys.exit(launch(sys.argv[1:]))
-    except (SetupError, PermissionError) as error:
+    except SetupError as error:
         say(f"risgui: {error}")
+        sys.exit(2)
+    except PermissionError as error:
+        say(f"risgui: you have no permission to use {error.filename or VENV}; ask its owner")
         sys.exit(2)
     except KeyboardInterrupt:
         say("risgui: interrupted")

@@ -34,6 +34,8 @@ _TABLE = """parts (
 _SQLITE = b"SQLite format 3\0"
 _FIRST_PAGE_BYTES = 4096
 """SQLite's default page size. The first page lists a database's tables and indexes."""
+_PAGE_TYPE, _TABLE_PAGE_TYPES = slice(100, 101), (b"\x05", b"\x0d")
+"""Where the first page gives its type, and the types that it has in a sound database."""
 _ENTRY_COUNT, _TABLE_AND_ITS_INDEX = slice(103, 105), b"\0\2"
 """Where the first page counts its entries, and the count in our files."""
 _JOURNAL_STARTS = (b"", bytes(8), bytes.fromhex("d9d505f920a163d7"))
@@ -198,7 +200,8 @@ def _kind(path: Path) -> _Kind:
     if page.startswith(_SQLITE) and has_our_table and page[_ENTRY_COUNT] == _TABLE_AND_ITS_INDEX:
         return _Kind.CHECKPOINT
     is_cut_short = _SQLITE.startswith(page[: len(_SQLITE)]) and len(page) < _FIRST_PAGE_BYTES
-    return _Kind.UNCLEAR if has_our_table or is_cut_short else _Kind.OTHER
+    is_broken = page.startswith(_SQLITE) and page[_PAGE_TYPE] not in _TABLE_PAGE_TYPES
+    return _Kind.UNCLEAR if has_our_table or is_cut_short or is_broken else _Kind.OTHER
 
 
 def _has_foreign_journal(path: Path) -> bool:

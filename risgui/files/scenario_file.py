@@ -1,10 +1,8 @@
-"""Scenarios as TOML, however an editor has saved them."""
+"""Scenario files: the user's own, and the records that are saved with results."""
 
-import codecs
 import os
 import re
-import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +11,7 @@ import tomli_w
 from risgui.files.disk import Content, PathLike, first_bytes, reading, write_files
 from risgui.files.inputs import is_input
 from risgui.files.presets import presets
+from risgui.files.scenario_text import read_table
 from risgui.files.scene_copy import with_scene_in
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.parameters import Parameter, is_name
@@ -24,19 +23,6 @@ FORMAT = 1
 MAX_BYTES = 2**20
 _RECORD = "The scenario behind a result of risgui; the next result here replaces it."
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
-    | dict.fromkeys("\ufeff\u200b\x1a", "")
-    | dict.fromkeys("\u201c\u201d\u201e", '"')
-    | dict.fromkeys("\u2018\u2019", "'")
-    | dict.fromkeys("\u2212\u2013", "-")
-)
 _FORMAT = Parameter("Format", "The version of the file format.", (1, 10**9), integer=True)
 
 
@@ -86,15 +72,7 @@ def parse_scenario(data: bytes, folder: Path = Path()) -> Scenario:
     """The scenario in the bytes of a file, whose `folder` a scene file's path starts from."""
     if len(data) > MAX_BYTES:
         raise InputError("a scenario can be 1 MiB at most; is this the right file?")
-    text = _decode(data)
-    if not text.strip():
-        raise InputError("the file is empty; a scenario needs at least the line: format = 1")
-    if "\0" in text:
-        raise InputError("this is not a text file; a scenario is TOML (channels: use --channels)")
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(_explain(error, text)) from None
+    table = read_table(data)
     _refuse_repeats(table)
     for key in [key for key in table if key.strip().lower() == "format"]:
         if (version := _FORMAT.read("format", table.pop(key))) > FORMAT:
@@ -102,6 +80,7 @@ def parse_scenario(data: bytes, folder: Path = Path()) -> Scenario:
                 f"format {version} is newer than the format {FORMAT} that this risgui reads; "
                 "update risgui"
             )
+    _refuse_misplaced(table)
     return Scenario().replace(_with_scene_from(folder, table))
 
 
@@ -112,9 +91,21 @@ def _with_scene_from(folder: Path, table: Mapping[str, Any], prefix: str = "") -
         if key == "site" and isinstance(value, dict):
             found[name] = _with_scene_from(folder, value, "site.")
         elif key == "site.scene" and isinstance(value, str) and not is_name(value.strip() or "-"):
+            _check_letters(value)
             scene = os.path.expanduser(value.strip().replace("\\", "/"))  # noqa: PTH111 (never raises)
             found[name] = str(folder.absolute() / scene)
     return found
+
+
+def _check_letters(scene: str) -> None:
+    if "\N{REPLACEMENT CHARACTER}" in scene:
+        raise InputError("site.scene has letters in a legacy code page; save the file as UTF-8")
+    try:
+        os.fsencode(scene)
+    except UnicodeError:
+        raise InputError(
+            "site.scene has letters that this system's locale lacks; set PYTHONUTF8=1"
+        ) from None
 
 
 def _path_from(folder: Path, scene: str) -> str:
@@ -174,31 +165,32 @@ def _is_file(path: Path) -> bool:
         return False
 
 
-def _decode(data: bytes) -> str:
-    """Keys and values are ASCII but for pi and paths, so a legacy code page needs no guess."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:  # UTF-16 without its mark
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    text = data.decode(encoding, errors="replace").translate(_TYPOGRAPHY)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _settings(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each dotted key with its value. No setting lies deeper than site.heights.S."""
+    for name, value in table.items():
+        if isinstance(value, dict) and value and prefix.count(".") < 2:
+            yield from _settings(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
 
 
-def _explain(error: Exception, text: str) -> str:
-    where, lines = re.search(r"line (\d+)", str(error)), text.split("\n")
-    line = lines[int(where[1]) - 1] if where else text.strip().split("\n")[-1]
-    cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)[:90]
-    return (
-        f"not valid TOML: {cause} in {quote(line.strip())}; "
-        'write key = value, with quotes around values like "pi/8" or "2,5"'
-    )
+def _refuse_repeats(table: Mapping[str, Any]) -> None:
+    """TOML takes snr_db, SNR_dB and snr-db for three keys; we take them for one."""
+    seen: dict[str, Any] = {}
+    for key, value in _settings(table):
+        plain = re.sub(r"[- ]", "_", key.strip().lower())
+        if plain in seen and seen[plain] != value:
+            raise InputError(f"{quote(key)} is given twice, in different spellings; keep one")
+        seen[plain] = value
 
 
-def _refuse_repeats(table: Mapping[str, Any], depth: int = 0) -> None:
-    """TOML takes seed and Seed for two keys; we take them for one, given twice."""
-    seen: set[str] = set()
-    for key, value in table.items():
-        if key.lower() in seen:
-            raise InputError(f"{quote(key)} is given twice, in different letter case; keep one")
-        seen.add(key.lower())
-        if isinstance(value, dict) and depth < 2:
-            _refuse_repeats(value, depth + 1)
+def _refuse_misplaced(table: Mapping[str, Any]) -> None:
+    """A line that is added at the end of a file falls into the last table."""
+    for key, value in _settings(table):
+        parent, _, name = key.lower().rpartition(".")
+        if parent and name in (*Scenario.parameters(), "method", "format"):
+            raise InputError(
+                f"{name} stands in the table {quote(parent)}; move it above the first table"
+            )
+        if name == "method" and ".py" in str(value).lower():
+            raise InputError("a scenario never runs code; name your own method with --method")

@@ -48,10 +48,12 @@ class _SceneFile:
 
     def moves_with(self, folder: Path) -> bool:
         """Whether the scene would still open if nothing but `folder` were moved."""
-        inside = os.path.realpath(folder)
-        return not any(mesh.is_absolute() for mesh in self.meshes.values()) and all(
-            Path(os.path.realpath(file)).is_relative_to(inside) for file in self.files
-        )
+        inside = Path(os.path.realpath(folder))
+        if not all(Path(os.path.realpath(file)).is_relative_to(inside) for file in self.files):
+            return False
+        start = Path(os.path.realpath(self.path)).parent.relative_to(inside)
+        routes = [Path(os.path.normpath(start / mesh)) for mesh in self.meshes.values()]
+        return not any(route.is_absolute() or ".." in route.parts for route in routes)
 
     def self_contained(self) -> dict[Path, Path | bytes]:
         """The source of each file of a copy, by its path in the copy's folder."""

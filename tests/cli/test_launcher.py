@@ -1,10 +1,15 @@
 """main.py in a scratch checkout, whose one requirement is a wheel made here."""
 
+import errno
 import os
+import runpy
 import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
+
+import pytest
 
 from tests.xserver import ROOT
 
@@ -45,3 +50,15 @@ def test_first_run_installs_and_an_unfinished_install_is_repaired(tmp_path):
     assert len(repaired.stderr.splitlines()) == 2
     assert (repaired.returncode, repaired.stdout) == (7, "['solve', 'a b']\n")
     assert (again.returncode, again.stdout, again.stderr) == (7, "['solve', 'a b']\n", "")
+
+
+def test_a_read_only_checkout_is_named(tmp_path, monkeypatch):
+    def refuse(path, **_):
+        raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    (tmp_path / "pyproject.toml").write_text(PROJECT)
+    launcher = runpy.run_path(str(shutil.copy(ROOT / "main.py", tmp_path)))
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "mkdir", refuse)  # root could write whatever the folder's mode
+        with pytest.raises(launcher["SetupError"], match=f"{tmp_path.name} is read-only"):
+            launcher["launch"](["solve"])

@@ -90,3 +90,49 @@ def test_presets_are_distinct_and_found_by_name():
     assert load_scenario("Paper") == Scenario()
     with pytest.raises(InputError, match="the presets are paper, close"):
         load_scenario("papr")
+
+
+def test_a_scenario_copied_with_its_markdown_fence():
+    assert parse_scenario(f"```toml\n{TEXT}```\n".encode()) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        (r'"maps\new\town.xml"', "maps/new/town.xml"),
+        (r'"Users\me.xml"', "Users/me.xml"),
+        (r'"maps\\town.xml"', "maps/town.xml"),
+        (r"'maps\town.xml'", "maps/town.xml"),
+        (r'"caf\u00e9.xml"', "café.xml"),
+        ('"a \u2013 b/\u201cBob\u2019s\u201d.xml"', "a \u2013 b/\u201cBob\u2019s\u201d.xml"),
+        ("\u201ctown.xml\u201d", "town.xml"),
+    ],
+)
+def test_a_scenes_path_as_people_write_it(tmp_path, written, meant):
+    scenario = parse_scenario(f"[site]\nscene = {written}".encode(), tmp_path)
+    assert scenario.site.scene == str(tmp_path / meant)
+    assert parse_scenario(scenario_bytes(scenario, folder=tmp_path), tmp_path) == scenario
+
+
+@pytest.mark.parametrize(
+    ("text", "cure"),
+    [
+        ('site.scene = "café.xml"', "save the file as UTF-8"),
+        ("snr_db = 1\nsnr-db = 2", "given twice"),
+        ('"pso.mu" = 1\n[pso]\nmu = 2', "given twice"),
+        ("snr_db = 1\nsnr_db = 2", "only once"),
+        ("[pso]\nw1 = 1\nsnr_db = 40", "move it above the first table"),
+        ('method = "mine.py:f"', "with --method"),
+        ("snr_db = 40 % dB", "comment with #"),
+        ("snr_db = 40;", "semicolon"),
+        ("snr_db = 40 dB", "leave out the unit"),
+        ('{"snr_db": 40}', "not JSON"),
+        ("k_factor_db = -Inf", "lower case"),
+        ("positions.R1 = [40 10]", "write a pair as"),
+        ("positions.R1 = (40, 10)", "write a pair as"),
+        ("source_power_share = .5", "zero before the point"),
+    ],
+)
+def test_a_common_slip_is_refused_with_its_own_cure(text, cure):
+    with pytest.raises(InputError, match=cure):
+        parse_scenario(text.encode("cp1252"))

@@ -8,12 +8,14 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
 from risgui.files.channels.channel_file import SUFFIXES
+from risgui.files.disk import check_writable
 from risgui.files.presets import presets
 from risgui.files.scenario_file import load_scenario, save_scenario
+from risgui.files.scene_copy import check_scene_exists
 from risgui.gui.shell.importing import Importer
 from risgui.gui.state.document import Document
 from risgui.gui.state.input_files import input_files
-from risgui.gui.state.store import StateStore
+from risgui.gui.state.store import CHECKPOINT_FOLDER, StateStore
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.file_thread import FileThread
 from risgui.model.channel.channels import Channels
@@ -86,6 +88,10 @@ class FileActions(QObject):
             return
         self._document.load(scenario, path)
         self._add_recent(path)
+        try:
+            check_scene_exists(scenario, f"write its path after scene = in {path.name}")
+        except InputError as error:
+            dialogs.show_error(self._window, str(error))
 
     def import_channels(self, path: Path) -> None:
         self.said.emit(f"Reading {path.name}…")
@@ -98,6 +104,11 @@ class FileActions(QObject):
 
     def choose_checkpoint_folder(self) -> None:
         if folder := dialogs.folder_to_fill(self._window, "Keep checkpoints in", self.folder):
+            try:
+                check_writable(folder / CHECKPOINT_FOLDER / "study.checkpoint")
+            except InputError as error:
+                dialogs.show_error(self._window, str(error))
+                return
             self._store.set(checkpoints=str(folder.absolute()))
             self.said.emit(f"Studies started from now on keep their checkpoints in {folder}.")
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 from contextlib import suppress
 from pathlib import Path
@@ -10,13 +11,21 @@ from typing import Any, TypeVar
 import platformdirs
 from PySide6.QtCore import QLockFile
 
-from risgui.files.disk import check_writable, write_files
+from risgui.files.checkpoint import is_checkpoint
+from risgui.files.disk import check_writable, numbered_names, write_files
 from risgui.files.scenario_file import load_scenario, save_scenario
 from risgui.model.errors import InputError
 from risgui.model.settings.scenario import Scenario
 
 _T = TypeVar("_T")
+CHECKPOINT_FOLDER = "risgui-checkpoints"
+"""The name of our folder inside the one that the user has chosen for checkpoints."""
 _CHECKPOINTS_KEPT = 20
+_CHECKPOINT_NAME = re.compile(r"[0-9a-f]{24}(-\d+)?\.checkpoint")
+_UNSAVED_NAME = re.compile(r"unsaved-[0-9a-f]+\.toml")
+_MARK = "risgui"
+_OUR_KEYS = {_MARK, "geometry", "recent", "folder", "checkpoints", "readings", "sweep"}
+"""Any of these keys shows that a settings.json is ours. Earlier releases wrote no mark."""
 
 
 def state_folder() -> Path:
@@ -32,8 +41,7 @@ class StateStore:
         self._lock: QLockFile | None = None
         if folder is None:
             return
-        with suppress(OSError, ValueError, TypeError, RecursionError):
-            self._settings = dict(json.loads((folder / "settings.json").read_bytes()))
+        self._settings_file, self._settings = _find_settings(folder)
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
         self._unsaved = folder / f"unsaved-{secrets.token_hex(6)}.toml"
@@ -48,7 +56,7 @@ class StateStore:
         self._settings |= settings
         if self._folder:
             with suppress(InputError):
-                write_files({self._folder / "settings.json": json.dumps(self._settings).encode()})
+                write_files({self._settings_file: json.dumps(self._settings).encode()})
 
     def keep_unsaved(self, scenario: Scenario | None) -> None:
         """Keep a scenario in case this process is killed; None when there is nothing to lose."""
@@ -60,7 +68,7 @@ class StateStore:
 
     def abandoned(self) -> tuple[Scenario, Path] | None:
         """The newest scenario that a killed window left, and its file. Live ones are locked."""
-        for path in self._newest("unsaved-*.toml"):
+        for path in _newest(self._folder, _UNSAVED_NAME):
             if lock := _try_lock(path):
                 lock.unlock()
                 with suppress(InputError):
@@ -72,11 +80,12 @@ class StateStore:
         if self._folder is None:
             return None
         chosen = self.get("checkpoints", "")
-        folder = Path(chosen) / "risgui-checkpoints" if chosen else self._folder
+        folder = Path(chosen) / CHECKPOINT_FOLDER if chosen else self._folder
         path = folder / f"{fingerprint[:24]}.checkpoint"
         try:
             check_writable(path)
-            for old in self._newest("*.checkpoint", folder)[_CHECKPOINTS_KEPT:]:
+            ours = [each for each in _newest(folder, _CHECKPOINT_NAME) if is_checkpoint(each)]
+            for old in ours[_CHECKPOINTS_KEPT:]:
                 if old != path:
                     old.unlink(missing_ok=True)
         except (InputError, OSError):
@@ -87,13 +96,26 @@ class StateStore:
         if self._lock:
             self._lock.unlock()
 
-    def _newest(self, pattern: str, folder: Path | None = None) -> list[Path]:
-        try:
-            folder = folder or self._folder
-            paths = folder.glob(pattern) if folder else ()
-            return sorted(paths, key=lambda path: -path.stat().st_mtime)
-        except OSError:
-            return []
+
+def _find_settings(folder: Path) -> tuple[Path, dict[str, Any]]:
+    """Our settings and their file. A file that is damaged, or another program's, is passed over."""
+    names = numbered_names(folder / "settings.json")
+    while os.path.lexists(path := next(names)):
+        with suppress(OSError, ValueError, RecursionError):
+            settings = json.loads(path.read_bytes())
+            if isinstance(settings, dict) and _OUR_KEYS & settings.keys():
+                return path, settings | {_MARK: True}
+    return path, {_MARK: True}
+
+
+def _newest(folder: Path | None, name: re.Pattern[str]) -> list[Path]:
+    """The files that are named as we name ours, newest first. We make no symbolic links."""
+    try:
+        paths = folder.iterdir() if folder else ()
+        named = [path for path in paths if name.fullmatch(path.name) and not path.is_symlink()]
+        return sorted(named, key=lambda path: -path.stat().st_mtime)
+    except OSError:
+        return []
 
 
 def _try_lock(path: Path) -> QLockFile | None:

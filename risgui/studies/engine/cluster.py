@@ -13,6 +13,21 @@ from risgui.solvers.revision import REVISION
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 0.5
+_LOCAL_SCHEDULER = "dask scheduler --host 127.0.0.1 --dashboard-address 127.0.0.1:8787"
+"""Without these options, Dask listens on every network interface."""
+
+
+def worker_command(scheduler: str) -> str:
+    """The command that starts a worker. Beside a local scheduler, it listens only locally.
+
+    >>> worker_command("localhost:8786")
+    'dask worker localhost:8786 --host 127.0.0.1 --dashboard-address 127.0.0.1:0'
+    >>> worker_command("tcp://node1:8786")
+    'dask worker tcp://node1:8786 --dashboard-address 127.0.0.1:0'
+    """
+    is_local = scheduler.rpartition("://")[2].lower().startswith(("127.", "localhost"))
+    host = " --host 127.0.0.1" if is_local else ""
+    return f"dask worker {scheduler}{host} --dashboard-address 127.0.0.1:0"
 
 
 class Cluster:
@@ -33,7 +48,7 @@ class Cluster:
         except (OSError, ValueError):
             self._unmute()
             raise InputError(
-                f"no Dask scheduler answers at {quote(address)}; start one with: dask scheduler"
+                f"no Dask scheduler answers at {quote(address)}; start one with: {_LOCAL_SCHEDULER}"
             ) from None
         self._pool = self._client.get_executor(pure=False)
         self._threads, self._counted = 0, -_RECOUNT_SECONDS

@@ -15,7 +15,7 @@ from risgui.model.arrays import IntArray
 from risgui.model.errors import InputError, describe
 from risgui.solvers import warmup
 from risgui.solvers.kernels import compiler
-from risgui.studies.engine.cluster import Cluster
+from risgui.studies.engine.cluster import Cluster, worker_command
 from risgui.studies.engine.pools import BATCHES_PER_WORKER, local_pool, worker_count
 from risgui.studies.engine.study import Batch, Study
 
@@ -94,7 +94,8 @@ class StudyRun:
 
     def news(self) -> list[str]:
         """What the user should hear while it runs."""
-        waiting = f"The cluster has no worker. Waiting for one: dask worker {self._scheduler}"
+        command = worker_command(self._scheduler or "")
+        waiting = f"The cluster has no worker. Waiting for one: {command}"
         is_idle = self._cluster is not None and not self.workers
         return (self._checkpoint.notices if self._checkpoint else []) + [waiting] * is_idle
 
