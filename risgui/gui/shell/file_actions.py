@@ -89,7 +89,7 @@ class FileActions(QObject):
         self._document.load(scenario, path)
         self._add_recent(path)
         try:
-            check_scene_exists(scenario, f"write its path after scene = in {path.name}")
+            check_scene_exists(scenario, f"correct the line that names it in {path.name}")
         except InputError as error:
             dialogs.show_error(self._window, str(error))
 
