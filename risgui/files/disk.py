@@ -116,7 +116,7 @@ def check_writable(path: Path) -> None:
         probe = _temporary_in(folder)
         probe.touch(exist_ok=False)
         probe.unlink()
-    except (OSError, ValueError) as error:
+    except OSError as error:
         raise _write_error(path, error) from None
 
 
@@ -181,9 +181,9 @@ def _cause(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error).lower()
 
 
-def _write_error(path: Path, error: Exception) -> InputError:
+def _write_error(path: Path, error: OSError) -> InputError:
     cause = _cause(error)
-    if isinstance(error, OSError) and error.errno in _NOT_ALLOWED:
+    if error.errno in _NOT_ALLOWED:
         folder = _nearest_existing(Path(os.path.realpath(path)))
         cause = f"the folder {folder} is read-only for you ({cause})"
     return InputError(f"cannot write {path}: {cause}; choose another place")

@@ -107,7 +107,7 @@ def test_two_outputs_cannot_share_a_name(refused, checkpoint):
 )
 def test_every_output_is_checked_before_the_work(refused, command, folder):
     Path(folder).mkdir(parents=True)
-    assert f"{folder}: this is a folder" in refused(command)
+    assert refused(command) == f"risgui: cannot write {folder}: this is a folder; name a file"
 
 
 def test_a_name_that_is_too_long_or_a_circular_link_is_refused(refused):
