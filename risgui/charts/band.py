@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from risgui.charts import looks
-from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve, Rule
+from risgui.charts.chart import Axis, Chart, Curve, Rule
 from risgui.charts.looks import Look
 from risgui.charts.numbers import round_up
 from risgui.model.arrays import FloatArray, capacity, decibels
 from risgui.model.band import Band
+from risgui.model.metrics import RATE_UNIT
 from risgui.model.paths import IRI, sinr_from
 from risgui.solvers.slot_result import SlotResult
 

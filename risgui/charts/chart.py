@@ -10,7 +10,6 @@ import numpy as np
 from risgui.charts.looks import BLACK, GREY, Look
 from risgui.model.arrays import BoolArray, FloatArray
 
-RATE_UNIT = "bit/s/Hz"
 Limits: TypeAlias = tuple[float, float]
 _MARGIN = 0.03
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from risgui.charts import looks
-from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve, Rule, Style
+from risgui.charts.chart import Axis, Chart, Curve, Rule, Style
 from risgui.charts.looks import Look
 from risgui.charts.numbers import number, rate_text, round_up
 from risgui.model.arrays import FloatArray, IntArray
+from risgui.model.metrics import RATE_UNIT
 from risgui.model.settings.scenario import PARAMETERS
 from risgui.solvers.registry import methods_tuned_by
 from risgui.solvers.result import Result

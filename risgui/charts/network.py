@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from risgui.charts import looks
-from risgui.charts.chart import RATE_UNIT, Axis, Chart, ColourBar, Curve, Image, Label, Style
+from risgui.charts.chart import Axis, Chart, ColourBar, Curve, Image, Label, Style
 from risgui.charts.looks import Look
 from risgui.charts.numbers import number, rate_text, signed
 from risgui.charts.site import ground_of, strongest_rays
 from risgui.model.arrays import BoolArray, ComplexArray, FloatArray, decibels, power
+from risgui.model.metrics import RATE, Metric
 from risgui.model.network import Network
 from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, SLOT_RELAYS, SOURCE_AT_D, routes
 from risgui.model.settings.groups import Positions
@@ -52,7 +53,7 @@ class HeatMap:
     moved: tuple[str, ...]
     """Whose places these are."""
     best: Point | None
-    over_band: bool = False
+    metric: Metric = RATE
     height: float = 0
     """On a site, how far above the ground the places are. Lower roofs do not hide them."""
 
@@ -66,7 +67,7 @@ class HeatMap:
         """One cell."""
         place = f"{self.moved[0]} at ({number(self.x[column], 'g')}, {number(self.y[row], 'g')}) m"
         doubt = "" if self.valid[row, column] else "\nThe model does not hold here"
-        return f"{place}\n{rate_text(self.rates[row, column])} {RATE_UNIT}{doubt}"
+        return f"{place}\n{rate_text(self.rates[row, column])} {self.metric.unit}{doubt}"
 
 
 def links(network: Network, slot: SlotResult) -> list[Link]:
@@ -151,7 +152,7 @@ def ground_chart(positions: Positions, heat: HeatMap | None, plan: Plan | None =
     scaled = heat.rates[known & heat.valid] if (known & heat.valid).any() else heat.rates[known]
     low, high = (float(scaled.min()), float(scaled.max())) if scaled.size else (0, 1)
     bar = ColourBar(
-        f"Mean {'band ' * heat.over_band}rate ({RATE_UNIT})",
+        f"{heat.metric.label} ({heat.metric.unit})",
         looks.SEQUENTIAL,
         (low, max(high, low * 1.001, 1e-9)),
     )
@@ -163,8 +164,7 @@ def map_chart(positions: Positions, heat: HeatMap, plan: Plan | None = None) -> 
     """A placement map with the nodes on it, for print."""
     chart = _with_nodes(ground_chart(positions, heat, plan), positions, {n: n for n in NODES})
     best = [_dot("best place", Look(looks.RED, "*", 0), heat.best)] if heat.best else []
-    what = "rate over the band" if heat.over_band else "end-to-end rate"
-    title = f"Mean {what} by place of {' with '.join(heat.moved)}"
+    title = f"Mean {heat.metric.label.lower()} by place of {' with '.join(heat.moved)}"
     title += "" if heat.valid.all() else "\nHatched: the model does not hold"
     title += "\nFrom coarse traces" if plan else ""
     return replace(chart, curves=[*chart.curves, *best], title=title)

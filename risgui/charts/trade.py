@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from risgui.charts import looks
-from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve, Style
+from risgui.charts.chart import Axis, Chart, Curve, Style
 from risgui.charts.looks import Look
 from risgui.charts.numbers import rate_text, round_up
 from risgui.model.arrays import FloatArray, capacity
+from risgui.model.metrics import RATE_UNIT
 from risgui.solvers.proofs.end_to_end import Staircase
 
 

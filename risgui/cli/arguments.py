@@ -11,11 +11,12 @@ from risgui.files.phase_file import PHASE_UNITS
 from risgui.files.presets import presets
 from risgui.model.channel.shapes import DRAWS_AXES
 from risgui.model.errors import InputError
+from risgui.model.metrics import METRICS
 from risgui.solvers.registry import DEFAULT_METHOD, METHODS
 from risgui.studies import comparison, placement, site_map
 from risgui.studies.paper import FIGURES
 from risgui.studies.schemes import scheme_labels
-from risgui.studies.sweeps import DEFAULT_DRAWS, METRICS
+from risgui.studies.sweeps import DEFAULT_DRAWS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -118,7 +119,7 @@ def _sweep() -> _Parser:
     )
     parser.channels()
     parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
-    text = "the rate to plot (default: the last of these that every scheme has)"
+    text = "what to plot (default: the first of band_rate, rate, slot1_rate that every scheme has)"
     parser.add_argument("--metric", choices=METRICS, help=text)
     parser.add_argument("--cdf", action="store_true", help="also write the rate's distribution")
     text = "also write the outage below this rate, or these: 1,2,4; repeatable"
@@ -156,10 +157,8 @@ def _map() -> _Parser:
     parser.count("--draws", "K", f"fading draws at each place {usual}")
     usual = f"(default: {placement.DEFAULT_RESOLUTION}, or {site_map.DEFAULT_RESOLUTION} on a site)"
     parser.count("--resolution", "N", f"places along the longer side {usual}")
-    text = (
-        "the rate to map: at the carrier, or over the band (default: rate, or band_rate on a site)"
-    )
-    parser.add_argument("--metric", choices=("rate", "band_rate"), help=text)
+    text = "what to map (default: rate, which is at the carrier, or band_rate on a site)"
+    parser.add_argument("--metric", choices=METRICS, help=text)
     parser.workers()
     return parser
 

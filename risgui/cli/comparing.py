@@ -12,7 +12,7 @@ from risgui.model.network import Network
 from risgui.solvers.registry import MethodSpec, given_method
 from risgui.solvers.revision import REVISION
 from risgui.sources import source_for
-from risgui.studies.comparison import SUFFIXES, Comparison
+from risgui.studies.comparison import HOW_TO_READ, SUFFIXES, Comparison
 
 
 def compare(arguments: Namespace) -> int:
@@ -50,5 +50,5 @@ def compare(arguments: Namespace) -> int:
     else:
         shown = report.typeset or report.table
         print_table(shown.columns, shown.rows)
-        print(f"\nMeans over {plan.study.draws} draw(s), with their 95% confidence intervals.")
+        print(f"\nMeans over {plan.study.draws} draw(s). {HOW_TO_READ}")
     return exit_status(run)

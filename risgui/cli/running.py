@@ -45,8 +45,10 @@ def run_study(
     run = StudyRun(study, arguments.jobs, arguments.scheduler, wanted)
     if run.resumed:
         say(f"Resuming from {checkpoint}: {run.resumed} of {study.cells} networks are done.")
-    elif run.carried:
-        say(f"Resuming from {checkpoint}: {run.carried} networks have schemes that are done.")
+    elif run.partly_resumed:
+        say(
+            f"Resuming from {checkpoint}: {run.partly_resumed} networks have schemes that are done."
+        )
     notify(said := run.news())
     run.connect()
     is_traced = not (run.finished or study.is_prepared(0))

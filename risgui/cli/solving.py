@@ -6,20 +6,20 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 from dataclasses import replace
 
-from risgui.charts.chart import RATE_UNIT
 from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
 from risgui.files.channels.channel_file import SUFFIXES, write_scenario_channels
 from risgui.files.disk import check_outputs, check_suffix
 from risgui.files.phase_file import read_phases
 from risgui.files.result_files import kept_input_notices, result_files, result_paths
-from risgui.model.baselines import OTHER_IRI, has_other_iri
 from risgui.model.errors import InputError
+from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import Network
 from risgui.solvers.registry import given_method
 from risgui.solvers.result import Result
 from risgui.solvers.run import MethodRun
 from risgui.sources import generate_channels, source_for
 from risgui.studies.engine.runner import duration
+from risgui.studies.schemes import scheme_caveats
 
 _COLUMNS = {
     "receiver": "listens",
@@ -100,8 +100,8 @@ def _print(result: Result) -> None:
     titled["Baselines at the carrier" if titled else "Baselines"] = result.baselines
     for title, rates in titled.items():
         print(f"{title}:", ", ".join(f"{name} {rate:.4g}" for name, rate in rates.items()))
-    if has_other_iri(result.network):
-        print(OTHER_IRI)
+    for caveat in scheme_caveats(list(result.baselines), result.network):
+        print(caveat)
     _print_origin(result.network)
 
 

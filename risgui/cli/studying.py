@@ -15,13 +15,11 @@ from risgui.cli.running import exit_status, run_study
 from risgui.files.disk import Content
 from risgui.files.inputs import record_inputs
 from risgui.files.scene_copy import scene_files
-from risgui.model.errors import InputError
 from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
 from risgui.studies.report import Report, report_paths
-from risgui.studies.schemes import BOUNDS
 from risgui.studies.site_map import SitePlacement
 from risgui.studies.sweeps import Sweep
 
@@ -32,14 +30,8 @@ def sweep(arguments: Namespace) -> int:
     over = assignments(arguments.over, "--over")
     plan = Sweep(scenario, over, arguments.schemes, arguments.draws, channels, arguments.follow)
     targets, on_targets = sweep_views.outage_targets("--outage", arguments.outage)
-    if arguments.metric == "rate" and not plan.has_end_to_end:
-        raise InputError(
-            "these schemes or channels have no end-to-end rate; use --metric slot1_rate"
-        )
-    if arguments.metric == "band_rate" and not (plan.has_band and set(plan.schemes) - set(BOUNDS)):
-        raise InputError(
-            "band_rate needs physical units, a layout for its delays, and a scheme that is no bound"
-        )
+    if arguments.metric:
+        plan.check_metric(arguments.metric)
     out, plots = arguments.out, _plots(arguments)
     notify([*plan.range_notices, *on_targets])  # before the work, which a misread range would waste
     tags = [tag for tag in ("cdf", "outage") if getattr(arguments, tag)]
@@ -73,8 +65,7 @@ def placement_map(arguments: Namespace) -> int:
     scenario, _ = inputs(arguments)
     options = {name: getattr(arguments, name) for name in ("move", "method", "draws", "resolution")}
     options = {name: value for name, value in options.items() if value is not None}
-    usual = "band_rate" if scenario.site else "rate"
-    options["over_band"] = (arguments.metric or usual) == "band_rate"
+    options["metric"] = arguments.metric or ("band_rate" if scenario.site else "rate")
     if scenario.site:
         from risgui.sites.source import plan_of
 

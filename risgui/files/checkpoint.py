@@ -7,7 +7,7 @@ another program's database can change it.
 import json
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -61,6 +61,8 @@ class Part:
     """(cells, width), NaN where there is no value."""
     failures: list[tuple[int, str]]
     """The cell and the cause of each failure."""
+    notices: Sequence[str] = ()
+    """What the user should know about the methods' answers in these cells."""
 
 
 class Checkpoint:

@@ -12,6 +12,7 @@ from risgui.files.inputs import is_input
 from risgui.files.scenario_file import record_files, record_path
 from risgui.files.table import Table
 from risgui.model.channel.links import DIRECT_LINKS
+from risgui.model.metrics import RATE, SLOT1_RATE, table_metrics
 from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import BUILT_IN_METHODS
 from risgui.solvers.result import Result
@@ -25,8 +26,11 @@ def summary_table(result: Result) -> Table:
     """A row for each slot."""
     shared = {"end_to_end_rate": result.rate, "source_power_share": result.source_power_share}
     shared |= {"end_to_end_bound": result.bound, "end_to_end_gap": result.gap}
-    if result.scenario.radio:
-        shared |= {"band_rate": result.band_rate, "band_rate_mbps": result.band_rate_mbps}
+    for metric in table_metrics(result.scenario):
+        if metric not in (SLOT1_RATE, RATE):  # the columns above have those two
+            shared[metric.name] = value = result.metrics[metric.name]
+            if metric.has_mbps:
+                shared[f"{metric.name}_mbps"] = result.mbps(value)
     return Table.of(
         [
             {"method": result.method, "slot": slot.index + 1} | result.slot_fields(slot) | shared
@@ -74,8 +78,7 @@ def _write_matlab(result: Result, stream: BinaryIO) -> None:
         }
         | {
             "slot_rates": [slot.rate for slot in result.slots],
-            "rate": np.nan if result.rate is None else result.rate,
-            "band_rate": np.nan if result.band_rate is None else result.band_rate,
+            **{name: np.nan if value is None else value for name, value in result.metrics.items()},
             "bound": np.nan if result.bound is None else result.bound,
             "snr_db": 10 * np.log10(result.network.snr),
             "source_power_share": result.source_power_share,

@@ -1,35 +1,14 @@
-"""Schemes with a closed form, against which the optimised network is judged."""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""The rates of the baselines that have a closed form. `solvers/baselines.py` lists them."""
 
 import numpy as np
 
 from risgui.model.arrays import FloatArray, capacity, power
 from risgui.model.band import carried
 from risgui.model.channel.links import Draw
+from risgui.model.metrics import Rates
 from risgui.model.network import EQUAL_SHARE, Network
-from risgui.model.paths import end_to_end, headline_rate, routes, sinr_from
+from risgui.model.paths import headline_rate, routes, sinr_from
 from risgui.model.settings.nodes import RELAYS
-
-
-class Rates(NamedTuple):
-    """A scheme's figures of merit, in bit/s/Hz."""
-
-    slot1: float
-    end_to_end: float | None
-    band: float | None = None
-    """End to end over the band, where the delays are known."""
-
-    @property
-    def headline(self) -> float:
-        """The end-to-end rate, or slot 1's where there is no slot 2."""
-        return self.slot1 if self.end_to_end is None else self.end_to_end
-
-    @classmethod
-    def of(cls, sinrs: list[FloatArray]) -> "Rates":
-        """From each slot's two SINRs."""
-        return cls(float(capacity(sinrs[0].min())), end_to_end(sinrs))
 
 
 def no_ris(network: Network) -> Rates:
@@ -109,8 +88,6 @@ def ris_only(network: Network) -> Rates:
 
 def hd_relay(network: Network) -> Rates:
     """The better relay alone, at full power, listening and sending half the time each."""
-    if network.truth.slots == 1:  # no relay has both of its direct links
-        return Rates(np.nan, None)
     each = [
         np.minimum(_aligned_rates(network, "S", relay), _aligned_rates(network, relay, "D")) / 2
         for relay in RELAYS
@@ -119,26 +96,7 @@ def hd_relay(network: Network) -> Rates:
     return Rates(rate, rate, *band)
 
 
-BASELINES: dict[str, Callable[[Network], Rates]] = {
-    "no-ris": no_ris,
-    "ris-only": ris_only,
-    "hd-relay": hd_relay,
-    "surfaces-off": surfaces_off,
-    "direct": direct,
-}
-OTHER_IRI = (
-    "no-ris is the paper's baseline: its link between the relays is Rayleigh, and not this "
-    "network's. To see what the surfaces add, take surfaces-off."
-)
-
-
-def baselines_for(network: Network) -> list[str]:
-    """Those that a network has the links for."""
-    has = {"hd-relay": network.truth.slots == 2, "direct": network.has_direct_link}
-    return [name for name in BASELINES if has.get(name, True)]
-
-
 def has_other_iri(network: Network) -> bool:
-    """Whether `no_ris` has another link between the relays than the network."""
+    """Whether the link between the relays in `no_ris` differs from the network's own."""
     draw = network.source.without_surfaces(network.scenario, network.draw, network.truth)
     return draw.direct(*RELAYS) != network.truth.direct(*RELAYS)

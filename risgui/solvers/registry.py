@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
-from risgui.model.baselines import BASELINES
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.baselines import BASELINES
 from risgui.solvers.interface import Solver
 from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sdp_lowrank, wideband
 from risgui.solvers.methods.own import GivenPhases, OwnSolver

@@ -9,6 +9,7 @@ import numpy as np
 
 from risgui.model.arrays import FloatArray, capacity
 from risgui.model.band import carried
+from risgui.model.metrics import METRICS, SLOT1_RATE, Outcome, Rates
 from risgui.model.network import Network
 from risgui.model.paths import Paths, end_to_end, headline_rate
 from risgui.model.settings.scenario import Scenario
@@ -170,6 +171,13 @@ class Result:
         radio = self.scenario.radio
         return rate * radio.bandwidth_mhz if radio and rate is not None else None
 
+    @property
+    def metrics(self) -> dict[str, float | None]:
+        """The value of each metric, or None. Slot 1's rate is left out, since the slot has it."""
+        rates = Rates(self.slots[0].rate, self.rate, self.band_rate)
+        outcome = Outcome(self.method, self.network, rates)
+        return {name: each.of(outcome) for name, each in METRICS.items() if each is not SLOT1_RATE}
+
     def as_dict(self) -> dict[str, Any]:
         """The result as strict JSON takes it."""
         extras = {
@@ -183,10 +191,9 @@ class Result:
         }
         return {
             "method": self.method,
-            "rate": self.rate,
+            **self.metrics,
             "bound": self.bound,
             "gap": self.gap,
-            "band_rate": self.band_rate,
             "band_rate_mbps": self.band_rate_mbps,
             **{name: value for name, value in extras.items() if value is not None},
             "elements": self.scenario.elements,

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
-from risgui.model.baselines import BASELINES, Rates, baselines_for
 from risgui.model.channel.channels import Channels
+from risgui.model.metrics import Rates
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.baselines import baselines_for
 from risgui.solvers.kernels import compiler
 from risgui.solvers.methods import certified, joint
 from risgui.solvers.power_split import best_share
@@ -82,6 +83,12 @@ class MethodRun:
         """The source's share of the power in the answer so far."""
         return self._shown.share
 
+    @property
+    def notices_on_own_method(self) -> list[str]:
+        """What the user should know about the answers of their own method, without the slot."""
+        notices = [recorder.notice for recorder in self._shown.recorders if recorder.notice]
+        return notices if self.method.is_own else []
+
     def rates(self) -> Rates:
         """Just the rates on the true channels, without the cost of bounds and baselines."""
         slots, band = self.network.true_slots(self.share), self.network.band
@@ -141,7 +148,7 @@ class MethodRun:
 
     @cached_property
     def _baselines(self) -> dict[str, Rates]:
-        rates = {name: BASELINES[name](self.network) for name in baselines_for(self.network)}
+        rates = {each.name: each.rates(self.network) for each in baselines_for(self.network)}
         return rates | {"random": MethodRun(self.network, "random").complete().rates()}
 
 

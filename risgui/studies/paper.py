@@ -1,28 +1,33 @@
 """The paper's two result figures, from our own solves."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
-from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve
+from risgui.charts.chart import Axis, Chart, Curve
 from risgui.charts.looks import OTHER_LOOKS, dashes
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError
+from risgui.model.metrics import RATE_UNIT
+from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.registry import METHODS
+from risgui.solvers.run import MethodRun
 from risgui.studies import sweep_views
+from risgui.studies.engine.measure import Layout, Measurement
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
-from risgui.studies.schemes import SchemeRates, SwarmHistory, scheme_labels
+from risgui.studies.schemes import SchemeMetrics, label_of
 from risgui.studies.statistics import estimate
 from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep
 
 ELEMENTS = (16, 32, 64)
-TARGET_RATE = 4.0
-PAPER_GAIN_DB = 15
+TARGET_RATE, PAPER_GAIN_DB = 4.0, 15
+"""The paper reports this gain in SNR over surfaces alone, at this rate."""
 
 
 class Figure(Protocol):
@@ -31,7 +36,7 @@ class Figure(Protocol):
     study: Study
 
     def report(self, run: StudyRun) -> Report:
-        """From the draws so far."""
+        """The figure and its table, from the draws that are done."""
 
 
 class RateAgainstSnr(Sweep):
@@ -40,20 +45,20 @@ class RateAgainstSnr(Sweep):
     def __init__(self, scenario: Scenario, draws: int = DEFAULT_DRAWS) -> None:
         over = [("snr_db", "20:70:5"), ("elements", ",".join(map(str, ELEMENTS)))]
         super().__init__(scenario, over, "bound,sdp-lowrank,pso,ris-only,no-ris", draws)
-        released = SchemeRates(("bound", "pso", "ris-only", "no-ris"))
-        self.study = replace(self.study, forerunner=released)
+        in_release_0_1 = SchemeMetrics(("bound", "pso", "ris-only", "no-ris")).layout
+        self.study = replace(self.study, earlier=(in_release_0_1,))
 
     def report(self, run: StudyRun) -> Report:
         result = self.result(run)
         snrs, column = np.array(self.over["snr_db"]), ELEMENTS.index(32)
-        needs = {
+        needed_snr = {
             scheme: _crossing(snrs, result.mean(scheme, "slot1_rate")[:, column])
             for scheme in ("pso", "sdp-lowrank", "bound", "ris-only")
         }
         gains = [
-            f"{needs['ris-only'] - needs[scheme]:.1f} dB ({scheme_labels()[scheme]})"
+            f"{needed_snr['ris-only'] - needed_snr[scheme]:.1f} dB ({label_of(scheme)})"
             for scheme in ("pso", "sdp-lowrank", "bound")
-            if math.isfinite(needs["ris-only"] - needs[scheme])
+            if math.isfinite(needed_snr["ris-only"] - needed_snr[scheme])
         ]
         found = ", ".join(gains) or "none, since the curves do not both cross that rate"
         finding = (
@@ -68,12 +73,37 @@ def _crossing(snrs: FloatArray, rates: FloatArray) -> float:
     return float(np.interp(TARGET_RATE, rates, snrs, left=np.nan, right=np.nan))
 
 
+@dataclass(frozen=True)
+class SwarmHistory:
+    """A study's measure: the slot-1 rate of PSO's best particle so far, at each iteration."""
+
+    iterations: int
+    runs_own_code = False
+
+    @property
+    def layout(self) -> Layout:
+        names = [f"iteration {number}" for number in range(self.iterations + 1)]
+        return Layout(["pso history"], ["pso"], names)
+
+    @property
+    def kernels(self) -> list[str]:
+        return list(METHODS["pso"].kernels)
+
+    def seconds(self, scenario: Scenario) -> float:
+        return METHODS["pso"].seconds(scenario)
+
+    def __call__(self, network: Network, known: FloatArray) -> Measurement:
+        result = MethodRun(network, "pso").complete().result(proved=False)
+        return Measurement(result.slots[0].convergence[None])
+
+
 class Convergence:
     """PSO's mean progress for four step sizes and three surface sizes."""
 
     STEPS = tuple(math.pi / part for part in (8, 4, 2, 1))
     SETTING = (("pso.particles", 50), ("snr_db", 50))
     _EARLY = 5
+    """The iteration at which the findings say which step size leads early."""
 
     def __init__(self, scenario: Scenario, draws: int = DEFAULT_DRAWS) -> None:
         points = [{"elements": m, "pso.mu": mu} for m in ELEMENTS for mu in self.STEPS]
@@ -81,7 +111,7 @@ class Convergence:
 
     def report(self, run: StudyRun) -> Report:
         study, label = self.study, sweep_views.point_label
-        draws, mean, ci95 = estimate(run.numbers.swapaxes(1, 2))
+        draws, mean, ci95 = estimate(run.numbers[:, :, 0].swapaxes(1, 2))
         iterations = np.arange(mean.shape[1])
         curves, rows = [], []
         for index, point in enumerate(study.points):
@@ -121,11 +151,10 @@ FIGURES = {"rate-vs-snr": "Rate against SNR", "convergence": "PSO convergence"}
 
 
 def paper_figure(name: str, changes: dict[str, object], draws: int = DEFAULT_DRAWS) -> Figure:
-    """The plan for one of FIGURES, in the paper's setting but for `changes`."""
+    """The plan for one of FIGURES, in the paper's setting with `changes` applied."""
     if Scenario().replace(changes).site:
         raise InputError("the paper's figures are for its own channels; for a site use sweep")
-    own = ("elements", "pso.mu" if name == "convergence" else "snr_db")
-    for key in own:
+    for key in ("elements", "pso.mu" if name == "convergence" else "snr_db"):
         if Scenario().replace(changes).get(key) != Scenario().get(key):
             raise InputError(f"this figure varies {key} itself; for other values use sweep")
     if name == "convergence":

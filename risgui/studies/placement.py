@@ -1,4 +1,4 @@
-"""The mean end-to-end rate for each place where a node could stand."""
+"""A placement map: the mean of a metric for each place where a node could stand."""
 
 import math
 from collections.abc import Sequence
@@ -7,22 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from risgui.charts.chart import RATE_UNIT
 from risgui.charts.network import HeatMap, map_chart
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.channel.sources import ChannelSource
 from risgui.model.channel.validity import links_out_of_range
 from risgui.model.errors import InputError, quote
+from risgui.model.metrics import BAND_RATE, METRICS, RATE
 from risgui.model.network import Network
 from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.plan import Plan
 from risgui.solvers.registry import MethodSpec, method_named
+from risgui.sources import source_for
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
-from risgui.studies.schemes import SchemeRates
+from risgui.studies.schemes import CARRIER_RATES, SchemeMetrics
 from risgui.studies.statistics import mean_of
 
 DEFAULT_METHOD = "certified"
@@ -30,12 +31,14 @@ DEFAULT_DRAWS = 8
 DEFAULT_RESOLUTION = 33
 MAX_RESOLUTION = 100
 _STRIDES = (8, 4, 2, 1)
+"""Every eighth place is solved first, then every fourth, so that a rough map shows early."""
 _MARGIN = 0.14
+"""How far the map reaches beyond the nodes, as a share of the layout's longer side."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MapReport(Report):
-    """With the map itself, for the canvas to lay under its own nodes."""
+    """A report that also has the map itself, which the window draws under its nodes."""
 
     heat: HeatMap
 
@@ -44,12 +47,12 @@ class Placement:
     """A grid of places for the first of `move`; the other nodes of `move` keep their offsets.
 
     The grid covers the layout with a margin, in square cells, `resolution` along its longer side.
-    Places are solved coarse first.
     """
 
     plan: Plan | None = None
-    """What lies under the map."""
+    """The buildings of the site, if there is one."""
     _height = 0.0
+    """On a site, the height of the places above the ground, in metres."""
     _caveats: tuple[str, ...] = ()
     """Notices that hold for every place."""
 
@@ -60,11 +63,12 @@ class Placement:
         method: MethodSpec | None = None,
         draws: int = DEFAULT_DRAWS,
         resolution: int = DEFAULT_RESOLUTION,
-        over_band: bool = False,
+        metric: str = RATE.name,
     ) -> None:
-        if over_band and not scenario.radio:
-            raise InputError("band_rate needs physical units; set a radio key, such as radio=on")
-        self.over_band = over_band
+        self.metric = METRICS[metric]
+        outline = Network(scenario, source_for(scenario).outline(scenario))
+        if reason := self.metric.why_missing(outline):
+            raise InputError(f"{metric} {reason}")
         names = move.split(",") if isinstance(move, str) else move
         self.move = tuple(dict.fromkeys(name.strip().upper() for name in names))
         for name in self.move:
@@ -77,16 +81,20 @@ class Placement:
         self.method.check(scenario.elements)
         self.x, self.y = self._axes()
         self._validity = np.full((self.y.size, self.x.size), np.nan)
+        """(y, x): 1 where the model holds, 0 where it fails, and NaN until a place is solved."""
         cells = [(row, column) for row in range(self.y.size) for column in range(self.x.size)]
         cells = [cell for cell in cells if self._can_stand_at((self.x[cell[1]], self.y[cell[0]]))]
         if not cells:
             raise InputError(f"{self.move[0]} can stand at none of the map's places")
         cells.sort(key=_fineness)
         levels = [_fineness(cell) for cell in cells]
-        self._cells = tuple(np.array(cells).T)
+        self._point_at = np.full(self._validity.shape, -1)
+        """(y, x): the study's point for each place, or -1 where the node cannot stand."""
+        self._point_at[tuple(np.array(cells).T)] = np.arange(len(cells))
         points = [self.moved_to((self.x[column], self.y[row])) for row, column in cells]
         stages = tuple(levels.index(level) for level in dict.fromkeys(levels))
-        measure = replace(SchemeRates.of([self.method]), with_band=over_band)
+        metrics = tuple(dict.fromkeys([*CARRIER_RATES, metric]))
+        measure = replace(SchemeMetrics.of([self.method]), metrics=metrics)
         self.study = Study(
             scenario, points, draws, measure, stages=stages, own_source=self._source()
         )
@@ -110,62 +118,72 @@ class Placement:
         return in_step and scenario.replace(moved) == self._scenario.replace(moved)
 
     def report(self, run: StudyRun) -> MapReport:
-        """The map so far. In its picture, a place not yet solved shows a coarser level's rate."""
-        means = np.full((self.y.size, self.x.size, self.study.width - 1), np.nan)
-        points = np.full(means.shape[:2], -1)
-        points[self._cells] = np.arange(len(self.study.points))
-        means[self._cells] = mean_of(run.numbers[:, :, 1:].swapaxes(1, 2))
-        rates = means[..., -1]
-        for cell in np.argwhere(np.isfinite(rates) & np.isnan(self._validity)).tolist():
-            self._validity[tuple(cell)] = self._holds_at((self.x[cell[1]], self.y[cell[0]]))
-        valid = np.where(np.isfinite(rates), self._validity, np.nan)
+        """The map so far. In its picture, an unsolved place shows a solved neighbour's value."""
+        values = self._means(run, self.metric.name)
+        for row, column in np.argwhere(np.isfinite(values) & np.isnan(self._validity)).tolist():
+            self._validity[row, column] = self._holds_at((self.x[column], self.y[row]))
+        valid = np.where(np.isfinite(values), self._validity, np.nan)
         best, findings, notices = None, [], [*run.notices(), *self._caveats]
         if (valid == 1).any():
-            row, column = np.unravel_index(np.where(valid == 1, rates, -1).argmax(), rates.shape)
+            row, column = divmod(int(np.where(valid == 1, values, -np.inf).argmax()), self.x.size)
             best = float(self.x[column]), float(self.y[row])
-            where = " over the band" if self.over_band else " at the carrier"
-            findings = [
-                f"Best place for {self.move[0]}: {self._where(best)}, "
-                f"{rates[row, column]:.2f} {RATE_UNIT}{where if self._scenario.radio else ''}."
-            ]
-            source = self.study.source_at(int(points[row, column]), 0)
-            there = Network(self._scenario.replace(self.moved_to(best)), source)
-            own = (notice for notice in there.notices() if notice not in self._caveats)
-            notices += [f"At the best place: {notice}" for notice in own]
+            findings.append(self._finding(best, values[row, column]))
+            notices += self._notices_at(best, int(self._point_at[row, column]))
         elif run.finished and (valid == 0).any():
-            findings = ["No best place: the model holds at none."]
+            findings.append("No best place: the model holds at none.")
         if invalid := int((valid == 0).sum()):
             notices.append(f"The model fails at {invalid} hatched place(s), which are left out.")
-        shown = (rates, valid) if run.finished else (_filled(rates), _filled(valid))
-        seen = np.where(points < 0, np.nan, shown[0])
+        table = self._table(run, np.where(self._point_at < 0, 0, valid))
+        if not run.finished:
+            values, valid = _filled(values), _filled(valid)
+        values = np.where(self._point_at < 0, np.nan, values)
         heat = HeatMap(
-            self.x, self.y, seen, shown[1] != 0, self.move, best, self.over_band, self._height
+            self.x, self.y, values, valid != 0, self.move, best, self.metric, self._height
         )
-        valid = np.where(points < 0, 0, valid)
-        rows = [
-            (
-                x,
-                y,
-                means[i, j, 0],
-                None if np.isnan(valid[i, j]) else int(valid[i, j]),
-                *means[i, j, 1:],
-            )
-            for i, y in enumerate(self.y)
-            for j, x in enumerate(self.x)
-        ]
+        chart = map_chart(self._scenario.positions, heat, self.plan)
+        return MapReport(
+            chart, table, self._scenario, self._remarks(), notices, findings, heat=heat
+        )
+
+    def _means(self, run: StudyRun, metric: str) -> FloatArray:
+        """(y, x): a metric's mean over the draws, with NaN where there is none."""
+        means = mean_of(run.samples(self.method.name, metric))
+        return np.where(self._point_at < 0, np.nan, means[self._point_at])
+
+    def _table(self, run: StudyRun, valid: FloatArray) -> Table:
+        """A row for each place. It always has the rate at the carrier, and the mapped metric."""
+        x, y = np.meshgrid(self.x, self.y)
+        columns = {
+            "x_m": x.ravel().tolist(),
+            "y_m": y.ravel().tolist(),
+            RATE.name: self._means(run, RATE.name).ravel().tolist(),
+            "valid": [None if math.isnan(each) else int(each) for each in valid.flat],
+            self.metric.name: self._means(run, self.metric.name).ravel().tolist(),
+        }
+        return Table(tuple(columns), list(zip(*columns.values(), strict=True)))
+
+    def _finding(self, best: Point, value: float) -> str:
+        text = f"Best place for {self.move[0]}: {self._where(best)}, {value:.2f} {self.metric.unit}"
+        if self.metric is BAND_RATE:
+            return f"{text} over the band."
+        if self.metric.is_at_carrier and self._scenario.radio:
+            return f"{text} at the carrier."
+        return f"{text}."
+
+    def _notices_at(self, best: Point, point: int) -> list[str]:
+        there = Network(self._scenario.replace(self.moved_to(best)), self.study.source_at(point, 0))
+        own = (notice for notice in there.notices() if notice not in self._caveats)
+        return [f"At the best place: {notice}" for notice in own]
+
+    def _remarks(self) -> list[str]:
         how = (
             f"Mapped with --move {','.join(self.move)} --method {self.method.name} "
             f"--draws {self.study.draws} --resolution {self._resolution}"
-        ) + " --metric band_rate" * self.over_band
-        return MapReport(
-            map_chart(self._scenario.positions, heat, self.plan),
-            Table(("x_m", "y_m", "rate", "valid") + ("band_rate",) * self.over_band, rows),
-            self._scenario,
-            [how, *(f"Channels from {name}" for name in [self.study.source_at(0, 0).name] if name)],
-            notices,
-            findings,
-            heat=heat,
         )
+        remarks = [how if self.metric is RATE else f"{how} --metric {self.metric.name}"]
+        if source := self.study.source_at(0, 0).name:
+            remarks.append(f"Channels from {source}")
+        return remarks
 
     def _where(self, place: Point) -> str:
         return f"({place[0]:g}, {place[1]:g}) m"
@@ -177,13 +195,14 @@ class Placement:
         return True
 
     def _holds_at(self, place: Point) -> bool:
-        """Whether the model holds for all that the place has a bearing on."""
+        """Whether the model holds for every link and route that the moved nodes are part of."""
         scenario, moved = self._scenario.replace(self.moved_to(place)), set(self.move)
         if any(len(moved & set(ends)) == 1 for ends in links_out_of_range(scenario)):
             return False
         return not any(moved & {*ends, *SURFACES} for ends in Network(scenario).amplified_routes())
 
     def _axes(self) -> list[FloatArray]:
+        """The x values and the y values of the places, centred on the layout, in round steps."""
         places = np.array([self._scenario.positions[node] for node in NODES])
         low, high = places.min(axis=0), places.max(axis=0)
         longest = max(float((high - low).max()), 10.0)
@@ -203,6 +222,7 @@ def _fineness(cell: tuple[int, int]) -> int:
 
 
 def _filled(rates: FloatArray) -> FloatArray:
+    """A copy in which each NaN has the value of the nearest place of a coarser grid."""
     filled = rates
     for stride in _STRIDES[-2::-1]:
         nearest = (

@@ -1,78 +1,77 @@
-"""What a study measures on each network."""
+"""The schemes that a study can run (methods, baselines and bounds), and their metrics."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from risgui.model.arrays import FloatArray
-from risgui.model.baselines import BASELINES, OTHER_IRI, has_other_iri
 from risgui.model.errors import InputError, describe, quote
+from risgui.model.metrics import BAND_RATE, METRICS, RATE, SLOT1_RATE, Metric, Outcome, Rates
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.proofs.end_to_end import staircase
-from risgui.solvers.proofs.relaxation import relax
+from risgui.solvers.baselines import BASELINES, Baseline
 from risgui.solvers.registry import METHODS, Method, MethodSpec, is_own, method_named
 from risgui.solvers.run import NO_BAND, MethodRun
+from risgui.studies.bounds import BOUNDS
+from risgui.studies.engine.measure import Layout, Measurement
 
-END_TO_END_BOUND = "end-to-end-bound"
-BOUNDS = ("bound", END_TO_END_BOUND)
-_OTHER_SCHEMES = {
-    "bound": "Upper bound",
-    "no-ris": "No RIS",
-    "ris-only": "RIS only",
-    "hd-relay": "One relay",
-    "surfaces-off": "Surfaces off",
-    "direct": "S to D alone",
-    END_TO_END_BOUND: "End-to-end bound",
-}
-_CLOSED_FORM_SECONDS = 2e-4
-_END_TO_END_COST = 6
-"""Against `certified` on both slots."""
+CARRIER_RATES = (SLOT1_RATE.name, RATE.name)
+"""The metrics that every sweep and every map stores."""
+
+
+def built_in_schemes() -> dict[str, Method | Baseline]:
+    """The methods, the baselines and the bounds, by name."""
+    return {**METHODS, **BASELINES, **BOUNDS}
 
 
 def scheme_labels() -> dict[str, str]:
-    """Every scheme's label, by name: the methods that are registered now, and the rest."""
-    return {name: method.label for name, method in METHODS.items()} | _OTHER_SCHEMES
-
-
-def scheme_notices(schemes: Sequence[str], network: Network) -> list[str]:
-    """Where a method cannot do what its name says."""
-    return [NO_BAND] * ("wideband" in schemes and network.band is None)
-
-
-def scheme_captions(schemes: Sequence[str], network: Network) -> list[str]:
-    """What has to be said wherever these schemes are shown, though nothing is amiss."""
-    return [OTHER_IRI] * ("no-ris" in schemes and has_other_iri(network))
+    """The label of each built-in scheme, by name."""
+    return {name: scheme.label for name, scheme in built_in_schemes().items()}
 
 
 def label_of(scheme: str) -> str:
-    """A user's method is its own label."""
+    """The label of a built-in scheme, or the name of a user's method."""
     return scheme_labels().get(scheme, scheme)
 
 
+def has_metric(scheme: str, metric: str) -> bool:
+    """False for a scheme, such as a bound, that has only another metric."""
+    record = BASELINES.get(scheme) or BOUNDS.get(scheme)
+    return record is None or record.only_metric in (None, metric)
+
+
+def scheme_notices(schemes: Sequence[str], network: Network) -> list[str]:
+    """A notice if one of the methods designs for a band, and this network has none."""
+    needs_band = any(METHODS[name].for_band for name in schemes if name in METHODS)
+    return [NO_BAND] if needs_band and network.band is None else []
+
+
+def scheme_caveats(schemes: Sequence[str], network: Network) -> list[str]:
+    """What has to be said wherever these schemes are shown, even if nothing went wrong."""
+    caveats = (BASELINES[name].caveat(network) for name in schemes if name in BASELINES)
+    return [caveat for caveat in caveats if caveat]
+
+
 @dataclass(frozen=True)
-class SchemeRates:
-    """Each scheme's slot-1 rate, end-to-end rate and perhaps band rate, NaN where it has none."""
+class SchemeMetrics:
+    """A study's measure: some metrics of some schemes."""
 
     schemes: tuple[str, ...]
     own: tuple[Method, ...] = ()
-    """The user's methods among them."""
-    with_band: bool = False
-    kind: ClassVar[str] = "rates"
+    """The user's methods among the schemes."""
+    metrics: tuple[str, ...] = CARRIER_RATES
 
     @classmethod
     def of(cls, specs: MethodSpec | Sequence[MethodSpec]) -> Self:
-        """From a sequence, or from "a,b"; each scheme once."""
-        given = (
-            specs.split(",")
-            if isinstance(specs, str)
-            else specs
-            if isinstance(specs, Iterable)
-            else [specs]
-        )
+        """Check a user's list of schemes, given as a sequence or as "a,b", and drop repeats."""
+        given: Iterable[MethodSpec]
+        if isinstance(specs, str):
+            given = specs.split(",")
+        else:
+            given = specs if isinstance(specs, Iterable) else [specs]
         names, own = [], dict[str, Method]()
         for spec in (spec for spec in given if not isinstance(spec, str) or spec.strip()):
             if is_own(spec) and (method := method_named(spec)).is_own:
@@ -82,102 +81,105 @@ class SchemeRates:
             else:
                 names.append(spec.name if isinstance(spec, Method) else str(spec).strip().lower())
         for name in names or [""]:
-            if name not in scheme_labels() and name not in own:
-                known = ", ".join(scheme_labels())
+            if name not in built_in_schemes() and name not in own:
+                known = ", ".join(built_in_schemes())
                 raise InputError(
                     f"{quote(name)} is not a scheme; choose from {known}, or FILE.py:FUNCTION"
                 )
         return cls(tuple(dict.fromkeys(names)), tuple(own.values()))
 
-    @property
-    def columns(self) -> list[str]:
-        return [name for name in self.schemes for _ in range(2 + self.with_band)]
+    def scheme(self, name: str) -> Method | Baseline:
+        """The record of one of its schemes."""
+        own = {method.name: method for method in self.own}
+        return own.get(name) or built_in_schemes()[name]
 
-    @cached_property
-    def identity(self) -> list[str]:
-        kind = f"{self.kind} and band" if self.with_band else self.kind
-        return [kind, *self.schemes, *(str(method.digest) for method in self.own)]
+    @property
+    def digests(self) -> list[str]:
+        """The hash of each own method's code, so that a checkpoint notices an edit."""
+        return [str(method.digest) for method in self.own]
+
+    @property
+    def layout(self) -> Layout:
+        # Release 0.2 stored the three rates under "rates and band".
+        further = (name.removesuffix("_rate") for name in self.metrics[len(CARRIER_RATES) :])
+        identity = [" and ".join(["rates", *further]), *self.schemes, *self.digests]
+        return Layout(identity, self.schemes, self.metrics)
+
+    @property
+    def earlier_layouts(self) -> tuple[Layout, ...]:
+        """The layouts of earlier releases, which had fewer metrics. The oldest is first."""
+        counts = range(len(CARRIER_RATES), len(self.metrics))
+        return tuple(replace(self, metrics=self.metrics[:count]).layout for count in counts)
 
     @property
     def kernels(self) -> list[str]:
-        workers = filter(None, map(self._worker, self.schemes))
-        return sorted({kernel for method in workers for kernel in method.kernels})
+        return sorted({kernel for name in self.schemes for kernel in self.scheme(name).kernels})
 
     @property
     def runs_own_code(self) -> bool:
         return bool(self.own)
 
-    def method(self, scheme: str) -> Method | None:
-        """None for a baseline or a bound."""
-        return next((each for each in self.own if each.name == scheme), METHODS.get(scheme))
-
     def seconds(self, scenario: Scenario) -> float:
-        return sum(
-            method.seconds(scenario) * (_END_TO_END_COST if name == END_TO_END_BOUND else 1)
-            if (method := self._worker(name))
-            else _CLOSED_FORM_SECONDS
-            for name in self.schemes
-        )
+        return sum(self.scheme(name).seconds(scenario) for name in self.schemes)
 
-    def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
-        values, failures = known.reshape(len(self.schemes), -1).copy(), []
-        for row, scheme in enumerate(self.schemes):
-            is_known = np.isfinite(values[row])
-            if is_known[-1] if self.with_band and scheme not in BOUNDS else is_known.any():
-                continue
+    def __call__(self, network: Network, known: FloatArray) -> Measurement:
+        values, failures, notices = known.copy(), [], list[str]()
+        for row, name in zip(values, self.schemes, strict=True):
             try:
-                values[row] = np.where(is_known, values[row], self._measure(network, scheme))
-            except Exception as error:  # one bad draw must not cost a night's work
-                cause = str(error) if isinstance(error, InputError) else describe(error)
-                failures.append(f"{scheme}: {cause.removeprefix(f'{scheme}: ')}")
-        return values.ravel(), failures
+                if not self.fill_from_stored_rates(row, name, network):
+                    outcome = Outcome(name, network, self._solve(network, name, notices))
+                    if not self.fill(row, outcome):
+                        raise ArithmeticError("the rate is not a number")
+            except Exception as error:  # one bad draw must not end a long study
+                failures.append(failure_text(name, error))
+        return Measurement(values, failures, notices)
 
-    def _measure(self, network: Network, scheme: str) -> FloatArray:
-        if method := self.method(scheme):
-            rates: Sequence[float | None] = MethodRun(network, method).complete().rates()
-        else:
-            rates = BASELINES[scheme](network) if scheme in BASELINES else _bounds(network, scheme)
-        if not np.isfinite([rate for rate in rates if rate is not None]).all():
-            raise ArithmeticError("the rate is not a number")
-        return np.array([*rates, None][: 2 + self.with_band], np.float64)
+    def fill(self, row: FloatArray, outcome: Outcome) -> bool:
+        """Compute the metrics that are still NaN in a scheme's row of values.
 
-    def _worker(self, scheme: str) -> Method | None:
-        """The method that does about a scheme's work; None for a closed form."""
-        return self.method("certified" if scheme in BOUNDS else scheme)
+        Returns False, and leaves the row as it is, if one of them does not come out as a number.
+        """
+        computed = {
+            column: metric.value(outcome)
+            for column, metric in self._metrics_of(outcome.scheme, outcome.network)
+            if math.isnan(row[column])
+        }
+        if not all(value is not None and math.isfinite(value) for value in computed.values()):
+            return False
+        for column, value in computed.items():
+            row[column] = value
+        return True
+
+    def fill_from_stored_rates(self, row: FloatArray, scheme: str, network: Network) -> bool:
+        """As `fill`, from the rates that a checkpoint has put in the row, so without solving."""
+        if np.isnan(row).all():
+            return False
+        stored = dict.fromkeys(METRICS, math.nan) | dict(zip(self.metrics, row, strict=False))
+        rates = Rates(
+            stored[SLOT1_RATE.name],
+            None if RATE.why_missing(network) else stored[RATE.name],
+            stored[BAND_RATE.name] if network.band else None,
+        )
+        return self.fill(row, Outcome(scheme, network, rates))
+
+    def _metrics_of(self, scheme: str, network: Network) -> list[tuple[int, Metric]]:
+        """The column and the record of each metric that a scheme has on this network."""
+        return [
+            (column, METRICS[name])
+            for column, name in enumerate(self.metrics)
+            if has_metric(scheme, name) and not METRICS[name].why_missing(network)
+        ]
+
+    def _solve(self, network: Network, name: str, notices: list[str]) -> Rates:
+        scheme = self.scheme(name)
+        if isinstance(scheme, Baseline):
+            return scheme.rates(network)
+        run = MethodRun(network, scheme).complete()
+        notices += run.notices_on_own_method
+        return run.rates()
 
 
-def _bounds(network: Network, scheme: str) -> tuple[float | None, float | None]:
-    """A slot's bound does not limit the end-to-end rate, nor the other way round."""
-    is_whole = scheme == END_TO_END_BOUND
-    guide = "joint" if is_whole else "certified"
-    slots = network.true_slots(network.fixed_share or MethodRun(network, guide).complete().share)
-    proof = staircase(slots) if is_whole else relax(slots[0]).certificate
-    if proof is None or proof.bound is None:
-        raise ArithmeticError("no proof was found")
-    return (None, proof.bound) if is_whole else (proof.bound, None)
-
-
-@dataclass(frozen=True)
-class SwarmHistory:
-    """The slot-1 rate of PSO's best particle so far, at each iteration."""
-
-    iterations: int
-    runs_own_code = False
-
-    @property
-    def columns(self) -> list[str]:
-        return ["pso"] * (self.iterations + 1)
-
-    @property
-    def identity(self) -> list[str]:
-        return ["pso history"]
-
-    @property
-    def kernels(self) -> list[str]:
-        return list(METHODS["pso"].kernels)
-
-    def seconds(self, scenario: Scenario) -> float:
-        return METHODS["pso"].seconds(scenario)
-
-    def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
-        return MethodRun(network, "pso").complete().result(proved=False).slots[0].convergence, []
+def failure_text(scheme: str, error: Exception) -> str:
+    """One line that names a scheme and the cause of its failure."""
+    cause = str(error) if isinstance(error, InputError) else describe(error)
+    return f"{scheme}: {cause.removeprefix(f'{scheme}: ')}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from risgui.model.channel.sources import ChannelSource
+from risgui.model.metrics import RATE
 from risgui.model.settings.nodes import SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.moving import on_site
@@ -36,10 +37,10 @@ class SitePlacement(Placement):
         method: MethodSpec | None = None,
         draws: int = DEFAULT_DRAWS,
         resolution: int = DEFAULT_RESOLUTION,
-        over_band: bool = False,
+        metric: str = RATE.name,
     ) -> None:
         self.plan = plan
-        super().__init__(scenario, move, method, draws, resolution, over_band)
+        super().__init__(scenario, move, method, draws, resolution, metric)
         assert scenario.site is not None
         ground = plan.ground_at(scenario.positions[self.move[0]]) or 0
         self._height = scenario.site.heights[self.move[0]] - ground

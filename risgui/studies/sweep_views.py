@@ -1,4 +1,4 @@
-"""A sweep seen three ways: its means, its outage, and the distribution of its rates."""
+"""The three reports of a sweep: its means, its outage, and the distribution of its values."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -8,27 +8,34 @@ from typing import Any
 
 import numpy as np
 
-from risgui.charts.chart import RATE_UNIT, Axis, Chart, Curve
+from risgui.charts.chart import Axis, Chart, Curve
 from risgui.charts.looks import dashes, look_of
 from risgui.charts.numbers import number
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.errors import InputError
+from risgui.model.metrics import METRICS, RATE_UNIT
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.scenario import SCALARS
 from risgui.studies.report import Report
 from risgui.studies.schemes import label_of
 from risgui.studies.statistics import estimate
-from risgui.studies.sweeps import METRICS, SweepResult
+from risgui.studies.sweeps import SweepResult
 from risgui.studies.values import range_notices, read_values
 
 OUTAGE_RATE = Parameter(
     "Target rate", "A draw is in outage when its rate is below this.", (0, 100), RATE_UNIT
 )
 _CDF_CORNERS = 400
+"""A plotted CDF has at most this many steps, since finer ones could not be seen."""
 _MOST_CDFS = _MOST_TARGETS = 8
+"""There are eight dash patterns that are easy to tell apart."""
+_LOG_AXIS_RATIO = 8
+"""Unevenly spaced values that span three doublings or more get a logarithmic axis."""
+_MOST_TICKS = 12
+"""More labels than this would overlap in a figure that is one column wide."""
 _MOST_VARIANTS = 12
-"""Dashes tell no more apart. Beyond this, a scheme's curves share one look."""
+"""If the second key has more values than this, all of a scheme's curves are drawn alike."""
 
 
 def point_label(point: dict[str, Any]) -> str:
@@ -43,9 +50,9 @@ def point_label(point: dict[str, Any]) -> str:
     return ", ".join(parts)
 
 
-def _name(result: SweepResult, metric: str) -> str:
-    is_narrow = result.scenario.radio is not None and metric != "band_rate"
-    return METRICS[metric] + " at the carrier" * is_narrow
+def _title(result: SweepResult, metric: str) -> str:
+    """A metric's title for an axis, with its unit."""
+    return f"{METRICS[metric].title(result.scenario)} ({METRICS[metric].unit})"
 
 
 def means(result: SweepResult, metric: str) -> Report:
@@ -54,14 +61,13 @@ def means(result: SweepResult, metric: str) -> Report:
     def curve(samples: FloatArray) -> tuple[FloatArray, FloatArray | None]:
         return estimate(samples)[1:]
 
-    y_axis = Axis(f"{_name(result, metric)} ({RATE_UNIT})", may_log=True)
+    y_axis = Axis(_title(result, metric), may_log=True)
     chart = _against_first_key(result, metric, y_axis, curve)
     top = max((float(np.nanmax(curve.y)) for curve in chart.curves), default=0) or 1
     chart = replace(chart, y=replace(y_axis, limits=(-0.02 * top, 1.06 * top)))
-    each_draw = {
-        f"{name}_samples": result.numbers[:, :, column :: len(result.metrics)]
-        .swapaxes(1, 2)
-        .reshape(-1, result.numbers.shape[1])
+    draws = result.numbers.shape[1]
+    each_draw = {  # a row for each point and scheme, as in the table, and a column for each draw
+        f"{name}_samples": result.numbers[..., column].swapaxes(1, 2).reshape(-1, draws)
         for column, name in enumerate(result.metrics)
     }
     return replace(_report(result, chart, Table.of(result.rows())), arrays=each_draw)
@@ -98,8 +104,9 @@ def outage(result: SweepResult, metric: str, targets: Sequence[float]) -> Report
         for target in targets
     ]
     table = Table((*result.over, "scheme", "draws", "metric", "target_rate", "outage"), rows)
-    names = [f"{target:g} {RATE_UNIT}" for target in targets]
-    label = f"P({_name(result, metric).lower()} < {'target' if names[1:] else names[0]})"
+    names = [f"{target:g} {METRICS[metric].unit}" for target in targets]
+    quantity = METRICS[metric].title(result.scenario).lower()
+    label = f"P({quantity} < {'target' if names[1:] else names[0]})"
     y_axis = Axis(label, (0.5 / max(result.numbers.shape[1], 5), 1.3), log=True, may_log=True)
     chart, *others = (
         _against_first_key(result, metric, y_axis, partial(curve, t)) for t in targets
@@ -136,7 +143,7 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
             name, variant = label_of(scheme), point_label(where) if shown[1:] else ""
             curves.append(Curve(name, variant, look, np.repeat(rates[ranks], 2), steps))
     chart = Chart(
-        Axis(f"{_name(result, metric)} ({RATE_UNIT})", may_log=True),
+        Axis(_title(result, metric), may_log=True),
         Axis("Cumulative probability", (-0.02, 1.02), may_log=True),
         curves,
         title="" if shown[1:] else point_label(shown[0]),
@@ -146,7 +153,7 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
 
 
 class _CdfRows:
-    """Rows made only when they are written, since there is one for every solve."""
+    """The rows of a CDF's table. There is one for every solve, so they are made only on demand."""
 
     def __init__(self, result: SweepResult, metric: str) -> None:
         self._result, self._metric = result, metric
@@ -174,18 +181,13 @@ def _against_first_key(
     y_axis: Axis,
     curve: Callable[[FloatArray], tuple[FloatArray, FloatArray | None]],
 ) -> Chart:
+    """A chart with the first swept key on x, and a curve for each scheme and second value.
+
+    `curve` turns samples into the y values and the half width of their confidence band, or None.
+    """
     (key, values), *second = result.over.items()
-    parameter = SCALARS[key]
-    if key == "surface.phase_bits" and 0 in values:  # continuous phases lie beyond any grid
-        values = tuple(value or "continuous" for value in values)
-    numeric = all(not isinstance(value, str) and np.isfinite(value) for value in values)
-    ranked = sorted(values, key=lambda value: np.inf if isinstance(value, str) else value)
-    x = np.array(values if numeric else list(map(ranked.index, values)), np.float64)
+    x, x_axis = _first_key_axis(key, values)
     order = np.argsort(x)
-    log_x = numeric and parameter.logarithmic and x.max() >= 8 * x.min()
-    log_x = bool(log_x and x.size > 2 and not np.allclose(np.diff(x[order], 2), 0))
-    labelled = not numeric or (x.size <= 12 and (log_x or parameter.in_pi or parameter.integer))
-    ticks = dict(zip(x.tolist(), map(parameter.show, values), strict=True)) if labelled else {}
     variants = [point_label({name: value}) for name, others in second for value in others] or [""]
     curves = []
     for scheme in result.schemes:
@@ -202,14 +204,28 @@ def _against_first_key(
         for index, variant in enumerate(variants):
             band = None if spread is None else spread[:, index]
             dashed = replace(look, dashes=dashes(index))
-            curves.append(
-                Curve(name, variant * (len(variants) > 1), dashed, x[order], y[:, index], band)
-            )
+            shown = variant if len(variants) > 1 else ""  # a single one goes into the title
+            curves.append(Curve(name, shown, dashed, x[order], y[:, index], band))
     title = variants[0] if len(variants) == 1 else ""
     if len(variants) > _MOST_VARIANTS:
         title = f"{len(variants)} curves a scheme, from {variants[0]} to {variants[-1]}"
-    x_axis = Axis(parameter.title, None, log_x, bool(numeric and x.min() > 0), ticks)
     return Chart(x_axis, y_axis, [c for c in curves if np.isfinite(c.y).any()], title=title)
+
+
+def _first_key_axis(key: str, values: Sequence[Any]) -> tuple[FloatArray, Axis]:
+    """The place of each swept value on the x axis, and that axis."""
+    parameter = SCALARS[key]
+    if key == "surface.phase_bits":  # 0 means continuous phases, which belong after the finest grid
+        values = [value or "continuous" for value in values]
+    is_numeric = all(not isinstance(value, str) and np.isfinite(value) for value in values)
+    ranked = sorted(values, key=lambda value: np.inf if isinstance(value, str) else value)
+    x = np.array(values if is_numeric else list(map(ranked.index, values)), np.float64)
+    is_wide = is_numeric and parameter.logarithmic and x.max() >= _LOG_AXIS_RATIO * x.min()
+    is_log = bool(is_wide and x.size > 2 and not np.allclose(np.diff(np.sort(x), 2), 0))
+    wants_ticks = is_log or parameter.in_pi or parameter.integer
+    has_ticks = not is_numeric or (wants_ticks and x.size <= _MOST_TICKS)
+    ticks = dict(zip(x.tolist(), map(parameter.show, values), strict=True)) if has_ticks else {}
+    return x, Axis(parameter.title, None, is_log, bool(is_numeric and x.min() > 0), ticks)
 
 
 def _describe_one_of_many(
@@ -231,8 +247,7 @@ def _report(result: SweepResult, chart: Chart, table: Table) -> Report:
         f"--over {key}={','.join(map(str, values))}" for key, values in result.over.items()
     )
     how = f"{swept} --schemes {','.join(result.schemes)} --draws {result.numbers.shape[1]}"
-    how += " --follow" * result.follow
-    remarks = [f"Swept with {how}"]
+    remarks = [f"Swept with {how} --follow" if result.follow else f"Swept with {how}"]
     if result.source:
         remarks.append(f"Channels from {result.source}")
-    return Report(chart, table, result.scenario, remarks, [*result.notices, *result.captions])
+    return Report(chart, table, result.scenario, remarks, [*result.notices, *result.caveats])

@@ -15,31 +15,31 @@ from risgui.model.arrays import FloatArray
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import why_unused
 from risgui.model.errors import InputError, quote
+from risgui.model.metrics import (
+    BAND_RATE,
+    METRICS,
+    RATE,
+    SLOT1_RATE,
+    study_metrics,
+    table_metrics,
+)
 from risgui.model.network import Network, check_scenario
 from risgui.model.settings.nodes import RELAYS, SURFACE_OF
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.registry import METHODS, MethodSpec, methods_tuned_by
+from risgui.solvers.registry import Method, MethodSpec, methods_tuned_by
 from risgui.sources import source_for
+from risgui.studies.bounds import SPLIT_CHOSEN_BY
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import MAX_POINTS, Study
-from risgui.studies.schemes import (
-    BOUNDS,
-    END_TO_END_BOUND,
-    SchemeRates,
-    scheme_captions,
-    scheme_notices,
-)
+from risgui.studies.schemes import SchemeMetrics, has_metric, scheme_caveats, scheme_notices
 from risgui.studies.statistics import estimate
 from risgui.studies.values import range_notices, read_values, sweepable
 
 Values: TypeAlias = str | float | Iterable[object]
 
-METRICS = {
-    "slot1_rate": "Slot-1 rate",
-    "rate": "End-to-end rate",
-    "band_rate": "Rate over the band",
-}
 DEFAULT_DRAWS = 100
+_MOST_POINTS_CHECKED, _MOST_MODEL_NOTICES = 64, 6
+"""A sweep of thousands of points would take long to check, and its notices would fill a page."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,23 +57,20 @@ class SweepResult:
     scenario: Scenario
     over: Mapping[str, tuple[Any, ...]]
     schemes: tuple[str, ...]
+    metrics: tuple[str, ...]
     numbers: FloatArray = field(repr=False)
+    """(point, draw, scheme, metric), with NaN where there is no value."""
     failures: Sequence[tuple[int, int, str]]
     notices: Sequence[str]
     source: str | None
     """The name of the channel file or of the ray tracer, if there is one."""
     follow: bool = False
-    captions: Sequence[str] = ()
+    caveats: Sequence[str] = ()
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
         """The swept keys' values at each point; the last key changes fastest."""
         return _grid(self.over)
-
-    @property
-    def metrics(self) -> list[str]:
-        """Those that it has."""
-        return list(METRICS)[: self.numbers.shape[2] // len(self.schemes)]
 
     def samples(self, scheme: str, metric: str = "rate") -> FloatArray:
         """Each draw's rate.
@@ -91,8 +88,8 @@ class SweepResult:
                 f"this sweep has no {quote(metric)} of {quote(scheme)}; "
                 f"choose from {', '.join(self.metrics)} and from {', '.join(self.schemes)}"
             )
-        column = len(self.metrics) * self.schemes.index(scheme) + self.metrics.index(metric)
-        return self.numbers[:, :, column].reshape(*map(len, self.over.values()), -1)
+        values = self.numbers[:, :, self.schemes.index(scheme), self.metrics.index(metric)]
+        return values.reshape(*map(len, self.over.values()), -1)
 
     def mean(self, scheme: str, metric: str = "rate") -> FloatArray:
         """The mean of `samples` over the draws that have a rate: an axis for each swept key."""
@@ -100,24 +97,20 @@ class SweepResult:
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows of the CSV, as `pandas.DataFrame` takes them."""
-        estimates = estimate(self.numbers.swapaxes(1, 2))
-        rows, width = [], len(self.metrics)
-        for index, point in enumerate(self.points):
-            for number, scheme in enumerate(self.schemes):
-                draws, means, ci95 = (part[index, width * number :][:width] for part in estimates)
-                figures = {
-                    metric: {metric: float(mean), f"{metric}_ci95": float(spread)}
-                    for metric, mean, spread in zip(
-                        METRICS, [*means, np.nan], [*ci95, np.nan], strict=False
-                    )
-                }
-                row = point | {"scheme": scheme, "draws": int(draws.max())}
-                row |= figures["slot1_rate"] | figures["rate"]
-                if self.scenario.radio:
-                    mhz = point.get("radio.bandwidth_mhz", self.scenario.radio.bandwidth_mhz)
-                    row |= {"rate_mbps": row["rate"] * mhz} | figures["band_rate"]
-                    row["band_rate_mbps"] = row["band_rate"] * mhz
-                rows.append(row)
+        draws, means, ci95 = estimate(np.moveaxis(self.numbers, 1, -1))
+        radio, metrics, rows = self.scenario.radio, table_metrics(self.scenario), []
+        for index in np.ndindex(means.shape[:2]):
+            point, scheme = self.points[index[0]], self.schemes[index[1]]
+            row = point | {"scheme": scheme, "draws": int(draws[index].max())}
+            mean_of = dict(zip(self.metrics, means[index].tolist(), strict=True))
+            ci95_of = dict(zip(self.metrics, ci95[index].tolist(), strict=True))
+            for metric in metrics:
+                row[metric.name] = mean_of.get(metric.name, math.nan)
+                row[f"{metric.name}_ci95"] = ci95_of.get(metric.name, math.nan)
+                if radio and metric.has_mbps:
+                    mhz = point.get("radio.bandwidth_mhz", radio.bandwidth_mhz)
+                    row[f"{metric.name}_mbps"] = row[metric.name] * mhz
+            rows.append(row)
         return rows
 
 
@@ -141,8 +134,8 @@ class Sweep:
             raise InputError("a sweep takes one key, or two different ones")
         if math.prod(map(len, self.over.values())) > MAX_POINTS:
             raise InputError(f"a sweep can have {MAX_POINTS} points at most; use fewer values")
-        self._measure = SchemeRates.of(schemes)
-        self.schemes = self._measure.schemes
+        chosen = SchemeMetrics.of(schemes)
+        self.schemes = chosen.schemes
         for key in self.over:
             if key.startswith("site.") and not scenario.site:
                 raise InputError(f"{key} has no effect, since there is no site; sweep another key")
@@ -153,32 +146,43 @@ class Sweep:
             draws = channels.draws if channels else DEFAULT_DRAWS
         self.points, self.follow = _grid(self.over), follow
         points = (
-            [self._followed(scenario, point) for point in self.points] if follow else self.points
+            [self._with_surfaces_following(scenario, point) for point in self.points]
+            if follow
+            else self.points
         )
-        network = Network(scenario, source_for(scenario, channels).outline(scenario))
-        self.has_band, self._captions = (
-            network.band is not None,
-            scheme_captions(self.schemes, network),
+        self._network = Network(scenario, source_for(scenario, channels).outline(scenario))
+        self._caveats = scheme_caveats(self.schemes, self._network)
+        self.metrics = study_metrics(self._network)
+        self._measure = measure = replace(chosen, metrics=self.metrics)
+        self.study = Study(
+            scenario, points, draws, measure, channels, earlier=measure.earlier_layouts
         )
-        measure = replace(self._measure, with_band=self.has_band)
-        self.study = Study(scenario, points, draws, measure, channels)
-        if self.has_band:  # release 0.1 stored the rates at the carrier alone
-            self.study = replace(self.study, forerunner=self._measure)
         self._notices_at: dict[tuple[int, bool], list[str]] = {}
         self._check()
 
     @property
-    def has_end_to_end(self) -> bool:
-        """Whether any scheme has an end-to-end rate."""
-        channels = self.study.channels
-        return self.schemes != ("bound",) and not (channels and channels.draw(0).slots == 1)
+    def has_band(self) -> bool:
+        """Whether the sweep has rates over the band."""
+        return BAND_RATE.name in self.metrics
 
     @property
     def usual_metric(self) -> str:
-        """The most telling rate that every scheme has."""
-        if self.has_band and not set(BOUNDS) & set(self.schemes):
-            return "band_rate"
-        return "rate" if self.has_end_to_end and "bound" not in self.schemes else "slot1_rate"
+        """The metric that is plotted by default: the most complete rate that every scheme has."""
+        for metric in (BAND_RATE, RATE):
+            if not metric.why_missing(self._network) and not self.schemes_without(metric.name):
+                return metric.name
+        return SLOT1_RATE.name
+
+    def schemes_without(self, metric: str) -> list[str]:
+        """The schemes that have no curve in a plot of this metric."""
+        return [scheme for scheme in self.schemes if not has_metric(scheme, metric)]
+
+    def check_metric(self, metric: str) -> None:
+        """Refuse a metric that would give an empty plot. Slot 1's rate is always accepted."""
+        if reason := METRICS[metric].why_missing(self._network):
+            raise InputError(f"{metric} {reason}")
+        if metric != SLOT1_RATE.name and len(self.schemes_without(metric)) == len(self.schemes):
+            raise InputError(f"these bounds have no {metric}; use --metric {self.usual_metric}")
 
     def result(self, run: StudyRun) -> SweepResult:
         """What a run of this sweep has so far."""
@@ -188,67 +192,68 @@ class Sweep:
             scenario,
             self.over,
             self.schemes,
+            self.metrics,
             run.numbers,
             run.failures,
             notices,
             source,
             self.follow,
-            self._captions,
+            self._caveats,
         )
 
     @staticmethod
-    def _followed(scenario: Scenario, point: dict[str, Any]) -> dict[str, Any]:
+    def _with_surfaces_following(scenario: Scenario, point: dict[str, Any]) -> dict[str, Any]:
         """The point's changes, with each relay that it moves taking its surface along."""
         changes = dict(point)
         for relay, part in itertools.product(RELAYS, "xy"):
-            own, led = (f"positions.{node}.{part}" for node in (relay, SURFACE_OF[relay]))
-            if own in point and led in point:
-                raise InputError(f"{led} cannot follow {own} and be swept too")
-            if own in point:
-                changes[led] = round(scenario.get(led) + point[own] - scenario.get(own), 6)
+            relay_key = f"positions.{relay}.{part}"
+            surface_key = f"positions.{SURFACE_OF[relay]}.{part}"
+            if relay_key in point and surface_key in point:
+                raise InputError(f"{surface_key} cannot follow {relay_key} and be swept too")
+            if relay_key in point:
+                moved = scenario.get(surface_key) + point[relay_key] - scenario.get(relay_key)
+                changes[surface_key] = round(moved, 6)
         if changes == point:
             raise InputError("a surface can follow only where its relay's x or y is swept")
         return changes
 
     def _check(self) -> None:
+        """Refuse a key without effect, and a scheme that cannot run at the first or last point."""
         study = self.study
         study.source.with_elements(max(self.over.get("elements", [1])))
         ends = [study.scenario.replace(study.points[index]) for index in (0, -1)]
         for key in self.over:
             reasons = [why_unused(key, scenario, study.source) for scenario in ends]
-            if all(reasons) and key != "elements":  # given channels lend their first elements
+            if all(reasons) and key != "elements":  # M takes the first elements of a file
                 raise InputError(f"{key} has no effect, since {reasons[0]}; sweep another key")
-        for scheme in set(self.schemes) & set(METHODS):
-            METHODS[scheme].check(max(self.over.get("elements", [study.scenario.elements])))
-        if "direct" in self.schemes and not any(
-            Network(each, study.source.outline(each)).has_direct_link for each in ends
-        ):
-            raise InputError(
-                "direct needs a link from S to D; set direct_link_loss_db, or give h_sd"
-            )
-        for scheme in {"hd-relay", END_TO_END_BOUND} & set(self.schemes):
-            if study.channels and study.channels.draw(0).slots == 1:
-                raise InputError(f"{scheme} needs h_sr2 and h_r1d; add them, or leave it out")
+        for scheme in map(self._measure.scheme, self.schemes):
+            if isinstance(scheme, Method):
+                scheme.check(max(self.over.get("elements", [study.scenario.elements])))
+                continue
+            networks = (Network(each, study.source.outline(each)) for each in ends)
+            if all(reasons := list(map(scheme.why_missing, networks))):
+                raise InputError(f"{scheme.name} {reasons[0]}")
 
     def _model_notices(self) -> list[str]:
-        """On the first draw, at up to 64 points spread over the sweep."""
+        """The notices of the first draw's networks, at points spread over the sweep."""
         study, found = self.study, list[str]()
-        for point in np.unique(np.linspace(0, len(study.points) - 1, 64).astype(int)).tolist():
+        spread = np.linspace(0, len(study.points) - 1, _MOST_POINTS_CHECKED).astype(int)
+        for point in np.unique(spread).tolist():
             if (key := (point, study.is_prepared(point))) not in self._notices_at:
                 scenario = study.scenario.replace(study.points[point])
                 self._notices_at[key] = Network(scenario, study.source_at(point, 0)).notices()
             found += self._notices_at[key]
-        return list(dict.fromkeys(found))[:6]
+        return list(dict.fromkeys(found))[:_MOST_MODEL_NOTICES]
 
     @cached_property
     def _notices(self) -> list[str]:
         study = self.study
         notices = scheme_notices(self.schemes, Network(study.scenario, study.source_at(0, 0)))
         shares = self.over.get("source_power_share", [study.scenario.source_power_share])
-        for bound, guide in (("bound", "certified"), (END_TO_END_BOUND, "joint")):
+        for bound, method in SPLIT_CHOSEN_BY.items():
             if bound in self.schemes and "best" in shares:
                 notices.append(
-                    f"The {bound} is for the power split that {guide} finds best in each draw; "
+                    f"The {bound} is for the power split that {method} finds best in each draw; "
                     "a scheme that chooses another split can exceed it."
                 )
         for key in self.over:

@@ -17,7 +17,7 @@ from risgui.model.paths import Paths
 from risgui.solvers.search.across_band import BandAscent
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
-from risgui.studies.schemes import SchemeRates
+from risgui.studies.schemes import SchemeMetrics
 from risgui.studies.sweeps import Sweep
 from tests import oracles
 from tests.release.questions import released
@@ -189,10 +189,13 @@ def test_sweeps_maps_and_comparisons_have_the_band_rate(cli):
 
 def test_a_stored_sweep_keeps_its_rates_and_gains_the_band(tmp_path):
     points, path = [{"seed": 1}], tmp_path / "c"
-    stored = StudyRun(Study(SMALL, points, 2, SchemeRates(("pso", "bound"))), 1, checkpoint=path)
+    stored = StudyRun(Study(SMALL, points, 2, SchemeMetrics(("pso", "bound"))), 1, checkpoint=path)
     stored.complete()
     assert (
-        StudyRun(Sweep(SMALL, [("seed", 1)], "pso,bound", 2).study, 1, checkpoint=path).carried == 2
+        StudyRun(
+            Sweep(SMALL, [("seed", 1)], "pso,bound", 2).study, 1, checkpoint=path
+        ).partly_resumed
+        == 2
     )
     resumed = sweep(SMALL, {"seed": 1}, "pso,bound", 2, checkpoint=path)
     np.testing.assert_array_equal(

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from risgui.studies.engine.study import Batch
-from risgui.studies.schemes import SchemeRates
+from risgui.studies.schemes import SchemeMetrics
 from tests.release import questions, questions_0_2
 
 
@@ -123,9 +123,9 @@ def test_the_comparison_sees_a_change_but_allows_an_addition():
 def test_the_stored_figure_solves_only_the_curve_that_it_has_gained(cli, monkeypatch):
     Path("f").mkdir()
     shutil.copy(FOLDER / "rate-vs-snr.checkpoint", "f/rate-vs-snr.csv.checkpoint")
-    solved, measure = set(), SchemeRates._measure
+    solved, measure = set(), SchemeMetrics._solve
     monkeypatch.setattr(
-        SchemeRates, "_measure", lambda *call: solved.add(call[2]) or measure(*call)
+        SchemeMetrics, "_solve", lambda *call: solved.add(call[2]) or measure(*call)
     )
     (line,) = (line for line in questions.COMMANDS if "rate-vs-snr" in line)
     assert "Resuming" in cli(*questions.words(line))[2]

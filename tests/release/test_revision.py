@@ -33,7 +33,7 @@ def sample(part):
         ]
     chosen = [Scenario(elements=3, snr_db=70)] if part == "sdp" else chosen
     numbers = [sweep(each, {"seed": 5}, part, 1, jobs=1).numbers for each in chosen]
-    numbers = [each[0, 0] if part in LATER else each[0, 0, :2] for each in numbers]
+    numbers = [each[0, 0, 0] if part in LATER else each[0, 0, 0, :2] for each in numbers]
     return np.nan_to_num(np.concatenate(numbers)).tolist()
 
 

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from risgui import InputError, Scenario, solve, sweep
-from risgui.model.baselines import BASELINES
+from risgui.solvers.baselines import BASELINES, Baseline
 from risgui.solvers.revision import REVISION
 from risgui.studies.engine.cluster import Cluster
 from risgui.studies.engine.runner import StudyRun
@@ -138,7 +138,7 @@ def test_a_locked_checkpoint_costs_a_notice_and_not_the_sweep(tmp_path, monkeypa
 def test_failed_draws_end_in_failure_and_are_tried_again(cli, tmp_path, monkeypatch):
     words = *COMMAND[:3], "--draws", 2, "--out", "s.csv", "--checkpoint", "else/where"
     with monkeypatch.context() as patch:
-        patch.setitem(BASELINES, "no-ris", lambda network: 1 / 0)
+        patch.setitem(BASELINES, "no-ris", Baseline("no-ris", "Broken", lambda network: 1 / 0))
         status, _, said = cli(*words, "--schemes", "no-ris")
         assert (status, (tmp_path / "s.csv").exists()) == (2, False)
         assert "every draw failed" in said

@@ -6,8 +6,8 @@ from scipy import io as matio
 from scipy import stats
 
 from risgui import InputError, Scenario, generate_channels, load_scenario, solve, sweep
-from risgui.model.baselines import BASELINES
 from risgui.model.network import Network
+from risgui.solvers.baselines import BASELINES, Baseline
 from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
@@ -104,12 +104,12 @@ def test_confidence_outage_and_distribution():
 
 
 def test_a_failed_draw_is_counted_and_reported(monkeypatch):
-    def flaky(network, real=BASELINES["ris-only"]):
+    def flaky(network, real=BASELINES["ris-only"].rates):
         if network.draw in (1, 3):
             raise FloatingPointError("overflow")
         return real(network)
 
-    monkeypatch.setitem(BASELINES, "ris-only", flaky)
+    monkeypatch.setitem(BASELINES, "ris-only", Baseline("ris-only", "Flaky", flaky))
     result = sweep(SMALL, {"snr_db": 50}, "ris-only,no-ris", 6, jobs=1)
     assert [row["draws"] for row in result.rows()] == [4, 6]
     assert [draw for _, draw, _ in result.failures] == [1, 3]

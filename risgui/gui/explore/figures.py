@@ -4,20 +4,14 @@ from collections.abc import Callable
 from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
-from risgui.charts.chart import RATE_UNIT
 from risgui.charts.numbers import rate_decimals, rate_text, signed
 from risgui.gui.state.view import View
 from risgui.model.arrays import capacity
+from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import EQUAL_SHARE
 from risgui.solvers.result import Result
+from risgui.studies.schemes import label_of
 
-BASELINE_NAMES = {
-    "ris-only": "RIS only",
-    "hd-relay": "One relay",
-    "surfaces-off": "Surfaces off",
-    "direct": "S to D",
-    "random": "Random",
-}
 BASELINE_PLACES = 4
 """The card shows the first so many that a network has."""
 _NONE = "–"
@@ -144,14 +138,15 @@ def _iri(view: View) -> _Cells:
 
 def _baselines(result: Result, text: _Text) -> _Cells:
     rates, own = result.band_baselines or result.baselines, float(text(_leading(result)))
-    names = [name for name in BASELINE_NAMES if name in rates]
+    # The paper's no-ris has another IRI link than this network, so the card leaves it out.
+    names = [name for name in rates if name != "no-ris"]
     winners = [name for name in names if float(text(rates[name])) > own and result.finished]
     best = max(winners, key=rates.__getitem__, default=None)
     title = "Baselines over the band" if result.band_baselines else "Baselines"
     cells: _Cells = {
-        "baselines title": Cell(f"Baseline wins: {BASELINE_NAMES[best]}", True) if best else title
+        "baselines title": Cell(f"Baseline wins: {label_of(best)}", True) if best else title
     }
     for place, name in zip_longest(range(BASELINE_PLACES), names[:BASELINE_PLACES]):
-        cells[f"baseline {place} name"] = BASELINE_NAMES.get(name, "")
+        cells[f"baseline {place} name"] = label_of(name) if name else ""
         cells[f"baseline {place}"] = Cell(text(rates[name]), name in winners) if name else ""
     return cells

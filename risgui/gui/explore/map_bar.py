@@ -14,6 +14,7 @@ from risgui.gui.widgets.basic import ElidedLabel, column, plain_tip, row, tool
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
 from risgui.model.errors import InputError
+from risgui.model.metrics import BAND_RATE, RATE
 from risgui.solvers.registry import METHODS, Method
 from risgui.studies.engine.runner import duration
 from risgui.studies.placement import DEFAULT_METHOD, MapReport, Placement
@@ -62,7 +63,8 @@ class MapBar(QWidget):
         if scenario.site:
             plan = self._agreed_on_site(move)
         else:
-            plan = Placement(scenario, move, self._method(), over_band=scenario.radio is not None)
+            metric = BAND_RATE if scenario.radio else RATE
+            plan = Placement(scenario, move, self._method(), metric=metric.name)
         if plan:
             self.plan = plan
             self.controller.start(plan.study, plan.report)
@@ -80,7 +82,7 @@ class MapBar(QWidget):
             if (ground := self._canvas.plan) is None:
                 raise InputError("The scene has not been loaded yet")
             plan = SitePlacement(
-                ground, self._document.scenario, move, self._method(), over_band=True
+                ground, self._document.scenario, move, self._method(), metric=BAND_RATE.name
             )
         except InputError as error:
             dialogs.show_error(self, str(error))

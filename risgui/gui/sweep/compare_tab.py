@@ -16,7 +16,7 @@ from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
 from risgui.model.errors import InputError
 from risgui.solvers.registry import METHODS
-from risgui.studies.comparison import DEFAULT_DRAWS, DEFAULT_METHODS, Comparison
+from risgui.studies.comparison import DEFAULT_DRAWS, DEFAULT_METHODS, HOW_TO_READ, Comparison
 
 _INVITATION = "Tick some methods and press Start. The baselines and the bound come with them."
 _ABOUT = "It uses the Explore tab's scenario. To add a method of your own, see the File menu."
@@ -103,7 +103,7 @@ class CompareTab(QWidget):
         if report is None or (then := self._request) is None:
             return
         self._fill_table(report.typeset or report.table)
-        remarks = ["± is the 95% confidence interval of the mean.", *report.notices]
+        remarks = [HOW_TO_READ, *report.notices]
         if (then.scenario, then.channels, then.own) != (now.scenario, now.channels, now.own):
             remarks.insert(0, "The scenario or your method has changed since this was started.")
         self.remarks.setText(in_words(" ".join(remarks)))

@@ -15,12 +15,14 @@ from risgui.gui.widgets.basic import ComboBox, holder, label, row, sentence, too
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import Reporter, StudyController
 from risgui.model.errors import InputError
+from risgui.model.metrics import METRICS
 from risgui.studies import sweep_views
+from risgui.studies.bounds import BOUNDS
 from risgui.studies.engine.runner import duration
 from risgui.studies.engine.study import Study
 from risgui.studies.paper import FIGURES, paper_figure
-from risgui.studies.schemes import BOUNDS
-from risgui.studies.sweeps import METRICS, Sweep
+from risgui.studies.schemes import label_of
+from risgui.studies.sweeps import Sweep
 
 _ASK_ABOVE_SECONDS = 600
 _VIEWS = {"means": "Mean rate", "distribution": "Distribution (CDF)", "outage": "Outage"}
@@ -45,15 +47,13 @@ class SweepTab(QWidget):
         """Whether the form has been edited since a figure was started."""
         self._targets: tuple[float, ...] = (4.0,)
         self.views = ComboBox("What to show", _VIEWS.items())
-        self.metrics, self.points = (
-            ComboBox("Which rate", METRICS.items()),
-            ComboBox("At which point"),
-        )
+        self.metrics, self.points = ComboBox("Which metric"), ComboBox("At which point")
         self.target = QLineEdit("4")
         self.target.setAccessibleName("Target rates")
         self.target.setToolTip("One rate, or several: 1; 2; 4")
         self.target.setMaximumWidth(110)
-        self._below = holder(row(label("below"), self.target, label("bit/s/Hz", "muted"), gap=4))
+        self._unit = label(role="muted")
+        self._below = holder(row(label("below"), self.target, self._unit, gap=4))
         self._export = tool("Export…", "Save as a figure with its CSV", self.export_wanted.emit)
         for widget in (self.views, self.points, self._below, self.metrics, self._export):
             self.panel.tools.addWidget(widget)
@@ -129,8 +129,8 @@ class SweepTab(QWidget):
         self.points.clear()
         if sweep:
             self.metrics.clear()
-            for name in list(METRICS)[: 2 + sweep.has_band]:
-                self.metrics.addItem(METRICS[name], name)
+            for name in sweep.metrics:
+                self.metrics.addItem(METRICS[name].label, name)
             self.metrics.choose(sweep.usual_metric)
             points = sweep.points
             for index in range(0, len(points), len(points) // _MOST_POINTS_LISTED + 1):
@@ -140,6 +140,7 @@ class SweepTab(QWidget):
     def _reporter(self) -> Reporter:
         sweep, metric = self._sweep, self.metrics.currentData()
         assert sweep is not None
+        self._unit.setText(METRICS[metric].unit)
         view = {
             "means": partial(sweep_views.means, metric=metric),
             "distribution": partial(
@@ -212,14 +213,11 @@ class SweepTab(QWidget):
             remarks.insert(0, "Your method has changed since these curves were started.")
         if then and (then.scenario, then.channels) != (now.scenario, now.channels):
             remarks.insert(0, "These curves are for the scenario as it was when the sweep started.")
-        if self._sweep and "bound" in self._sweep.schemes and self.metrics.currentData() == "rate":
-            remarks.append("The bound is on the slot rate, so it has no end-to-end curve.")
-        if (
-            self._sweep
-            and set(BOUNDS) & set(self._sweep.schemes)
-            and self.metrics.currentData() == "band_rate"
+        for scheme in (
+            self._sweep.schemes_without(self.metrics.currentData()) if self._sweep else ()
         ):
-            remarks.append("The bounds are for the carrier, so they have no curve here.")
+            limited = METRICS[str(BOUNDS[scheme].only_metric)].title(report.scenario).lower()
+            remarks.append(f"{label_of(scheme)} has no curve here, since it limits the {limited}.")
         curves = report.picture.curves
         if self.views.currentData() != "distribution":
             titles = report.picture.title.splitlines()

@@ -43,7 +43,7 @@ class _Task:
             title = "\n".join(filter(None, (report.picture.title, f"Unfinished: {done:.0%} done")))
             picture = replace(report.picture, title=title)
             report = replace(report, picture=picture, remarks=[*report.remarks, remark])
-        return report, done, run.seconds_left(), max(run.resumed, run.carried) / run.study.cells
+        return report, done, run.seconds_left(), run.partly_resumed / run.study.cells
 
 
 class StudyController(QObject):
@@ -92,8 +92,7 @@ class StudyController(QObject):
 
     def _work(self, job: _Job) -> Generator[None, None, None]:
         # A file keeps its name through revisions, since some of its numbers may still hold.
-        keys = [*(form.fingerprint for form in job.study.earlier_forms()), job.study.fingerprint()]
-        path = self._store.checkpoint(keys[0])
+        path = self._store.checkpoint(job.study.stored_forms()[0].fingerprint)
         job.run = StudyRun(job.study, checkpoint=path, polite=True)
         yield from job.run.steps()
 

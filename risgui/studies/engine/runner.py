@@ -1,4 +1,4 @@
-"""Running a study: in parallel, resumably, and one pause at a time so that it can be stopped."""
+"""Running a study in parallel. A run can be stopped at any time, and resumed from a checkpoint."""
 
 import time
 from collections import Counter
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from risgui.files.checkpoint import Checkpoint, Part
-from risgui.model.arrays import IntArray
+from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.errors import InputError, describe
 from risgui.solvers import warmup
 from risgui.solvers.kernels import compiler
@@ -20,16 +20,26 @@ from risgui.studies.engine.pools import BATCHES_PER_WORKER, local_pool, worker_c
 from risgui.studies.engine.study import Batch, Study
 
 _NOT_WORTH_A_POOL_SECONDS = 1.5
+"""Starting the workers takes about this long, so a shorter study runs in this process."""
+_NOT_WORTH_A_POOL_IN_WINDOW_SECONDS = 0.5
+"""The same limit in the window. It is lower, since work in the window's process slows a drag."""
 _QUICK_BATCH_SECONDS = 0.2
+"""A cell that is quicker than this can be solved here without delaying Stop."""
 _POOL_RESTARTS = 3
-_REFINED = (
+_MOST_CAUSES_LISTED = 5
+_PACE_AFTER_SECONDS = 3
+"""Before this, the start of the workers would make the measured pace too slow."""
+_OLDER_SEARCH = (
     "Some draws come from the checkpoint of an earlier risgui. They are true rates, but today's "
     "search may end slightly elsewhere; delete the checkpoint to solve them again."
 )
 
 
 class StudyRun:
-    """Iterate `steps` to make progress, and close it to stop. The numbers are there at any time."""
+    """One run of a study. Iterate `steps` to work, and close it to stop.
+
+    `numbers` and `samples` hold what is done so far, and can be read at any time.
+    """
 
     def __init__(
         self,
@@ -39,23 +49,31 @@ class StudyRun:
         checkpoint: Path | None = None,
         polite: bool = False,
     ) -> None:
-        """A `polite` run leaves this process, and the cores, to a window wherever it can."""
+        """With `polite`, the work is done in processes of low priority, so a window stays quick."""
         self.study, self.workers = study, worker_count(jobs)
         self._scheduler, self._polite = scheduler, polite
         self._cluster: Cluster | None = None
-        self.numbers = np.full((len(study.points), study.draws, study.width), np.nan)
-        """(points, draws, width), NaN where there is no value yet."""
+        self.numbers = np.full((len(study.points), study.draws, *study.layout.shape), np.nan)
+        """(point, draw, scheme, metric), with NaN where there is no value yet."""
+        self._flat = self.numbers.reshape(len(study.points), study.draws, -1)
+        """The same memory with one row for each cell, as batches and checkpoints have it."""
+        self._method_notices: set[str] = set()
         self._finished_draws = np.zeros(len(study.points), np.int64)
         self._done = np.zeros(study.cells, bool)
         self._failures: dict[tuple[int, str], None] = {}
         self._checkpoint = checkpoint and Checkpoint(checkpoint, study.fingerprint())
-        self.carried = 0
-        """How many cells have some of their values from an earlier revision's work."""
+        self.partly_resumed = 0
+        """How many cells have at least some of their values from the checkpoint."""
         if self._checkpoint:
             self._resume(self._checkpoint)
         self.resumed = self.cells_done
         """How many cells came from the checkpoint."""
         self._reset_pace()
+
+    def samples(self, scheme: str, metric: str) -> FloatArray:
+        """(point, draw): one metric of one scheme, with NaN where there is no value yet."""
+        layout = self.study.layout
+        return self.numbers[:, :, layout.schemes.index(scheme), layout.metrics.index(metric)]
 
     @property
     def cells_done(self) -> int:
@@ -74,16 +92,17 @@ class StudyRun:
         return [(int(point), int(draw), cause) for (point, draw), cause in located]
 
     def seconds_left(self) -> float:
-        """From typical solve times at first, and from this run's own pace once it has one."""
+        """The time to the end: from typical solve times at first, then from this run's pace."""
         left = self.study.seconds(self._finished_draws, self.workers)
         elapsed = time.monotonic() - self._started
-        if left < self._work_at_start and elapsed > 3 and self.cells_done > self._done_at_start:
+        has_pace = elapsed > _PACE_AFTER_SECONDS and self.cells_done > self._done_at_start
+        if has_pace and left < self._work_at_start:
             return left * elapsed / (self._work_at_start - left)
         return left
 
     @property
     def all_failed(self) -> bool:
-        """Whether no draw went without a failure."""
+        """Whether every cell has a failure of at least one scheme."""
         return len({cell for cell, _ in self._failures}) == self.study.cells
 
     def connect(self) -> None:
@@ -93,22 +112,23 @@ class StudyRun:
             self._resize(self._cluster.threads())
 
     def news(self) -> list[str]:
-        """What the user should hear while it runs."""
-        command = worker_command(self._scheduler or "")
-        waiting = f"The cluster has no worker. Waiting for one: {command}"
-        is_idle = self._cluster is not None and not self.workers
-        return (self._checkpoint.notices if self._checkpoint else []) + [waiting] * is_idle
+        """The notices that the user should see while the study is still running."""
+        news = list(self._checkpoint.notices) if self._checkpoint else []
+        if self._cluster and not self.workers:
+            command = worker_command(self._cluster.address)
+            news.append(f"The cluster has no worker. Waiting for one: {command}")
+        return news
 
     def notices(self) -> list[str]:
-        """What went wrong on the way."""
-        counts = Counter(cause for _, cause in self._failures)
-        notices = [
-            f"{count} draw(s) failed and are left out of the means: {cause}"
-            for cause, count in counts.most_common(5)
-        ]
-        if rest := sum(count for _, count in counts.most_common()[5:]):
+        """The notices about the checkpoint, about users' methods, and last about failed draws."""
+        notices = list(self._checkpoint.notices) if self._checkpoint else []
+        notices += sorted(self._method_notices)
+        causes = Counter(cause for _, cause in self._failures).most_common()
+        for cause, count in causes[:_MOST_CAUSES_LISTED]:
+            notices.append(f"{count} draw(s) failed and are left out of the means: {cause}")
+        if rest := sum(count for _, count in causes[_MOST_CAUSES_LISTED:]):
             notices.append(f"{rest} more draw(s) failed for other reasons.")
-        return (self._checkpoint.notices if self._checkpoint else []) + notices
+        return notices
 
     def steps(self) -> Generator[None, None, None]:
         """Work, pausing after each finished batch and at least every tenth of a second or so."""
@@ -129,50 +149,43 @@ class StudyRun:
         return self
 
     def discard_checkpoint(self) -> None:
-        """Call this once the results are safe elsewhere."""
+        """Remove this study from its checkpoint. Call it once the results have been saved."""
         if self._checkpoint:
-            self._checkpoint.discard(form.fingerprint for form in self.study.earlier_forms())
+            self._checkpoint.discard(form.fingerprint for form in self.study.stored_forms())
 
     def _resume(self, checkpoint: Checkpoint) -> None:
-        """A cell that failed is tried again, since the cause may have been mended."""
-        whole = []
-        for form in self.study.earlier_forms():
-            parts = checkpoint.load(form.fingerprint, form.width) if form.ours else []
+        """Take what is still right from a checkpoint. Cells that failed are tried again."""
+        for form in self.study.stored_forms():
+            parts = checkpoint.load(form.fingerprint, form.width) if form.columns else []
             for part in parts:
                 cells, points, draws = self._places(part)
-                stored = part.numbers[: cells.size, form.theirs]
-                self.numbers[points[:, None], draws[:, None], form.ours] = stored
-            if len(form.ours) == self.study.width:
-                whole += parts
-            if parts and form.is_refined and _REFINED not in checkpoint.notices:
-                checkpoint.notices.append(_REFINED)
-        self.carried = int(np.isfinite(self.numbers).any(axis=2).sum())
-        parts = checkpoint.load(self.study.fingerprint(), self.study.width)
-        for part in parts:
-            cells, points, draws = self._places(part)
-            known = self.numbers[points, draws]
-            self.numbers[points, draws] = np.where(
-                np.isnan(known), part.numbers[: cells.size], known
-            )
-        for part in whole + parts:
-            failed = [cell for cell, _ in part.failures]
-            self._done[np.setdiff1d(self._places(part)[0], failed)] = True
+                where = points[:, None], draws[:, None], form.columns
+                stored, known = part.numbers[: cells.size, form.stored_columns], self._flat[where]
+                self._flat[where] = np.where(np.isnan(stored), known, stored)
+                self._method_notices.update(part.notices)
+                if len(form.columns) == self._flat.shape[-1]:
+                    self._done[np.setdiff1d(cells, [cell for cell, _ in part.failures])] = True
+            if parts and form.has_older_search and _OLDER_SEARCH not in checkpoint.notices:
+                checkpoint.notices.append(_OLDER_SEARCH)
+        self.partly_resumed = int(np.isfinite(self._flat).any(axis=2).sum())
         np.add.at(self._finished_draws, self.study.locate(np.flatnonzero(self._done))[0], 1)
 
     def _places(self, part: Part) -> tuple[IntArray, IntArray, IntArray]:
-        """Cells, points and draws. A stored part may come from a run with more draws."""
+        """A part's cells, with their points and draws. Cells beyond this study are left out."""
         cells = np.arange(part.start, min(part.start + len(part.numbers), self.study.cells))
         return cells, *self.study.locate(cells)
 
     def _take(self, part: Part) -> None:
         cells, points, draws = self._places(part)
-        self.numbers[points, draws] = part.numbers[: cells.size]
+        self._flat[points, draws] = part.numbers[: cells.size]
         np.add.at(self._finished_draws, points, ~self._done[cells])
         self._done[cells] = True
         self._failures |= dict.fromkeys(part.failures)
+        self._method_notices.update(part.notices)
 
     def _parts(self) -> Generator[list[Part], None, None]:
-        # Even with nothing left to solve, since the notices come from the source.
+        """Yields the parts that have been finished since the last pause, which may be none."""
+        # The source is prepared even if all is solved, since the report needs its notices.
         yield from ([] for _ in self.study.preparing(0))
         if self.finished:
             return
@@ -182,25 +195,25 @@ class StudyRun:
             with closing(self._cluster):
                 yield from self._feed(self._cluster, help_out=False)
             return
-        # Once here, rather than in every worker.
+        # The kernels are compiled here once, and not by every worker.
         yield from ([] for _ in compiler.waiting(self.study.measure.kernels))
         self._reset_pace()
         alone = self.workers == 1 and not self._polite
         work = self.study.seconds(self._finished_draws)
-        is_brief = work < _NOT_WORTH_A_POOL_SECONDS / (3 if self._polite else 1)
-        is_ours = not self.study.measure.runs_own_code  # the cost of any other is not known
-        if alone or (is_brief and is_ours):
+        limit = _NOT_WORTH_A_POOL_IN_WINDOW_SECONDS if self._polite else _NOT_WORTH_A_POOL_SECONDS
+        is_built_in = not self.study.measure.runs_own_code  # a user's method may take any time
+        if alone or (work < limit and is_built_in):
             batches = self.study.batches(self._done, self.numbers)
             yield from ([batch.solve()] if batch else [] for batch in batches)
             return
         for _ in range(_POOL_RESTARTS):
             try:
                 with local_pool(min(self.workers, self.study.cells), self._polite) as pool:
-                    yield from self._feed(pool, help_out=is_ours)
+                    yield from self._feed(pool, help_out=is_built_in)
                 return
             except BrokenExecutor:
                 continue  # a worker was killed; its batch is still to do
-        cure = "free some memory, or use fewer jobs" if is_ours else "does your method crash?"
+        cure = "free some memory, or use fewer jobs" if is_built_in else "does your method crash?"
         raise InputError(f"the worker processes keep dying; {cure}")
 
     def _feed(self, pool: Executor | Cluster, help_out: bool) -> Iterator[list[Part]]:
@@ -221,8 +234,8 @@ class StudyRun:
             pending |= {pool.submit(Batch.solve, batch) for batch in taken if batch}
             if not (pending or taken):
                 return
-            patience = 0.1 if all(taken) else 0  # the source has waited already
-            finished, pending = wait(pending, patience, FIRST_COMPLETED)
+            timeout = 0.1 if all(taken) else 0  # a None among the batches was a pause already
+            finished, pending = wait(pending, timeout, FIRST_COMPLETED)
             lost = [future for future in finished if future.cancelled() or future.exception()]
             yield [future.result() for future in finished if future not in lost]
             for future in lost:
@@ -231,7 +244,7 @@ class StudyRun:
                 _raise_lost(future)
 
     def _resize(self, workers: int) -> None:
-        """The pace so far says nothing of a cluster of another size."""
+        """Note the cluster's size. If it has changed, the pace is measured anew."""
         if workers != self.workers:
             self.workers = workers
             self._reset_pace()
@@ -242,7 +255,7 @@ class StudyRun:
 
 
 def _raise_lost(future: Future[Part]) -> None:
-    """A batch catches its own failures, so what arrives here is the pool's."""
+    """Raise the error of a lost batch. It is the pool's, since a batch catches its own errors."""
     try:
         future.result()
     except (BrokenExecutor, InputError):
@@ -257,7 +270,7 @@ def _raise_lost(future: Future[Part]) -> None:
 
 
 def duration(seconds: float) -> str:
-    """A rough time for a person.
+    """A time as rough text for a message.
 
     >>> duration(12), duration(400), duration(30_000)
     ('12 s', '7 min', '8.3 hours')

@@ -1,4 +1,8 @@
-"""A study is a list of cells, one for each point and draw, that can be solved in any order."""
+"""A study: a list of cells that can be solved in any order.
+
+A point is one set of changes to the scenario, such as one SNR of a sweep. A cell is one point with
+one fading draw, so it is one network. The numbers have the axes (point, draw, scheme, metric).
+"""
 
 import hashlib
 import json
@@ -6,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import takewhile
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,50 +23,30 @@ from risgui.model.network import Network
 from risgui.model.settings.scenario import PARAMETERS, Scenario
 from risgui.solvers import revision
 from risgui.sources import source_for
+from risgui.studies.engine.measure import Layout, Measure
 
 MAX_POINTS = 10_000
 MAX_NUMBERS = 10_000_000
-"""A sweep keeps two numbers for each solve."""
+"""The most numbers that a study may keep, which is 80 MB. A sweep keeps two or more per solve."""
 _FIRST_BATCH_SECONDS, _BATCH_SECONDS = 0.03, 0.3
+"""Batches start short, so that results show at once. They grow until their overhead is small."""
+_BATCH_GROWTH = 1.1
 _LONGEST_BATCH = 2000
+"""In cells. It limits the size of one message to a worker."""
 
 
-class Measure(Protocol):
-    """Turns a network into a fixed number of values. It is pickled for the workers."""
-
-    @property
-    def identity(self) -> list[str]:
-        """What is measured, as stored checkpoints know it."""
-
-    @property
-    def runs_own_code(self) -> bool:
-        """Whether it calls a user's method, which may hang or crash."""
-
-    @property
-    def kernels(self) -> list[str]:
-        """The compiled kernels that it may call."""
-
-    def seconds(self, scenario: Scenario) -> float:
-        """Roughly how long one network takes."""
-
-    @property
-    def columns(self) -> list[str]:
-        """The scheme that each value comes from."""
-
-    def __call__(self, network: Network, known: FloatArray) -> tuple[FloatArray, list[str]]:
-        """The values, and the cause of each part that failed. Those `known` need no solving."""
-
-
-class EarlierForm(NamedTuple):
-    """How an earlier revision stored a study, and what of that still holds."""
+class StoredForm(NamedTuple):
+    """One way in which this or an earlier release has stored a study in a checkpoint."""
 
     fingerprint: str
     width: int
-    theirs: list[int]
-    ours: list[int]
-    """The columns that `theirs` are today."""
-    is_refined: bool
-    """Whether today's search might end elsewhere than theirs did."""
+    """How many numbers it stored for each cell."""
+    stored_columns: list[int]
+    """Which of those numbers are still right."""
+    columns: list[int]
+    """The place of each of those among a cell's numbers today."""
+    has_older_search: bool
+    """Whether a solver has changed its search since, so that it might now end elsewhere."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,24 +58,25 @@ class Batch:
     measure: Measure
     cells: Sequence[tuple[Mapping[str, Any], int, ChannelSource]]
     known: FloatArray
-    """(cells, width), NaN where there is no value yet."""
+    """(cell, scheme, metric): the values from a checkpoint, and NaN elsewhere."""
 
     def solve(self) -> Part:
-        """Each cell's numbers depend on that cell alone, so any batching gives the same."""
-        numbers, failures = self.known.copy(), []
+        """Measure the cells. Their numbers do not depend on how cells are put into batches."""
+        numbers, failures, notices = self.known.copy(), [], list[str]()
         for row, (changes, draw, source) in enumerate(self.cells):
             try:
                 network = Network(self.scenario.replace(changes), source, draw)
-                numbers[row], causes = self.measure(network, self.known[row])
+                numbers[row], causes, said = self.measure(network, self.known[row])
             except Exception as error:
-                causes = [describe(error)]
+                causes, said = [describe(error)], []
             failures += [(self.start + row, cause) for cause in causes]
-        return Part(self.start, numbers, failures)
+            notices += [notice for notice in said if notice not in notices]
+        return Part(self.start, numbers.reshape(len(numbers), -1), failures, notices)
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A measure, at each point's changes to a scenario, over the same draws."""
+    """A measure, applied at each point to the same fading draws."""
 
     scenario: Scenario
     points: Sequence[Mapping[str, Any]]
@@ -99,11 +84,14 @@ class Study:
     measure: Measure
     channels: Channels | None = None
     stages: tuple[int, ...] = (0,)
-    """The points at which stages begin. A stage's points sharpen together, a draw at a time."""
-    forerunner: Measure | None = None
-    """What the same study measured in an earlier release, where that was less."""
+    """The first point of each stage. Stages are solved in order, such as a map's coarse grid first.
+
+    Within a stage, draw 0 is solved for all points, then draw 1, and so on.
+    """
+    earlier: Sequence[Layout] = ()
+    """The layouts in which earlier releases stored this study. The oldest is first."""
     own_source: ChannelSource | None = None
-    """In place of the one that the scenario and the channels have."""
+    """A source of channels to use in place of the one that the scenario names."""
     _prepared: dict[int, ChannelSource] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -114,8 +102,8 @@ class Study:
                 f"{self.channels.name} has {self.channels.draws} draw(s), not {self.draws}; "
                 "ask for that many at most"
             )
-        if self.cells * self.width > MAX_NUMBERS:
-            most = MAX_NUMBERS // (len(self.points) * self.width)
+        most = MAX_NUMBERS // (len(self.points) * len(self.layout.columns))
+        if self.draws > most:
             raise InputError(
                 f"this study is too large: with its {len(self.points)} point(s) it can have "
                 f"{most} draws at most; use fewer draws, points or schemes"
@@ -126,32 +114,31 @@ class Study:
         return self.own_source or source_for(self.scenario, self.channels)
 
     @cached_property
-    def _is_slow(self) -> bool:
+    def _needs_preparing(self) -> bool:
+        """Whether the source has slow work to do for each point, such as tracing rays."""
         return self.source.outline(self.scenario) is not self.source
 
     def is_prepared(self, point: int) -> bool:
         """Whether the source has done its slow work for a point, if it has any."""
-        return point in self._prepared or not self._is_slow
+        return point in self._prepared or not self._needs_preparing
 
     def preparing(self, point: int) -> Iterator[None]:
-        """Have it do that, here and once, so that no worker has to."""
+        """Do the source's slow work for a point in this process, so that no worker has to."""
         if not self.is_prepared(point):
             scenario = self.scenario.replace(self.points[point])
             self._prepared[point] = yield from self.source.preparing(scenario)
 
     def source_at(self, point: int, draw: int) -> ChannelSource:
-        """What a cell needs of the source; only its outline until the point is prepared."""
-        source, elements = (
-            self._prepared.get(point, self.source),
-            self.points[point].get("elements"),
-        )
+        """The part of the source that one cell needs. Until `preparing`, it is only an outline."""
+        source = self._prepared.get(point, self.source)
+        elements = self.points[point].get("elements")
         if not self.is_prepared(point):
             source = source.outline(self.scenario.replace(self.points[point]))
         return source.only(draw).with_elements(elements) if elements else source.only(draw)
 
-    @property
-    def width(self) -> int:
-        return len(self.measure.columns)
+    @cached_property
+    def layout(self) -> Layout:
+        return self.measure.layout
 
     @property
     def cells(self) -> int:
@@ -180,10 +167,10 @@ class Study:
         return np.array([seconds(changes) for changes in kept])
 
     def seconds(self, finished: IntArray | int = 0, cores: int = 1) -> float:
-        """Roughly how long it takes, with so many draws of each point already `finished`."""
+        """Roughly how long the rest takes, if `finished` draws of each point are done."""
         left = np.broadcast_to(self.draws - finished, len(self.points))
         solving = float((self.point_seconds * left).sum()) / min(max(cores, 1), self.cells)
-        if not self._is_slow:
+        if not self._needs_preparing:
             return solving
         waiting = sum(point not in self._prepared for point in np.flatnonzero(left).tolist())
         return solving + self._preparing_seconds * waiting / len(self.points)
@@ -193,10 +180,7 @@ class Study:
         return self.source.preparing_seconds(map(self.scenario.replace, self.points))
 
     def batches(self, done: BoolArray, numbers: FloatArray) -> Iterator[Batch | None]:
-        """The cells not yet `done`, in order, and None for a pause while the source prepares.
-
-        Early batches are short, so results show at once.
-        """
+        """Batches of the cells that are not `done`, in order. None is a pause for `preparing`."""
         start, target = 0, _FIRST_BATCH_SECONDS
         while start < self.cells:
             ahead = done[start : start + _LONGEST_BATCH]
@@ -214,34 +198,40 @@ class Study:
             yield Batch(
                 start, self.scenario, self.measure, cells, numbers[points[:count], draws[:count]]
             )
-            start, target = start + len(cells), min(1.1 * target, _BATCH_SECONDS)
+            start, target = start + len(cells), min(_BATCH_GROWTH * target, _BATCH_SECONDS)
 
     def fingerprint(self) -> str:
-        """Names all that the cells' numbers depend on, our own revision included."""
-        return self._fingerprint(self.measure, revision.last_change(self.measure.columns))
+        """A hash of everything that the numbers depend on, including risgui's revision."""
+        return self._fingerprint(self.layout, revision.last_change(self.layout.schemes))
 
-    def earlier_forms(self) -> list[EarlierForm]:
-        """Oldest first."""
-        forms, now = {}, self.measure.columns
-        for measure in filter(None, (self.forerunner, self.measure)):
-            then = measure.columns
-            for number in sorted({revision.last_change(then, each) for each in revision.CHANGES}):
-                theirs = [i for i, name in enumerate(then) if revision.still_holds(name, number)]
-                is_refined = revision.last_change(then[i] for i in theirs) > number
-                ours = [now.index(then[i]) + i - then.index(then[i]) for i in theirs]
-                key = self._fingerprint(measure, number)
-                forms[key] = EarlierForm(key, len(then), theirs, ours, is_refined)
-        return list(forms.values())[:-1]  # the last is today's
+    def stored_forms(self) -> list[StoredForm]:
+        """Every form that a checkpoint may have this study in, from the oldest to today's."""
+        forms, places = {}, {column: i for i, column in enumerate(self.layout.columns)}
+        for layout in (*self.earlier, self.layout):
+            revisions = {revision.last_change(layout.schemes, each) for each in revision.CHANGES}
+            for number in sorted(revisions):
+                valid = [name for name in layout.schemes if revision.still_holds(name, number)]
+                kept = {
+                    stored: places[column]
+                    for stored, column in enumerate(layout.columns)
+                    if column in places and column[0] in valid
+                }
+                key = self._fingerprint(layout, number)
+                has_older_search = revision.last_change(valid) > number
+                forms[key] = StoredForm(
+                    key, len(layout.columns), list(kept), list(kept.values()), has_older_search
+                )
+        return list(forms.values())
 
-    def _fingerprint(self, measure: Measure, number: int) -> str:
-        """Settings at their default are left out, so that a new one keeps old checkpoints valid."""
+    def _fingerprint(self, layout: Layout, number: int) -> str:
+        """Settings at their default are left out, so a new setting keeps old checkpoints valid."""
         default = Scenario()
         changed = {k: v for k in PARAMETERS if (v := self.scenario.get(k)) != default.get(k)}
         facts = [
             changed,
             self.scenario.radio is not None,
             list(self.points),
-            measure.identity,
+            list(layout.identity),
             [*self.stages, int(self.draws)] if self.stages[1:] else None,
             *([number] if number > 1 else []),
             *self.source.identity(self.scenario),
