@@ -152,7 +152,7 @@ def ground_chart(positions: Positions, heat: HeatMap | None, plan: Plan | None =
     scaled = heat.rates[known & heat.valid] if (known & heat.valid).any() else heat.rates[known]
     low, high = (float(scaled.min()), float(scaled.max())) if scaled.size else (0, 1)
     bar = ColourBar(
-        f"{heat.metric.label} ({heat.metric.unit})",
+        f"Mean {heat.metric.label.lower()} ({heat.metric.unit})",
         looks.SEQUENTIAL,
         (low, max(high, low * 1.001, 1e-9)),
     )

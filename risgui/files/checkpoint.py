@@ -87,14 +87,7 @@ class Checkpoint:
         try:
             with self._open() as database:
                 query = "SELECT start, numbers, failures FROM parts WHERE study = ?"
-                return [
-                    Part(
-                        int(start),
-                        np.frombuffer(numbers, "<f8").reshape(-1, width),
-                        [(int(cell), str(cause)) for cell, cause in json.loads(failures)],
-                    )
-                    for start, numbers, failures in database.execute(query, (study,))
-                ]
+                return [_read_part(row, width) for row in database.execute(query, (study,))]
         except sqlite3.OperationalError as error:
             self._give_up(error)
             return []
@@ -106,10 +99,7 @@ class Checkpoint:
 
     def save(self, parts: list[Part]) -> None:
         """Add parts, all or none."""
-        rows = [
-            (self._study, p.start, p.numbers.astype("<f8").tobytes(), json.dumps(p.failures))
-            for p in parts
-        ]
+        rows = [(self._study, *_part_row(part)) for part in parts]
         if self._is_usable:
             try:
                 with self._open() as database:
@@ -117,13 +107,13 @@ class Checkpoint:
             except (sqlite3.DatabaseError, OSError) as error:
                 self._give_up(error)
 
-    def discard(self, earlier: Iterable[str] = ()) -> None:
-        """Forget this study and its `earlier` forms, and remove the file unless it has more."""
+    def discard(self, forms: Iterable[str]) -> None:
+        """Forget the stored `forms` of this study, and remove the file unless it has others."""
         if not (self._is_usable and is_checkpoint(self._path)):
             return
         with suppress(InputError, sqlite3.Error, OSError):
             with self._open() as database:
-                for study in (self._study, *earlier):
+                for study in forms:
                     database.execute("DELETE FROM parts WHERE study = ?", (study,))
                 others = database.execute("SELECT 1 FROM parts LIMIT 1").fetchone()
             if not (others or self._path.is_symlink()):
@@ -169,6 +159,23 @@ class Checkpoint:
         finally:
             if database:
                 database.close()
+
+
+def _part_row(part: Part) -> tuple[int, bytes, str]:
+    """A part as the table stores it. A notice is stored among the failures, without a cell."""
+    remarks = [*part.failures, *((None, notice) for notice in part.notices)]
+    return part.start, part.numbers.astype("<f8").tobytes(), json.dumps(remarks)
+
+
+def _read_part(row: tuple[int, bytes, str], width: int) -> Part:
+    start, numbers, failures = row
+    remarks = json.loads(failures)
+    return Part(
+        int(start),
+        np.frombuffer(numbers, "<f8").reshape(-1, width),
+        [(int(cell), str(cause)) for cell, cause in remarks if cell is not None],
+        [str(notice) for cell, notice in remarks if cell is None],
+    )
 
 
 def is_checkpoint(path: Path) -> bool:

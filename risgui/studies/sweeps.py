@@ -182,7 +182,8 @@ class Sweep:
         if reason := METRICS[metric].why_missing(self._network):
             raise InputError(f"{metric} {reason}")
         if metric != SLOT1_RATE.name and len(self.schemes_without(metric)) == len(self.schemes):
-            raise InputError(f"these bounds have no {metric}; use --metric {self.usual_metric}")
+            label = METRICS[metric].label.lower()
+            raise InputError(f"these schemes have no {label}; use --metric {self.usual_metric}")
 
     def result(self, run: StudyRun) -> SweepResult:
         """What a run of this sweep has so far."""

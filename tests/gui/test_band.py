@@ -36,7 +36,7 @@ def test_the_map_and_the_sweep_use_the_band(window):
     settle(window)
     window.map_bar.start(("I1",))
     until(lambda: window.explore.canvas.heat is not None)
-    assert window.explore.canvas.plot.chart.colour_bar.label.startswith("Mean band rate")
+    assert window.explore.canvas.plot.chart.colour_bar.label.startswith("Mean rate over the band")
     window.map_bar.clear()
     window.toolbar.tabs.setCurrentIndex(1)
     type_into(window.sweep.form.values[0], "10,20")
@@ -57,7 +57,7 @@ def test_the_direct_link_gets_a_line_and_a_baseline(window):
         link[:2] for link in links(window.explore.view.result.network, window.explore.view.slot)
     ]
     assert result.rate == solve(load_scenario("paper").replace({"direct_link_loss_db": 3})).rate
-    assert cell(window, "baseline 3 name").text == "S to D"
+    assert cell(window, "baseline 3 name").text == "S to D alone"
 
 
 def test_the_real_k_stands_by_the_slider(window):

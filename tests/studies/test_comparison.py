@@ -68,7 +68,7 @@ def test_seconds_are_the_clocks_and_the_curve_ends_with_the_slowest_draw(monkeyp
 def test_over_a_band_the_chart_shows_the_band_rates_and_no_bound():
     report, rows = compared(BAND, "certified", 1)
     result = solve(BAND, "certified")
-    assert result.band_rate < result.rate - 0.1
+    assert result.band_rate < 0.9 * result.rate
     assert rows["certified"]["band_rate"] == report.picture.curves[0].y[-1] == result.band_rate
     levels = {rule.name: rule.value for rule in report.picture.rules}
     assert levels["One relay"] == result.band_baselines["hd-relay"]

@@ -1,4 +1,4 @@
-"""A new metric or baseline takes one declaration. These are the examples of the architecture page."""
+"""A new metric or baseline takes one declaration."""
 
 import json
 import shutil
