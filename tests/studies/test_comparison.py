@@ -70,7 +70,7 @@ def test_over_a_band_the_chart_shows_the_band_rates_and_no_bound():
     result = solve(BAND, "certified")
     assert result.band_rate < 0.9 * result.rate
     assert rows["certified"]["band_rate"] == report.picture.curves[0].y[-1] == result.band_rate
-    levels = {rule.name: rule.value for rule in report.picture.rules}
+    levels = {rule.group: rule.value for rule in report.picture.rules}
     assert levels["One relay"] == result.band_baselines["hd-relay"]
     assert "End-to-end bound" not in levels
 
@@ -85,3 +85,23 @@ def test_the_rate_by_time_follows_the_runs_own_history():
     rates = timing.rates_by_time(result, 2.0)  # so the answers came after 0.022, 0.22 and 2 s
     at = [rates[np.abs(timing.TIMES - seconds).argmin()] for seconds in (0.01, 0.1, 1, 10)]
     np.testing.assert_array_equal(at, [np.nan, *(result.at(step).band_rate for step in range(3))])
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "compare --methods",
+        "sweep --over seed=1,2 --schemes",
+        "map --move R1 --resolution 3 --method",
+    ],
+)
+def test_a_notice_about_a_methods_answers_reaches_every_study_and_its_resumed_run(
+    command, cli, tmp_path, monkeypatch
+):
+    (tmp_path / "m.py").write_text("def turn(slot, rng):\n    return rng.uniform(0, 360, 16)\n")
+    words = *command.split(), "m.py:turn", "--set", "elements=8", "--draws", 2, "--out", "t.csv"
+    monkeypatch.setattr(StudyRun, "discard_checkpoint", lambda run: None)
+    first, resumed = (cli(*words, "--jobs", 1)[2] for _ in range(2))
+    assert "Resuming" in resumed
+    for said in (first, resumed):
+        assert sum("degrees" in line for line in said.splitlines()) == 1
