@@ -18,7 +18,7 @@ def no_ris(network: Network) -> Rates:
 
 
 def surfaces_off(network: Network) -> Rates:
-    """These very channels, less the surfaces."""
+    """The same two relays on the same direct links, without the surfaces."""
     return _relays_alone(network, network.truth)
 
 
@@ -26,42 +26,47 @@ def direct(network: Network) -> Rates:
     """S to D alone, at full power."""
     rate = float(capacity(network.snr * abs(network.truth.direct("S", "D")) ** 2))
     if not (band := network.band) or not network.truth.multipath:
-        return _flat(network, Rates(rate, rate))
+        return _with_flat_band(network, Rates(rate, rate))
     gains = power(band.route(network.truth, "S", "D", None))
     return Rates(rate, rate, float(capacity(network.snr * gains).mean()))
 
 
-def _flat(network: Network, rates: Rates) -> Rates:
-    """With one path on each route, every frequency is like the carrier."""
+def _with_flat_band(network: Network, rates: Rates) -> Rates:
+    """The rates with their band rate, where each route is one path and so has no ripple."""
     return rates._replace(band=rates.end_to_end if network.band else None)
 
 
 def _relays_alone(network: Network, draw: Draw) -> Rates:
+    """Successive relaying over the direct links of `draw` alone."""
     gains = [[abs(draw.direct(a, b)) ** 2 for a, b in routes(s)] for s in range(draw.slots)]
     share = network.fixed_share or _best_share(network, gains)
     rates = Rates.of(list(_sinrs(network, share, np.array(gains))))
     if not (band := network.band) or not draw.multipath:
-        return _flat(network, rates)
+        return _with_flat_band(network, rates)
     across = np.array([[band.route(draw, *ends, None) for ends in routes(s)] for s in range(2)])
     hops = capacity(_sinrs(network, share, power(across).swapaxes(1, 2))).mean(axis=1)
     return rates._replace(band=float(carried(hops)))
 
 
 def _sinrs(network: Network, share: float, gains: FloatArray) -> FloatArray:
-    """(..., 2) from the (..., 4) power gains of a slot's routes."""
+    """(..., 2): the SINR at the relay and at D, from a slot's (..., 4) power gains."""
     return sinr_from(network.snr * np.array([share, 1 - share, 1 - share, share]) * gains)
 
 
 def _best_share(network: Network, gains: list[list[float]]) -> float:
-    """For the relays alone, at the carrier."""
-    # Where a relay's two hops are equally good: s A / (1 + (1 - s) B) = (1 - s) C.
+    """The source's best share s of the power for relays without surfaces, at the carrier.
+
+    `gains` has the four power gains of each slot's routes.
+    """
+    # One relay's best share makes its two hops equally good: s a / (1 + (1 - s) b) = (1 - s) c.
+    # The best share for both lies between the two relays' own, so a grid between them is tried.
     shares = [EQUAL_SHARE]
     for first, second in zip(gains, gains[::-1], strict=True):
         a, b, c = network.snr * first[0], network.snr * first[1], network.snr * second[2]
         if a * c > 0:
             shares.append(1 - 2 * a / (a + c + ((a + c) ** 2 + 4 * a * b * c) ** 0.5))
     shares += list(np.linspace(min(shares), max(shares), 33))
-    if network.has_direct_link:  # its interference at D moves that balance
+    if network.has_direct_link:  # its interference moves the optimum, so all shares are tried
         shares += list(1 / (1 + np.exp(np.linspace(-14, 14, 281))))
     return max(
         shares, key=lambda share: headline_rate(list(_sinrs(network, share, np.array(gains))))
@@ -69,7 +74,10 @@ def _best_share(network: Network, gains: list[list[float]]) -> float:
 
 
 def _aligned_rates(network: Network, a: str, b: str) -> FloatArray:
-    """A hop at full power, with both surfaces in phase for it: at the carrier, and over a band."""
+    """The rate from `a` to `b` at full power, with both surfaces aligned for that hop alone.
+
+    Returns the rate at the carrier, and then the rate over the band if there is one.
+    """
     known, true = network.estimate, network.truth
     reflections = network.hardware.align(known.reflected(a, b), known.direct(a, b))
     parts = true.reflected(a, b) * reflections

@@ -6,10 +6,10 @@ class InputError(ValueError):
 
 
 def quote(value: object, limit: int = 60) -> str:
-    """A user's value as it should stand in a message: quoted, on one line and short."""
+    """A user's value as text for a message: in quotes, on one line, and cut to `limit` letters."""
     try:
         text = repr(value)
-    except (ValueError, RecursionError):  # an integer of thousands of digits, a bottomless list
+    except (ValueError, RecursionError):  # a huge integer, or a very deeply nested list
         return "that value"
     text = " ".join(text.splitlines())
     return text if len(text) <= limit else text[: limit - 3] + "..."

@@ -17,16 +17,20 @@ SIGNAL_AT_RELAY, IRI, SIGNAL_AT_D, SOURCE_AT_D = range(4)
 
 
 def routes(slot: int) -> tuple[tuple[str, str], ...]:
-    """Sender and receiver of the four paths of a slot, counted from 0."""
+    """The sender and the receiver of a slot's four routes. `slot` is 0 or 1.
+
+    The order is: signal and interference at the listening relay, then at D.
+    """
     listener, sender = SLOT_RELAYS[slot]
     return ("S", listener), (sender, listener), (sender, "D"), ("S", "D")
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """The paper's four q vectors, in units of the noise and with the powers folded in.
+    """One slot's channels, as the paper's four q vectors.
 
-    q: (4, 2M + 1). Rows: signal and interference at the listening relay, then at D.
+    q: (4, 2M + 1) complex gains. Each is multiplied by sqrt(sender's power / noise power).
+    Rows: signal and interference at the listening relay, then at D.
     Columns: I1's elements, I2's elements, the direct path.
     """
 
@@ -56,10 +60,13 @@ class Paths:
 
     @cached_property
     def scaled(self) -> tuple[ComplexArray, FloatArray]:
-        """q with each row's magnitudes summing to 1 (or 0), and each row's largest power."""
-        reach = np.abs(self.q).sum(axis=1)
-        alive = reach > 1e-100  # below this a power is lost among rounding errors of its own
-        return self.q * (alive / np.where(alive, reach, 1))[:, None], (reach * alive) ** 2
+        """q scaled so that each row's magnitudes sum to 1, and (4,) each row's largest power.
+
+        The largest power is that with all of a row's paths in phase. A row of zeros stays zero.
+        """
+        largest = np.abs(self.q).sum(axis=1)
+        is_used = largest > 1e-100  # products of a smaller row's powers would underflow
+        return self.q * (is_used / np.where(is_used, largest, 1))[:, None], (largest * is_used) ** 2
 
 
 def slot_paths(draw: Draw, slot: int, snr: float, share: float, hardware: Hardware) -> Paths:

@@ -1,4 +1,4 @@
-"""Random streams. Each is keyed by what it is for, so no setting disturbs another's numbers."""
+"""Random numbers. Each purpose has its own stream, so that one purpose never shifts another's."""
 
 from enum import IntEnum
 from functools import lru_cache
@@ -24,7 +24,7 @@ def generator(seed: int, draw: int, stream: Stream, index: int) -> np.random.Gen
 
 
 def gaussian(rng: np.random.Generator, *shape: int) -> ComplexArray:
-    """CN(0, 1) samples. More rows leave the first rows as they were."""
+    """Complex Gaussian CN(0, 1) samples. Asking for more rows does not change the first rows."""
     pairs = rng.standard_normal((*shape, 2)) / np.sqrt(2)
     return np.asarray(pairs.view(np.complex128)[..., 0])
 
@@ -33,7 +33,10 @@ def gaussian(rng: np.random.Generator, *shape: int) -> ComplexArray:
 def unit_fading(
     seed: int, draw: int, elements: int, links: tuple[str, ...] = PAPER_LINKS
 ) -> dict[str, ComplexArray]:
-    """For each link, (2, M) or (2, 1): unit LoS phasors, then CN(0, 1) scattering."""
+    """The random parts of each link before path loss: (2, M) for a surface link, else (2, 1).
+
+    Row 0 has the line of sight's unit phasors, and row 1 the CN(0, 1) scattering.
+    """
     fading = {}
     for link in links:
         index, count = list(LINKS).index(link), elements if link in SURFACE_LINKS else 1

@@ -9,6 +9,7 @@ from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import Scenario
 
 NEAREST_M = 1.0
+"""A shorter link counts as this long, since the paper's law would give it a gain above 1."""
 LIGHT_M_PER_NS = 0.299792458
 
 
@@ -37,7 +38,7 @@ def grid_shape(elements: int) -> tuple[int, int]:
 
 
 def facing(scenario: Scenario, surface: str) -> float:
-    """Where a surface looks, in radians from the x axis; by default at the radios' centre."""
+    """The direction that a surface faces, in radians; by default, towards the radios' centre."""
     degrees = scenario.radio.facing_deg[SURFACES.index(surface)] if scenario.radio else "auto"
     if not isinstance(degrees, str):
         return math.radians(degrees)
@@ -47,7 +48,10 @@ def facing(scenario: Scenario, surface: str) -> float:
 
 
 def _seen_from(scenario: Scenario, surface: str, node: str) -> complex:
-    """Where `node` is: metres in front of the surface, and (imaginary) along its rows."""
+    """A node's position in metres, in the surface's own frame.
+
+    The real part is the distance in front of the surface, and the imaginary part is along its rows.
+    """
     offset = complex(*scenario.positions[node]) - complex(*scenario.positions[surface])
     angle = facing(scenario, surface)
     return offset * complex(math.cos(angle), -math.sin(angle))
@@ -73,7 +77,11 @@ def path_wavelengths(scenario: Scenario, node: str, other: str) -> FloatArray:
 
 
 def element_offsets(elements: int, spacing: float) -> tuple[FloatArray, FloatArray]:
-    """Each element's place from the centre: a quarter turn anticlockwise of the facing, and up."""
+    """Two (M,) arrays: each element's horizontal and vertical offset from the surface's centre.
+
+    They have the unit of `spacing`. The horizontal axis is the facing, turned 90 degrees
+    anticlockwise.
+    """
     rows, columns = grid_shape(elements)
     row, column = np.divmod(np.arange(elements), columns)
     return (column - (columns - 1) / 2) * spacing, ((rows - 1) / 2 - row) * spacing

@@ -19,7 +19,7 @@ from risgui.model.settings.scenario import Scenario
 
 def links_of(scenario: Scenario) -> tuple[str, ...]:
     """The paper's links, and that from S to D unless it is blocked."""
-    return PAPER_LINKS + (BYPASS,) * (scenario.direct_link_loss_db < math.inf)
+    return PAPER_LINKS if scenario.direct_link_loss_db == math.inf else (*PAPER_LINKS, BYPASS)
 
 
 def is_rician(scenario: Scenario, link: str) -> bool:
@@ -35,17 +35,17 @@ def mean_powers(scenario: Scenario, link: str) -> tuple[float, float]:
     if not is_rician(scenario, link):
         return 0.0, scattered
     k = 10 ** (min(scenario.k_factor_db, 3000) / 10)  # capped where a float would overflow
-    return los * (k / (k + 1)), (los if scenario.rician_mix == "normalised" else scattered) / (
-        k + 1
-    )
+    if scenario.rician_mix == "normalised":
+        scattered = los
+    return los * (k / (k + 1)), scattered / (k + 1)
 
 
 def real_k_db(scenario: Scenario) -> list[float]:
-    """The line of sight over the scattered power, on each Rician link that has any."""
+    """Each Rician link's actual ratio of line-of-sight power to scattered power, in dB."""
     gains = (path_gains(scenario, link) for link in PAPER_LINKS if is_rician(scenario, link))
-    is_tilted = scenario.rician_mix == "paper"
+    has_two_laws = scenario.rician_mix == "paper"
     return [
-        scenario.k_factor_db + is_tilted * 10 * math.log10(los / scattered)
+        scenario.k_factor_db + (10 * math.log10(los / scattered) if has_two_laws else 0)
         for los, scattered in gains
         if los and scattered
     ]
@@ -61,10 +61,11 @@ def path_gains(scenario: Scenario, link: str) -> tuple[float, float]:
     if other in SURFACES and geometry.is_behind(scenario, node, other):
         return 0.0, 0.0
     far_end = radio.element_gain_dbi if other in SURFACES else radio.antenna_gain_dbi
-    ends = radio.antenna_gain_dbi + far_end
-    ghz, span = math.log10(radio.carrier_ghz), math.log10(metres)
-    los_db = ends - 28 - 20 * ghz - 22 * span
-    scattered_db = ends - 22.7 - 26 * ghz - 36.7 * span
+    antennas_db = radio.antenna_gain_dbi + far_end
+    # The urban micro laws of 3GPP TR 36.814, Table B.1.2.1-1.
+    log_ghz, log_metres = math.log10(radio.carrier_ghz), math.log10(metres)
+    los_db = antennas_db - 28 - 20 * log_ghz - 22 * log_metres
+    scattered_db = antennas_db - 22.7 - 26 * log_ghz - 36.7 * log_metres
     return 10 ** (los_db / 10), 10 ** (scattered_db / 10)
 
 
@@ -82,8 +83,6 @@ def draw_channels(scenario: Scenario, draw: int) -> Draw:
 
 
 def rayleigh_iri(scenario: Scenario, draw: int) -> complex:
-    """The direct gain between the relays, were it Rayleigh like the other direct links."""
-    scatter = unit_fading(scenario.seed, draw, scenario.elements, links_of(scenario))["h_r2r1"][
-        1, 0
-    ]
-    return complex(math.sqrt(path_gains(scenario, "h_r2r1")[1]) * scatter)
+    """The gain that the link between the relays would have with Rayleigh fading."""
+    fading = unit_fading(scenario.seed, draw, scenario.elements, links_of(scenario))
+    return complex(math.sqrt(path_gains(scenario, "h_r2r1")[1]) * fading["h_r2r1"][1, 0])

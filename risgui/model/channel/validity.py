@@ -1,4 +1,4 @@
-"""Where a layout leaves the ground that the propagation laws cover."""
+"""Notices for a layout that is outside the range in which the path-loss laws are valid."""
 
 import math
 
@@ -12,13 +12,13 @@ from risgui.model.settings.scenario import Scenario
 _URBAN_SOURCE = "3GPP TR 36.814, Table B.1.2.1-1"
 _URBAN_RANGE_M, _URBAN_RANGE_GHZ = (10, 2000), (2, 6)
 _EFFECTIVE_HEIGHTS_M = (10 - 1, 1.5 - 1)
-"""That table's antennas, above its street clutter of 1 m."""
+"""The two antenna heights of that 3GPP table, less its 1 m for the objects in a street."""
 _GAIN_ROUNDING_DB = 0.05
-"""So that the limit itself passes when it is given to one decimal."""
+"""With this margin, the largest possible gain is accepted when it is typed with one decimal."""
 
 
 def breakpoint_m(radio: Radio) -> float:
-    """Where the ground's reflection makes the line of sight decay faster than its law."""
+    """The distance beyond which the ground's reflection makes a real line of sight decay faster."""
     return 4 * math.prod(_EFFECTIVE_HEIGHTS_M) * radio.carrier_ghz / geometry.LIGHT_M_PER_NS
 
 
@@ -29,7 +29,7 @@ def links_out_of_range(scenario: Scenario) -> list[tuple[str, str]]:
 
 
 def notices(scenario: Scenario) -> list[str]:
-    """All that does not hold."""
+    """A notice for each way in which the scenario is outside the range of the laws."""
     found = []
     for surface in SURFACES:
         hidden = [n for n in ("S", "R1", "R2", "D") if geometry.is_behind(scenario, n, surface)]

@@ -54,7 +54,7 @@ class Positions(SettingsGroup):
 
 @dataclass(frozen=True)
 class Pso(SettingsGroup):
-    """Settings of Algorithm 2."""
+    """The settings of the particle swarm, the paper's Algorithm 2."""
 
     prefix = "pso."
     particles: int = Parameter(
@@ -79,7 +79,7 @@ class Pso(SettingsGroup):
 
 @dataclass(frozen=True)
 class Sdp(SettingsGroup):
-    """Settings of Algorithm 1."""
+    """The settings of the semidefinite relaxation, the paper's Algorithm 1."""
 
     prefix = "sdp."
     tolerance: float = Parameter(
@@ -94,7 +94,7 @@ class Sdp(SettingsGroup):
 
 @dataclass(frozen=True)
 class Surface(SettingsGroup):
-    """How far the surfaces, and what we know of the channels, fall short of ideal."""
+    """The impairments: a grid of phases, loss in the elements, and errors in channel estimates."""
 
     prefix = "surface."
     phase_bits: int = Parameter(
@@ -104,18 +104,20 @@ class Surface(SettingsGroup):
         "Least amplitude", "An element's amplitude at its worst phase; 1 is lossless.", (0, 1)
     ).default(1.0)
     csi_error_db: float = Parameter(
-        "Estimation error", "Error power over each link's mean power; -inf is perfect knowledge.",
+        "Estimation error", "The power of the error in a channel estimate, relative to the link's "
+        "mean power; -inf is perfect knowledge.",
         (-math.inf, 30), "dB", travel=(-60, 0),
     ).default(-math.inf)  # fmt: skip
     csi_error_scale: str = Parameter(
-        "Error against", "The mean power of all draws, or each one's own if they are places.",
+        "Error relative to", "The mean power that the error is relative to: that of all draws, or "
+        "of each draw alone. Choose each-draw if the draws are different places.",
         words=("all-draws", "each-draw"),
     ).default("all-draws")  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Radio(SettingsGroup):
-    """Physical units. With this table, `snr_db` and the two exponents play no part."""
+    """Physical units. With this table, `snr_db` and the two exponents are not used."""
 
     prefix = "radio."
     carrier_ghz: float = Parameter(
@@ -123,24 +125,25 @@ class Radio(SettingsGroup):
         needs=_PHYSICAL_LAYOUT,
     ).default(3.0)  # fmt: skip
     bandwidth_mhz: float = Parameter(
-        "Bandwidth", "Sets the noise power, and the band that a null has to span.", (0.001, 10_000),
-        "MHz", travel=(0.1, 1000), logarithmic=True, needs=Needs.PHYSICAL_UNITS,
+        "Bandwidth", "Sets the noise power, and the band over which the interference has to be "
+        "cancelled.", (0.001, 10_000), "MHz",
+        travel=(0.1, 1000), logarithmic=True, needs=Needs.PHYSICAL_UNITS,
     ).default(10.0)  # fmt: skip
     noise_figure_db: float = Parameter(
         "Noise figure", "What a receiver adds to thermal noise.", (0, 50), "dB", travel=(0, 20),
         needs=Needs.PHYSICAL_UNITS,
     ).default(10.0)  # fmt: skip
     power_dbm: float = Parameter(
-        "Total power", "Shared by the source and the sending relay.", (-60, 90), "dBm",
+        "Total power", "The power that the source and the sending relay share.", (-60, 90), "dBm",
         travel=(-10, 60), needs=Needs.PHYSICAL_UNITS,
     ).default(30.0)  # fmt: skip
     antenna_gain_dbi: float = Parameter(
-        "Antenna gain", "Of each antenna at S, D, R1 and R2.", (-30, 40), "dBi", travel=(-10, 20),
-        needs=_PHYSICAL_LAYOUT,
+        "Antenna gain", "The gain of each antenna at S, D, R1 and R2.", (-30, 40), "dBi",
+        travel=(-10, 20), needs=_PHYSICAL_LAYOUT,
     ).default(0.0)  # fmt: skip
     element_gain_dbi: float = Parameter(
-        "Element gain", "Of each element, on the way in and again on the way out.", (-30, 40),
-        "dBi", travel=(-10, 20), needs=_PHYSICAL_LAYOUT | Needs.LAWS,
+        "Element gain", "The gain of each element. A reflection has it twice: in and out.",
+        (-30, 40), "dBi", travel=(-10, 20), needs=_PHYSICAL_LAYOUT | Needs.LAWS,
     ).default(0.0)  # fmt: skip
     line_of_sight: str = Parameter(
         "Line of sight", "Random phases as in the paper, or phases from exact distances.",
@@ -151,9 +154,9 @@ class Radio(SettingsGroup):
         travel=(0.1, 2), needs=_PHYSICAL_LAYOUT | Needs.ARRAYS,
     ).default(0.5)  # fmt: skip
     facing_deg: tuple[float | str, float | str] = Parameter(
-        "Facing", "Anticlockwise from the x axis; auto aims at the network's centre.", (-360, 360),
-        "°", words=("auto",), parts=SURFACES, travel=(-180, 180),
-        needs=_PHYSICAL_LAYOUT | Needs.ARRAYS,
+        "Facing", "The direction that a surface faces, anticlockwise from the x axis. With auto, "
+        "it faces the centre of the network.", (-360, 360), "°", words=("auto",), parts=SURFACES,
+        travel=(-180, 180), needs=_PHYSICAL_LAYOUT | Needs.ARRAYS,
     ).default(("auto", "auto"))  # fmt: skip
 
     @property
@@ -192,15 +195,15 @@ class Heights(SettingsGroup):
 
 @dataclass(frozen=True)
 class Site(SettingsGroup):
-    """A scene to trace rays through. With this table, the path-loss laws play no part."""
+    """A scene to trace rays through. With this table, the path-loss laws are not used."""
 
     prefix = "site."
     scene: str = NameOrFile(
         "Scene", "One of Sionna RT's scenes, an empty one, or a scene file.", needs=_TRACED
     ).default("munich")
     reflections: int = Parameter(
-        "Reflections", "The most that one ray has; a diffraction counts as one.", (0, 6),
-        integer=True, needs=_TRACED,
+        "Reflections", "The most reflections that one ray can have; a diffraction counts as one.",
+        (0, 6), integer=True, needs=_TRACED,
     ).default(3)  # fmt: skip
     diffraction: bool = Switch(
         "Diffraction", "Whether a ray can bend round one edge, and so reach a shadow.",

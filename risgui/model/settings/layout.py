@@ -1,4 +1,4 @@
-"""Moving a node, and whatever is tied to it."""
+"""Moving a node, together with the nodes that follow it."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ _TWIN = {"R1": "R2", "R2": "R1", "I1": "I2", "I2": "I1"}
 def move_node(
     positions: Positions, node: str, place: Point, follow: bool = False, mirror: bool = False
 ) -> dict[str, Point]:
-    """The changes that put `node` at `place`, to the micrometre and within reach.
+    """The changes that put `node` at `place`, rounded to a micrometre and kept within range.
 
     With `follow` a relay takes its surface along. With `mirror` the other relay or surface moves
     to the mirror image in the line from S to D.
@@ -28,17 +28,19 @@ def move_node(
         axis = now["D"] - now["S"] or 1
         for name, point in list(moved.items()):
             moved[_TWIN[name]] = now["S"] + ((point - now["S"]) / axis).conjugate() * axis
-    return {f"positions.{name}": (_tidy(p.real), _tidy(p.imag)) for name, p in moved.items()}
+    return {
+        f"positions.{name}": (_coordinate(p.real), _coordinate(p.imag)) for name, p in moved.items()
+    }
 
 
-def _tidy(metres: float) -> float:
+def _coordinate(metres: float) -> float:
     return float(min(max(round(metres, 6), -REACH_M), REACH_M))
 
 
 def keep_together(
     positions: Positions, changes: Mapping[str, Any], group: Sequence[str]
 ) -> dict[str, Any]:
-    """The changes, with the rest of a group moved as far as the first of it that they move.
+    """Extend `changes` so that, if they move one node of `group`, the others move the same way.
 
     >>> keep_together(Positions(), {"positions.R1": (40, 10)}, ("R1", "I1"))
     {'positions.I1': (40.0, 15.0), 'positions.R1': (40, 10)}
@@ -49,4 +51,6 @@ def keep_together(
         return dict(changes)
     step = complex(*changes[keys[lead]]) - complex(*positions[lead])
     places = {keys[node]: complex(*positions[node]) + step for node in group if node != lead}
-    return {key: (_tidy(p.real), _tidy(p.imag)) for key, p in places.items()} | dict(changes)
+    return {key: (_coordinate(p.real), _coordinate(p.imag)) for key, p in places.items()} | dict(
+        changes
+    )

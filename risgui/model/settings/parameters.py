@@ -21,13 +21,15 @@ _TRUTHS = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(
 
 
 class Needs(Flag):
-    """What has to be so for a setting to have an effect."""
+    """The conditions under which a setting has an effect."""
 
     NOTHING = 0
     LAYOUT = auto()
     """The channels follow from where the nodes stand."""
     PLAIN_UNITS = auto()
+    """The paper's units: an SNR and two path-loss exponents."""
     PHYSICAL_UNITS = auto()
+    """The units of the radio table, such as dBm and MHz."""
     ARRAYS = auto()
     """The surfaces are arrays in space, with a facing."""
     LAWS = auto()
@@ -38,7 +40,7 @@ class Needs(Flag):
 
 @dataclass(frozen=True)
 class Parameter:
-    """The declaration that controls, `--set`, validation and sweeps all read."""
+    """The declaration of one setting. The window's controls, `--set` and sweeps all read it."""
 
     label: str
     help: str
@@ -52,11 +54,12 @@ class Parameter:
     parts: tuple[str, ...] = ()
     """Names of the two halves of a setting that is a pair, such as x and y."""
     travel: tuple[float, float] | None = None
-    """The useful part of the range, where that is narrower than `limits`."""
+    """The range of its slider, where that is narrower than `limits`."""
     logarithmic: bool = False
     binary: bool = False
-    """Powers of two are among its usual values."""
+    """True if its slider should stop at the powers of two."""
     in_pi: bool = False
+    """True if it is an angle that is shown as a fraction of pi."""
     needs: Needs = Needs.NOTHING
 
     def default(self, value: Any) -> Any:
@@ -110,14 +113,14 @@ class Parameter:
         return " or ".join(choices)
 
     def show(self, value: float | str, pi: str = "π") -> str:
-        """One value, as short text for a person."""
+        """One value as short text for a label or a message."""
         if isinstance(value, str | int):
             return str(value)
         return (self.in_pi and as_pi_fraction(value, pi)) or f"{value:.8g}"
 
     @property
     def symbol(self) -> str:
-        """The symbol that the label ends in, such as M; failing that, the label."""
+        """The symbol that the label ends in, such as M, or else the whole label."""
         last = self.label.split()[-1]
         return last if (len(last) <= 2 or last.isupper()) and last not in "xy" else self.label
 

@@ -26,7 +26,7 @@ _OPTIONAL: dict[str, SettingsGroup] = {"radio": Radio(), "site": Site()}
 """The tables that a scenario can be without, with their defaults."""
 _BY_LAWS = Needs.LAYOUT | Needs.LAWS
 BUILT_IN_METHODS = ("pso", "sdp", "sdp-lowrank", "certified", "joint", "wideband", "random")
-"""All that a scenario can name, whatever else is registered: a scenario never runs code."""
+"""The only methods that a scenario can name, so that opening one never runs a user's code."""
 _METHOD = Parameter("Method", "How to choose the phases.", words=BUILT_IN_METHODS)
 
 TABLES: dict[str, type[SettingsGroup]] = {
@@ -110,8 +110,9 @@ class Scenario(SettingsGroup):
         "Seed", "Chooses the fading and the solvers' random numbers.", (0, 2**63 - 1), integer=True
     ).default(1)
     rician_mix: str = Parameter(
-        "Rician mix", "In the paper's, scattering decays faster, so K is true only at 1 m. In the "
-        "normalised one, K is true on every link and changes no mean power.",
+        "Rician mix", "In the paper's model the scattered power decays faster with distance, so a "
+        "link has the K-factor K only at 1 m. In the normalised model every link has it, and K "
+        "does not change the mean power.",
         words=("paper", "normalised"), needs=_BY_LAWS,
     ).default("paper")  # fmt: skip
     direct_link_loss_db: float = Parameter(
@@ -145,7 +146,7 @@ class Scenario(SettingsGroup):
         return self.radio.power_dbm - self.radio.noise_dbm if self.radio else self.snr_db
 
     def get(self, key: str) -> Any:
-        """The value of a dotted key. That of a table which is off is its default."""
+        """The value of a dotted key. If its table is switched off, this is its default."""
         if key == "method":
             return self.method
         table, name, half = _address(key)
@@ -214,7 +215,7 @@ SCALARS: dict[str, Parameter] = {
     for part in parameter.parts or ("",)
     if not isinstance(parameter, NameOrFile)
 }
-"""What can be swept: as PARAMETERS, with each pair split into halves such as positions.R1.x."""
+"""The settings that can be swept. A pair is split into its halves, such as positions.R1.x."""
 _KEYS = {key.lower(): key for key in PARAMETERS | SCALARS}
 
 
