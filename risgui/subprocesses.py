@@ -250,10 +250,9 @@ def lower_priority(process_id: int) -> None:
 
 def end_with(parent_id: int) -> None:
     """End this process, and all that it started, when its parent ends in any way."""
+    import psutil
 
     def watch_parent() -> None:
-        import psutil
-
         with suppress(psutil.Error):
             parent = psutil.Process(parent_id)
             while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:

@@ -17,7 +17,7 @@ def main():
     def save(name):
         settle(window)
         pump(0.5)
-        until(lambda: not window.live.trades.busy)
+        until(lambda: not window.live.bound_state.is_under_way)
         window.setFocus()
         pump(0.2)
         pump()
@@ -44,7 +44,7 @@ def main():
     save("map")
     choose(window.toolbar.presets, "lopsided")
     choose(window.toolbar.methods, "joint")
-    window.explore.corner.switch(window.explore.trade)
+    window.explore.corner.switch(window.explore.rate_region)
     save("joint")
     window.explore.corner.switch(window.explore.budget)
     window.own_method.load(ROOT / "resources" / "coordinate_ascent.py")

@@ -41,7 +41,7 @@ def explore(arguments: Namespace) -> int:
     warmup.load(filter(cache.is_warm, method.kernels))
     try:
         from risgui.gui.app import run
-        from risgui.gui.state.document import Request
+        from risgui.gui.state.request import Request
     except ImportError as error:
         raise InputError(platform.cannot_load(error)) from None
     request = Request(scenario, method.name, channels, own=method if method.is_own else None)

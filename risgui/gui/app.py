@@ -16,7 +16,7 @@ from risgui.files.resources import resource
 from risgui.gui import platform, theme
 from risgui.gui.shell.pictures import png_bytes
 from risgui.gui.shell.window import SMALLEST_DESIGNED, MainWindow
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 from risgui.gui.state.store import StateStore, state_folder
 from risgui.gui.workers.worker import explain
 from risgui.model.errors import InputError
@@ -64,7 +64,7 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
         gc.freeze()
 
     def finish_screenshot() -> None:
-        if not (window.live.running or window.live.trades.busy or window.plans.busy):
+        if not (window.live.running or window.live.bound_state.is_under_way or window.plans.busy):
             QTimer.singleShot(0, lambda: app.exit(0))
 
     sys.excepthook = on_error

@@ -1,4 +1,7 @@
-"""What the window asks of its solver's process. Each job works in turns, so that it can be left."""
+"""The jobs that the window gives to the solver's process.
+
+A job works in short turns, so that it can be replaced or stopped between two of them.
+"""
 
 import time
 from collections.abc import Generator, Iterator
@@ -14,58 +17,72 @@ from risgui.solvers.proofs.end_to_end import Staircase, cutting
 from risgui.solvers.registry import METHODS, Method
 from risgui.solvers.run import MethodRun
 
-_TURN_SECONDS, _BRIEF_TURN_SECONDS = 0.03, 0.004
-"""How long a job works before it reports; the bound's is brief, since a drag may be waiting."""
-_QUICK_SECONDS = 2
+_SOLVE_TURN_SECONDS = 0.03
+"""About one frame of the window."""
+_REGION_TURN_SECONDS = 0.004
+"""This turn is shorter, since the first step of a drag may be waiting for it to end."""
+_SLOWEST_OTHER_METHOD_SECONDS = 2
+"""A method that would take longer is left out of the rate region."""
 
 
 class Status(NamedTuple):
-    """Where a job stands after a turn."""
+    """A job's state after a turn."""
 
     finished: bool
     progress: float | None
+    """From 0 to 1, if the job can tell."""
     seconds: float
+    """How long the method has worked."""
     result: Any
-    """If it was asked for, or the job is finished; None while there is none."""
+    """The final result, or the result so far if that was asked for. Otherwise None."""
 
 
-class Work(Protocol):
+class RunningJob(Protocol):
     def turn(self, work: bool, proved: bool) -> Status:
-        """Advance, or with `work` False give the result so far; with bounds if `proved`."""
+        """Work for a moment or, if `work` is False, only report the result so far.
+
+        The result includes each slot's bound if `proved` is True.
+        """
 
 
 class SolveJob(NamedTuple):
-    """Gives a `Result`."""
+    """Solving one draw with one method. Its result is a `Result`."""
 
     scenario: Scenario
     source: ChannelSource
     draw: int
     method: str | Method
 
-    def start(self) -> Work:
-        return _Solving(MethodRun(Network(self.scenario, self.source, self.draw), self.method))
+    def start(self) -> RunningJob:
+        network = Network(self.scenario, self.source, self.draw)
+        return _RunningSolve(MethodRun(network, self.method))
 
 
-class Trade(NamedTuple):
-    """What the two routes can carry, and what the built-in methods make them carry."""
+class RateRegion(NamedTuple):
+    """The pairs of rates, through R1 and through R2, that any phases could give together."""
 
     staircase: Staircase
-    rivals: dict[str, FloatArray]
+    """The proved outer limit of the region."""
+    method_rates: dict[str, FloatArray]
+    """The pair of rates in bit/s/Hz that each quick built-in method reaches, by its name."""
 
 
-class TradeJob(NamedTuple):
-    """Gives a `Trade`. The scenario's power split has to be a number."""
+class RateRegionJob(NamedTuple):
+    """Computing a `RateRegion`. The scenario's power split has to be a number."""
 
     scenario: Scenario
     source: ChannelSource
     draw: int
-    with_rivals: bool
+    with_other_methods: bool
+    """Whether to fill `method_rates`."""
 
-    def start(self) -> Work:
-        return _Trading(Network(self.scenario, self.source, self.draw), self.with_rivals)
+    def start(self) -> RunningJob:
+        network = Network(self.scenario, self.source, self.draw)
+        return _RunningRateRegion(network, self.with_other_methods)
 
 
 def _advance(steps: Iterator[None], seconds: float) -> float:
+    """Take steps for about so many seconds, and return the time that they took."""
     started = time.perf_counter()
     for _ in steps:
         if time.perf_counter() > started + seconds:
@@ -73,7 +90,7 @@ def _advance(steps: Iterator[None], seconds: float) -> float:
     return time.perf_counter() - started
 
 
-class _Solving:
+class _RunningSolve:
     def __init__(self, run: MethodRun) -> None:
         self._run, self._steps, self._seconds = run, run.steps(), 0.0
         warmup.load(run.method.kernels)
@@ -82,28 +99,34 @@ class _Solving:
 
     def turn(self, work: bool, proved: bool) -> Status:
         run = self._run
-        self._seconds += _advance(self._steps, _TURN_SECONDS) if work else 0
+        if work:
+            self._seconds += _advance(self._steps, _SOLVE_TURN_SECONDS)
         result = run.result(proved) if run.answered and (run.finished or not work) else None
-        if result:  # its curves are scored here, and go with it
-            _ = [s.convergence for s in result.slots], result.is_coupled and result.convergence
+        if result:
+            # Reading a curve computes and caches it, so the window's thread need not compute it.
+            _ = [slot.convergence for slot in result.slots]
+            if result.is_coupled:
+                _ = result.convergence
         return Status(run.finished, run.progress, self._seconds, result)
 
 
-class _Trading:
-    def __init__(self, network: Network, with_rivals: bool) -> None:
-        self._trade: Trade | None = None
-        self._steps = self._work(network, with_rivals)
+class _RunningRateRegion:
+    def __init__(self, network: Network, with_other_methods: bool) -> None:
+        self._region: RateRegion | None = None
+        self._steps = self._compute(network, with_other_methods)
 
     def turn(self, work: bool, proved: bool) -> Status:
-        _advance(self._steps, _BRIEF_TURN_SECONDS)
-        return Status(self._trade is not None, None, 0.0, self._trade)
+        _advance(self._steps, _REGION_TURN_SECONDS)
+        return Status(self._region is not None, None, 0.0, self._region)
 
-    def _work(self, network: Network, with_rivals: bool) -> Generator[None, None, None]:
+    def _compute(self, network: Network, with_other_methods: bool) -> Generator[None, None, None]:
         assert network.fixed_share is not None
-        stairs, rivals = (yield from cutting(network.true_slots(network.fixed_share))), {}
-        for method in METHODS.values() if with_rivals else ():
-            is_rival = not (method.slow or method.for_band)
-            if is_rival and method.seconds(network.scenario) < _QUICK_SECONDS:
+        staircase = yield from cutting(network.true_slots(network.fixed_share))
+        method_rates = {}
+        for method in METHODS.values() if with_other_methods else ():
+            if method.slow or method.for_band:
+                continue
+            if method.seconds(network.scenario) < _SLOWEST_OTHER_METHOD_SECONDS:
                 yield from (run := MethodRun(network, method)).steps()
-                rivals[method.name] = run.result(proved=False).routes
-        self._trade = Trade(stairs, rivals)
+                method_rates[method.name] = run.result(proved=False).routes
+        self._region = RateRegion(staircase, method_rates)

@@ -7,7 +7,7 @@ from typing import Any
 
 from risgui.model.errors import InputError
 from risgui.solvers import warmup
-from risgui.solvers.jobs import SolveJob, Status, TradeJob, Work
+from risgui.solvers.jobs import RateRegionJob, RunningJob, SolveJob, Status
 from risgui.subprocesses import ChildEnded, ChildError, ChildProcess
 
 _MEMO_BYTES, _MEMO_GROWTH = 2**23, 4
@@ -21,15 +21,22 @@ class SolverProcess(ChildProcess):
     def __init__(self) -> None:
         super().__init__()
         self.tell(warmup.load_compiled)
-        self._new_job: SolveJob | TradeJob | None = None
+        self._new_job: SolveJob | RateRegionJob | None = None
         self._decoder = StatusDecoder()
 
-    def begin(self, job: SolveJob | TradeJob) -> None:
+    def begin(self, job: SolveJob | RateRegionJob) -> None:
         """Replace the present job. The new one is sent with the next turn."""
         self._new_job = job._replace(source=job.source.only(job.draw))
 
-    def turn(self, work: bool, proved: bool) -> Status:
-        """Call the job's `Work.turn` in the process. Every failure is an `InputError`."""
+    def work(self, proved: bool) -> Status:
+        """Let the job work for one turn. Every failure is an `InputError`."""
+        return self._turn(True, proved)
+
+    def report(self, proved: bool) -> Status:
+        """Get the job's result so far. It includes each slot's bound if `proved` is True."""
+        return self._turn(False, proved)
+
+    def _turn(self, work: bool, proved: bool) -> Status:
         job, self._new_job = self._new_job, None
         try:
             status: Status = self._decoder.decode(*self.ask(_take_turn, job, work, proved))
@@ -85,11 +92,13 @@ class StatusDecoder:
         return self._unpickler.load()
 
 
-_present_job: tuple[Work, StatusEncoder]
+_present_job: tuple[RunningJob, StatusEncoder]
 """This is set only in the child process."""
 
 
-def _take_turn(job: SolveJob | TradeJob | None, work: bool, proved: bool) -> tuple[bytes, bool]:
+def _take_turn(
+    job: SolveJob | RateRegionJob | None, work: bool, proved: bool
+) -> tuple[bytes, bool]:
     """In the child process: start `job` if there is one, and take one turn."""
     global _present_job
     if job:

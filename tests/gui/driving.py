@@ -12,7 +12,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from risgui.gui.shell.window import MainWindow
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -22,7 +22,7 @@ from risgui import (
 from risgui.files.presets import presets
 from risgui.gui.explore.map_bar import MOVES
 from risgui.gui.plots.view import ChartView
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 from risgui.gui.widgets.fields import NumberField, ValueEdit
 from risgui.model.settings.nodes import NODES
 from risgui.sites import extra
@@ -128,7 +128,7 @@ def actions(window, answers, folder, rng):
         window.sweep.toggle: 2.5,
         window.compare.toggle: 1,
         lambda: explore.corner.switch(
-            rng.choice([explore.budget, explore.trade, explore.band])
+            rng.choice([explore.budget, explore.rate_region, explore.band])
         ): 1.5,
         lambda: choose(window.sweep.views, rng.choice(["means", "distribution", "outage"])): 1.5,
         lambda: rng.choice(list(form.figures.values())).click(): 0.4,
@@ -185,7 +185,7 @@ def test_random_actions(window, answers, tmp_path, capsys):
         assert not [text for text in said if "Unexpected" in text]
         request = window.document.request
         assert not window.document.in_gesture
-        if live.current and not live.is_preview:
+        if live.current and not live.result_state.is_preview:
             assert (live.result.scenario, live.result.method) == (request.effective, request.method)
             assert window.explore.view.run.result is live.result
         elif not (live.running or live.current):

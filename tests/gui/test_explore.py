@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLine
 from risgui import Scenario, load_scenario, solve
 from risgui.files.presets import presets
 from risgui.gui.canvas import nodes
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 from risgui.gui.widgets.fields import NumberField
 from risgui.model.settings.nodes import NODES
 from risgui.solvers.kernels import compiler

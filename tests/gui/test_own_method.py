@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve, sweep
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
+from risgui.gui.workers import live_state
 from tests.gui.driving import (
     LEFT,
     cell,
@@ -44,7 +45,7 @@ def save(window, file, text):
 
 
 def test_it_follows_a_drag_and_runs_again_when_saved(window, file, monkeypatch):
-    monkeypatch.setattr("risgui.gui.workers.live._FOLLOWS_A_DRAG_SECONDS", 60)  # on any machine
+    monkeypatch.setattr(live_state, "SLOWEST_IN_DRAG_SECONDS", 60)  # on any machine
     assert (window.toolbar.methods.currentText(), window.live.result.rate) == (
         "greedy",
         solve(method=greedy).rate,
@@ -79,6 +80,8 @@ def test_a_fault_is_shown_and_takes_nothing_with_it(window, file, line, said):
 def test_one_that_hangs_can_be_left(window, file, way):
     save(window, file, BODY.format("open(__file__ + '.began', 'w')\n    while True: pass"))
     until(file.with_suffix(".py.began").exists)
+    shown = "greedy is running…", "Stop"
+    until(lambda: (window.status.text(), window.toolbar.run.text()) == shown)
     hung = psutil.Process(window.live.process.id)
     if way == "stop":
         QTest.mouseClick(window.toolbar.run, LEFT)
@@ -114,15 +117,15 @@ def test_it_takes_part_in_sweeps_and_comparisons(window, file, answers, tmp_path
     assert ("greedy & " in answers.path.read_text(), messages(window)) == (True, [])
 
 
-def test_the_bound_comes_when_the_mouse_rests_and_the_trade_shows_each_method(launch):
+def test_the_bound_comes_when_the_mouse_rests_and_the_rate_region_shows_each_method(launch):
     window = launch(Request(load_scenario("lopsided"), "joint"))
     result = settle(window)
-    until(lambda: window.explore.view.trade)
+    until(lambda: window.explore.view.rate_region)
     gap, bound = map(float, cell(window, "rate note").text.split()[1::3])
     assert (bound, gap) == (round(result.bound, 2), pytest.approx(bound - round(result.rate, 2)))
-    window.explore.corner.switch(window.explore.trade)
-    until(lambda: window.explore.view.trade.rivals)
-    plot = window.explore.trade.plot
+    window.explore.corner.switch(window.explore.rate_region)
+    until(lambda: window.explore.view.rate_region.method_rates)
+    plot = window.explore.rate_region.plot
     points = {
         c.group: np.ravel(i.markers.getData())
         for c, i in zip(plot.shown.curves, plot.curves, strict=True)

@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario
 from risgui.charts.looks import CYCLIC, colour_table
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 from tests import oracles
 from tests.gui.driving import (
     LEFT,
@@ -212,7 +212,7 @@ def test_any_panel_fills_the_window_and_comes_back(window):
     sizes = [panel.size() for panel in window.explore.panels]
     for panel in window.explore.panels:
         window.explore.corner.switch(
-            panel if panel is window.explore.trade else window.explore.budget
+            panel if panel is window.explore.rate_region else window.explore.budget
         )
         pump()
         QTest.mouseClick(panel.fill_button, LEFT)

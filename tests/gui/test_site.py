@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve
-from risgui.gui.state.document import Request
-from risgui.gui.workers.site import Tracing
+from risgui.gui.state.request import Request
+from risgui.gui.workers.tracing import Tracing
 from risgui.model.channel.sources import finish
 from risgui.sites import extra
 from tests.gui.driving import (
@@ -68,11 +68,11 @@ def test_a_drag_is_coarse_and_the_fine_trace_follows(yard, launch, tracer):
     shown(window)
     drag_node(window, "R1", (-40, 0), release=False)
     until(lambda: window.live.current and not window.live.running)
-    assert window.live.result_state == "coarse trace"
+    assert window.live.result_state.label == "coarse trace"
     assert "coarse" in window.explore.canvas.printed()[0].title
     QTest.mouseRelease(window.explore.canvas.plot.viewport(), LEFT, pos=spot(window, "R1"))
     assert shown(window).rate == solve(window.document.scenario, "certified").rate
-    assert window.live.result_state == "" and window.document.scenario != yard
+    assert window.live.result_state.label == "" and window.document.scenario != yard
 
     shots, fields = tracer.shots, window.explore.controls.fields
     for key in ("elements", "radio.power_dbm"):
@@ -97,14 +97,14 @@ def test_a_drag_is_coarse_and_the_fine_trace_follows(yard, launch, tracer):
 def test_a_drag_goes_on_with_the_trace_that_was_begun_and_a_release_does_not(yard):
     first, second, third = (Request(yard.replace({"positions.R1.x": x})) for x in (41, 42, 43))
     tracing = Tracing()
-    finish(tracing.preparing(Request(yard), in_gesture=False))
-    tracing.wanted = second
-    finish(tracing.preparing(first, in_gesture=True))
-    assert tracing.next_request(third, in_gesture=True) == second
-    assert tracing.wanted == third
-    finish(tracing.preparing(second, in_gesture=True))
-    assert tracing.next_request(first, in_gesture=False) == first
-    assert tracing.next_request(second, in_gesture=True) == second
+    finish(tracing.preparing(Request(yard), in_drag=False))
+    tracing.upcoming = second
+    finish(tracing.preparing(first, in_drag=True))
+    assert tracing.next_request(third, in_drag=True) == second
+    assert tracing.upcoming == third
+    finish(tracing.preparing(second, in_drag=True))
+    assert tracing.next_request(first, in_drag=False) == first
+    assert tracing.next_request(second, in_drag=True) == second
 
 
 def test_a_sites_sliders_work_at_both_ends(yard, launch):

@@ -2,6 +2,7 @@ import contextlib
 import os
 import signal
 import subprocess
+import sys
 
 import psutil
 import pytest
@@ -75,3 +76,17 @@ def test_ctrl_c_ends_both_slots_cleanly():
                 child.wait(10)
         out, err = child.communicate(timeout=60)
     assert (child.returncode, out, err.splitlines()[-1]) == (130, b"", b"risgui: interrupted")
+
+
+def test_the_libraries_that_scs_loads_are_held_to_one_thread_too():
+    """It needs a new process, in which SCS is loaded only after the run has begun."""
+    code = """from threadpoolctl import threadpool_info
+from risgui.solvers.methods import sdp
+with sdp._quiet_and_single_threaded():
+    pass
+import risgui.solvers.methods.conic
+with sdp._quiet_and_single_threaded():
+    counts = {library["num_threads"] for library in threadpool_info()}
+print(counts)"""
+    env = processes.environment(OPENBLAS_NUM_THREADS="2", OMP_NUM_THREADS="2")
+    assert subprocess.check_output([sys.executable, "-c", code], env=env).strip() == b"{1}"

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
 from risgui.charts.numbers import number
 from risgui.gui.explore.site_choices import SiteChoices
-from risgui.gui.state.document import Document, Request
+from risgui.gui.state.document import Document
+from risgui.gui.state.request import Request
 from risgui.gui.widgets.basic import (
     CollapsibleGroup,
     ElidedLabel,

@@ -1,4 +1,4 @@
-"""The place that the link budget, the trade and the band share."""
+"""The place that the link budget, the rate region and the band share."""
 
 from functools import partial
 
@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QToolButton
 from risgui.gui.panels.band import BandPanel
 from risgui.gui.panels.base import Panel, ResultPanel
 from risgui.gui.panels.budget import BudgetPanel
-from risgui.gui.panels.trade import TradePanel
+from risgui.gui.panels.rate_region import RateRegionPanel
 from risgui.gui.widgets.basic import tool
 
 
@@ -17,11 +17,11 @@ class Corner(QStackedWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.budget, self.trade, self.band = BudgetPanel(), TradePanel(), BandPanel()
+        self.budget, self.rate_region, self.band = BudgetPanel(), RateRegionPanel(), BandPanel()
         self._has_band, self._to_band = False, list[QToolButton]()
         ways: dict[ResultPanel, tuple[str, str]] = {
             self.budget: ("Budget", "Show the link budget"),
-            self.trade: ("Trade", "Show the trade between the two relays, under the proved bound"),
+            self.rate_region: ("Rate region", "Show the rates through R1 and R2, and their limit"),
             self.band: ("Band", "Show the interference and the rates against frequency"),
         }
         for panel in ways:

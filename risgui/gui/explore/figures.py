@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 from risgui.charts.numbers import rate_decimals, rate_text, signed
-from risgui.gui.state.view import View
+from risgui.gui.state.view import BoundState, View
 from risgui.model.arrays import capacity
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import EQUAL_SHARE
@@ -56,7 +56,7 @@ def _leading(result: Result) -> float:
 
 def _headline(view: View, text: _Text) -> _Cells:
     result, notes = view.result, []
-    narrow = " at the carrier" * (result.band_rate is not None)
+    narrow = "" if result.band_rate is None else " at the carrier"
     if (mbps := result.mbps(_leading(result))) is not None:
         notes.append(f"{mbps:.1f} Mbit/s" if mbps >= 10 else f"{rate_text(mbps)} Mbit/s")
     if (expected := result.expected_rate) is not None:
@@ -81,13 +81,19 @@ def _bound_note(view: View, text: _Text) -> str:
     if view.result.rate is None:
         return "no slot 2 in the file"
     if view.result.band_rate is not None:
-        bound = view.trade and view.trade.staircase.bound
+        bound = view.rate_region and view.rate_region.staircase.bound
         return f"carrier {text(view.result.rate)}" + (f", bound {text(bound)}" if bound else "")
-    if view.trade is None:
-        return "bound to come"
-    if (bound := view.trade.staircase.bound) is None:
+    if view.rate_region is None:
+        return _missing_bound(view)
+    if (bound := view.rate_region.staircase.bound) is None:
         return "no bound was proved"
     return f"gap {text(float(text(bound)) - float(text(view.result.rate)))} to bound {text(bound)}"
+
+
+def _missing_bound(view: View) -> str:
+    """What stands in the place of a bound that has not been computed."""
+    endings = {BoundState.STOPPED: "bound stopped", BoundState.FAILED: "bound failed"}
+    return endings.get(view.bound_state, "bound to come")
 
 
 def _routes(result: Result, text: _Text) -> _Cells:
@@ -116,7 +122,7 @@ def _slots(view: View, text: _Text) -> _Cells:
         if index >= len(result.slots):
             cells[f"slot {index}"] = "not in the file"
         elif (slot := result.slots[index]).bound is None:
-            why = "no bound" if result.proved else "bound to come"
+            why = "no bound" if result.proved else _missing_bound(view)
             cells[f"slot {index}"] = f"{text(slot.rate)}, {why}"
         else:
             rate, bound = text(slot.rate), text(slot.bound)

@@ -57,10 +57,11 @@ class ExploreTab(QWidget):
         self.controls, self.cards, self.replay = Controls(document, self._edit), Cards(), Replay()
         self.canvas, self.convergence, self.corner = CanvasPanel(), ConvergencePanel(), Corner()
         self.phase_maps, self.phasors = PhaseMapPanel(), PhasorPanel()
-        self.budget, self.trade, self.band = self.corner.budget, self.corner.trade, self.corner.band
+        self.budget, self.band = self.corner.budget, self.corner.band
+        self.rate_region = self.corner.rate_region
         self.panels: list[ResultPanel] = [
-            self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors, self.trade,
-            self.band,
+            self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors,
+            self.rate_region, self.band,
         ]  # fmt: skip
         self._shown: list[ResultPanel | Cards] = [*self.panels, self.cards]
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
@@ -85,8 +86,8 @@ class ExploreTab(QWidget):
         for panel in self.panels:  # a zoom means nothing for another scenario
             document.loaded.connect(panel.fit)
         live.result_changed.connect(self._show_result)
-        self.corner.switched.connect(self._find_rivals)
-        live.trades.found.connect(self._show_view)
+        self.corner.switched.connect(self._ask_for_other_methods)
+        live.result_details_changed.connect(self._show_view)
         live.state_changed.connect(self._show_state)
         live.result_changed.connect(plans.renew)
         plans.changed.connect(lambda: self.canvas.show_plan(plans.plan))
@@ -134,12 +135,9 @@ class ExploreTab(QWidget):
         self.convergence.box.addWidget(self.replay)
         self.replay.moved.connect(self._show_view)
 
-    def _find_rivals(self) -> None:
-        """The other methods are solved only for the trade."""
-        live = self._live
-        live.trades.with_rivals = shown = self.corner.currentWidget() is self.trade
-        if shown and live.result and live.current and not live.running:
-            live.trades.find(live.result)
+    def _ask_for_other_methods(self) -> None:
+        """The other methods are solved only while the rate region is shown."""
+        self._live.set_with_other_methods(self.corner.currentWidget() is self.rate_region)
 
     def _grab(self) -> None:
         self._grabbed = self._document.scenario
@@ -221,7 +219,7 @@ class ExploreTab(QWidget):
         self.pin_note.setVisible(bool(hidden))
         self.view = View(
             coloured(result, comparable), self.slots.checkedId(), self.replay.iteration, pinned,
-            self._live.result_state, self._live.trades.of(result),
+            self._live.result_state, self._live.bound_state, self._live.rate_region,
         )  # fmt: skip
         for each in self._shown:
             each.show_view(self.view)

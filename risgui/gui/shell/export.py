@@ -121,7 +121,7 @@ class Exporter(QObject):
             return
         explore = self._explore
         unused: dict[object, bool] = {
-            explore.trade: explore.trade.isHidden(),
+            explore.rate_region: explore.rate_region.isHidden(),
             explore.band: result.band_rate is None,
         }
         panels = [panel for panel in explore.panels if not unused.get(panel)]

@@ -12,15 +12,14 @@ from risgui.gui.explore.site_choices import ANOTHER_FILE, scene_label
 from risgui.gui.state.document import Document
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.live import LiveSolver
-from risgui.gui.workers.site import Background
+from risgui.gui.workers.live_state import INSTALLING_TRACER
+from risgui.gui.workers.site import GeneratorRunner
 from risgui.model.settings.groups import Site
 from risgui.sites import extra
 from risgui.sites.moving import laid_out
 from risgui.sites.scenes import built_in
 from risgui.sites.source import surveying
 from risgui.sites.tracer import TRACER
-
-_INSTALLING = "Installing Sionna RT; this takes a minute or two."
 
 
 class SiteActions(QObject):
@@ -31,11 +30,11 @@ class SiteActions(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._live, self._folder = window, document, live, folder
-        self.opener, self.installer = Background(self), Background(self)
+        self.opener, self.installer = GeneratorRunner(self), GeneratorRunner(self)
         self.menu = QMenu("&Trace a site", window)
         self.menu.aboutToShow.connect(self._list)
-        for background in (self.opener, self.installer):
-            background.failed.connect(self._fail)
+        for runner in (self.opener, self.installer):
+            runner.failed.connect(self._fail)
         document.loaded.connect(self.opener.stop)
         document.loaded.connect(lambda: QTimer.singleShot(0, self, self.offer_if_needed))
 
@@ -54,7 +53,7 @@ class SiteActions(QObject):
         self.opener.start(_entering(scene), self._enter)
 
     def offer_if_needed(self) -> None:
-        """For a scenario that came with a site."""
+        """Offer to install the ray tracer if the scenario has a site and the tracer is missing."""
         if self._document.request.scene and not extra.is_installed():
             self._install(lambda: None)
 
@@ -65,13 +64,13 @@ class SiteActions(QObject):
     def _install(self, then: Callable[[], object]) -> None:
         def installed(_: None) -> None:
             self.said.emit("Sionna RT is installed.")
-            self._live.hold_sites("")
+            self._live.set_installing_tracer(False)
             then()
 
         question = None if self.installer.busy else extra.offer()
         if question and dialogs.confirm(self._window, question, "Install"):
-            self._live.hold_sites(_INSTALLING)
-            self.said.emit(_INSTALLING)
+            self._live.set_installing_tracer(True)
+            self.said.emit(INSTALLING_TRACER)
             self.installer.start(extra.installing(), installed)
 
     def _enter(self, changes: dict[str, Any]) -> None:
@@ -81,7 +80,7 @@ class SiteActions(QObject):
     def _fail(self, message: str) -> None:
         self.said.emit("")
         if self.sender() is self.installer:
-            self._live.hold_sites("")
+            self._live.set_installing_tracer(False)
         dialogs.show_error(self._window, message)
 
     def _list(self) -> None:

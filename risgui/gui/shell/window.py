@@ -17,7 +17,8 @@ from risgui.gui.shell.menus import add_menus
 from risgui.gui.shell.own_method import OwnMethod
 from risgui.gui.shell.site_actions import SiteActions
 from risgui.gui.shell.toolbar import Toolbar
-from risgui.gui.state.document import Document, Request
+from risgui.gui.state.document import Document
+from risgui.gui.state.request import Request
 from risgui.gui.state.store import StateStore
 from risgui.gui.sweep.compare_tab import CompareTab
 from risgui.gui.sweep.tab import SweepTab

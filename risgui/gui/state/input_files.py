@@ -5,7 +5,7 @@ from pathlib import Path
 
 from risgui.files.channels.formats import READABLE
 from risgui.files.scene_copy import scene_files
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 from risgui.model.channel.channels import Channels
 from risgui.solvers.methods.own import OwnSolver
 from risgui.solvers.methods.own.functions import FileFunction

@@ -1,12 +1,63 @@
 """What the panels are looking at."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 
 from risgui.charts.convergence import ColouredRun
-from risgui.solvers.jobs import Trade
+from risgui.solvers.jobs import RateRegion
+from risgui.solvers.registry import Method
 from risgui.solvers.result import Result
 from risgui.solvers.slot_result import SlotResult
+
+
+class Completion(Enum):
+    """How far the run behind a result has come. The value is the label for the user."""
+
+    FINISHED = ""
+    SO_FAR = "so far"
+    STOPPED = "stopped"
+
+
+@dataclass(frozen=True)
+class ResultState:
+    """How a result differs from the chosen method's final answer. By default it does not."""
+
+    completion: Completion = Completion.FINISHED
+    preview_method: Method | None = None
+    """The quick method that was used instead, during a drag."""
+    is_coarse: bool = False
+    """Whether the site was traced with few rays, during a drag."""
+
+    @property
+    def is_preview(self) -> bool:
+        return self.preview_method is not None or self.is_coarse
+
+    @property
+    def label(self) -> str:
+        """A few words for the user, such as "low-rank preview"; "" for the final answer."""
+        if self.preview_method:
+            preview = f"{self.preview_method.label.split()[0].lower()} preview"
+            return f"coarse {preview}" if self.is_coarse else preview
+        return "coarse trace" if self.is_coarse else self.completion.value
+
+
+class BoundState(Enum):
+    """The state of the work on a result's bounds. See docs/concurrency.md."""
+
+    WAITING_FOR_RESULT = auto()
+    WAITING_FOR_KERNEL = auto()
+    """The result has no bounds, because the code that proves them is still being compiled."""
+    RESTING = auto()
+    """The end-to-end bound starts in a moment, unless the request changes again."""
+    COMPUTING = auto()
+    DONE = auto()
+    STOPPED = auto()
+    FAILED = auto()
+
+    @property
+    def is_under_way(self) -> bool:
+        return self in (BoundState.RESTING, BoundState.COMPUTING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +68,10 @@ class View:
     index: int = 0
     iteration: int | None = None
     pinned: tuple[ColouredRun, ...] = ()
-    state: str = ""
-    """Why this is not the chosen method's final answer, such as "preview" or "stopped"."""
-    trade: Trade | None = None
-    """The end-to-end bound, once it has been computed for these channels."""
+    state: ResultState = field(default_factory=ResultState)
+    bound_state: BoundState = BoundState.WAITING_FOR_RESULT
+    rate_region: RateRegion | None = None
+    """This holds the end-to-end bound, once that has been computed for these channels."""
 
     @cached_property
     def result(self) -> Result:
@@ -34,7 +85,7 @@ class View:
     @property
     def remark(self) -> str:
         """The iteration that is replayed, or else the state."""
-        return self.state if self.iteration is None else f"iteration {self.iteration}"
+        return self.state.label if self.iteration is None else f"iteration {self.iteration}"
 
     @property
     def caption(self) -> str:
@@ -45,6 +96,6 @@ class View:
     def title(self) -> str:
         """As `caption`, for a picture that stands alone."""
         unfinished = "" if self.result.finished else " (unfinished)"
+        coarse = " (coarse trace)" if self.state.is_coarse else ""
         replayed = "" if self.iteration is None else f", iteration {self.iteration}"
-        unfinished += " (coarse trace)" * self.state.startswith("coarse")
-        return f"{self.result.label}{unfinished}, slot {self.index + 1}{replayed}"
+        return f"{self.result.label}{unfinished}{coarse}, slot {self.index + 1}{replayed}"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 from risgui.solvers.registry import MethodSpec
 
 _LONGEST_IN_A_COLUMN = 12

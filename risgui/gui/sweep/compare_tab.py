@@ -5,7 +5,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
 from risgui.files.table import Table
-from risgui.gui.state.document import Document, Request
+from risgui.gui.state.document import Document
+from risgui.gui.state.request import Request
 from risgui.gui.sweep.choices import SchemeChoices
 from risgui.gui.sweep.form import DRAWS
 from risgui.gui.sweep.panel import SweepPanel

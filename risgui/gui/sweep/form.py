@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton
 
-from risgui.gui.state.document import Request
+from risgui.gui.state.request import Request
 from risgui.gui.sweep.choices import SchemeChoices
 from risgui.gui.widgets.basic import ComboBox, ProgressBar, Sidebar, column, label, plain_tip
 from risgui.gui.widgets.fields import NumberField

@@ -7,7 +7,8 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from risgui.gui.state.document import Document, Request
+from risgui.gui.state.document import Document
+from risgui.gui.state.request import Request
 from risgui.gui.sweep.form import SweepForm
 from risgui.gui.sweep.panel import SweepPanel
 from risgui.gui.widgets import dialogs

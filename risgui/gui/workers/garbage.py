@@ -1,4 +1,4 @@
-"""The one chore that has to stay on the window's thread."""
+"""Running Python's garbage collector on the window's thread."""
 
 import gc
 
@@ -22,8 +22,10 @@ class GarbageCollector(QTimer):
             gc.enable()
 
     def _collect(self) -> None:
-        young, _, middling = gc.get_count()
-        if middling > 100 and not QApplication.mouseButtons():  # a full pass would jolt a drag
+        # 700 new objects is Python's own threshold, and so are about 100 young collections
+        # between two full ones. A full collection would make a drag stutter.
+        new_objects, _, young_collections = gc.get_count()
+        if young_collections > 100 and not QApplication.mouseButtons():
             gc.collect()
-        elif young > 700:
+        elif new_objects > 700:
             gc.collect(1)

@@ -1,4 +1,4 @@
-"""A study on a worker, for the Sweep tab and for the placement map."""
+"""Running a study on a worker, for the Sweep and Compare tabs and for the placement map."""
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from PySide6.QtCore import QObject, Signal
 
 from risgui.gui.state.store import StateStore
-from risgui.gui.workers.worker import State, Update, Worker
+from risgui.gui.workers.task import TaskState, Update
+from risgui.gui.workers.worker import Worker
 from risgui.solvers.kernels import compiler
 from risgui.studies.engine.runner import StudyRun, duration
 from risgui.studies.engine.study import Study
@@ -25,6 +26,8 @@ class _Job:
 
 
 class _Task:
+    """Runs a job with `begin`. If that is None, it only makes the job's report again."""
+
     def __init__(self, job: _Job, begin: Callable[[_Job], Generator[None, None, None]] | None):
         self.job, self._begin, self.reported_with = job, begin, job.reporter
 
@@ -33,6 +36,7 @@ class _Task:
             yield from self._begin(self.job)
 
     def outcome(self) -> tuple[Report, float, float, float] | None:
+        """The report, the fraction done, the seconds left, and the fraction that was resumed."""
         if (run := self.job.run) is None:
             return None
         done = run.cells_done / run.study.cells
@@ -59,7 +63,7 @@ class StudyController(QObject):
         self.resumed = ""
         self._task: _Task | None = None
         self._worker = Worker(0.2, self)
-        self._worker.updated.connect(self._take)
+        self._worker.updated.connect(self._take_update)
 
     def start(self, study: Study, reporter: Reporter) -> None:
         self.clear()
@@ -91,21 +95,22 @@ class StudyController(QObject):
         self._worker.close()
 
     def _work(self, job: _Job) -> Generator[None, None, None]:
-        # A file keeps its name through revisions, since some of its numbers may still hold.
+        # The checkpoint is named after the study's oldest form, since some of the numbers that an
+        # earlier revision stored in it may still be valid.
         path = self._store.checkpoint(job.study.stored_forms()[0].fingerprint)
         job.run = StudyRun(job.study, checkpoint=path, polite=True)
         yield from job.run.steps()
 
-    def _take(self, update: Update) -> None:
+    def _take_update(self, update: Update) -> None:
         task: _Task = update.task
         if task is not self._task:
             return
         was_running, left = self.running, None
-        self.running = was_running and update.state is State.RUNNING
+        self.running = was_running and update.state is TaskState.RUNNING
         if update.outcome:
             self.report, self.fraction, left, resumed = update.outcome
             self.resumed = f"Resumed with {resumed:.0%} from earlier work." if resumed else ""
-        if update.state is State.FAILED:
+        if update.state is TaskState.FAILED:
             self.status = f"Stopped: {update.error}."
         elif (
             self.running and left is not None and not compiler.busy(task.job.study.measure.kernels)
@@ -114,11 +119,12 @@ class StudyController(QObject):
         elif self.running:
             self.status = "Waiting for the solvers to compile…"
         elif was_running:
-            stopped = f"Stopped at {self.fraction:.0%}. Starting again resumes."
-            failed = task.job.run is not None and task.job.run.all_failed
-            self.status = (
-                "Every draw failed." if failed else "Done." if self.fraction == 1 else stopped
-            )
+            if task.job.run is not None and task.job.run.all_failed:
+                self.status = "Every draw failed."
+            elif self.fraction == 1:
+                self.status = "Done."
+            else:
+                self.status = f"Stopped at {self.fraction:.0%}. Starting again resumes."
         if not self.running and task.reported_with is not task.job.reporter:
             self.view(task.job.reporter)  # the view changed while the last report was being made
         self.changed.emit()

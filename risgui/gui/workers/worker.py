@@ -1,51 +1,25 @@
-"""A thread that works on the newest task, and streams what it has to the window."""
+"""Running the newest task on a thread, and sending its outcomes to the window."""
 
 import threading
 import time
 import traceback
-from collections.abc import Generator
+from concurrent.futures import Future
 from contextlib import closing
-from dataclasses import dataclass
-from enum import Enum, auto
-from typing import Any, Protocol
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from risgui.gui.workers.task import Task, TaskState, Update
 from risgui.model.errors import InputError, describe
+from risgui.threads import BackgroundThread
 
 _GRACE_SECONDS = 0.06
-"""How long a task may finish after a newer one arrives, so that a drag keeps showing results."""
-
-
-class Task(Protocol):
-    """Work that pauses often. Both methods run on the worker's thread."""
-
-    def steps(self) -> Generator[None, None, None]:
-        """Work; closing the generator cancels."""
-
-    def outcome(self) -> Any:
-        """What there is to show so far, or None."""
-
-
-class State(Enum):
-    RUNNING = auto()
-    FINISHED = auto()
-    STOPPED = auto()
-    FAILED = auto()
-
-
-@dataclass(frozen=True)
-class Update:
-    """News of a task."""
-
-    task: Any
-    state: State
-    outcome: Any = None
-    error: str = ""
+"""A task may run this long even if a newer one waits, so that a drag keeps showing results."""
+_FIRST_UPDATE_SECONDS = 0.04
+"""The first update is sent this early, so that the user sees at once that the task runs."""
 
 
 def explain(error: Exception) -> str:
-    """An error as the user should read it. One that is not the user's goes to stderr in full."""
+    """An error's message for the user. An unexpected error is also printed to stderr in full."""
     if isinstance(error, InputError):
         return str(error)
     traceback.print_exception(error)
@@ -53,82 +27,83 @@ def explain(error: Exception) -> str:
 
 
 class Worker(QObject):
-    """The newest task wins. The window gets the latest update only, so none can queue up."""
+    """A new task replaces the old one. Only the latest update is delivered, so none queue up."""
 
     updated = Signal(object)
     _posted = Signal()
 
     def __init__(self, interval: float, parent: QObject) -> None:
-        """`interval`: the least seconds between two updates of a running task."""
+        """`interval` is the least time between two updates of a running task, in seconds."""
         super().__init__(parent)
-        self._interval = interval
-        self._wake = threading.Condition()
-        self._next: Task | None = None
         self.task: Task | None = None
-        """The one that it works on, or last did."""
-        self._mail: Update | None = None
-        self._stopping = self._closing = False
+        """The task that the thread is working on now."""
+        self._interval = interval
+        self._thread = BackgroundThread("worker")
+        self._newest: tuple[Task, Future[None]] | None = None
+        self._stop = threading.Event()
+        """Stops the tasks that were submitted since the last `stop`."""
+        self._lock = threading.Lock()
+        self._undelivered: Update | None = None
+        self._is_closed = False
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
-        self._thread = threading.Thread(target=self._serve, name="risgui worker", daemon=True)
-        self._thread.start()
 
     def submit(self, task: Task) -> None:
-        with self._wake:
-            self._next = task
-            self._wake.notify()
+        """Run the task as soon as the present one has ended or used its grace time."""
+        if self._is_closed:
+            return
+        if self._newest:
+            self._newest[1].cancel()
+        self._newest = task, self._thread.submit(self._run, task, self._stop)
 
     def stop(self) -> None:
-        """End the task, keeping what it has. One that has not started ends with nothing."""
-        with self._wake:
-            waiting, self._next, self._stopping = self._next, None, True
-        if waiting is not None:
-            self.updated.emit(Update(waiting, State.STOPPED))
+        """End the task and report its outcome so far. One that has not started has no outcome."""
+        self._stop.set()
+        newest, self._newest, self._stop = self._newest, None, threading.Event()
+        if newest and newest[1].cancel() and not self._is_closed:
+            self.updated.emit(Update(newest[0], TaskState.STOPPED))
 
     def close(self) -> None:
-        """End the thread, and wait for it."""
-        with self._wake:
-            self._next, self._stopping, self._closing = None, True, True
-            self._wake.notify()
-        self._thread.join()
+        """Stop without any more updates, and wait for the thread."""
+        self._is_closed = True
+        self.stop()
+        self._thread.close()
 
-    def _serve(self) -> None:
-        while True:
-            with self._wake:
-                self._wake.wait_for(lambda: self._next is not None or self._closing)
-                task, self._next, self._stopping = self._next, None, False
-            self.task = task
-            if task is None:
-                return
-            try:
-                state = self._work(task)
-                if not self._closing:
-                    self._post(Update(task, state, task.outcome()))
-            except Exception as error:
-                if not self._closing:
-                    self._post(Update(task, State.FAILED, error=explain(error)))
+    def _run(self, task: Task, stop: threading.Event) -> None:
+        self.task = task
+        try:
+            state = self._run_steps(task, stop)
+            if not self._is_closed:
+                self._post(Update(task, state, task.outcome()))
+        except Exception as error:
+            if not self._is_closed:
+                self._post(Update(task, TaskState.FAILED, error=explain(error)))
+        finally:
+            self.task = None
 
-    def _work(self, task: Task) -> State:
+    def _run_steps(self, task: Task, stop: threading.Event) -> TaskState:
         started = time.monotonic()
-        due = started + min(self._interval, 0.04)
+        update_due = started + min(self._interval, _FIRST_UPDATE_SECONDS)
         with closing(task.steps()) as steps:
             for _ in steps:
-                now = time.monotonic()
-                if self._stopping or (self._next is not None and now > started + _GRACE_SECONDS):
-                    return State.STOPPED
-                if now >= due:
-                    self._post(Update(task, State.RUNNING, task.outcome()))
+                now, newest = time.monotonic(), self._newest
+                is_replaced = newest is not None and newest[0] is not task
+                if stop.is_set() or (is_replaced and now > started + _GRACE_SECONDS):
+                    return TaskState.STOPPED
+                if now >= update_due:
+                    self._post(Update(task, TaskState.RUNNING, task.outcome()))
                     spent = time.monotonic() - now
-                    due = now + max(self._interval, 2 * spent)
-        return State.FINISHED
+                    # Making outcomes may take at most half of the time.
+                    update_due = now + max(self._interval, 2 * spent)
+        return TaskState.FINISHED
 
     def _post(self, update: Update) -> None:
-        with self._wake:
-            was_empty, self._mail = self._mail is None, update
+        with self._lock:
+            was_empty, self._undelivered = self._undelivered is None, update
         if was_empty:
             self._posted.emit()
 
     def _deliver(self) -> None:
-        with self._wake:
-            update, self._mail = self._mail, None
-        if update is not None and not self._closing:
+        with self._lock:
+            update, self._undelivered = self._undelivered, None
+        if update is not None and not self._is_closed:
             self.updated.emit(update)

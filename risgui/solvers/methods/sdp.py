@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, redirect_stdout
-from functools import cache
+from functools import lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -17,21 +17,24 @@ from risgui.model.paths import Paths
 from risgui.solvers.interface import Problem, Snapshot, side_by_side
 from risgui.solvers.methods import algorithm1
 from risgui.solvers.methods.algorithm1 import Iterate, RoundError
+from risgui.threads import BackgroundThread, waiting_for
 
 if TYPE_CHECKING:
     from risgui.solvers.methods.conic import LinearisedProblem
 
 MAX_ELEMENTS = 128
 _STEPS_PER_ROUND = 3000
-_COARSE, _FINE, _NEARLY_THERE = 3e-4, 3e-5, 0.5
-"""SCS's tolerance while the Taylor points still move by more than this, and afterwards."""
+"""The most SCS steps in one round. The next round continues from the point that was reached."""
+_COARSE_TOLERANCE, _FINE_TOLERANCE = 3e-4, 3e-5
+_SMALL_MOVE = 0.5
+"""SCS uses the coarse tolerance, which is quicker, until the Taylor points move less than this."""
 
 
 class ConicRounds:
-    """Rounds in short, warm-started slices of SCS steps, so that they stream and stop."""
+    """Solves each round in short, warm-started slices, so that it can be shown and stopped."""
 
     limit = 30
-    """SCS's noise can keep the paper's test from ever passing."""
+    """The most rounds. With SCS's rounding errors, the paper's stopping test may never pass."""
 
     def __init__(self, paths: Paths, start: FloatArray) -> None:
         self._paths, self._moved = paths, np.inf
@@ -39,15 +42,15 @@ class ConicRounds:
         self._state: Iterate | None = None
 
     def solve(self, point: FloatArray) -> Iterator[Iterate | None]:
-        """An iterate for each slice."""
+        """Yield an iterate after each slice of SCS steps, and None at other pauses."""
         if self._convex is None:
-            yield from _import_slowly("risgui.solvers.methods.conic")
+            yield from _importing("risgui.solvers.methods.conic")
             from risgui.solvers.methods.conic import LinearisedProblem
 
             self._convex = LinearisedProblem(self._paths)
             yield None
-        fine = self._moved < _NEARLY_THERE
-        self._convex.linearise(point, _FINE if fine else _COARSE)
+        fine = self._moved < _SMALL_MOVE
+        self._convex.linearise(point, _FINE_TOLERANCE if fine else _COARSE_TOLERANCE)
         yield None
         for _ in range(_STEPS_PER_ROUND // self._convex.steps):
             if (state := self._convex.advance() or self._state) is None:
@@ -68,23 +71,24 @@ def solve(problem: Problem) -> Iterator[Snapshot]:
         raise
 
 
-def _import_slowly(module: str) -> Iterator[None]:
-    """cvxpy takes up to a second to import, and Stop must not wait for it."""
-    loader = threading.Thread(target=import_module, args=[module])
-    loader.start()
-    while loader.is_alive():
-        loader.join(0.05)
-        if loader.is_alive():
-            yield
+def _importing(module: str) -> Iterator[None]:
+    """Import a module, and yield often. cvxpy takes a second, and Stop must not wait for that."""
+    thread = BackgroundThread("import")
+    imported = thread.submit(import_module, module)
+    thread.close(wait=False)
+    yield from waiting_for(imported)
 
 
-_thread_pools = cache(ThreadpoolController)
+@lru_cache(maxsize=1)
+def _thread_pools(module_count: int) -> ThreadpoolController:
+    """A controller knows only the libraries loaded before it, so any import makes a new one."""
+    return ThreadpoolController()
 
 
 def _quiet_and_single_threaded() -> ExitStack:
-    """With one BLAS thread, a worker gets the same last digits as the window."""
+    """Limit BLAS to one thread, so that a study's worker gets the same digits as the window."""
     stack = ExitStack()
-    stack.enter_context(_thread_pools().limit(limits=1))
+    stack.enter_context(_thread_pools(len(sys.modules)).limit(limits=1))
     if threading.current_thread() is threading.main_thread():  # SCS prints on Ctrl-C
         stack.enter_context(redirect_stdout(sys.stderr))
     return stack

@@ -1,11 +1,11 @@
-"""The trade between the two relays, under the proved staircase."""
+"""The panel that shows the rate region: the rate through R1 against the rate through R2."""
 
 from dataclasses import replace
 
 from risgui.charts.chart import Chart
 from risgui.charts.convergence import run_names
 from risgui.charts.looks import look_of
-from risgui.charts.trade import Point, trade_chart
+from risgui.charts.rate_region import Point, rate_region_chart
 from risgui.files.table import Table, in_ascii
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.state.view import View
@@ -13,33 +13,34 @@ from risgui.model.arrays import capacity
 from risgui.solvers.registry import METHODS
 
 
-class TradePanel(ResultPanel):
+class RateRegionPanel(ResultPanel):
     def __init__(self) -> None:
-        super().__init__("trade", "Trade")
+        super().__init__("rate-region", "Rate region")
 
     def charts(self) -> list[Chart]:
         if self.view is None or self.view.result.rate is None:
             return []
-        return [trade_chart(self.view.trade and self.view.trade.staircase, self._points())]
+        region = self.view.rate_region
+        return [rate_region_chart(region.staircase if region else None, self._points())]
 
     def table(self) -> Table:
         assert self.view is not None
-        trade, rows = self.view.trade, []
+        region, rows = self.view.rate_region, []
         if self.view.result.rate is not None:
             rows = [(in_ascii(name), *routes) for name, _, routes in self._points()]
-        if trade and trade.staircase.bound is not None:
-            rows += [("corner", *rates) for rates in capacity(trade.staircase.corners)]
+        if region and region.staircase.bound is not None:
+            rows += [("corner", *rates) for rates in capacity(region.staircase.corners)]
         return Table(("point", "rate_through_r1", "rate_through_r2"), rows)
 
     def _points(self) -> list[Point]:
-        """The user's runs go last, which is on top."""
+        """A point for each method. The user's runs come last, so that they are drawn on top."""
         view = self.view
         assert view is not None
         runs = [view.run._replace(result=view.result), *view.pinned]
         shown = {run.result.method for run in runs}
         return [
             Point(METHODS[name].label, look_of(name), routes)
-            for name, routes in (view.trade.rivals if view.trade else {}).items()
+            for name, routes in (view.rate_region.method_rates if view.rate_region else {}).items()
             if name not in shown
         ] + [
             Point(name, replace(look_of(result.method), colour=colour), result.routes)
@@ -49,6 +50,4 @@ class TradePanel(ResultPanel):
         ]
 
     def _subtitle(self, view: View) -> str:
-        return (
-            "needs both slots" if view.result.rate is None else view.remark or "between the relays"
-        )
+        return "needs both slots" if view.result.rate is None else view.remark

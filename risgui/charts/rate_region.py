@@ -1,4 +1,4 @@
-"""The trade between the two relays: what their routes can carry together, and what methods get."""
+"""The rate region: the pairs of rates through R1 and R2 that are possible, and each method's."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -22,13 +22,17 @@ class Point(NamedTuple):
     """(2,): the rates through R1 and through R2."""
 
 
-def trade_chart(stairs: Staircase | None, points: Sequence[Point]) -> Chart:
-    """Nothing lies outside the staircase. Along the dashed line the mean rate is the bound."""
-    curves, reach = [], np.max([point.routes for point in points], axis=0)
-    if stairs and (bound := stairs.bound) is not None:
-        corners = capacity(stairs.corners)
-        x, y = np.repeat(np.append(0, corners[:, 0]), 2), np.repeat(np.append(corners[:, 1], 0), 2)
-        reach, ends = np.maximum(reach, corners.max(axis=0)), np.array([0, 2 * bound])
+def rate_region_chart(staircase: Staircase | None, points: Sequence[Point]) -> Chart:
+    """No phases give a pair of rates outside the staircase.
+
+    On the dashed line, the mean of the two rates equals the end-to-end bound.
+    """
+    curves, largest = [], np.max([point.routes for point in points], axis=0)
+    if staircase and (bound := staircase.bound) is not None:
+        corners = capacity(staircase.corners)
+        x = np.repeat(np.append(0, corners[:, 0]), 2)
+        y = np.repeat(np.append(corners[:, 1], 0), 2)
+        largest, ends = np.maximum(largest, corners.max(axis=0)), np.array([0, 2 * bound])
         text = f"Proved: no phases give a mean above {bound:.4f} {RATE_UNIT}"
         curves = [
             Curve(
@@ -45,12 +49,12 @@ def trade_chart(stairs: Staircase | None, points: Sequence[Point]) -> Chart:
                 Look(looks.BLACK, "", 0.6, looks.DASHED),
                 ends,
                 ends[::-1],
-                describe=partial(_say, text),
+                describe=partial(_fixed_text, text),
             ),
         ]
     for name, look, routes in points:
         mean, first, second = map(rate_text, (routes.mean(), *routes))
-        told = f"{name}: {mean} {RATE_UNIT}\nThrough R1 {first}, through R2 {second}"
+        hover_text = f"{name}: {mean} {RATE_UNIT}\nThrough R1 {first}, through R2 {second}"
         dot = Look(look.colour, look.marker, width=0)
         curves.append(
             Curve(
@@ -60,15 +64,17 @@ def trade_chart(stairs: Staircase | None, points: Sequence[Point]) -> Chart:
                 routes[:1],
                 routes[1:],
                 style=Style.JOINTED,
-                describe=partial(_say, told),
+                describe=partial(_fixed_text, hover_text),
             )
         )
+    # Each axis ends 8% past its largest rate, so that no marker is cut off.
     x_axis, y_axis = (
         Axis(f"Through R{number} ({RATE_UNIT})", (0, round_up(1.08 * most) if most > 1e-9 else 1))
-        for number, most in enumerate(reach.tolist(), 1)
+        for number, most in enumerate(largest.tolist(), 1)
     )
     return Chart(x_axis, y_axis, curves)
 
 
-def _say(text: str, _: int) -> str:
+def _fixed_text(text: str, _index: int) -> str:
+    """A curve's hover text, where that is the same at all of its points."""
     return text

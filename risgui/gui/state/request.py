@@ -1,0 +1,39 @@
+"""What the window asks the live solver to solve."""
+
+from dataclasses import dataclass, field
+
+from risgui.model.channel.channels import Channels
+from risgui.model.channel.sources import ChannelSource
+from risgui.model.settings.scenario import Scenario
+from risgui.solvers.registry import METHODS, Method
+from risgui.sources import source_for
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a result depends on."""
+
+    scenario: Scenario = field(default_factory=Scenario)
+    method: str = "pso"
+    channels: Channels | None = None
+    draw: int = 0
+    own: Method | None = None
+    """The user's method, if they have loaded one; `method` may be its name."""
+
+    @property
+    def chosen(self) -> Method:
+        return self.own if self.own and self.own.name == self.method else METHODS[self.method]
+
+    @property
+    def source(self) -> ChannelSource:
+        return source_for(self.scenario, self.channels)
+
+    @property
+    def scene(self) -> str | None:
+        """The scene that the channels are traced in, if they are."""
+        return self.scenario.site.scene if self.scenario.site and not self.channels else None
+
+    @property
+    def effective(self) -> Scenario:
+        """The scenario, with the M of imported channels."""
+        return self.source.fit(self.scenario)
