@@ -141,3 +141,14 @@ def test_the_bound_comes_when_the_mouse_rests_and_the_rate_region_shows_each_met
     window.document.new_fading()
     until(lambda: window.live.current)
     assert cell(window, "rate note").text == "bound to come"
+
+
+def test_it_runs_again_when_a_helper_in_a_folder_below_is_saved(window, file):
+    (helper := file.parent / "parts/helper.py").parent.mkdir()
+    helper.write_text("TURN = 0.25")
+    save(window, file, BODY.format("from parts.helper import TURN; return [TURN] * 64"))
+    assert settle(window).slots[0].phases[0] == 0.25
+    before = window.document.request.own.digest
+    helper.write_text("TURN = 0.75")
+    until(lambda: window.document.request.own.digest != before)
+    assert settle(window).slots[0].phases[0] == 0.75

@@ -15,6 +15,7 @@ from risgui.sites.source import FINE, SiteSource
 from risgui.sites.traced import _shifts
 from risgui.sources import source_for
 from tests.sites.scenery import LIGHT, element_points, friis, in_scene, point, wall_at, write_scene
+from tests.solvers.test_method_answers import rebuilt_q, slots_seen
 
 pytestmark = pytest.mark.usefixtures("tracer")
 close = np.testing.assert_allclose
@@ -214,3 +215,8 @@ def test_a_coarse_trace_renews_only_the_moved_links_and_says_that_it_is_coarse(w
     for link, gains in fine.truth.gains.items():  # some of them shot from their other end
         close(coarse.truth.gains[link], gains, atol=0.01 * np.abs(gains).max())
     assert "Coarse" in coarse.notices()[0] and not fine.notices()
+
+
+def test_a_method_can_rebuild_q_from_the_traced_links(walled):
+    first, second = slots_seen(walled)[0]
+    close([rebuilt_q(first), rebuilt_q(second)], [first.q, second.q], rtol=1e-12)

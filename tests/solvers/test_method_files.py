@@ -13,6 +13,7 @@ from textwrap import dedent
 import numpy as np
 import psutil
 import pytest
+from joblib.externals.loky import get_reusable_executor
 
 from risgui import InputError, Scenario, solve
 from risgui.model.network import Network
@@ -259,6 +260,23 @@ POOLED = """
 @pytest.mark.parametrize("start", ["fork", "spawn"])
 def test_a_pool_runs_the_methods_functions(write, start):
     assert turn_of(write({"m.py": POOLED.format(start=start), "helper.py": "TURN = 0.5"})) == 0.5
+
+
+def test_joblibs_workers_keep_the_helpers_of_two_methods_apart(write):
+    text = """
+        from joblib import Parallel, delayed
+
+        def design(slot, rng):
+            def turn():
+                import helper
+                return helper.TURN
+            return Parallel(2)(delayed(turn)() for _ in range(4))
+    """
+    methods = [write({f"{t}/m.py": text, f"{t}/helper.py": f"TURN = {t}"}) for t in (0.25, 0.75)]
+    try:
+        assert [phases_of(each)[0] for each in methods] == [[0.25] * 4, [0.75] * 4]
+    finally:
+        get_reusable_executor().shutdown()
 
 
 def test_a_pool_whose_processes_cannot_import_the_file_does_not_hang(write):

@@ -10,6 +10,7 @@ from risgui.solvers.checking import MethodError
 from risgui.solvers.methods.own.slot import Slot
 
 _NAMES_A_GENERATOR = re.compile(r"rng|seed|random_?state|generator|^gen$")
+_VARIABLE = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 def call(method: Any, slot: Slot, rng: np.random.Generator) -> Any:
@@ -52,9 +53,6 @@ def _arguments(
         f"it takes ({', '.join(signature.parameters)}), but a method is called with (slot, rng) "
         "or (slot); give its other parameters defaults"
     )
-
-
-_VARIABLE = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 def _wrapped_signature(method: Any, outer: inspect.Signature) -> inspect.Signature:

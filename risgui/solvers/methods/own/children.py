@@ -5,7 +5,7 @@ This is the one place that uses private names of `multiprocessing`.
 
 import multiprocessing
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -18,15 +18,24 @@ _KEY = "risgui parent"
 class _Parent:
     """A process hands its configuration to each child. Unpickling this ties the child to it."""
 
+    def __init__(self, prepare: Callable[[], None] | None) -> None:
+        self._prepare = prepare
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return end_with, (os.getpid(),)
+        return _start_child, (os.getpid(), self._prepare)
 
 
-def child_processes() -> SharedByName:
-    """The configuration of this process while a method runs."""
+def _start_child(parent_id: int, prepare: Callable[[], None] | None) -> None:
+    end_with(parent_id)
+    if prepare:
+        prepare()
+
+
+def child_processes(prepare: Callable[[], None] | None = None) -> SharedByName:
+    """The configuration of this process while a method runs. Spawned children call `prepare`."""
     process: Any = multiprocessing.current_process()
     # A Dask worker is a daemon, which may have no children, since they could outlive it.
-    configuration = process._config | {"daemon": False, _KEY: _Parent()}
+    configuration = process._config | {"daemon": False, _KEY: _Parent(prepare)}
     return {"process configuration": attribute(process, "_config", configuration)}
 
 

@@ -1,5 +1,6 @@
 """Saying in one line why a user's method failed, where, and what may cure it."""
 
+import re
 import traceback
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from risgui.solvers.methods.own.imports import PRIVATE_PREFIX
 from risgui.solvers.methods.own.scripts import NO_ARGUMENTS
 from risgui.solvers.methods.own.source_files import place
 
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _LONGEST_CAUSE = 400
 """In characters. The errors of a compiler such as numba run to pages."""
 
@@ -24,7 +26,10 @@ def explain(error: BaseException, file: str | None, source: str | None) -> str:
         where = place(Path(str(file)).name, number, line)
     if isinstance(error, MethodError):
         return f"{error}{where}"
+    if type(error).__name__ == "TypingError" and "Slot" in str(error):
+        return "numba cannot compile for a slot; pass slot.q to a compiled inner function"
     cause = PRIVATE_PREFIX.sub("", describe(error))
+    cause = " ".join(_TERMINAL_COLOUR.sub("", cause).split())
     if len(cause) > _LONGEST_CAUSE:
         cause = f"{cause[:_LONGEST_CAUSE]}..."
     cure = _cure(error, line, Path(file or "").parent)
@@ -40,8 +45,6 @@ def _cure(error: BaseException, line: str, folder: Path) -> str | None:
         name = str(error.filename or str(error).removesuffix(" not found."))  # np.loadtxt's words
         if (folder / name).exists():
             return f"it is beside the method, so open Path(__file__).parent / {name!r}"
-    if type(error).__name__ == "TypingError" and "Slot" in str(error):
-        return "numba cannot compile for a slot, so pass slot.q to a compiled inner function"
     if "Can't pickle" in str(error):
         return "a pool needs a top-level function of a method that is named as FILE.py:FUNCTION"
     return None

@@ -75,11 +75,7 @@ class FileFunction:
         """What its code runs in, for one slot of one draw."""
         program = program_for(self.path, self.source, self.digest)
         return Surroundings(
-            lambda: {
-                **program.shared(),
-                **child_processes(),
-                **seeded_generators(seed, program.generators),
-            }
+            lambda: {**program.shared(), **seeded_generators(seed, program.generators)}
         )
 
     def explain(self, error: BaseException) -> str:

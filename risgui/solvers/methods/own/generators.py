@@ -34,8 +34,12 @@ def seeded_generators(seed: int, variables: Mapping[str, Any]) -> SharedByName:
             get, set_state = partial(getattr, bits, "state"), partial(setattr, bits, "state")
             add(name, get, set_state, partial(_seed_bits, bits))
         elif each is np.random or isinstance(each, np.random.RandomState):
-            get = partial(each.get_state, legacy=False)
-            add(name, get, each.set_state, partial(_seed_with_integer, each.seed))
+            add(
+                name,
+                partial(_legacy_state, each),
+                each.set_state,
+                partial(_seed_with_integer, each.seed),
+            )
         elif each is random or isinstance(each, random.Random):
             add(name, each.getstate, each.setstate, partial(_seed_with_integer, each.seed))
         else:
@@ -45,6 +49,14 @@ def seeded_generators(seed: int, variables: Mapping[str, Any]) -> SharedByName:
         seed_torch = partial(_seed_with_integer, torch.manual_seed)
         add("torch", torch.get_rng_state, torch.set_rng_state, seed_torch)
     return found
+
+
+def _legacy_state(generator: Any) -> dict[str, Any]:
+    """The state of a RandomState, with its key as a list, which NumPy sets ten times faster."""
+    state: dict[str, Any] = generator.get_state(legacy=False)
+    if state["bit_generator"] == "MT19937":
+        state["state"]["key"] = state["state"]["key"].tolist()
+    return state
 
 
 def _seed_bits(bits: np.random.BitGenerator, seed: np.random.SeedSequence) -> None:

@@ -40,6 +40,7 @@ from risgui.solvers.methods.own.surroundings import (
 
 __path__: list[str] = []  # This lets the private packages be imported as submodules.
 PRIVATE_PREFIX = re.compile(re.escape(__name__) + r"\.\w+\.?")
+_PYTHONS_IMPORT = builtins.__import__
 _MOST_PROGRAMS = 32
 """More than one study compares. Older ones are dropped, since each saved edit makes a new one."""
 
@@ -59,11 +60,14 @@ class Program:
         self._own_path = [str(path.parent)]
         self._callers_path = list(sys.path)
         self._aliases: list[str] = []
-        self._builtins = vars(builtins) | {"__import__": self._import, "input": refuse_input}
+        self._builtins = vars(builtins) | {
+            "__import__": self.import_statement,
+            "input": refuse_input,
+        }
 
     def load(self) -> ModuleType:
         """Run the file, unless that has been done."""
-        with Surroundings(lambda: {**self.shared(), **child_processes()}):
+        with Surroundings(self.shared):
             if not self._is_loaded:
                 importlib.invalidate_caches()
                 started_in = working_folder()
@@ -76,7 +80,11 @@ class Program:
     def shared(self) -> SharedByName:
         """What has to be in place while its code runs."""
         imports = Shared(lambda: _finder.running, self._switch_to, lambda: self._switch_to(self))
-        return {"imports": imports, **script_state(self.path, self._folder_after_import)}
+        return {
+            "imports": imports,
+            **script_state(self.path, self._folder_after_import),
+            **child_processes(_redirect_imports_in_child),
+        }
 
     def _run_main(self) -> None:
         # A package's __init__.py may import the file.
@@ -146,17 +154,17 @@ class Program:
         assert spec is not None
         return spec
 
-    def _import(
+    def import_statement(
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
     ) -> ModuleType:
         """The `import` statement of its modules."""
         top, count = name.partition(".")[0], len(sys.modules)
         # Compiled code passes an empty list, and then looks for the plain name in sys.modules.
         if level == 0 and fromlist != [] and self._has_module(top):
-            module = builtins.__import__(f"{self.package}.{name}", globals, locals, fromlist)
+            module = _PYTHONS_IMPORT(f"{self.package}.{name}", globals, locals, fromlist)
             module = module if fromlist else sys.modules[f"{self.package}.{top}"]
         else:
-            module = builtins.__import__(name, globals, locals, fromlist, level)
+            module = _PYTHONS_IMPORT(name, globals, locals, fromlist, level)
         if len(sys.modules) != count:
             include_new_imports()
         return module
@@ -186,7 +194,8 @@ class Program:
     def _search_path(self) -> list[str]:
         """Its own folder, and those that it has added to sys.path."""
         if _finder.running is self:
-            added = [str(entry) for entry in sys.path if entry not in self._callers_path]
+            known = {*self._callers_path, *self._own_path}
+            added = [str(entry) for entry in sys.path if entry not in known]
             own = [os.path.realpath(entry) for entry in added if not _holds_libraries(entry)]
             # What the file puts at the front of sys.path comes before its own folder.
             self._own_path = list(dict.fromkeys([*own, *self._own_path]))
@@ -257,6 +266,18 @@ def _forget(package: str) -> None:
     globals().pop(package.rpartition(".")[2], None)
     for name in [name for name in list(sys.modules) if f"{name}.".startswith(f"{package}.")]:
         del sys.modules[name]
+
+
+def _redirect_imports_in_child() -> None:
+    """joblib sends a nested function without its module, and reuses a worker for other methods."""
+
+    def redirect(name: str, globals: Any = None, *others: Any, **named: Any) -> ModuleType:
+        if prefix := PRIVATE_PREFIX.match(str((globals or {}).get("__name__"))):
+            package = importlib.import_module(prefix[0].rstrip(".")).__name__
+            return _finder.programs[package].import_statement(name, globals, *others, **named)
+        return _PYTHONS_IMPORT(name, globals, *others, **named)
+
+    vars(builtins)["__import__"] = redirect
 
 
 def _load_in_child(package: ModuleType) -> None:

@@ -35,7 +35,7 @@ def script_state(path: Path, folder: str | None) -> SharedByName:
 def working_folder() -> str | None:
     """None if the folder has been deleted."""
     try:
-        return str(Path.cwd())
+        return os.getcwd()  # noqa: PTH109 (this runs at every yield, and Path.cwd is slow)
     except OSError:
         return None
 

@@ -84,7 +84,8 @@ class OwnSolver:
                     yield phases
             finally:
                 if answers.gi_suspended:  # type: ignore[attr-defined]
-                    with surroundings:  # a method that was stopped closes its pools and files
+                    # A stopped method closes its pools and files. Nobody is left to hear of errors.
+                    with suppress(Exception), surroundings:
                         answers.close()
         except (Exception, SystemExit) as error:
             raise MethodError(f"{self.name}: {self.code.explain(error)}") from error
