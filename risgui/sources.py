@@ -4,6 +4,7 @@ import numpy as np
 
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.links import MAX_CHANNEL_BYTES
+from risgui.model.channel.saved_settings import settings_to_save
 from risgui.model.channel.sources import STATISTICAL, ChannelSource, ImportedSource
 from risgui.model.errors import InputError, quote
 from risgui.model.network import check_scenario
@@ -54,4 +55,6 @@ def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
     for index in range(draws):
         for link, gain in source.draw(scenario, index).gains.items():
             arrays[link][index] = gain
-    return Channels(arrays, draws_axis="first")
+    channels = Channels(arrays, draws_axis="first")
+    channels.saved_settings = settings_to_save(scenario)
+    return channels

@@ -349,10 +349,3 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
 def _exit() -> None:
     _kill_descendants(os.getpid())
     os._exit(1)
-
-
-def python_command(module: str, function: str) -> list[str]:
-    """The command that calls a function of this very copy of risgui, installed or not."""
-    root = str(Path(__file__).resolve().parents[1])
-    code = f"import sys; sys.path.insert(0, {root!a}); import {module} as m; m.{function}()"
-    return [sys.executable, "-P", "-c", code]

@@ -65,6 +65,8 @@ class _Parser(argparse.ArgumentParser):
         self.add_argument("--link", action="append", default=[], metavar="LINK=VARIABLE", help=text)
         text = "which axis counts the draws, where the shapes leave that open"
         self.add_argument("--draws-axis", choices=DRAWS_AXES, help=text)
+        text = "which axis holds paths to sum: first, last, its number from 1, or none"
+        self.add_argument("--paths-axis", metavar="AXIS", help=text)
 
     def phases(self) -> None:
         self.path(

@@ -84,11 +84,12 @@ def _offer_tracer() -> None:
 
 def _channels(arguments: Namespace) -> Channels | None:
     links = dict(assignments(arguments.link, "--link", "LINK=VARIABLE, such as h_si1=G"))
-    files = (re.match(r"(?i)(.*\.(mat|np[yz]))(:|$)", name) for name in links.values())
+    files = (re.match(r"(?i)(.*\.(mat|np[yz]|h5|hdf5))(:|$)", name) for name in links.values())
     path = arguments.channels or next((found[1] for found in files if found), None)
-    if path is None and (links or arguments.draws_axis):
-        raise InputError("--link and --draws-axis need --channels FILE")
-    return None if path is None else read_channels(path, links, draws_axis=arguments.draws_axis)
+    axes = {"draws_axis": arguments.draws_axis, "paths_axis": arguments.paths_axis}
+    if path is None and (links or any(axes.values())):
+        raise InputError("--paths-axis, --link and --draws-axis need --channels FILE")
+    return None if path is None else read_channels(path, links, **axes)
 
 
 def write_and_say(files: Mapping[Path, Content]) -> None:

@@ -1,15 +1,77 @@
 """A band over links of many rays, where each element has a frequency response of its own."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray, IntArray, power
 from risgui.model.band import OFFSETS, Band, Response, offsets_in
-from risgui.model.channel.links import Draw, Multipath, link_between
+from risgui.model.channel.link_paths import LinkPaths
+from risgui.model.channel.links import LINKS, Draw, Multipath, link_between
 from risgui.model.paths import Paths, routes
 from risgui.model.settings.nodes import SURFACES
+
+_STRONG_PATH_SHARE = 0.05
+"""A path counts towards a link's spread of delays if it has this share of the strongest's power."""
+
+
+@dataclass(frozen=True, eq=False)
+class MultipathLink:
+    """One link: each path's gain and delay at each element, or at the one antenna."""
+
+    parts: ComplexArray
+    """(P, M) or (P, 1): the gains of the paths at the carrier."""
+    seconds: FloatArray
+    """The delays, in the same shape or as (P, 1)."""
+    width_hz: float
+
+    @cached_property
+    def at_carrier(self) -> ComplexArray:
+        return np.asarray(self.parts.sum(axis=0))
+
+    @cached_property
+    def ray_powers(self) -> FloatArray:
+        """(P,), as a mean over the elements."""
+        return np.asarray(power(self.parts).mean(axis=1))
+
+    @cached_property
+    def delays(self) -> tuple[float, float] | None:
+        strong = self.ray_powers > _STRONG_PATH_SHARE * self.ray_powers.max(initial=0)
+        seconds = self.seconds[strong]
+        return (float(seconds.min()), float(seconds.max())) if seconds.size else None
+
+    def across(self, gains: ComplexArray) -> ComplexArray:
+        """(F, M) or (F, 1). An estimate's error in `gains` is given the strongest path's delay."""
+        if gains is self.at_carrier or not len(self.parts):
+            return self._spectrum
+        delay = self.seconds[self.ray_powers.argmax()].mean()
+        turns = np.exp(-2j * np.pi * delay * offsets_in(self.width_hz))
+        return np.asarray(self._spectrum + np.outer(turns, gains - self.at_carrier))
+
+    @cached_property
+    def _spectrum(self) -> ComplexArray:
+        """The offsets are evenly spaced, so one product takes a ray from each to the next."""
+        terms = self.parts * np.exp(-2j * np.pi * offsets_in(self.width_hz)[0] * self.seconds)
+        step = np.exp(-2j * np.pi * self.width_hz / OFFSETS * self.seconds)
+        spectrum = np.empty((OFFSETS, terms.shape[1]), np.complex128)
+        for row in spectrum:
+            terms.sum(axis=0, out=row)
+            terms *= step
+        return spectrum
+
+
+def with_paths(draw: Draw, paths: Mapping[str, LinkPaths], width_hz: float) -> Draw:
+    """A draw of imported channels, with its paths. A link that it lacks has no path."""
+    links = {}
+    for link in LINKS:
+        if link in paths:
+            gains, delays = paths[link].gains[0].T, paths[link].delays[0].T
+        else:
+            gains, delays = np.zeros((0, 1), np.complex128), np.zeros((0, 1))
+        links[link] = MultipathLink(np.ascontiguousarray(gains), delays, width_hz)
+    return replace(draw, multipath=links)
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from risgui.model.channel.links import BYPASS, LINKS, Draw
 from risgui.model.channel.sources import STATISTICAL, ChannelSource
 from risgui.model.errors import InputError, quote
 from risgui.model.hardware import Hardware
-from risgui.model.multipath import MultipathBand
+from risgui.model.multipath import MultipathBand, with_paths
 from risgui.model.one_delay import OneDelayBand
 from risgui.model.paths import Paths, routes, slot_paths
 from risgui.model.settings.scenario import Scenario
@@ -40,6 +40,9 @@ class Network:
         self.source = source = source.prepared(scenario)
         self.draw = draw
         self.truth = source.draw(scenario, draw)
+        # The rate over the band is end to end, so it needs both slots.
+        if scenario.radio and self.truth.slots == 2 and (paths := source.link_paths(draw)):
+            self.truth = with_paths(self.truth, paths, 1e6 * scenario.radio.bandwidth_mhz)
         self.hardware = Hardware(scenario.surface.phase_bits, scenario.surface.min_amplitude)
         self.snr = 10 ** (scenario.total_snr_db / 10)
         self._slots: dict[tuple[Draw, float], tuple[Paths, ...]] = {}
@@ -95,8 +98,8 @@ class Network:
         notices = self.source.notices(self.scenario, ["-".join(r) for r in self.amplified_routes()])
         if self.scenario.radio and self.band is None:
             notices.append(
-                "These channels have no delays, so there is no rate over the band. The Mbit/s are "
-                "for the carrier, and a real band can carry far less."
+                "These channels have no delays that give a rate over the band. The Mbit/s are for "
+                "the carrier, and a real band can carry far less."
             )
         if self.band and self.band.ripples > OFFSETS / 2:
             notices.append(

@@ -1,6 +1,6 @@
 import io
+import os
 import struct
-import sys
 import tracemalloc
 import zipfile
 
@@ -12,6 +12,7 @@ from scipy import sparse
 
 from risgui import InputError, Scenario, generate_channels, read_channels, solve, write_channels
 from risgui.model.channel.links import DIRECT_LINKS, SURFACE_LINKS
+from risgui.subprocesses import ChildProcess
 from tests.oracles import DATA
 
 MATLAB_FILES = sorted((DATA / "matlab").iterdir())
@@ -115,8 +116,8 @@ def test_a_damaged_file_loads_or_gives_our_error(tmp_path, path):
 
 
 def test_a_crash_of_the_hdf5_library_gives_our_error(monkeypatch):
-    crash = [sys.executable, "-c", "import os; os._exit(139)"]
-    monkeypatch.setattr("risgui.files.channels.hdf5.python_command", lambda *_: crash)
+    ask = ChildProcess.ask
+    monkeypatch.setattr(ChildProcess, "ask", lambda child, *_, **__: ask(child, os._exit, 139))
     with pytest.raises(InputError, match="damaged"):
         read_channels(DATA / "matlab/octave-hdf5.mat")
 

@@ -1,61 +1,99 @@
 """Reading the variables of a file in any format, or of a folder of such files."""
 
+import codecs
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
 from risgui.files.channels import hdf5, matlab, npz, octave
-from risgui.files.channels.variables import Opaque, Variables, check_size
+from risgui.files.channels.variables import (
+    FileContents,
+    Unreadable,
+    Variables,
+    check_size,
+    with_prefix,
+)
 from risgui.files.disk import reading
 from risgui.model.errors import InputError
 
-READABLE = (".npz", ".mat", ".npy")
-_HDF5 = b"\x89HDF\r\n\x1a\n"
-_MOST_FILES = 100
+_HDF5_SUFFIXES = (".h5", ".hdf5")
+READABLE_SUFFIXES = (".npz", ".mat", ".npy", *_HDF5_SUFFIXES)
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_MAX_FILES_IN_FOLDER = 100
+_OTHER_FORMATS = {
+    b"Octave-1-": "this is Octave's own binary format; save it with save -v7",
+    b"\x1f\x8b": "this file is compressed with gzip; unpack it, or in Octave use save -v7",
+    b"\x80": "this looks like a Python pickle, which is never loaded; use numpy.savez",
+    b"version https://git-lfs": "this is only a Git LFS pointer to the file; run git lfs pull",
+}
+"""How files begin that are often taken for channel files, and what to do about each."""
 
 
-def read_variables(path: Path) -> Variables:
-    """A folder's are named FILE:VARIABLE. The content, not the name, tells a file's format."""
+def read_contents(path: Path) -> FileContents:
+    """Read a file, or a folder, whose variables are named FILE:VARIABLE.
+
+    A file's first bytes tell its format; its name does not.
+    """
     if path.is_dir():
         return _read_folder(path)
     with reading(path) as stream:
-        head = stream.read(1024)
-        if not head:
-            raise InputError("the file is empty; save the channels again")
+        start = stream.read(1024)
+        if not start:
+            raise InputError("the file is empty; save it again")
         check_size(path.stat().st_size)
         stream.seek(0)
-        if (reader := _reader_for(head)) is None:
-            raise InputError("this is not an .npz or .mat file (in MATLAB or Octave: save -v7)")
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                return reader(stream)
+                return _read_file(stream, start)
         except InputError:
             raise
-        except Exception as error:  # each library has its own many ways to say "damaged"
+        except Exception as error:  # the libraries raise many kinds of error for a damaged file
             cause = " ".join(str(error).split())[:80] or type(error).__name__
             raise InputError(f"the file is damaged or cut short ({cause}); save it again") from None
 
 
-def _read_folder(folder: Path) -> Variables:
-    paths = sorted(p for p in folder.glob("[!.]*") if p.suffix.lower() in READABLE and p.is_file())
-    if not 1 <= len(paths) <= _MOST_FILES:
-        raise InputError(f"{folder}: a folder needs a file for each link; it has {len(paths)}")
-    found: Variables = {}
+def _read_folder(folder: Path) -> FileContents:
+    paths = sorted(
+        path
+        for path in folder.glob("[!.]*")
+        if path.suffix.lower() in READABLE_SUFFIXES and path.is_file()
+    )
+    # Beside files of NumPy or MATLAB, an HDF5 file is usually something else, and may be huge.
+    paths = [path for path in paths if path.suffix.lower() not in _HDF5_SUFFIXES] or paths
+    if not 1 <= len(paths) <= _MAX_FILES_IN_FOLDER:
+        raise InputError(
+            f"{folder}: a folder needs an .npy, .npz, .mat or .h5 file for each link, and at most "
+            f"{_MAX_FILES_IN_FOLDER}; it has {len(paths)}"
+        )
+    variables: Variables = {}
+    is_from_matlab = False
     for path in paths:
-        found |= {f"{path.name}:{name}": value for name, value in read_variables(path).items()}
-        check_size(sum(value.nbytes for value in found.values() if not isinstance(value, Opaque)))
-    return found
+        contents = read_contents(path)
+        variables |= with_prefix(f"{path.name}:", contents.variables)
+        is_from_matlab |= contents.is_from_matlab
+        check_size(sum(v.nbytes for v in variables.values() if not isinstance(v, Unreadable)))
+    return FileContents(variables, is_from_matlab)
 
 
-def _reader_for(head: bytes) -> Callable[[BinaryIO], Variables] | None:
-    if head.startswith((b"PK", b"\x93NUMPY")):
-        return npz.read_npz if head.startswith(b"PK") else npz.read_npy
-    if _HDF5 in (head[:8], head[512:520]) or head.startswith(b"MATLAB 7.3"):
-        return hdf5.read
-    if head.startswith(b"MATLAB") or head[126 : matlab.HEADER] in (b"IM", b"MI"):
-        return matlab.read_v5
-    if head.startswith(b"#") and b"# name:" in head:
-        return octave.read_text
-    return matlab.read_v4 if head[:4].count(0) >= 2 else None
+def _read_file(stream: BinaryIO, start: bytes) -> FileContents:
+    if start.startswith(b"PK"):
+        return FileContents(npz.read_npz(stream), is_from_matlab=False)
+    if start.startswith(b"\x93NUMPY"):
+        return FileContents(npz.read_npy(stream), is_from_matlab=False)
+    if _HDF5_SIGNATURE in (start[:8], start[512:520]) or start.startswith(b"MATLAB 7.3"):
+        return hdf5.read(stream)
+    if start.startswith(b"MATLAB") or start[126 : matlab.HEADER_BYTES] in (b"IM", b"MI"):
+        return FileContents(matlab.read_v5(stream), is_from_matlab=True)
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise InputError("this is UTF-16 text; save it as UTF-8, or in Octave with save -v7")
+    if start.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"#") and b"# name:" in start:
+        return FileContents(octave.read_text(stream), is_from_matlab=True)
+    if start[:4].count(0) >= 2:  # a v4 file has no signature, and begins with a small integer
+        return FileContents(matlab.read_v4(stream), is_from_matlab=True)
+    for signature, message in _OTHER_FORMATS.items():
+        if start.startswith(signature):
+            raise InputError(message)
+    raise InputError(
+        "this is not an .npz or .mat file; use numpy.savez, or save -v7 in MATLAB or Octave"
+    )

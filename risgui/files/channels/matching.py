@@ -2,107 +2,124 @@
 
 import difflib
 import re
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
+from risgui.files.channels import names
+from risgui.files.channels.delays import delay_variables, delays_for
 from risgui.files.channels.variables import Variables
-from risgui.model.channel.links import BYPASS, LINKS, PAPER_LINKS, SLOT2_LINKS, SURFACE_LINKS
+from risgui.model.channel.links import BYPASS, LINKS, SLOT2_LINKS, SURFACE_LINKS
 from risgui.model.errors import InputError, quote
 
 ABSENT = "0"
-_NODES = {
-    "S": "s|src|source|tx|bs",
-    "D": "d|dst|dest|destination|rx|ue",
-    "R1": "r1|relay1",
-    "R2": "r2|relay2",
-    "I1": "i1|ris1|irs1",
-    "I2": "i2|ris2|irs2",
-}
-_ENDS = {
-    link: re.compile("|".join(f"({_NODES[a]})(2|to)?({_NODES[b]})" for a, b in (ends, ends[::-1])))
-    for link, ends in LINKS.items()
-}
-_SURE_PREFIX = re.compile("channel|chan|ch|h")
-"""Without one of these a name is too easily something else: sd, or g for a power gain."""
-_LINK_LIKE = re.compile(
-    rf"(channel|chan|ch|h|g)(({'|'.join(_NODES.values())}|r|i|ris|irs)(2|to)?){{2}}.*"
-)
+"""What the user gives in place of a variable for a link whose gain is 0."""
+OPTIONAL_LINKS = (*SLOT2_LINKS, BYPASS)
+_REQUIRED_LINKS = tuple(link for link in LINKS if link not in OPTIONAL_LINKS)
+_ENTRY_NUMBER = re.compile(r"[({]\d+[)}]")
+_REAL_PART = re.compile(r"(.+)([._])(real|re)", re.IGNORECASE)
+_NAME_SIMILARITY = 0.85
+"""From this similarity on, a name is offered as a misspelling: about one letter in six differs."""
 
 
 def link_named(name: str) -> str:
     """The link that the user means."""
-    link = _link_of(name.strip()) or _link_of(f"h{name.strip()}")
+    link = names.link_in(name) or names.link_in(f"h{name}")
     if link is None:
         raise InputError(f"{quote(name)} is not a link; choose from {', '.join(LINKS)}")
     return link
 
 
+def with_complex_parts_joined(variables: Variables) -> Variables:
+    """Replace each pair such as G_real and G_imag, or G.re and G.im, with the complex G."""
+    if all(candidates(variables)[link] for link in _REQUIRED_LINKS):
+        return variables  # a file that is complete as it stands must not gain a link
+    joined, by_lower_case = dict(variables), {name.lower(): name for name in variables}
+    for name, real in variables.items():
+        if not (found := _REAL_PART.fullmatch(name)) or found[1] in variables:
+            continue
+        ending = "imag" if found[3].lower() == "real" else "im"
+        partner = by_lower_case.get(f"{found[1]}{found[2]}{ending}".lower(), "")
+        imaginary = joined.get(partner)
+        if not (isinstance(real, np.ndarray) and isinstance(imaginary, np.ndarray)):
+            continue
+        if real.shape == imaginary.shape:
+            del joined[name], joined[partner]
+            joined[found[1]] = np.asarray(real + 1j * imaginary)
+    return joined
+
+
 def candidates(variables: Variables) -> dict[str, list[str]]:
-    """For each link, the variables whose names say that they are it."""
+    """For each link, the variables whose names say that they hold its gains."""
+    whole = [name for name in variables if not _ENTRY_NUMBER.search(name)]
+    delays = delay_variables(variables)
+    variables_in_file = Counter(names.file_of(name) for name in variables)
     found: dict[str, list[str]] = {link: [] for link in LINKS}
-    files = [name.rpartition(":")[0] for name in variables]
-    for name, file in zip(variables, files, strict=True):
-        is_alone = bool(file) and files.count(file) == 1
-        link = (is_alone and _link_of(file.rpartition(".")[0])) or _link_of(_leaf(name))
-        if link and not re.search(r"[({]\d+[)}]", name):
+    for name in whole:
+        file = names.file_of(name)
+        is_alone_in_file = bool(file) and variables_in_file[file] == 1
+        link = names.link_in(file.rpartition(".")[0]) if is_alone_in_file else None
+        if link := link or names.link_in(names.field_of(name)):
             found[link].append(name)
+    for link, named in found.items():
+        found[link] = [name for name in named if name not in delays] or named
+    # Names such as a_si1 or gain_sd often mean something else, so they count only where they are
+    # needed and have delays.
+    if not all(found[link] for link in _REQUIRED_LINKS):
+        unnamed = [link for link in LINKS if not found[link]]
+        for name in whole:
+            link = names.link_of_path_gains(name)
+            if link and link in unnamed and delays_for(name, delays):
+                found[link].append(name)
     return found
 
 
 def match(variables: Variables, chosen: Mapping[str, str]) -> dict[str, str]:
     """The variable for each link that has a clear one.
 
-    A link's own name at the top of the file wins. Among several structs, one that the user took a
-    link from does. A link that is `chosen` as "" is left out.
+    A variable at the top of the file is preferred to one in a struct. Among several structs, the
+    one that the user took another link from is preferred. A link `chosen` as "" is left out.
     """
-    homes = {_home(name) for name in chosen.values()} - {""}
+    chosen_containers = {_container(name) for name in chosen.values()} - {""}
+    has_exact_names = all(link in variables for link in _REQUIRED_LINKS)
     matched: dict[str, str] = {}
-    is_plain = all(link in variables for link in PAPER_LINKS if link not in SLOT2_LINKS)
-    for link, names in candidates(variables).items():
-        names = [name for name in names if name not in chosen.values() or name == link]
-        if link in (*SLOT2_LINKS, BYPASS):  # these count only where they stand with the others
-            homes_of_others = {_struct(name) for name in (matched | dict(chosen)).values()}
-            names = [name for name in names if _struct(name) in homes_of_others]
-            if is_plain and link != BYPASS:  # release 0.1 read such a file by exact names
-                names = [name for name in names if name == link]
-        for kept in (
-            [name for name in names if _home(name) in homes],
-            [name for name in names if not _home(name)],
-        ):
-            names = kept or names
-        names = [name for name in names if _leaf(name) == link] or names
-        if len(names) == 1:
-            matched[link] = names[0]
+    for link, named in candidates(variables).items():
+        named = [name for name in named if name not in chosen.values() or name == link]
+        if link in OPTIONAL_LINKS:  # these count only in a struct that holds other links too
+            structs = {_struct(name) for name in (matched | dict(chosen)).values()}
+            named = [name for name in named if _struct(name) in structs]
+            if has_exact_names and link != BYPASS:  # release 0.1 read such a file by exact names
+                named = [name for name in named if name == link]
+        named = [name for name in named if _container(name) in chosen_containers] or named
+        named = [name for name in named if not _container(name)] or named
+        named = [name for name in named if names.field_of(name) == link] or named
+        if len(named) == 1:
+            matched[link] = named[0]
     matched |= chosen
     return {link: matched[link] for link in LINKS if matched.get(link)}
 
 
 def guesses(variables: Variables, matched: Mapping[str, str]) -> dict[str, str]:
-    """For links without a variable: one of a like name, or else the next of a fitting shape."""
-    free = [
-        n for n, v in variables.items() if isinstance(v, np.ndarray) and n not in matched.values()
-    ]
+    """For each link without a variable: one with a similar name, or else with a fitting size."""
+    taken = {*matched.values(), *delay_variables(variables)}
+    sizes = {name: value.size for name, value in variables.items() if isinstance(value, np.ndarray)}
+    free = [name for name in sizes if name not in taken]
     wanted = [link for link in LINKS if link not in matched and link != BYPASS]
     guessed = {}
     for link in wanted:
-        ends = "".join(LINKS[link]).lower()
-        leaves = {_plain(_leaf(name)): name for name in reversed(free)}
-        near = [leaf for leaf in leaves if any(_ENDS[link].fullmatch(leaf[i:]) for i in range(3))]
-        near = near or [leaf for leaf in leaves if ends in leaf or _plain(link) in leaf]
-        if near := near or difflib.get_close_matches(_plain(link), leaves, n=1, cutoff=0.85):
-            guessed[link] = leaves[near[0]]
-            free.remove(guessed[link])
+        if name := _similar_name(link, free):
+            guessed[link] = name
+            free.remove(name)
     for link in (link for link in wanted if link not in guessed):
-        peers = [
-            name
+        sizes_of_its_kind = {
+            sizes.get(name)
             for other, name in matched.items()
             if (other in SURFACE_LINKS) == (link in SURFACE_LINKS)
-        ]
-        sizes = {np.size(variables[name]) for name in peers if name in variables}
-        if alike := [name for name in free if np.size(variables[name]) in sizes]:
-            guessed[link] = alike[0]
-            free.remove(alike[0])
+        }
+        if fitting := [name for name in free if sizes[name] in sizes_of_its_kind]:
+            guessed[link] = fitting[0]
+            free.remove(fitting[0])
     return guessed
 
 
@@ -110,38 +127,39 @@ def unused_links(variables: Variables, matched: Mapping[str, str]) -> list[str]:
     """Variables that look like links, by their names or as complex arrays of a link's size."""
     used = [variables[name] for name in matched.values() if name in variables]
     shapes = {value.shape for value in used if isinstance(value, np.ndarray) and value.size > 1}
-    taken = {re.sub(r"[({]\d+[)}]", "", name) for name in matched.values()}
+    taken = {_ENTRY_NUMBER.sub("", name) for name in matched.values()}
     return [
         name
         for name, value in variables.items()
         if isinstance(value, np.ndarray)
-        and re.sub(r"[({]\d+[)}]", "", name) not in taken
-        and (
-            _LINK_LIKE.fullmatch(_plain(_leaf(name)))
-            or (value.dtype.kind == "c" and value.shape in shapes)
-        )
+        and _ENTRY_NUMBER.sub("", name) not in taken
+        and not names.names_delays(name)
+        and (names.looks_like_a_link(name) or (value.dtype.kind == "c" and value.shape in shapes))
     ]
 
 
-def _link_of(name: str) -> str | None:
-    plain = _plain(name)
-    prefix = _SURE_PREFIX.match(plain)
-    rest = plain[prefix.end() :] if prefix else ""
-    return next((link for link, ends in _ENDS.items() if ends.fullmatch(rest)), None)
+def _similar_name(link: str, free: list[str]) -> str | None:
+    by_field = {names.simplified(names.field_of(name)): name for name in reversed(free)}
+    ends = "".join(LINKS[link]).lower()
+    similar = [
+        field
+        for field in by_field  # the link's ends, after a prefix of up to two letters
+        if any(names.LINK_ENDS[link].fullmatch(field[start:]) for start in range(3))
+    ]
+    similar = similar or [field for field in by_field if ends in field]
+    similar = similar or difflib.get_close_matches(
+        names.simplified(link), by_field, n=1, cutoff=_NAME_SIMILARITY
+    )
+    return by_field[similar[0]] if similar else None
 
 
-def _plain(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
-
-
-def _leaf(name: str) -> str:
-    return re.split(r"[.:]", name)[-1]
-
-
-def _home(name: str) -> str:
-    """The struct or file that a variable is in."""
-    return name[: -len(_leaf(name))]
+def _container(name: str) -> str:
+    """The file and structs that a link is in. For run.h_si1.coeff, that is "run."."""
+    if names.link_of_path_gains(name) and names.names_only_a_role(name):
+        name = names.container_of(name)[:-1] if "." in name.rpartition(":")[2] else name
+    return names.container_of(name)
 
 
 def _struct(name: str) -> str:
-    return _home(name.rpartition(":")[2])
+    """As `_container`, without the file."""
+    return _container(name).rpartition(":")[2]

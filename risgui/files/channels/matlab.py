@@ -1,7 +1,7 @@
 """MATLAB's formats from v4 to v7.
 
 SciPy's reader of v5 and later trusts the sizes and type codes in a file, and damaged ones can crash
-the process. So those are read here, after "MAT-File Format" by MathWorks.
+the process. So those formats are read here, following "MAT-File Format" by MathWorks.
 """
 
 import io
@@ -9,126 +9,191 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from risgui.files.channels.variables import DEEPEST, Opaque, Variables, check_size, gathered, under
+from risgui.files.channels.variables import (
+    DAMAGED,
+    MAX_DEPTH,
+    Unreadable,
+    Variable,
+    Variables,
+    check_size,
+    join_entries,
+    sparse_diagonal,
+    with_prefix,
+)
 from risgui.model.channel.links import LINKS
 from risgui.model.errors import InputError
 
-HEADER = 128
-_MATRIX, _COMPRESSED = 14, 15
-_CELL, _STRUCT = 1, 2
-_NUMERIC_CLASSES = range(6, 16)
-_OTHER_CLASSES = {4: "text", 5: "a sparse matrix"}
-_TYPES = {
-    1: "i1",
-    2: "u1",
-    3: "i2",
-    4: "u2",
-    5: "i4",
-    6: "u4",
-    7: "f4",
-    9: "f8",
-    12: "i8",
-    13: "u8",
-}
-_COMPLEX = 0x800
+HEADER_BYTES = 128
+_TAG_BYTES = 8
+_MATRIX_TYPE, _COMPRESSED_TYPE = 14, 15
+_TEXT_TYPES = (1, 16)
+_NUMBER_TYPES = {
+    1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8",
+}  # fmt: skip
+_CELL_CLASS, _STRUCT_CLASS, _TEXT_CLASS, _SPARSE_CLASS = 1, 2, 4, 5
+_NUMBER_CLASSES = range(6, 16)
+_COMPLEX_FLAG = 0x800
+
+
+class _Element(NamedTuple):
+    """The format's unit of data: a type code and its bytes."""
+
+    type: int
+    data: memoryview
+
+
+class _StoredVariable(NamedTuple):
+    name: str
+    offset: int
+    stored_bytes: int
+    unpacked_bytes: int
+    is_compressed: bool
 
 
 def read_v4(stream: BinaryIO) -> Variables:
+    """The variables of a v4 file. SciPy reads these in pure Python, which cannot crash."""
     from scipy.io import loadmat, whosmat
 
     listed = whosmat(stream)
-    check_size(sum(8 * abs(math.prod(shape)) for _, shape, _ in listed))
+    check_size(sum(8 * abs(math.prod(shape)) for _, shape, kind in listed if kind != "sparse"))
     stream.seek(0)
-    arrays = loadmat(stream, variable_names=[name for name, _, kind in listed if kind == "double"])
-    return {name: arrays.get(name, Opaque(f"of class {kind}")) for name, _, kind in listed}
+    arrays = loadmat(stream, variable_names=[name for name, _, kind in listed if kind != "char"])
+    variables: Variables = {}
+    for name, shape, kind in listed:
+        if kind == "sparse":
+            matrix = arrays[name].tocoo()
+            variables[name] = sparse_diagonal(shape, matrix.row, matrix.col, matrix.data)
+        else:
+            variables[name] = arrays.get(name, Unreadable("text"))
+    return variables
 
 
 def read_v5(stream: BinaryIO) -> Variables:
-    order = "<" if stream.read(HEADER)[126:] == b"IM" else ">"
-    found: Variables = {}
-    for name, start, stored, size, kind in list(_directory(stream, order)):
-        stream.seek(start)
+    """The variables of a file in the v5 format, which `save -v6` and `save -v7` write."""
+    byte_order = "<" if stream.read(HEADER_BYTES)[-2:] == b"IM" else ">"
+    variables: Variables = {}
+    # The whole list comes first, so that a file over the limit is refused before it is unpacked.
+    for stored in list(_list_variables(stream, byte_order)):
+        if not stored.name:  # MATLAB keeps the data of objects in a variable without a name
+            continue
         try:
-            body = stream.read(stored)
-            if kind == _COMPRESSED:
-                unpacker = zlib.decompressobj()
-                body = unpacker.decompress(body, size + 9)[8:]
-                if not unpacker.eof:
-                    raise ValueError(f"{name} is incomplete")
-            found |= under(name, _value(memoryview(body), order, 0)) if name else {}
+            variables |= with_prefix(stored.name, _value(_unpack(stream, stored), byte_order, 0))
         except (ValueError, LookupError, struct.error, zlib.error) as error:
-            if name in LINKS or isinstance(error, InputError):
+            if stored.name in LINKS or isinstance(error, InputError):
                 raise
-            found[name] = Opaque("damaged")  # which matters only if it is asked for
-    return found
+            variables[stored.name] = DAMAGED
+    return variables
 
 
-def _directory(stream: BinaryIO, order: str) -> Iterator[tuple[str, int, int, int, int]]:
-    """Name, offset, stored size, unpacked size and type of each variable."""
-    total = 0
-    while tag := stream.read(8):
-        kind, stored = struct.unpack(order + "II", tag)
-        start, size = stream.tell(), stored
-        front = stream.read(min(stored, 4096))
-        if kind == _COMPRESSED:
-            front = zlib.decompressobj().decompress(front, 512)
-            size, front = struct.unpack_from(order + "I", front, 4)[0], front[8:]
-        elif kind != _MATRIX:
+def _list_variables(stream: BinaryIO, byte_order: str) -> Iterator[_StoredVariable]:
+    total_bytes = 0
+    while tag := stream.read(_TAG_BYTES):
+        type_code, stored_bytes = struct.unpack(byte_order + "II", tag)
+        offset, unpacked_bytes = stream.tell(), stored_bytes
+        start = stream.read(min(stored_bytes, 4096))  # enough to reach the name
+        if type_code == _COMPRESSED_TYPE:
+            start = zlib.decompressobj().decompress(start, 512)
+            unpacked_bytes = struct.unpack_from(byte_order + "II", start)[1]
+            start = start[_TAG_BYTES:]
+        elif type_code != _MATRIX_TYPE:
             raise ValueError("an element is not a variable")
-        check_size(total := total + size)
-        texts = (data for code, data in _elements(memoryview(front), order) if code in (1, 16))
-        yield bytes(next(texts, b"")).decode("latin-1"), start, stored, size, kind
-        stream.seek(start + stored)
-    if stream.tell() > stream.seek(0, io.SEEK_END) + 7:
+        total_bytes += unpacked_bytes
+        check_size(total_bytes)
+        elements = _elements(memoryview(start), byte_order)
+        name = next((bytes(each.data) for each in elements if each.type in _TEXT_TYPES), b"")
+        is_compressed = type_code == _COMPRESSED_TYPE
+        yield _StoredVariable(
+            name.decode("latin-1"), offset, stored_bytes, unpacked_bytes, is_compressed
+        )
+        stream.seek(offset + stored_bytes)
+    if stream.tell() >= stream.seek(0, io.SEEK_END) + _TAG_BYTES:  # only padding may be missing
         raise ValueError("the last variable is incomplete")
 
 
-def _elements(body: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """Type and data of each element of a variable."""
-    at = 0
-    while at + 8 <= len(body):
-        kind, size = struct.unpack_from(order + "II", body, at)
-        if kind >> 16:  # up to four bytes, packed into the tag
-            yield kind & 0xFFFF, body[at + 4 : at + 4 + min(kind >> 16, 4)]
-            at += 8
+def _unpack(stream: BinaryIO, stored: _StoredVariable) -> memoryview:
+    stream.seek(stored.offset)
+    body = stream.read(stored.stored_bytes)
+    if not stored.is_compressed:
+        return memoryview(body)
+    decompressor = zlib.decompressobj()
+    body = decompressor.decompress(body, _TAG_BYTES + stored.unpacked_bytes + 1)
+    if not decompressor.eof:
+        raise ValueError(f"{stored.name} is incomplete")
+    return memoryview(body)[_TAG_BYTES:]
+
+
+def _elements(body: memoryview, byte_order: str) -> Iterator[_Element]:
+    position = 0
+    while position + _TAG_BYTES <= len(body):
+        type_code, size = struct.unpack_from(byte_order + "II", body, position)
+        if small_size := type_code >> 16:  # up to four bytes of data are packed into the tag
+            start = position + 4
+            yield _Element(type_code & 0xFFFF, body[start : start + min(small_size, 4)])
+            position += _TAG_BYTES
         else:
-            yield kind, body[at + 8 : at + 8 + size]
-            at += 8 + size + -size % 8
+            start = position + _TAG_BYTES
+            yield _Element(type_code, body[start : start + size])
+            position = start + size + -size % 8  # elements are padded to a multiple of 8 bytes
 
 
-def _value(body: memoryview, order: str, depth: int) -> Variables:
+def _value(body: memoryview, byte_order: str, depth: int) -> Variables:
+    """A variable's elements are its flags, its shape, its name, and then its contents."""
     if not body:
         return {"": np.empty((0, 0))}
-    parts = list(_elements(body, order))
-    (flags,) = struct.unpack_from(order + "I", parts[0][1])
-    kind = flags & 0xFF
-    if kind not in (_CELL, _STRUCT, *_NUMERIC_CLASSES) or depth > DEEPEST:
-        return {"": Opaque(_OTHER_CLASSES.get(kind, "a MATLAB object"))}
-    shape, data = np.frombuffer(parts[1][1], order + "u4").tolist(), parts[3:]
-    if kind == _CELL:
-        return gathered([_value(cell, order, depth + 1) for _, cell in data], is_cell=True)
-    if kind == _STRUCT:
-        return gathered(list(_records(data, order, depth)), is_cell=False)
+    elements = list(_elements(body, byte_order))
+    (flags,) = struct.unpack_from(byte_order + "I", elements[0].data)
+    matlab_class, is_complex, contents = flags & 0xFF, bool(flags & _COMPLEX_FLAG), elements[3:]
+    if depth > MAX_DEPTH:
+        return {"": Unreadable("nested too deeply")}
+    if matlab_class == _CELL_CLASS:
+        cells = [_value(cell.data, byte_order, depth + 1) for cell in contents]
+        return join_entries(cells, is_cell=True)
+    if matlab_class == _STRUCT_CLASS:
+        return join_entries(list(_struct_entries(contents, byte_order, depth)), is_cell=False)
+    if matlab_class not in (_SPARSE_CLASS, *_NUMBER_CLASSES):
+        return {"": Unreadable("text" if matlab_class == _TEXT_CLASS else "a MATLAB object")}
+    shape = np.frombuffer(elements[1].data, byte_order + "u4").tolist()
+    if matlab_class == _SPARSE_CLASS:
+        return {"": _sparse(shape, contents, is_complex, byte_order)}
     check_size(8 * math.prod(shape))
-    if len(data) != (2 if flags & _COMPLEX else 1):
+    return {"": _numbers(contents, is_complex, byte_order).reshape(shape, order="F")}
+
+
+def _numbers(parts: list[_Element], is_complex: bool, byte_order: str) -> NDArray[Any]:
+    """The values of a real part and perhaps an imaginary part."""
+    if len(parts) != (2 if is_complex else 1):
         raise ValueError("a variable is malformed")
-    real, *imaginary = (np.frombuffer(part, order + _TYPES[code]) for code, part in data)
-    values: Any = real.astype(np.complex128 if imaginary else np.float64)
-    if imaginary:
-        values.imag = imaginary[0].reshape(real.shape)
-    return {"": values.reshape(shape, order="F")}
+    arrays = [np.frombuffer(part.data, byte_order + _NUMBER_TYPES[part.type]) for part in parts]
+    values: Any = arrays[0].astype(np.complex128 if is_complex else np.float64)
+    if is_complex:
+        values.imag = arrays[1].reshape(values.shape)
+    return np.asarray(values)
 
 
-def _records(data: list[tuple[int, memoryview]], order: str, depth: int) -> Iterator[Variables]:
-    """Each entry of a struct array."""
-    (length,), packed = struct.unpack(order + "I", data[0][1]), bytes(data[1][1])
-    names = [packed[at : at + length].split(b"\0")[0] for at in range(0, len(packed), length)]
-    for first in range(2, len(data), max(len(names), 1)):
-        record: Variables = {}
-        for name, (_, field) in zip(names, data[first : first + len(names)], strict=True):
-            record |= under(f".{name.decode('latin-1')}", _value(field, order, depth + 1))
-        yield record
+def _sparse(shape: list[int], parts: list[_Element], is_complex: bool, byte_order: str) -> Variable:
+    """The parts are each value's row, the index of each column's first value, and the values."""
+    rows, column_starts = (np.frombuffer(part.data, byte_order + "i4") for part in parts[:2])
+    count = min(int(column_starts[-1]), len(rows))
+    columns = np.searchsorted(column_starts, np.arange(count), side="right") - 1
+    values = _numbers(parts[2:], is_complex, byte_order)
+    return sparse_diagonal(shape, rows[:count], columns, values[:count])
+
+
+def _struct_entries(contents: list[_Element], byte_order: str, depth: int) -> Iterator[Variables]:
+    """The contents are the length of a field's name, all names, and each entry's fields in turn."""
+    (length,) = struct.unpack(byte_order + "I", contents[0].data)
+    padded_names, values = bytes(contents[1].data), contents[2:]
+    names = [
+        padded_names[start : start + length].split(b"\0")[0].decode("latin-1")
+        for start in range(0, len(padded_names), length)
+    ]
+    for first in range(0, len(values), max(len(names), 1)):
+        entry: Variables = {}
+        for name, field in zip(names, values[first : first + len(names)], strict=True):
+            entry |= with_prefix(f".{name}", _value(field.data, byte_order, depth + 1))
+        yield entry

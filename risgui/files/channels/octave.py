@@ -1,50 +1,145 @@
-"""What Octave's plain `save` writes, whatever the file's name ends in."""
+"""Octave's text format, which its plain `save` writes whatever the file's name ends in.
 
+Each value is a block that begins with the line "# name: ...". Header lines and numbers follow. The
+values inside a struct, cell array, object or function handle are the blocks after its own.
+"""
+
+import codecs
 import math
 import re
 from collections import deque
-from typing import BinaryIO
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from risgui.files.channels.variables import DEEPEST, Opaque, Variables, gathered, under
+from risgui.files.channels.variables import (
+    DAMAGED,
+    MAX_DEPTH,
+    Unreadable,
+    Variable,
+    Variables,
+    join_entries,
+    sparse_diagonal,
+    with_prefix,
+)
+from risgui.model.arrays import FloatArray
 from risgui.model.channel.links import LINKS
+
+_BLOCK_START = re.compile(r"^# name: (.*)\n(?:# type: (?:global )?(.*)\n)?", re.MULTILINE)
+_STRING_ROW = re.compile(r"(?:# elements: \d+\n|\n)# length: (\d+)\n")
+_STRING_ARRAY = re.compile(r"# ndims: \d+\n([ \d]+)\n")
+_FULL_TYPE = re.compile(r"(float |u?int\d+ )?(complex )?(scalar|matrix)|bool( matrix)?")
+_MAX_RANGE_LENGTH = 2**20
+"""A range takes three numbers in the file however long it is, so a longer one is not expanded."""
+
+
+class _Block(NamedTuple):
+    name: str
+    type: str
+    body: str
+
+    def header(self, key: str, default: int = 0) -> int:
+        """The number in the header line "# key: number"."""
+        line = re.search(rf"^# {key}: (.*)$", self.body, re.MULTILINE)
+        return int(line[1]) if line else default
+
+    def numbers(self) -> FloatArray:
+        """All numbers outside the header lines. A complex number gives two."""
+        if self.body and not self.body.endswith("\n"):
+            raise ValueError("a variable is incomplete")
+        text = re.sub(r"^#.*$|[(),]", " ", self.body, flags=re.MULTILINE)
+        return np.array(text.replace("NA", "nan").split(), np.float64)
+
+    def shape(self, numbers: FloatArray) -> list[int]:
+        """It is either the first of the numbers, or in the header lines."""
+        lengths = [int(length) for length in numbers[: self.header("ndims")]]
+        return lengths or [self.header("rows", 1), self.header("columns", 1)]
 
 
 def read_text(stream: BinaryIO) -> Variables:
-    text = stream.read().decode("latin-1").replace("\r", "")
-    blocks, found = deque(re.split(r"^# name: ", text, flags=re.MULTILINE)[1:]), Variables()
+    """The variables of an open file."""
+    # Latin-1 keeps one character for each byte, and Octave gives a string's length in bytes.
+    text = stream.read().removeprefix(codecs.BOM_UTF8).decode("latin-1")
+    blocks = deque(_split_blocks(re.sub(r"\r+\n", "\n", text)))
+    variables: Variables = {}
     while blocks:
-        name = blocks[0].partition("\n")[0]
+        name = blocks[0].name
         try:
-            found |= under(name, _value(blocks, 0))
+            variables |= with_prefix(name, _take_value(blocks, 0))
         except (ValueError, LookupError):
             if name in LINKS:
                 raise
-            found[name] = Opaque("damaged")  # which matters only if it is asked for
-    return found
+            variables[name] = DAMAGED
+    return variables
 
 
-def _value(blocks: deque[str], depth: int) -> Variables:
-    """Take the next variable's block, and those of all that it holds."""
-    rest = blocks.popleft().partition("\n")[2]
-    notes = dict(re.findall(r"^# (\w+): (.*)$", rest, flags=re.MULTILINE))
-    kind = notes["type"].removeprefix("global ")
-    is_numeric = re.fullmatch(r"(float )?(complex )?(scalar|matrix)", kind)
-    if not (is_numeric or kind in ("cell", "struct", "scalar struct")) or depth > 2 * DEEPEST:
-        return {"": Opaque("text" if "string" in kind else f"of type {kind}")}
-    if not rest.endswith("\n"):
-        raise ValueError("a variable is incomplete")
-    words = re.sub(r"^#.*$|[(),]", " ", rest, flags=re.MULTILINE).replace("NA", "nan").split()
-    values, dims = np.array(words, np.float64), int(notes.get("ndims", 0))
-    shape = [int(n) for n in values[:dims]] or [int(notes.get(n, 1)) for n in ("rows", "columns")]
-    if is_numeric:
-        numbers = values[dims:].view(np.complex128) if "complex" in kind else values[dims:]
-        return {"": numbers.reshape(shape, order="F" if dims else "C")}
-    if kind == "cell":
-        return gathered([_value(blocks, depth + 1) for _ in range(math.prod(shape))], is_cell=True)
-    fields: Variables = {}
-    for _ in range(int(notes["length"])):  # a struct array has a cell for each field
-        name = blocks[0].partition("\n")[0]
-        fields |= under(f".{name}", _value(blocks, depth + 1))
-    return fields
+def _split_blocks(text: str) -> Iterator[_Block]:
+    start = _BLOCK_START.search(text)
+    while start:
+        name, type_name, position = start[1].strip(), (start[2] or "").strip(), start.end()
+        if "string" in type_name:  # its text may itself have lines that look like a header
+            if array := _STRING_ARRAY.match(text, position):
+                position = array.end() + math.prod(map(int, array[1].split()))
+            while row := _STRING_ROW.match(text, position):
+                position = row.end() + int(row[1])
+        following = _BLOCK_START.search(text, min(position, len(text)))
+        yield _Block(name, type_name, text[start.end() : following.start() if following else None])
+        start = following
+
+
+def _take_value(blocks: deque[_Block], depth: int) -> Variables:
+    """Remove the next block and the blocks of all values inside it, and return their value."""
+    block = blocks.popleft()
+    if not block.type:
+        raise ValueError("a variable has no type")
+    inner = [(blocks[0].name, _take_value(blocks, depth + 1)) for _ in range(_inner_count(block))]
+    if depth > 2 * MAX_DEPTH:  # a struct array takes two levels: it has a cell array for each field
+        return {"": Unreadable("nested too deeply")}
+    if block.type == "cell":
+        return join_entries([value for _, value in inner], is_cell=True)
+    if block.type in ("struct", "scalar struct"):
+        fields: Variables = {}
+        for name, value in inner:
+            fields |= with_prefix(f".{name}", value)
+        return fields
+    return {"": _array(block)}
+
+
+def _inner_count(block: _Block) -> int:
+    """How many values are directly inside this one."""
+    if block.type == "cell":
+        return math.prod(block.shape(block.numbers()))
+    if block.type == "lazy_index":  # what `find` returns
+        return 1
+    # For a function handle these are the variables that it captured, and for an object its fields.
+    return 0 if "string" in block.type else block.header("length")
+
+
+def _array(block: _Block) -> Variable:
+    is_complex = "complex" in block.type
+    if _FULL_TYPE.fullmatch(block.type):
+        numbers, dimensions = block.numbers(), block.header("ndims")
+        values = numbers[dimensions:].view(np.complex128) if is_complex else numbers[dimensions:]
+        return values.reshape(block.shape(numbers), order="F" if dimensions else "C")
+    if block.type.endswith("diagonal matrix"):
+        values = block.numbers().view(np.complex128) if is_complex else block.numbers()
+        indices = np.arange(len(values))
+        return sparse_diagonal(block.shape(block.numbers()), indices, indices, values)
+    if block.type.startswith("sparse"):
+        entries = block.numbers().reshape(block.header("nnz"), 4 if is_complex else 3)
+        values = entries[:, 2] + 1j * entries[:, 3] if is_complex else entries[:, 2]
+        shape = block.shape(block.numbers())
+        return sparse_diagonal(shape, entries[:, 0] - 1, entries[:, 1] - 1, values)
+    if block.type in ("range", "double_range"):
+        return expand_range(*block.numbers()[:3])
+    return Unreadable("text" if "string" in block.type else f"of type {block.type}")
+
+
+def expand_range(first: float, limit: float, step: float) -> Variable:
+    """The row that Octave writes as first:step:limit."""
+    steps = (limit - first) / step if step else math.nan
+    if not 0 <= steps < _MAX_RANGE_LENGTH:
+        return Unreadable("an empty or very long range")
+    count = math.floor(steps + 1e-9) + 1  # the limit belongs to the range in spite of rounding
+    return (first + step * np.arange(count))[None]

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
-from risgui.files.channels.channel_file import SUFFIXES
+from risgui.files.channels.formats import READABLE_SUFFIXES
 from risgui.files.disk import check_writable
 from risgui.files.presets import presets
 from risgui.files.scenario_file import load_scenario, save_scenario
@@ -66,7 +66,7 @@ class FileActions(QObject):
             self.open(path)
 
     def choose_channels(self) -> None:
-        pattern = "Channel files (*.npz *.mat)"
+        pattern = "Channel files (*.npz *.mat *.h5 *.hdf5)"
         if path := dialogs.file_to_open(self._window, "Import channels", self.folder, pattern):
             self.import_channels(path)
 
@@ -75,7 +75,7 @@ class FileActions(QObject):
         if path.suffix.lower() == ".xml":
             self.scene_wanted.emit(str(path.absolute()))
             return
-        if path.suffix.lower() in SUFFIXES or path.is_dir():
+        if path.suffix.lower() in READABLE_SUFFIXES or path.is_dir():
             self.import_channels(path)
             return
         try:

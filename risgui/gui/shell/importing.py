@@ -8,17 +8,18 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from risgui.files.channels import matching
-from risgui.files.channels.channel_file import MissingLinksError, read_channels
-from risgui.files.channels.formats import read_variables
-from risgui.files.channels.variables import Opaque, Variables
-from risgui.gui.shell.link_dialog import LinkDialog, Reading
+from risgui.files.channels.channel_file import MissingLinksError, read_channels, read_link_variables
+from risgui.files.channels.variables import Unreadable, Variables
+from risgui.gui.shell.link_dialog import PATHS_AXES, LinkDialog, Reading
 from risgui.gui.state.store import StateStore
 from risgui.gui.workers.file_thread import FileThread
 from risgui.model.channel.channels import Channels
+from risgui.model.channel.path_axis import UnclearPathsError
 from risgui.model.channel.shapes import DRAWS_AXES
 from risgui.model.errors import InputError
 
 _REMEMBERED = 50
+"""For how many files the answers in the dialog are kept."""
 
 
 class Importer(QObject):
@@ -35,15 +36,23 @@ class Importer(QObject):
 
         def attempt() -> Channels | tuple[Variables, str]:
             try:
-                return read_channels(path, how.links, draws_axis=how.draws_axis)
+                return read_channels(
+                    path, how.links, draws_axis=how.draws_axis, paths_axis=how.paths_axis
+                )
             except MissingLinksError as error:
-                if all(isinstance(value, Opaque) for value in error.variables.values()):
+                if all(isinstance(value, Unreadable) for value in error.variables.values()):
                     raise
                 return error.variables, ""
+            except UnclearPathsError as error:
+                cause = str(error).removeprefix(f"{path}: ").partition("; choose with")[0]
+                advice = "Choose the axis of the paths below."
+                return read_link_variables(
+                    path
+                ).variables, f"{cause[0].upper()}{cause[1:]}. {advice}"
             except InputError as error:
                 if not how.links:
                     raise
-                return read_variables(path), str(error)
+                return read_link_variables(path).variables, str(error)
 
         def use(outcome: Channels | tuple[Variables, str]) -> None:
             if not isinstance(outcome, Channels):
@@ -60,12 +69,12 @@ class Importer(QObject):
     def review(self, path: Path) -> None:
         """Open the dialog for a file that could be read."""
         ask = partial(self._ask, path, self._remembered(path))
-        self._file_thread.run(partial(read_variables, path), ask)
+        self._file_thread.run(lambda: read_link_variables(path).variables, ask)
 
     def _ask(self, path: Path, how: Reading, variables: Variables, problem: str = "") -> None:
         matched = matching.match(variables, how.links)
         guesses = matching.guesses(variables, matched)
-        reading = Reading(matched, how.draws_axis)
+        reading = how._replace(links=matched)
         dialog = LinkDialog(self._window, path, variables, reading, guesses, problem)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.accepted.connect(lambda: self.read(path, dialog.reading))
@@ -73,8 +82,9 @@ class Importer(QObject):
 
     def _remembered(self, path: Path) -> Reading:
         match self._store.get("readings", dict[str, Any]()).get(_key(path)):
-            case [dict(links), axis] if axis is None or axis in DRAWS_AXES:
-                return Reading({str(k): str(v) for k, v in links.items()}, axis)
+            case [dict(links), draws_axis, *rest] if draws_axis in (None, *DRAWS_AXES):
+                paths_axis = rest[0] if rest and rest[0] in list(PATHS_AXES) else None
+                return Reading({str(k): str(v) for k, v in links.items()}, draws_axis, paths_axis)
         return Reading({})
 
 

@@ -7,14 +7,23 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QWidget
 
 from risgui.files.channels.matching import ABSENT
-from risgui.files.channels.variables import Opaque, Variables, described
+from risgui.files.channels.variables import Unreadable, Variables, describe
 from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.basic import ComboBox, column, label, row
 from risgui.model.channel.channels import missing_links
 from risgui.model.channel.links import BYPASS, LINKS, SLOT2_LINKS
+from risgui.model.channel.path_axis import NO_PATHS
 
 _OTHER_FILE = "\0"
-_AXES = ((None, "As the shapes say"), ("first", "First: draws × M"), ("last", "Last: M × draws"))
+_DRAWS_AXES = {None: "As the shapes say", "first": "First: draws × M", "last": "Last: M × draws"}
+PATHS_AXES = {
+    None: "As the delays say",
+    NO_PATHS: "None: do not sum",
+    "first": "First",
+    "2": "Second",
+    "3": "Third",
+    "last": "Last",
+}
 
 
 class Reading(NamedTuple):
@@ -22,6 +31,7 @@ class Reading(NamedTuple):
 
     links: dict[str, str]
     draws_axis: str | None = None
+    paths_axis: str | None = None
 
 
 class LinkDialog(QDialog):
@@ -38,7 +48,9 @@ class LinkDialog(QDialog):
         self.setWindowTitle("Which variable is which link?")
         self._path, self.boxes, grid = path, dict[str, ComboBox](), QGridLayout()
         numeric = {
-            n: f"{n}  ({described(v)})" for n, v in variables.items() if not isinstance(v, Opaque)
+            name: f"{name}  ({describe(value)})"
+            for name, value in variables.items()
+            if not isinstance(value, Unreadable) or value.entries
         }
         for index, (link, ends) in enumerate(LINKS.items()):
             blank = "Not in the file" if link in (*SLOT2_LINKS, BYPASS) else "Choose…"
@@ -56,8 +68,10 @@ class LinkDialog(QDialog):
             box.activated.connect(lambda _, box=box: self._chosen(box))
             for place, widget in enumerate((label(f"{link}: {' – '.join(ends)}"), box, mark)):
                 grid.addWidget(widget, index % 8, 3 * (index // 8) + place)
-        self.axis = ComboBox("The axis of the draws", _AXES)
-        self.axis.setCurrentIndex([value for value, _ in _AXES].index(reading.draws_axis))
+        self.axis = ComboBox("The axis of the draws", _DRAWS_AXES.items())
+        self.axis.setCurrentIndex(list(_DRAWS_AXES).index(reading.draws_axis))
+        self.paths_axis = ComboBox("The axis of the paths", PATHS_AXES.items())
+        self.paths_axis.setCurrentIndex(list(PATHS_AXES).index(reading.paths_axis))
         kinds = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         buttons.accepted.connect(self.accept)
@@ -67,7 +81,8 @@ class LinkDialog(QDialog):
         intro = label(f"{path.name}: check each link. This is remembered for the file.", wrap=True)
         self.problem = label(problem, "problem", wrap=True)
         self.problem.setVisible(bool(problem))
-        footer = row(label("Axis of the draws"), self.axis, None, buttons)
+        axes = label("Axis of the draws"), self.axis, label("Axis of the paths"), self.paths_axis
+        footer = row(*axes, None, buttons)
         self.setLayout(layout := column(intro, self.problem, grid, footer, gap=10))
         layout.setContentsMargins(14, 12, 14, 12)
         self._check()
@@ -75,12 +90,12 @@ class LinkDialog(QDialog):
     @property
     def reading(self) -> Reading:
         links = {link: box.currentData() for link, box in self.boxes.items()}
-        return Reading(links, self.axis.currentData())
+        return Reading(links, self.axis.currentData(), self.paths_axis.currentData())
 
     def _chosen(self, box: ComboBox) -> None:
         if box.currentData() == _OTHER_FILE:
             box.setCurrentIndex(0)
-            pattern = "Channel files (*.mat *.npz *.npy)"
+            pattern = "Channel files (*.mat *.npz *.npy *.h5 *.hdf5)"
             if path := dialogs.file_to_open(self, "The link's file", self._path.parent, pattern):
                 box.insertItem(1, path.name, str(path))
                 box.setCurrentIndex(1)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from risgui.files.channels.formats import READABLE
+from risgui.files.channels.formats import READABLE_SUFFIXES
 from risgui.files.scene_copy import scene_files
 from risgui.gui.state.request import Request
 from risgui.model.channel.channels import Channels
@@ -32,7 +32,7 @@ def _channel_files(channels: Channels) -> list[Path]:
     folder, files = channels.path.parent, [channels.path]
     if channels.path.is_dir():
         folder = channels.path
-        files = [path for path in folder.glob("*") if path.suffix.lower() in READABLE]
+        files = [path for path in folder.glob("*") if path.suffix.lower() in READABLE_SUFFIXES]
     for option in channels.options:
         if found := _LINK_IN_OTHER_FILE.match(option):
             beside = folder / found[1]

@@ -24,7 +24,8 @@ def in_words(message: str) -> str:
         word = match[0]
         return word if word in _PLAIN_WORDS else _SYMBOLS.get(word) or labels.get(word, word)
 
-    message = re.sub(r"(use|See) --(link|draws-axis \w+)", r"\1 Links…", message)
+    message = re.sub(r"(use|See) --(link|(draws|paths)-axis \w+)", r"\1 Links…", message)
+    message = re.sub(r"(?<=\S) --set (?=\S+=)", ", ", message.replace("use --set ", "set "))
     message = message.replace("with --checkpoint", "under File, Keep checkpoints in…")
     message = message.replace("….", "…")
     return _TOKEN.sub(label, re.sub(r"(?<== )pi/", "π/", message))

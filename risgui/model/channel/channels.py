@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from risgui.model.arrays import ComplexArray, power
+from risgui.model.channel.link_paths import LinkPaths, are_normalised_per_link
 from risgui.model.channel.links import (
     BYPASS,
     MAX_ELEMENTS,
@@ -18,6 +19,7 @@ from risgui.model.channel.links import (
     Draw,
 )
 from risgui.model.channel.plausibility import doubts
+from risgui.model.channel.saved_settings import SavedSettings
 from risgui.model.channel.shapes import DRAWS_AXES, arrange
 from risgui.model.errors import InputError, quote
 
@@ -61,8 +63,14 @@ class Channels:
         if missing := missing_links(arrays):
             raise InputError(f"missing {', '.join(missing)}")
         self.name, self._first = name, 0
-        self.solved_with: Mapping[str, float] = {}
-        """The settings of the result that these channels were saved with."""
+        self.saved_settings: SavedSettings = {}
+        """The settings of the scenario or the result that these channels come from."""
+        self.paths: Mapping[str, LinkPaths] = {}
+        """The paths that the gains are the sums of, if the delays of all links are known."""
+        self.has_normalised_delays = False
+        """Whether each link's delays count from its own first path, so they give no band rate."""
+        self.has_zero_delays = False
+        """Whether some path has the delay 0, so the delays may not count from the transmission."""
         self.path: Path | None = None
         self.options: list[str] = []
         """How a command has to be told to read them."""
@@ -95,19 +103,31 @@ class Channels:
             {link: gain[index - self._first] for link, gain in self.gains.items()}, self._mean_power
         )
 
+    def set_paths(self, paths: Mapping[str, LinkPaths]) -> None:
+        """Keep the paths of all draws. What their delays allow is decided here, once for all."""
+        self.paths = paths
+        self.has_normalised_delays = are_normalised_per_link(paths)
+        self.has_zero_delays = any(each.starts_at_zero for each in paths.values())
+
+    def paths_of_draw(self, index: int) -> dict[str, LinkPaths]:
+        """The paths of one draw, counted from 0. Empty if no delays are known."""
+        return {link: paths.of_draw(index - self._first) for link, paths in self.paths.items()}
+
     def only(self, index: int) -> "Channels":
         """One draw alone, under its own number and with the mean powers of all."""
         draw, part = self.draw(index), copy.copy(self)
         part.gains = {link: gain[None] for link, gain in draw.gains.items()}
+        part.paths = self.paths_of_draw(index)
         part.draws, part._first = 1, index
         return part
 
     def first(self, elements: int) -> "Channels":
-        """With the first elements of each surface alone."""
+        """A copy that has only the first elements of each surface."""
         if elements > self.elements:
             raise InputError(f"{self.name} has M = {self.elements}, not {elements}; ask for fewer")
         _, part = self._mean_power, copy.copy(self)  # the mean powers stay those of all
         part.gains = {link: gain[:, :elements] for link, gain in self.gains.items()}
+        part.paths = {link: each.of_first_elements(elements) for link, each in self.paths.items()}
         part.elements = elements
         return part
 

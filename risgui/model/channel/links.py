@@ -75,7 +75,7 @@ class Draw:
         """(F, M) or (F, 1): a link at each frequency of the band. It needs `multipath`."""
         assert self.multipath is not None
         name = link_between(a, b)
-        return self.multipath[name].across(self.gains[name])
+        return self.multipath[name].across(self.gains.get(name, np.zeros(1, np.complex128)))
 
     @cached_property
     def _to_surfaces(self) -> dict[str, ComplexArray]:

@@ -29,7 +29,10 @@ def arrange(
     for link, array in given.items():
         if len(_lengths(array)) > (2 if link in surfaces else 1):
             need = "draws x M" if link in surfaces else "one value for each draw"
-            raise InputError(f"{link} is {shape_text(array)}; it needs {need}, for single antennas")
+            raise InputError(
+                f"{link} is {shape_text(array)}; it needs {need}, for single antennas; if one axis "
+                "holds paths, save their delays too or name it with --paths-axis"
+            )
     counter, draws = next(((k, a.size) for k, a in directs.items() if a.size > 1), ("h_sr1", 1))
     has_pages = has_pages or any(a.ndim == 3 and a.shape[2] > 1 for a in directs.values())
     guesses: dict[str, list[str]] = {}
@@ -74,7 +77,8 @@ def arrange(
             gains[link] = (
                 array.reshape(-1, 1) if varies else array.reshape(1, -1) if draws == 1 else same
             )
-            fixed += [link] * (draws > 1 and not varies and bool(array.any()))
+            if draws > 1 and not varies and array.any():
+                fixed.append(link)
     return {link: gains[link] for link in given}, _notices(guesses, fixed, draws)
 
 

@@ -1,8 +1,8 @@
 """Where a network's channels come from."""
 
-import math
+import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from typing import TypeVar
@@ -11,7 +11,9 @@ import numpy as np
 
 from risgui.model.channel import geometry, propagation, validity
 from risgui.model.channel.channels import Channels
+from risgui.model.channel.link_paths import LinkPaths
 from risgui.model.channel.links import LINKS, Draw
+from risgui.model.channel.saved_settings import other_settings_notice
 from risgui.model.settings.parameters import Needs
 from risgui.model.settings.scenario import PARAMETERS, SCALARS, Scenario
 
@@ -41,6 +43,10 @@ class ChannelSource(ABC):
     def delays(self, scenario: Scenario) -> dict[frozenset[str], float] | None:
         """Each link's delay in seconds, by its ends, where each has one and it is known."""
         return None
+
+    def link_paths(self, index: int) -> Mapping[str, LinkPaths]:
+        """Each link's paths in a draw, where they were given with delays that a band can use."""
+        return {}
 
     @abstractmethod
     def lacks(self, scenario: Scenario) -> dict[Needs, str]:
@@ -82,7 +88,7 @@ class ChannelSource(ABC):
         return 0.0
 
     def identity(self, scenario: Scenario) -> list[str]:
-        """What else its numbers depend on than the scenario and any given channels."""
+        """What else its numbers depend on than the scenario and the gains of given channels."""
         return []
 
 
@@ -122,10 +128,13 @@ class StatisticalSource(ChannelSource):
         return lacking
 
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
-        law = (
-            f"The far-field law has failed for {', '.join(amplified)}: the power gain can exceed 1."
-        )
-        return validity.notices(scenario) + [law] * bool(amplified)
+        notices = list(validity.notices(scenario))
+        if amplified:
+            routes = ", ".join(amplified)
+            notices.append(
+                f"The far-field law has failed for {routes}: the power gain can exceed 1."
+            )
+        return notices
 
 
 @dataclass(frozen=True)
@@ -152,20 +161,48 @@ class ImportedSource(ChannelSource):
 
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         channels, notices = self.channels, list(self.channels.notices)
+        if other := other_settings_notice(channels.name, channels.saved_settings, scenario):
+            notices.insert(0, other)
         if amplified and not channels.doubts:
             notices.append(
                 f"The power gain of {', '.join(amplified)} can exceed 1: that is not passive."
             )
-        then = channels.solved_with
-        now = {key: scenario.get(key) for key in then} | {"snr_db": scenario.total_snr_db}
-        if other := [
-            k for k in then if now[k] != "best" and not math.isclose(then[k], now[k], abs_tol=1e-9)
-        ]:
-            stored = ", ".join(f"{key} = {then[key]:.8g}" for key in other)
-            notices.append(
-                f"{channels.name} was saved with {stored}; set that to repeat its result."
-            )
+        if channels.paths and (notice := self._delays_notice(scenario)):
+            notices.append(notice)
         return notices
+
+    def _delays_notice(self, scenario: Scenario) -> str | None:
+        if self.channels.has_normalised_delays:
+            return (
+                "There is no rate over the band, since each link's delays count from its own first "
+                "path, which loses the time between the links. Save absolute delays "
+                "(normalize_delays=False in Sionna, use_absolute_delays in QuaDRiGa)."
+            )
+        if not scenario.radio:
+            return (
+                "The delays give a rate over the band only with physical units; "
+                "set radio.bandwidth_mhz and radio.power_dbm."
+            )
+        if self.channels.has_zero_delays:
+            return (
+                "Some paths have the delay 0. The rate over the band takes each delay as the whole "
+                "travel time of its link, so it is too high if a link's first delay was subtracted."
+            )
+        return None
+
+    def link_paths(self, index: int) -> Mapping[str, LinkPaths]:
+        return {} if self.channels.has_normalised_delays else self.channels.paths_of_draw(index)
+
+    def identity(self, scenario: Scenario) -> list[str]:
+        """A hash of the paths and their delays. Channels without delays add nothing."""
+        if not self.channels.paths:
+            return []
+        digest = hashlib.sha256()
+        for link, paths in self.channels.paths.items():
+            digest.update(f"{link} {paths.gains.shape} {paths.delays.shape}".encode())
+            digest.update(np.ascontiguousarray(paths.gains, "<c16").data)
+            digest.update(np.ascontiguousarray(paths.delays, "<f8").data)
+        return [digest.hexdigest()]
 
     def with_elements(self, elements: int) -> ChannelSource:
         return ImportedSource(self.channels.first(elements))
