@@ -19,6 +19,8 @@ from risgui import (
 )
 from risgui.files.result_files import result_files
 from risgui.gui.shell.link_dialog import LinkDialog
+from tests.files.test_habits import saved
+from tests.files.test_paths import side_by_side, traced
 from tests.gui.driving import (
     LEFT,
     choose,
@@ -310,3 +312,13 @@ def test_the_cells_that_we_write_are_ascii(window):
     window.document.edit({"pso.mu": "pi"})
     settle(window)
     assert all(panel.table().csv().isascii() for panel in window.explore.panels)
+
+
+def test_an_unclear_axis_of_paths_is_asked_for(launch, tmp_path):
+    path, window = saved(tmp_path, side_by_side(traced())), launch()
+    drop(window, path)
+    dialog = window.findChild(LinkDialog)
+    assert "unclear which axis holds the paths" in dialog.problem.text()
+    choose(dialog.paths_axis, "last")
+    QTest.mouseClick(dialog.ok, LEFT)
+    assert settle(window).rate == solve(channels=read_channels(path, paths_axis="last")).rate
