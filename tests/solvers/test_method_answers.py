@@ -118,6 +118,14 @@ def test_radians_get_no_notice_however_they_are_wrapped(elements):
             assert units.suspected_unit(phases, q) is None
 
 
+@pytest.mark.parametrize("elements", [1, 4])
+def test_a_few_optimal_phases_are_told_from_degrees(elements):
+    slot = run("certified", Scenario(elements=elements)).slots[0]
+    unwrapped = slot.phases + 2 * np.pi * np.resize([25, -20], 2 * elements)
+    assert units.suspected_unit(unwrapped, slot.paths.q) is None
+    assert units.suspected_unit(np.degrees(slot.phases) % 360, slot.paths.q) == units.DEGREES
+
+
 def test_only_the_last_answer_decides_the_notice():
     def design(slot, rng):
         yield np.ones(64)

@@ -1,5 +1,6 @@
 """Giving a user's method its own values of what a whole process shares, while its code runs."""
 
+import sys
 import threading
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
@@ -37,6 +38,8 @@ class Surroundings:
 
     def __init__(self, find_shared: Callable[[], SharedByName]) -> None:
         self._find_shared = find_shared
+        self._shared: SharedByName = {}
+        self._module_count = 0
         self._inside: dict[Hashable, Any] = {}
         self._outside: dict[Hashable, tuple[Shared, Any]] = {}
 
@@ -61,7 +64,9 @@ class Surroundings:
             _ONE_THREAD_AT_A_TIME.release()
 
     def _swap_in(self) -> None:
-        for name, shared in self._find_shared().items():
+        if self._module_count != len(sys.modules):  # only an import brings new shared things
+            self._shared, self._module_count = self._find_shared(), len(sys.modules)
+        for name, shared in self._shared.items():
             if name not in self._outside:
                 self._outside[name] = shared, shared.get()
                 if name in self._inside:
@@ -74,4 +79,5 @@ def include_new_imports() -> None:
     """Call this after the method has imported a module, which may bring more shared things."""
     for surroundings in list(_entered):
         if surroundings._thread == threading.get_ident():
+            surroundings._module_count = 0
             surroundings._swap_in()

@@ -8,6 +8,8 @@ cancel it. If they do so as radians, they are radians, however far they are unwr
 import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray, power
+from risgui.model.hardware import Hardware
+from risgui.model.paths import Paths
 
 DEGREES = "degrees; convert them with np.radians"
 STEPS = "steps of a grid; multiply them by 2 pi / the number of levels"
@@ -24,6 +26,10 @@ _FILLED = 0.8
 """Values fill a range if they span this much of it. Sixteen random ones mostly do."""
 _MANY_VALUES = 16
 """So many phases in radians hardly ever fall between 0 and 1 by chance."""
+_RARELY_RADIANS = 135
+"""Over twenty turns. Among a few values, one this large is more likely to be in degrees."""
+_RIVALS = 100
+"""Degrees that are read as radians beat this many random phases about once in a hundred."""
 _ROUNDING = 1e-6
 
 
@@ -52,13 +58,24 @@ def _are_degrees(values: FloatArray, q: ComplexArray) -> bool:
     # Unwrapped radians, read as degrees, are all near 0, which may suit the channels by itself.
     if as_degrees > max(as_radians, _evidence(0 * values, q)) + _STRONG_EVIDENCE:
         return True
-    if as_radians > max(as_degrees, _SOME_EVIDENCE):
-        return False
     # Neighbours differ by less than a turn in a ramp, or after np.unwrap.
     is_smooth = np.median(np.abs(np.diff(values))) <= 2 * np.pi
     is_one_turn = largest <= 180 or (values.min() >= 0 and largest <= 360)
-    is_wide = largest > 45 and np.ptp(values) > (270 if values.size >= _MANY_VALUES else 45)
-    return bool(is_one_turn and is_wide and not is_smooth)
+    if is_smooth or not is_one_turn or as_radians > max(as_degrees, _SOME_EVIDENCE + 1):
+        return False
+    if values.size >= _MANY_VALUES:
+        is_likely = bool(np.ptp(values) > 270)  # three quarters of a turn
+    else:
+        works = as_degrees > _SOME_EVIDENCE + 1 or _beats_chance(np.radians(values), q)
+        is_likely = largest > _RARELY_RADIANS or (works and largest > _RARELY_RADIANS / 3)
+    return bool(is_likely and not _beats_chance(values, q))
+
+
+def _beats_chance(phases: FloatArray, q: ComplexArray) -> bool:
+    """Whether phases give a higher slot rate than each of a fixed set of random ones."""
+    rivals = np.random.default_rng(0).uniform(-np.pi, np.pi, (_RIVALS, phases.size))
+    rates = Paths(q, Hardware()).rate(np.vstack([phases, rivals]))
+    return bool(rates[0] > rates[1:].max())
 
 
 def _small_unit(values: FloatArray, q: ComplexArray) -> str | None:
