@@ -64,7 +64,7 @@ def test_direct_links_in_free_space_match_friis_in_gain_and_phase(ghz):
 @pytest.mark.parametrize(("elements", "spacing", "facing"), [(64, 0.5, -90), (100, 0.25, -110)])
 def test_a_surfaces_route_matches_the_closed_form_for_its_aperture(elements, spacing, facing):
     """In phase, its power gain is (A / (4 pi d1 d2))^2 cos(in) cos(out), whatever the carrier."""
-    radio = {"spacing_wavelengths": spacing, "facing_deg.I1": facing}
+    radio = {"spacing_wavelengths": spacing, "facing_deg.I1": facing, "antenna_gain_dbi": 3}
     scenario = in_scene("empty", elements=elements, radio=radio)
     area = elements * (spacing * LIGHT / 3e9) ** 2
     normal, expected = element_points(scenario, "I1")[1], (area / (4 * np.pi)) ** 2
@@ -72,7 +72,8 @@ def test_a_surfaces_route_matches_the_closed_form_for_its_aperture(elements, spa
         away = point(scenario, node) - point(scenario, "I1")
         expected *= away @ normal / np.linalg.norm(away) ** 3
     through = network(scenario).truth.reflected("S", "D")[:elements]
-    assert np.abs(through).sum() ** 2 == pytest.approx(expected, rel=1e-3)
+    antennas = 10**0.6  # one at S and one at D; the surface has none
+    assert np.abs(through).sum() ** 2 == pytest.approx(antennas * expected, rel=1e-3, abs=0)
 
 
 def test_a_metal_wall_gives_two_rays_on_every_link(walled):
