@@ -132,7 +132,10 @@ def _with_carrier(across: FloatArray, at_carrier: FloatArray | float) -> FloatAr
 
 @dataclass(frozen=True, eq=False)
 class _Dense:
-    """It uses BLAS, whose rounding depends on its threads: limit those to one."""
+    """A `Response` as one matrix for each slot.
+
+    It uses BLAS, whose rounding depends on its number of threads, so callers limit that to one.
+    """
 
     reflected: ComplexArray
     """(2, 4, F, 2M)."""

@@ -44,9 +44,10 @@ def test_octaves_other_types_hide_no_link(name):
     assert_same(read_channels(DATA / "octave" / name), expected)
 
 
-def test_octaves_text_after_a_windows_editor(tmp_path):
+@pytest.mark.parametrize(("encoding", "ending"), [("utf-8-sig", "\r\n"), ("utf-16", "\r")])
+def test_octaves_text_after_an_editor(tmp_path, encoding, ending):
     source = DATA / "octave/all-types-text.mat"
-    (tmp_path / "c.mat").write_bytes(b"\xef\xbb\xbf" + source.read_bytes().replace(b"\n", b"\r\n"))
+    (tmp_path / "c.mat").write_text(source.read_text("utf-8"), encoding, newline=ending)
     assert_same(read_channels(tmp_path / "c.mat"), read_channels(source).gains)
 
 
@@ -63,10 +64,9 @@ def test_real_and_imaginary_parts_are_joined(tmp_path):
         (gzip.compress(b"# name: h_si1"), "gzip"),
         (pickle.dumps({"h_si1": 1}), "pickle"),
         (b"version https://git-lfs", "git lfs pull"),
-        ("# name: h_si1".encode("utf-16"), "UTF-16"),
         (b"0.1,0.2\n0.3,0.4\n", "not an .npz or .mat file"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_other_formats_are_named(tmp_path, content, message):
     (tmp_path / "c.mat").write_bytes(content)

@@ -243,12 +243,37 @@ def test_common_taps_from_zero_are_used_with_a_notice(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "delay", [1e-7, 3, [1, 2, 3], np.arange(4) * 1e-8, np.ones((7, 2)), "long", [1j, 2, 3]]
+    "delay",
+    [
+        1e-7,
+        np.zeros(3),
+        [2e-4, 3e-4, 5e-4],
+        [1, 2, 3],
+        np.arange(4) * 1e-8,
+        np.ones((7, 2)),
+        "long",
+        [1j, 2, 3],
+    ],
 )
 def test_an_unrelated_delay_changes_nothing(tmp_path, delay):
     channels = read_channels(saved(tmp_path, arrays() | {"delay": delay}))
     assert_same(channels, arrays())
     assert ImportedSource(channels).identity(RADIO) == []
+
+
+def test_delays_that_are_not_used_are_named_and_sum_nothing(tmp_path):
+    for name, notice in (("excess_delay", "was not used"), ("tau_sr1", "no delays were found")):
+        channels = read_channels(saved(tmp_path, arrays() | {name: [1e-7, 2e-7, 3e-7]}))
+        assert_same(channels, arrays())
+        assert notice in " ".join(channels.notices)
+
+
+def test_a_link_of_one_value_beside_shared_delays(tmp_path):
+    links = traced(draws=1, delays="shared")
+    channels = read_channels(saved(tmp_path, side_by_side(links, delays="tau") | {"h_sd": 1e-4j}))
+    sums = {link: gains.sum(axis=-1) for link, (gains, _) in links.items()}
+    assert_same(channels, sums | {"h_sd": np.array([[1e-4j]])})
+    assert "no delays were found for h_sd" in " ".join(channels.notices)
 
 
 def test_delays_reach_the_workers_and_the_checkpoint(tmp_path):

@@ -1,6 +1,5 @@
 """Reading the variables of a file in any format, or of a folder of such files."""
 
-import codecs
 import warnings
 from pathlib import Path
 from typing import BinaryIO
@@ -85,9 +84,7 @@ def _read_file(stream: BinaryIO, start: bytes) -> FileContents:
         return hdf5.read(stream)
     if start.startswith(b"MATLAB") or start[126 : matlab.HEADER_BYTES] in (b"IM", b"MI"):
         return FileContents(matlab.read_v5(stream), is_from_matlab=True)
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise InputError("this is UTF-16 text; save it as UTF-8, or in Octave with save -v7")
-    if start.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"#") and b"# name:" in start:
+    if octave.is_text_file(start):
         return FileContents(octave.read_text(stream), is_from_matlab=True)
     if start[:4].count(0) >= 2:  # a v4 file has no signature, and begins with a small integer
         return FileContents(matlab.read_v4(stream), is_from_matlab=True)

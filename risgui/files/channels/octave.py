@@ -57,11 +57,15 @@ class _Block(NamedTuple):
         return lengths or [self.header("rows", 1), self.header("columns", 1)]
 
 
+def is_text_file(start: bytes) -> bool:
+    """Whether a file that begins with these bytes is in this format."""
+    text = _decode(start)
+    return text.lstrip().startswith("#") and "# name:" in text
+
+
 def read_text(stream: BinaryIO) -> Variables:
     """The variables of an open file."""
-    # Latin-1 keeps one character for each byte, and Octave gives a string's length in bytes.
-    text = stream.read().removeprefix(codecs.BOM_UTF8).decode("latin-1")
-    blocks = deque(_split_blocks(re.sub(r"\r+\n", "\n", text)))
+    blocks = deque(_split_blocks(_decode(stream.read())))
     variables: Variables = {}
     while blocks:
         name = blocks[0].name
@@ -72,6 +76,14 @@ def read_text(stream: BinaryIO) -> Variables:
                 raise
             variables[name] = DAMAGED
     return variables
+
+
+def _decode(content: bytes) -> str:
+    """The text as Octave wrote it, even if an editor has changed its encoding or line endings."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        content = content.decode("utf-16", errors="replace").encode()
+    # Latin-1 keeps one character for each byte, and Octave gives a string's length in bytes.
+    return re.sub(r"\r\n?", "\n", content.removeprefix(codecs.BOM_UTF8).decode("latin-1"))
 
 
 def _split_blocks(text: str) -> Iterator[_Block]:

@@ -28,7 +28,8 @@ from risgui.model.errors import InputError
 
 _LONGEST_DELAY_SECONDS = 1e-3
 """A path of 300 km. Larger values are in another unit, or are not the delays of paths."""
-_UNIT_ADVICE = "put their unit in the name, as in delay_ns"
+_LONGEST_TAP_SECONDS = 1e-4
+"""A path of 30 km. Where a delay may be something else, such as a latency, the limit is lower."""
 
 
 class MatlabChannels(Channels):
@@ -52,6 +53,11 @@ class FileLinks:
         }
         self._shares_delays = len({*self._delay_names.values()}) == 1 < len(self._delay_names)
         self._links = {link: saved for link in matched if (saved := self._saved(link))}
+        direct_links = {k: saved for k, saved in self._links.items() if k not in SURFACE_LINKS}
+        single_values = [link for link, saved in direct_links.items() if saved.gains.size == 1]
+        if self._shares_delays and len(single_values) < len(direct_links):
+            # Beside links of many paths, a link of one value has none of the shared delays.
+            self._links |= {link: SavedLink(self._links[link].gains) for link in single_values}
 
     def channels(self, kind: type[Channels], name: str, draws_axis: str | None) -> Channels:
         """The checked channels, with notices on any paths."""
@@ -102,38 +108,41 @@ class FileLinks:
 
     def _find_axes(self) -> tuple[PathAxes | None, list[str]]:
         """The axes of the paths, or None with any notices if the links are read as they are."""
-        if self._paths_axis == NO_PATHS or not (self._paths_axis or self._delay_names):
+        if self._paths_axis == NO_PATHS:
             return None, []
         links, shared = self._links, self._shares_delays
         if self._paths_axis:
-            given = read_paths_axis(self._paths_axis)
-            if axes := find_path_axes(links, given, shared):
+            if axes := find_path_axes(links, read_paths_axis(self._paths_axis), shared):
                 return axes, []
             raise UnclearPathsError(f"with --paths-axis {self._paths_axis}, {self._misfit()}")
         delays = [saved.delays for saved in links.values() if saved.delays is not None]
-        if not delays or (shared and delays[0].size < 2):
-            return None, []
-        listed = self._listed_delays()
-        are_path_gains = any(names.link_of_path_gains(name) for name in self._gains_with_roles())
-        needs_paths = are_path_gains or not can_be_read_without_paths(links)
-        if shared and not needs_paths and not self._are_in_seconds():
-            # A variable that is merely called delay must not change how a file is read.
-            if all(delays[0].size in saved.gains.shape for saved in links.values()):
-                return None, [
-                    f"{listed} was not used, since its values are not those of paths in seconds. "
-                    f"If the links are paths with these delays, {_UNIT_ADVICE}."
-                ]
-            return None, []
-        known = self._tool_layout()[0]
-        if axes := (known and find_path_axes(links, known, shared)) or find_path_axes(
-            links, (), shared
-        ):
+        if not delays:
+            return None, self._unused_delay_notices()
+        are_path_gains = any(map(names.link_of_path_gains, self._gains_with_roles()))
+        # A variable that is merely called delay must not change how a file is read.
+        may_be_unrelated = shared and not are_path_gains and can_be_read_without_paths(links)
+        if may_be_unrelated and not (self._are_in_seconds() and _look_like_taps(delays[0])):
+            return None, self._unused_delay_notices()
+        tool_axes = self._tool_layout()[0]
+        axes = find_path_axes(links, tool_axes, shared) if tool_axes else None
+        if axes := axes or find_path_axes(links, (), shared):
             return axes, []
         if are_path_gains:
             raise UnclearPathsError(f"it is unclear which axis holds the paths: {self._misfit()}")
         return None, [
-            f"No paths were summed: no axis of the links fits the delays in {listed}. If the links "
-            "are paths, give each of them one delay for each path."
+            f"No paths were summed: no axis of the links fits the delays in {self._listed_delays()}"
+            ". If the links are paths, give each of them one delay for each path."
+        ]
+
+    def _unused_delay_notices(self) -> list[str]:
+        """A notice for any unused delays whose number is the length of an axis of every link."""
+        return [
+            f"{name} was not used, though its length fits the links. If they are paths with these "
+            "delays, call it delay_s or delay_ns by its unit, or sum them with --paths-axis."
+            for name in delay_variables(self._variables)
+            if isinstance(delays := self._variables[name], np.ndarray)
+            and delays.size > 1
+            and all(delays.size in saved.gains.shape for saved in self._links.values())
         ]
 
     def _gains_with_roles(self) -> list[str]:
@@ -179,7 +188,10 @@ class FileLinks:
         if not self._delay_names:
             return None
         if not self._are_in_seconds():
-            return f"the delays in {self._listed_delays()} are not in seconds; {_UNIT_ADVICE}"
+            return (
+                f"the delays in {self._listed_delays()} are not in seconds; put their unit in the "
+                "name, as in delay_ns"
+            )
         lacking = [
             link
             for link, saved in self._links.items()
@@ -220,6 +232,12 @@ class FileLinks:
                 f"have a gain: {', '.join(dropped)}."
             )
         return notices
+
+
+def _look_like_taps(delays: FloatArray) -> bool:
+    """Whether values in seconds could be the delays of several paths."""
+    values = np.unique(delays[~np.isnan(delays)])
+    return len(values) > 1 and bool(np.abs(values).max() <= _LONGEST_TAP_SECONDS)
 
 
 def _is_one_pair(saved: SavedLink) -> bool:

@@ -99,12 +99,11 @@ def find_path_axes(
         return None
     best = max(score for score, _ in scored)
     readings = [axes for score, axes in scored if score == best]
+    # Each clue in turn removes the readings that contradict it, unless all of them do.
     clues: list[Callable[[PathAxes], bool]] = [
         lambda axes: _has_one_layout(links, axes, given),
         lambda axes: all(_padding_is_last(delays) for delays in _by_path(links, axes)),
-        lambda axes: (
-            sum(_has_empty_row(delays) for delays in _by_path(links, axes)) < len(links) / 2
-        ),
+        lambda axes: sum(map(_has_empty_row, _by_path(links, axes))) < len(links) / 2,
         lambda axes: all(_differ(delays) for delays in _by_path(links, axes)),
         lambda axes: all(_increase(delays) for delays in _by_path(links, axes)),
     ]
@@ -134,6 +133,8 @@ def _possible_axes(links: Mapping[str, SavedLink], given: tuple[int, ...]) -> li
             link: saved.axis_at(surface if link in SURFACE_LINKS else direct)
             for link, saved in links.items()
         }
+        if not given:  # without delays, nothing says that a link has paths
+            axes |= {link: None for link, saved in links.items() if saved.delays is None}
         for reading in (axes, axes | dict.fromkeys(_links_of_one_path(links, axes))):
             if reading not in found:
                 found.append(reading)

@@ -9,10 +9,10 @@ from risgui.model.arrays import ComplexArray, power
 from risgui.model.channel.links import SURFACE_LINKS
 from risgui.model.errors import InputError
 
-_LEAST_DB = 6
-"""Real values typically beyond this are no amplitudes: a passive link's is below 1."""
-_FEWEST = 4
-"""With fewer values, being real says little."""
+_DB_THRESHOLD = 6
+"""A median beyond this size suggests dB, since the amplitude of a passive link is below 1."""
+_MIN_VALUES = 4
+"""Fewer values than this can be real, or have a power near 1, by chance."""
 _LOOKS = {
     "dB": "look like dB. They were read as amplitudes, so the rates are wrong if they are; "
     "save 10^(dB/20) e^(j phase)",
@@ -42,20 +42,21 @@ def doubts(gains: Mapping[str, ComplexArray]) -> list[str]:
 
 
 def _look(values: ComplexArray, is_surface: bool) -> str | None:
-    values = values[: 1 + 2**16 // values.shape[1]]
+    """The key in `_LOOKS` of what a link's values look like, or None if they look like gains."""
+    values = values[: 1 + 2**16 // values.shape[1]]  # the first draws are enough
     if not values.any():
         return None
-    many = is_surface and values.size >= _FEWEST
+    many = is_surface and values.size >= _MIN_VALUES
     if values.imag.any():
-        if values.real.max() < -_LEAST_DB and many:  # the logarithm of a complex number
+        if values.real.max() < -_DB_THRESHOLD and many:  # the logarithm of a complex number
             return "dB"
-        if np.median(np.abs(values)) > _LEAST_DB:
+        if np.median(np.abs(values)) > _DB_THRESHOLD:
             return "large"
         return "unit" if many and 0.5 < power(values).mean() < 2 else None
     real = values.real
-    if abs(typical := float(np.median(real))) > _LEAST_DB:
+    if abs(typical := float(np.median(real))) > _DB_THRESHOLD:
         return "dB" if typical < 0 else "loss"
-    if values.size < _FEWEST or not (is_surface or np.ptp(real)):  # a fixed link may be real
+    if values.size < _MIN_VALUES or not (is_surface or np.ptp(real)):  # a fixed link may be real
         return None
     if real.min() >= -math.pi and real.max() <= 2 * math.pi and np.ptp(real) > math.pi:
         return "phases"
