@@ -10,6 +10,7 @@ from pathlib import Path
 from risgui.files.channels.channel_file import read_channels
 from risgui.files.disk import Content, write_outputs
 from risgui.files.inputs import record_inputs
+from risgui.files.method_data import method_files
 from risgui.files.scenario_file import load_scenario
 from risgui.files.scene_copy import check_scene_exists, copy_folder_of, scene_files
 from risgui.model.channel.channels import Channels
@@ -62,11 +63,12 @@ def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channe
 
 
 def _method_files(arguments: Namespace) -> list[Path]:
-    """The FILE of each FILE.py or FILE.py:FUNCTION among the methods and schemes."""
+    """The files of each FILE.py or FILE.py:FUNCTION among the methods and schemes."""
     texts = [getattr(arguments, option, None) or "" for option in ("method", "methods", "schemes")]
     names = [name.strip() for text in texts for name in (text, *text.split(","))]
     files = (re.fullmatch(r"(?i)(.+\.py)(:.*)?", name) for name in names)
-    return [Path(os.path.expanduser(found[1])) for found in files if found]  # noqa: PTH111 (never raises)
+    paths = {Path(os.path.expanduser(found[1])) for found in files if found}  # noqa: PTH111 (never raises)
+    return [file for path in paths for file in method_files(path)]
 
 
 def _offer_tracer() -> None:

@@ -16,7 +16,7 @@ from risgui.model.paths import Paths
 from risgui.model.settings.scenario import Scenario
 
 _TURN_SECONDS = 0.1
-"""How long threads work between pauses: long beside a slice, so that they seldom wait."""
+"""How long the threads work between pauses. One step is far shorter, so they seldom wait."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Snapshot:
     iteration: int
     """Iterations done so far."""
     found_at: IntArray
-    """(k,) the iteration at which each row of `phases` took the lead."""
+    """(k,) the iteration at which each row of `phases` became the best so far."""
     phases: FloatArray
     """(k, 2M) in radians; k may be 0."""
     progress: float | None = None
@@ -56,11 +56,11 @@ class Snapshot:
     notice: str | None = None
     """What the user should know about this slot's answer. "" withdraws an earlier notice."""
     objective: float | None = None
-    """The relaxed problem's value at this iteration, from a method that climbs one."""
+    """The relaxed problem's value at this iteration, from a method that solves one."""
     seconds: float | None = None
     """The time spent on this slot so far, where the slots are designed apart."""
     set_up: float | None = None
-    """In a first snapshot that spans many iterations: the seconds before iteration 0."""
+    """The seconds before iteration 0. It is given only by a first snapshot of many iterations."""
 
     @classmethod
     def single(cls, slot: int, iteration: int, phases: FloatArray) -> "Snapshot":
@@ -88,7 +88,10 @@ def each_slot(solve_slot: Callable[[Problem, int], Iterator[Snapshot]]) -> Solve
 def side_by_side(
     slots: Sequence[Iterator[Snapshot]], setting: Callable[[], AbstractContextManager[object]]
 ) -> Iterator[Snapshot]:
-    """The slots' snapshots, from a thread each. They work only inside `setting`, between yields."""
+    """Solve each slot in a thread of its own, and yield their snapshots.
+
+    The threads work only inside the context `setting`, and never while the caller has control.
+    """
 
     def turn(slot: Iterator[Snapshot]) -> list[Snapshot]:
         end, snapshots = time.perf_counter() + _TURN_SECONDS, []

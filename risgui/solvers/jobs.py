@@ -102,11 +102,8 @@ class _RunningSolve:
         if work:
             self._seconds += _advance(self._steps, _SOLVE_TURN_SECONDS)
         result = run.result(proved) if run.answered and (run.finished or not work) else None
-        if result:
-            # Reading a curve computes and caches it, so the window's thread need not compute it.
-            _ = [slot.convergence for slot in result.slots]
-            if result.is_coupled:
-                _ = result.convergence
+        if result and result.is_coupled:
+            _ = result.convergence  # it is cached, so the window's thread need not compute it
         return Status(run.finished, run.progress, self._seconds, result)
 
 

@@ -1,4 +1,4 @@
-"""The share of the power that serves the source best, chosen together with the phases."""
+"""Finding the source's share of the power that gives the highest rate."""
 
 import math
 from collections.abc import Generator
@@ -7,20 +7,24 @@ from risgui.model.network import EQUAL_SHARE, Network
 from risgui.solvers.interface import Solver
 from risgui.solvers.recording import FixedSplitRun
 
+# The search variable is ln(share / (1 - share)), since the best share can be very near 0 or 1.
 _COARSE = (-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0)
-"""Log odds of the share."""
+"""The first values that are tried: shares from 0.2% to 99.8%."""
 _FURTHEST = 14.0
+"""The search ends here, where one sender has a millionth of the power."""
 _RESOLUTION = 0.02
+"""The search stops when the ratio of the two powers is known to about 0.1 dB."""
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
 def best_share(
     network: Network, solver: Solver, over_band: bool = False
 ) -> Generator[None, None, float]:
-    """Search the split, designing the phases anew at each, and pausing in between.
+    """Returns the best share. The phases are designed anew at each share, with pauses between.
 
-    Alternating between split and phases would stall wherever the phases have balanced the hops.
-    This is a coarse scan, then golden sections; SciPy's version cannot pause.
+    The search is a coarse scan and then a golden-section search; SciPy's version cannot pause.
+    Optimising the share and the phases in turns would stop at once, since the phases have already
+    made the two hops equal.
     """
     rates: dict[float, float] = {}
 

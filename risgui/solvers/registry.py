@@ -39,19 +39,19 @@ class Method:
     """What one iteration is, for the convergence plot's axis."""
     max_elements: int | None = None
     couples_slots: bool = False
-    """It climbs the end-to-end rate, which slot rates and their bounds then do not show."""
+    """True if it maximises the end-to-end rate. A slot's rate may then be far from its bound."""
     for_band: bool = False
-    """It climbs the rate over the band, where there is one."""
+    """True if it maximises the rate over the band, where there is one."""
     settings: str | None = None
-    """The scenario's table that tunes it."""
+    """The name of the scenario's table that holds its settings."""
     slow: bool = False
-    """Too slow to try many power splits with: `certified` chooses the split for it."""
+    """True if it is too slow to try many power splits. `certified` then chooses the split."""
     preview: str | None = None
-    """A quick method for the same problem, which stands in for it during a drag."""
+    """The name of a quick method for the same problem, which is shown instead during a drag."""
 
     @property
     def digest(self) -> str | None:
-        """For a user's method, a name for its code as it is now; None for a built-in one."""
+        """A hash of the code of a user's method. It is None for a built-in method."""
         return getattr(self.solver, "digest", None)
 
     @property
@@ -60,13 +60,15 @@ class Method:
 
     @property
     def portable(self) -> "str | Method":
-        """What to send to another process."""
+        """What to send to another process: a built-in method's name, or a user's whole record."""
         return self if self.is_own else self.name
 
     def seconds(self, scenario: Scenario) -> float:
-        """Roughly how long a solve takes, for planning; never for a reported figure."""
-        searched = isinstance(scenario.source_power_share, str)
-        return self.cost(scenario) * ((2 if self.slow else 20) if searched else 1)
+        """Roughly how long a solve takes. It is used for planning, and is never reported."""
+        if scenario.source_power_share != "best":
+            return self.cost(scenario)
+        splits_tried = 2 if self.slow else 20
+        return splits_tried * self.cost(scenario)
 
     def check(self, elements: int) -> None:
         """Refuse a surface that is too large for this method."""
@@ -77,10 +79,13 @@ class Method:
             )
 
 
+# The figures in the costs below are rough fits to measured times, in seconds.
+
+
 def _certified_cost(scenario: Scenario) -> float:
     surface = scenario.surface
-    climbs = (3e-3 + 2.5e-5 * scenario.elements) * (4 if surface.min_amplitude < 1 else 1)
-    return climbs + (0.015 if surface.phase_bits else 0)
+    search = (3e-3 + 2.5e-5 * scenario.elements) * (4 if surface.min_amplitude < 1 else 1)
+    return search + (0.015 if surface.phase_bits else 0)
 
 
 def _low_rank_cost(scenario: Scenario) -> float:
@@ -91,8 +96,8 @@ def _low_rank_cost(scenario: Scenario) -> float:
 
 
 def _wideband_cost(scenario: Scenario) -> float:
-    climbs = 0.2 + (3e-3 if scenario.site else 7e-4) * scenario.elements
-    return 2.5 * _certified_cost(scenario) + (climbs if scenario.radio else 0)
+    search = 0.2 + (3e-3 if scenario.site else 7e-4) * scenario.elements
+    return 2.5 * _certified_cost(scenario) + (search if scenario.radio else 0)
 
 
 METHODS = {
@@ -123,7 +128,7 @@ METHODS = {
         Method(
             "sdp-lowrank",
             "Low-rank SDP",
-            "The paper's Algorithm 1, round for round, each solved in low rank. Follows a drag.",
+            "The paper's Algorithm 1, with each round solved in low rank. Fast enough to drag.",
             sdp_lowrank.solve,
             _low_rank_cost,
             kernels=("newton", "proof", "rounding"),
@@ -133,7 +138,7 @@ METHODS = {
         Method(
             "certified",
             "Certified",
-            "The best phases for each slot, with a proof of how little is left.",
+            "The best phases that we find for each slot, with a proof of their gap to the optimum.",
             certified.solve,
             _certified_cost,
             iteration="Step",

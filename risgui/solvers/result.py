@@ -29,11 +29,11 @@ class Result:
         rate: The end-to-end rate; None if the channels describe slot 1 only.
         band_rate, band_rate_mbps: The end-to-end rate over the whole band; None without physical
             units or delays. Every other rate and bound is for the carrier.
-        expected_rate: What the channel estimates promised; None with perfect knowledge.
+        expected_rate: The rate that the channel estimates predicted; None with perfect knowledge.
         rounded_rate: What rounding alone would give; None unless a phase grid was searched.
         bound: A proved upper bound on `rate`, for this power split and for any phases of these
             surfaces; None where there is no proof. It is computed when first read.
-        gap: `bound` less `rate`.
+        gap: `bound` minus `rate`.
         cuts: The proofs of `bound`, each with `slot`, `q`, `sinr`, `lam` and `y`.
         source_power_share: The split of the power that every rate and bound is for.
         slots: A `SlotResult` for each slot.
@@ -51,15 +51,16 @@ class Result:
     notices: tuple[str, ...]
     finished: bool
     is_coupled: bool = False
-    """Whether the method climbed the end-to-end rate, rather than each slot's."""
+    """Whether the method maximised the end-to-end rate, and not each slot's own rate."""
     for_band: bool = False
-    """Whether it climbed that over the band."""
+    """Whether the method maximised the rate over the band."""
     proved: bool = True
-    """False while the bounds are yet to come."""
+    """False if the bounds have not been computed."""
 
     label: str = ""
-    """The method's name for a person, and `step` what one of its iterations is."""
+    """The method's name as the window shows it."""
     step: str = "Iteration"
+    """What one of the method's iterations is called."""
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: rate {self.rate}, slots {self.slots}>"
@@ -97,7 +98,7 @@ class Result:
 
     @cached_property
     def staircase(self) -> Staircase:
-        """What the two routes can carry together."""
+        """The proved outer limit of the pairs of rates through R1 and through R2."""
         is_provable = self.proved and len(self.slots) == 2
         return staircase([slot.paths for slot in self.slots]) if is_provable else Staircase(())
 
@@ -129,7 +130,7 @@ class Result:
 
     @property
     def expected_rate(self) -> float | None:
-        """The rate that the channel estimates promised; None with perfect knowledge."""
+        """The rate that the channel estimates predicted; None with perfect knowledge."""
         if self.slots[0].known is self.slots[0].paths:
             return None
         return headline_rate([slot.known.sinr(slot.phases) for slot in self.slots])
@@ -179,7 +180,7 @@ class Result:
         return {name: each.of(outcome) for name, each in METRICS.items() if each is not SLOT1_RATE}
 
     def as_dict(self) -> dict[str, Any]:
-        """The result as strict JSON takes it."""
+        """The result as a dictionary that can be written as strict JSON."""
         extras = {
             "rate_mbps": self.mbps(self.rate),
             "expected_rate": self.expected_rate,

@@ -1,4 +1,4 @@
-"""Which edition of our numbers a result belongs to.
+"""The revision: a version number for the numbers that risgui computes.
 
 A change that alters any number of the model or of a scheme gets the next revision here, so that
 stored work with the old numbers is not resumed. tests/release/test_revision.py insists on that.
@@ -9,13 +9,13 @@ from collections.abc import Iterable
 MODEL = "model"
 CHANGES: dict[int, tuple[str, ...]] = {
     1: (),  # release 0.1
-    2: ("sdp",),  # SCS's complex cone, and a randomisation that mends for longer
-    # A brisker ascent, and further starts:
+    2: ("sdp",),  # SCS's complex cone, and a longer repair of the randomised solutions
+    # Longer Newton steps, and more starting points:
     3: ("certified", "joint", "sdp-lowrank", "bound", "end-to-end-bound"),
 }
 """The schemes that each revision altered; MODEL alters them all."""
 REFINEMENTS = {3}
-"""Revisions that only take a search another way. What was stored before is kept, with a notice."""
+"""Revisions that only change the path of a search. Older results are kept, with a notice."""
 REVISION = max(CHANGES)
 
 
@@ -27,6 +27,6 @@ def last_change(schemes: Iterable[str], up_to: int | None = None) -> int:
 
 
 def still_holds(scheme: str, stored_at: int) -> bool:
-    """Whether nothing but refinements has altered a scheme since a revision."""
+    """Whether a scheme's numbers that were stored at a revision may still be used today."""
     later = (CHANGES[number] for number in CHANGES.keys() - REFINEMENTS if number > stored_at)
     return not any({MODEL, scheme} & set(parts) for parts in later)

@@ -1,4 +1,4 @@
-"""Running a method on a network: step by step for the window, or to the end for everyone else."""
+"""Running a method on a network, either step by step or to its end."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -8,6 +8,7 @@ from risgui.model.metrics import Rates
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.baselines import baselines_for
+from risgui.solvers.interface import Solver
 from risgui.solvers.kernels import compiler
 from risgui.solvers.methods import certified, joint
 from risgui.solvers.power_split import best_share
@@ -23,7 +24,10 @@ NO_BAND = "wideband needs physical units and known delays; without them it does 
 
 
 class MethodRun:
-    """Iterate `steps` to make progress, stop iterating to cancel, and ask for `result` any time."""
+    """One method's run on one network.
+
+    Iterate `steps` to work, and stop iterating to cancel. `result` can be read at any time.
+    """
 
     def __init__(self, network: Network, method: MethodSpec | None) -> None:
         self.network = network
@@ -32,25 +36,20 @@ class MethodRun:
         )
         self.method.check(network.scenario.elements)
         self.finished = False
-        self._shown = self._attempt(network.fixed_share or EQUAL_SHARE)
+        self._best = self._attempt(network.fixed_share or EQUAL_SHARE)
 
     def steps(self) -> Iterator[None]:
         """Work, pausing every few milliseconds where the method allows it."""
-        yield from self._shown.steps()
+        yield from self._best.steps()
         if self.network.fixed_share is None:
-            # A slow method borrows certified's split. One that has to beat others tries theirs.
-            method, shares = self.method, [EQUAL_SHARE]
-            guides = [(method.solver, method.for_band)] * (not method.slow)
-            guides += [(joint.solve, False)] * method.for_band
-            guides += [(certified.solve, False)] * (method.slow or method.couples_slots)
-            for guide in guides:
-                if (share := (yield from best_share(self.network, *guide))) not in shares:
+            shares, for_band = [EQUAL_SHARE], self.method.for_band
+            for solver, over_band in self._solvers_that_propose_a_split():
+                share = yield from best_share(self.network, solver, over_band)
+                if share not in shares:
                     shares.append(share)
-                    rival = self._attempt(share)
-                    yield from rival.steps()
-                    self._shown = max(
-                        self._shown, rival, key=lambda each: each.expected(method.for_band)
-                    )
+                    other = self._attempt(share)
+                    yield from other.steps()
+                    self._best = max(self._best, other, key=lambda run: run.expected(for_band))
         self.finished = True
 
     def complete(self) -> "MethodRun":
@@ -67,38 +66,38 @@ class MethodRun:
     @property
     def answered(self) -> bool:
         """Whether there is a result yet."""
-        return self._shown.answered
+        return self._best.answered
 
     @property
     def progress(self) -> float | None:
         """From 0 to 1, where the method can tell."""
         parts = [
-            recorder.progress for recorder in self._shown.recorders if recorder.progress is not None
+            recorder.progress for recorder in self._best.recorders if recorder.progress is not None
         ]
         known = parts and self.network.fixed_share is not None
-        return sum(parts) / len(self._shown.recorders) if known else None
+        return sum(parts) / len(self._best.recorders) if known else None
 
     @property
     def share(self) -> float:
         """The source's share of the power in the answer so far."""
-        return self._shown.share
+        return self._best.share
 
     @property
     def notices_on_own_method(self) -> list[str]:
-        """What the user should know about the answers of their own method, without the slot."""
-        notices = [recorder.notice for recorder in self._shown.recorders if recorder.notice]
-        return notices if self.method.is_own else []
+        """What the user should know about the answers of their own method."""
+        notices = (recorder.notice for recorder in self._best.recorders if recorder.notice)
+        return list(dict.fromkeys(notices)) if self.method.is_own else []
 
     def rates(self) -> Rates:
-        """Just the rates on the true channels, without the cost of bounds and baselines."""
+        """The rates on the true channels. This is quicker than `result`, which has bounds too."""
         slots, band = self.network.true_slots(self.share), self.network.band
-        phases = [recorder.phases for recorder in self._shown.recorders]
+        phases = [recorder.phases for recorder in self._best.recorders]
         rates = Rates.of([paths.sinr(each) for paths, each in zip(slots, phases, strict=True)])
         return rates._replace(band=band.rate(slots, phases)) if band else rates
 
     def result(self, proved: bool = True) -> Result:
-        """The answer so far. Unless `proved` it has no bounds, and needs no kernel for them."""
-        network, recorders = self.network, self._shown.recorders
+        """The answer so far. If `proved` is False, it has no bounds and needs no kernel."""
+        network, recorders = self.network, self._best.recorders
         true, known = network.true_slots(self.share), network.known_slots(self.share)
         slots = tuple(
             SlotResult(
@@ -113,11 +112,10 @@ class MethodRun:
             )
             for index, recorder in enumerate(recorders)
         )
-        notices = self._notices + [
-            f"Slot {number}: {recorder.notice}"
-            for number, recorder in enumerate(recorders, 1)
-            if recorder.notice
-        ]
+        notices = self._notices + self.notices_on_own_method
+        if not self.method.is_own:
+            numbered = enumerate(recorders, 1)
+            notices += [f"Slot {number}: {each.notice}" for number, each in numbered if each.notice]
         return Result(
             method=self.method.name,
             network=network,
@@ -138,13 +136,28 @@ class MethodRun:
             step=self.method.iteration,
         )
 
+    def _solvers_that_propose_a_split(self) -> Iterator[tuple[Solver, bool]]:
+        """Each solver whose best power split is tried, and whether it judges that over the band.
+
+        A slow method cannot search for itself, so it takes the split of `certified`. A method that
+        improves on another also tries that one's split, so that it never ends below it.
+        """
+        method = self.method
+        if not method.slow:
+            yield method.solver, method.for_band
+        if method.for_band:
+            yield joint.solve, False
+        if method.slow or method.couples_slots:
+            yield certified.solve, False
+
     def _attempt(self, share: float) -> FixedSplitRun:
         return FixedSplitRun(self.network, self.method.solver, share)
 
     @cached_property
     def _notices(self) -> list[str]:
-        is_idle = self.method.for_band and self.network.band is None
-        return self.network.notices() + [NO_BAND] * is_idle
+        if self.method.for_band and self.network.band is None:
+            return [*self.network.notices(), NO_BAND]
+        return self.network.notices()
 
     @cached_property
     def _baselines(self) -> dict[str, Rates]:
@@ -181,6 +194,7 @@ def solve(
               phases in radians, or yields ever better ones. `slot.q` is (4, 2M + 1): signal and
               interference at the relay, then at D. `slot.rate(phases)` and `slot.sinr(phases)`
               score any batch of candidates, and `slot.phase_bits` gives the grid.
+              `slot.link(a, b)` gives the separate links.
         channels: Gains to use in place of the scenario's own. M then comes from them, and the
             positions and the path loss play no part.
         draw: Which fading draw, counted from 0. The same seed and draw give the same result.
@@ -201,5 +215,5 @@ def solve(
     scenario = scenario or Scenario()
     network = Network(scenario, source_for(scenario, channels), draw)
     run = MethodRun(network, method)
-    compiler.start(run.kernels)  # side by side, where they are not compiled yet
+    compiler.start(run.kernels)  # any that are missing are then compiled in parallel
     return run.complete().result()

@@ -18,16 +18,17 @@ MOST_PLOTTED_ITERATIONS = 10_000
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """The way to an answer: each set of phases that took the lead, and when."""
+    """The history of one slot's run. A frame is one set of phases that was the best so far."""
 
     found_at: IntArray
+    """The iteration at which each frame was found."""
     blocks: tuple[FloatArray, ...]
-    """The sets of phases, (k, 2M) at a time as they came."""
+    """The frames, in arrays of (k, 2M) as the solver gave them."""
     iterations: int
     rates: Callable[[], FloatArray]
     """Gives each frame's slot rate on the true channels."""
     objectives: Mapping[int, float]
-    """The relaxed problem's value by iteration, for a method that climbs one."""
+    """The relaxed problem's value by iteration, for a method that solves one."""
     clock: Mapping[int, float]
     """The seconds by which some of the iterations were done."""
 
@@ -37,7 +38,7 @@ class History:
         return [frame for block in self.blocks for frame in block]
 
     def __getstate__(self) -> dict[str, Any]:
-        """The rates go as numbers, not as the run that would score them."""
+        """Pickle the rates as numbers, since the function that computes them holds the run."""
         state = {name: value for name, value in vars(self).items() if name != "frames"}
         return state | {"rates": partial(np.asarray, self.rates())}
 
@@ -57,11 +58,11 @@ class History:
         return np.asarray(np.interp(wanted, [-1, *self.clock], [0, *self.clock.values()]))
 
     def rates_at(self, iterations: IntArray) -> FloatArray:
-        """The slot rate of the leading phases at these iterations."""
+        """The slot rate of the best phases so far at these iterations."""
         return np.asarray(self.rates()[self.index_at(iterations)])
 
     def index_at(self, iteration: Any) -> Any:
-        """Which frame led at an iteration, or at each of an array of them."""
+        """Which frame was the best at an iteration, or at each of an array of them."""
         return np.maximum(np.searchsorted(self.found_at, iteration, side="right") - 1, 0)
 
 
@@ -168,7 +169,7 @@ class SlotResult:
 
     @property
     def convergence(self) -> FloatArray:
-        """The slot rate of the leading phases at iterations 0, 1, 2 and so on.
+        """The slot rate of the best phases so far at iterations 0, 1, 2 and so on.
 
         It is not stored, since it grows for as long as a method yields.
         """

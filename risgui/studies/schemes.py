@@ -13,7 +13,7 @@ from risgui.model.metrics import BAND_RATE, METRICS, RATE, SLOT1_RATE, Metric, O
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.baselines import BASELINES, Baseline
-from risgui.solvers.registry import METHODS, Method, MethodSpec, is_own, method_named
+from risgui.solvers.registry import METHODS, Method, MethodSpec, is_own, method_named, told_apart
 from risgui.solvers.run import NO_BAND, MethodRun
 from risgui.studies.bounds import BOUNDS
 from risgui.studies.engine.measure import Layout, Measurement
@@ -72,14 +72,17 @@ class SchemeMetrics:
             given = specs.split(",")
         else:
             given = specs if isinstance(specs, Iterable) else [specs]
+        given = [spec for spec in given if not isinstance(spec, str) or spec.strip()]
+        methods = iter(told_apart([method_named(spec) for spec in given if is_own(spec)]))
         names, own = [], dict[str, Method]()
-        for spec in (spec for spec in given if not isinstance(spec, str) or spec.strip()):
-            if is_own(spec) and (method := method_named(spec)).is_own:
-                if own.setdefault(method.name, method) != method:
-                    raise InputError(f"two methods are called {method.name}; rename one")
-                names.append(method.name)
-            else:
-                names.append(spec.name if isinstance(spec, Method) else str(spec).strip().lower())
+        for spec in given:
+            if not is_own(spec):
+                names.append(str(spec).strip().lower())
+                continue
+            method = next(methods)
+            if method.is_own and own.setdefault(method.name, method) != method:
+                raise InputError(f"two methods are called {method.name}; rename one")
+            names.append(method.name)
         for name in names or [""]:
             if name not in built_in_schemes() and name not in own:
                 known = ", ".join(built_in_schemes())

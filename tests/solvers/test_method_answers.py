@@ -94,7 +94,7 @@ def test_another_unit_is_named(convert, unit):
         return convert(aligned(slot))
 
     notice = f"design gave values that are read as radians, but look like {unit}."
-    assert run(design, Scenario()).notices == (f"Slot 1: {notice}", f"Slot 2: {notice}")
+    assert run(design, Scenario()).notices == (notice,)
 
 
 @pytest.mark.parametrize("elements", [1, 2, 8, 64])

@@ -15,7 +15,7 @@ import psutil
 import pytest
 from joblib.externals.loky import get_reusable_executor
 
-from risgui import InputError, Scenario, solve
+from risgui import InputError, Scenario, solve, sweep
 from risgui.model.network import Network
 from risgui.solvers.registry import method_named, told_apart
 from risgui.solvers.run import MethodRun
@@ -314,3 +314,28 @@ def is_running(process_id):
         return psutil.Process(process_id).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def test_functions_of_one_name_from_two_folders_are_told_apart_in_a_study(cli, tmp_path):
+    for folder, phase in (("v1", 0.0), ("v2", 3.0)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "m.py").write_text(f"def design(slot):\n    return [{phase}] * 4\n")
+    scenario, names = Scenario(elements=2), ["v1/m.py:design", "v2/m.py:design"]
+    result = sweep(scenario, {"seed": 1}, ",".join(names), 1, jobs=1)
+    expected = [solve(scenario, lambda slot, p=phase: [p] * 4).rate for phase in (0.0, 3.0)]
+    assert [result.mean(name)[0] for name in names] == expected
+
+
+def test_an_output_does_not_replace_a_data_file_that_the_method_names(cli, tmp_path):
+    (tmp_path / "data").mkdir()
+    (weights := tmp_path / "data/weights.csv").write_text("0\n0\n")
+    (tmp_path / "plot.py").write_text("TABLE = 'rates.csv'\n")
+    (tmp_path / "m.py").write_text(
+        "import numpy, pathlib\n"
+        "def design(slot):\n"
+        "    return numpy.loadtxt(pathlib.Path('data') / 'weights.csv')\n"
+    )
+    words = "sweep --set elements=1 --over seed=1 --draws 1 --jobs 1 --schemes m.py:design --out"
+    status, _, said = cli(*words.split(), weights)
+    assert (status, "this run reads that file" in said, weights.read_text()) == (2, True, "0\n0\n")
+    assert [cli(*words.split(), "rates.csv")[0] for _ in range(2)] == [0, 0]

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from risgui.files.channels.formats import READABLE_SUFFIXES
+from risgui.files.method_data import method_files
 from risgui.files.scene_copy import scene_files
 from risgui.gui.state.request import Request
 from risgui.model.channel.channels import Channels
@@ -22,7 +23,7 @@ def input_files(request: Request, scenario_file: Path | None) -> list[Path]:
         files += _channel_files(request.channels)
     solver = request.own.solver if request.own else None
     if isinstance(solver, OwnSolver) and isinstance(solver.code, FileFunction):
-        files.append(solver.code.path)
+        files += method_files(solver.code.path)
     return files
 
 
