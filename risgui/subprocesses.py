@@ -66,6 +66,7 @@ class ChildProcess:
         *,
         environment: Mapping[str, str] | None = None,
         capture_output: bool = False,
+        same_session: bool = False,
         program: Sequence[str] | None = None,
     ) -> None:
         """Start the process, without waiting until it is ready.
@@ -73,6 +74,8 @@ class ChildProcess:
         Args:
             environment: Variables to set, in addition to those of this process.
             capture_output: Keep what it prints in `output`. By default that goes to stderr.
+            same_session: Linux shares the processor equally between sessions, and compares
+                priorities only within one. So set this for processes whose priorities differ.
             program: A command to run instead, such as pip. It cannot be asked anything, and it is
                 left to finish if the parent ends.
         """
@@ -87,10 +90,10 @@ class ChildProcess:
         options: dict[str, Any] = {"env": {**os.environ, **(environment or {})}}
         if sys.platform == "win32":
             options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
-        elif program:
-            options["start_new_session"] = True
-        else:  # not a new session, because Linux compares priorities only within one session
+        elif same_session:
             options["process_group"] = 0
+        else:
+            options["start_new_session"] = True
         if program:
             self._process = subprocess.Popen(
                 program, stdin=subprocess.DEVNULL, stdout=self._log, stderr=self._log, **options

@@ -109,7 +109,7 @@ def test_an_outdated_result_is_shown_and_dimmed_after_a_moment(live):
     live.answer(task=live.tasks[-2])
     assert live.running and live.result.scenario == live.tasks[-2].request.scenario
     live.wait(0.05)
-    assert not live.dimmed
+    assert not live.dimmed and live.on_screen[1] == "Run"
     live.wait(0.1)
     assert live.dimmed
     live.answer()

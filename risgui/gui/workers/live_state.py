@@ -20,8 +20,9 @@ SLOWEST_IN_DRAG_SECONDS = 0.5
 """A method that takes longer is not run during a drag."""
 HANG_SECONDS = 2
 """A user's method hangs if it does not yield for this long. A new process starts in less."""
-QUIET_SECONDS = 0.03
-"""A run is not announced before this time, or the status and the Run button would flicker."""
+QUIET_SECONDS, QUIET_IN_DRAG_SECONDS = 0.03, 0.25
+"""A run is not announced before this time, or the status and the Run button would flicker. A drag
+starts many runs, and drawing delays their results."""
 REST_SECONDS = 0.15
 """The end-to-end bound starts this long after a result, so that it never slows a drag."""
 DIM_SECONDS, DIM_ON_SITE_SECONDS = 0.1, 1.2
@@ -340,8 +341,7 @@ class LiveStateMachine:
     def _finish_event(self) -> None:
         """Tell the window what has changed, and ask for a tick if time can change more."""
         self._update_dimming()
-        task = self._newest
-        if not (task and self.running and self._clock() < task.submitted_at + QUIET_SECONDS):
+        if not self._has_just_started():
             summary = self.status, self.state, self.progress, self._document.in_gesture
             if summary != self._announced:
                 self._announced = summary
@@ -349,6 +349,14 @@ class LiveStateMachine:
         bound_waits = self.bound_state in (BoundState.RESTING, BoundState.WAITING_FOR_KERNEL)
         if self.running or bound_waits or self._worker.task:
             self._schedule_tick()
+
+    def _has_just_started(self) -> bool:
+        task = self._newest
+        if task is None or not self.running:
+            return False
+        in_quick_drag = task.in_drag and not task.drags_on_site
+        quiet_seconds = QUIET_IN_DRAG_SECONDS if in_quick_drag else QUIET_SECONDS
+        return self._clock() < task.submitted_at + quiet_seconds
 
     def _update_dimming(self) -> None:
         """Dim an outdated result: after a moment if a newer one is coming, or else at once."""

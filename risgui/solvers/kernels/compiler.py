@@ -37,7 +37,9 @@ def start(kernels: Iterable[str], urgent: bool = True) -> None:
                 _cached.add(kernel)
                 continue
             staging = home / f"{kernel}-{secrets.token_hex(6)}"
-            process = ChildProcess(environment={STAGING: str(staging)}, capture_output=True)
+            process = ChildProcess(
+                environment={STAGING: str(staging)}, capture_output=True, same_session=True
+            )
             process.tell("risgui.solvers.warmup:compile_kernel", kernel)
             process.tell(os._exit, 0)
             _started[kernel] = process, staging
