@@ -8,6 +8,7 @@ import csv
 import inspect
 import io
 import json
+import os
 import platform
 import re
 import shlex
@@ -111,7 +112,8 @@ def arithmetic():
     """Names all that decides the last digits of a result."""
     libraries = [f"{name} {version(name)}" for name in ("numpy", "numba", "scipy")]
     features = sum(get_host_cpu_features().values())
-    return ", ".join([platform.system(), f"{get_host_cpu_name()} ({features})", *libraries])
+    processor = os.environ.get("NUMBA_CPU_NAME") or f"{get_host_cpu_name()} ({features})"
+    return ", ".join([platform.system(), processor, *libraries])
 
 
 def plain(value):

@@ -49,16 +49,19 @@ def leeway(name, same_arithmetic):
         return {"abs": 0.03}, ROUTE
     if same_arithmetic:
         return {"rel": 1e-12, "abs": 1e-300}, ()
-    if name.startswith("whole swarm"):
+    if name.startswith("whole swarm"):  # after 200 iterations, another particle may be the best
         return {"rel": 1e-3}, {"rate", "gap", *ROUTE}
-    searched = any(word in name for word in ("two-bit", "impairments", "phase_bits", "lossy"))
-    return {"rel": 0.1 if searched else 0.01, "abs": 1e-3}, {"gap", *ROUTE}
+    if name.startswith(("pso on", "random on", "preset", "stored")):  # rounding cannot steer these
+        return {"rel": 1e-6, "abs": 1e-12}, {"bound", "gap", *ROUTE}
+    # Between AVX2 and AVX-512, a search's rate moved by 5e-4 of itself at most.
+    return {"rel": 1e-3, "abs": 1e-6}, {"gap", "end_to_end_gap", "gap_ci95", *ROUTE}
 
 
 def leeway_since_0_1(name):
     """As `leeway`, and with what revision 3 moved."""
     if name.startswith("sdp on") or not SAME_ARITHMETIC:
-        return leeway(name, False)
+        tolerance, loose = leeway(name, False)
+        return {**tolerance, "abs": max(tolerance.get("abs", 0), 1e-4)}, loose
     if " on " in name or name == "api sweep":
         # At 110 dB the joint ascent ends in rounding errors.
         return {"abs": 0.01 if name == "joint on loud" else 1e-4}, ROUTE
@@ -73,6 +76,8 @@ RECORD["signatures"]["solve"]["method"]["default"] = "None"
 def test_the_answer_is_the_releases(name):
     now = questions_0_2.QUESTIONS[name]()
     assert list(differences(RECORD_0_2[name], now, *leeway(name, SAME_ARITHMETIC_AS_0_2))) == []
+    closed_forms = {key: rates for key, rates in RECORD_0_2[name].items() if "baselines" in key}
+    assert list(differences(closed_forms, now, {"rel": 1e-9, "abs": 1e-300})) == []
     then = RECORD.get(name, now)
     assert list(differences(then, now, *leeway_since_0_1(name))) == []
     if SAME_ARITHMETIC and name.startswith(("pso on", "random on", "whole swarm")):

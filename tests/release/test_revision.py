@@ -18,6 +18,7 @@ RECORD = json.loads(PATH.read_text(encoding="utf-8"))
 PARTS = [revision.MODEL, *scheme_labels()]
 LATER = ("wideband", "surfaces-off", "direct")
 """Their samples cover the band, the direct link and the normalised mix too."""
+SEARCHES = ("pso", "sdp-lowrank", "certified", "joint", "wideband", "bound", "end-to-end-bound")
 
 
 def sample(part):
@@ -38,10 +39,15 @@ def sample(part):
 
 
 def is_same(part, numbers):
-    """To the digits that this processor can be held to."""
-    exact = RECORD["arithmetic"] == questions.arithmetic() and part != "sdp"
-    tolerance = {"rel": 1e-9} if exact or part == revision.MODEL else {"rel": 0.1, "abs": 1e-3}
-    return numbers == pytest.approx(RECORD[part]["numbers"], **tolerance)
+    """To nine digits, unless another processor's rounding can send a search along another path."""
+    is_searched = part in SEARCHES and RECORD["arithmetic"] != questions.arithmetic()
+    if part == "sdp":  # SCS stops within its own tolerance, along no fixed path
+        digits = 2
+    elif is_searched:  # between AVX2 and AVX-512, no search moved by more than 3e-5 of its rate
+        digits = 3
+    else:
+        digits = 9
+    return numbers == pytest.approx(RECORD[part]["numbers"], rel=10**-digits, abs=1e-15)
 
 
 @pytest.mark.parametrize("part", PARTS)
