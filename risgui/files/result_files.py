@@ -7,11 +7,13 @@ from typing import BinaryIO
 import numpy as np
 
 from risgui.files.channels.channel_file import array_file
+from risgui.files.channels.settings import settings_as_variables
 from risgui.files.disk import Content, unused_name
 from risgui.files.inputs import is_input
 from risgui.files.scenario_file import record_files, record_path
 from risgui.files.table import Table
 from risgui.model.channel.links import DIRECT_LINKS
+from risgui.model.channel.saved_settings import settings_to_save
 from risgui.model.metrics import RATE, SLOT1_RATE, table_metrics
 from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import BUILT_IN_METHODS
@@ -71,6 +73,7 @@ def _write_matlab(result: Result, stream: BinaryIO) -> None:
     arrays = {link: g[0] if link in DIRECT_LINKS else g for link, g in channels.items()}
     write = array_file(
         arrays
+        | settings_as_variables(settings_to_save(result.scenario))
         | {f"phases_slot{slot.index + 1}": slot.phases for slot in result.slots}
         | {
             f"reflections_slot{slot.index + 1}": slot.paths.hardware.reflection(slot.phases)

@@ -86,10 +86,10 @@ class Band(ABC):
 
     def rate(self, slots: Sequence[Paths], phases: Sequence[FloatArray]) -> float:
         """The end-to-end rate over the band, in bit/s/Hz."""
-        return float(carried(self.hop_rates(slots, phases)))
+        return float(end_to_end_rate(self.hop_rates(slots, phases)))
 
 
-def carried(hops: FloatArray) -> FloatArray:
+def end_to_end_rate(hops: FloatArray) -> FloatArray:
     """(...): the end-to-end rate (min(a1, d2) + min(a2, d1)) / 2, in bit/s/Hz.
 
     `hops` is (..., slot, 2): each slot's rate a into its relay, and its rate d into D.

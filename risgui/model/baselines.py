@@ -3,7 +3,7 @@
 import numpy as np
 
 from risgui.model.arrays import FloatArray, capacity, power
-from risgui.model.band import carried
+from risgui.model.band import end_to_end_rate
 from risgui.model.channel.links import Draw
 from risgui.model.metrics import Rates
 from risgui.model.network import EQUAL_SHARE, Network
@@ -45,7 +45,7 @@ def _relays_alone(network: Network, draw: Draw) -> Rates:
         return _with_flat_band(network, rates)
     across = np.array([[band.route(draw, *ends, None) for ends in routes(s)] for s in range(2)])
     hops = capacity(_sinrs(network, share, power(across).swapaxes(1, 2))).mean(axis=1)
-    return rates._replace(band=float(carried(hops)))
+    return rates._replace(band=float(end_to_end_rate(hops)))
 
 
 def _sinrs(network: Network, share: float, gains: FloatArray) -> FloatArray:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from risgui.model.arrays import FloatArray, capacity
-from risgui.model.band import carried
+from risgui.model.band import end_to_end_rate
 from risgui.model.metrics import METRICS, SLOT1_RATE, Outcome, Rates
 from risgui.model.network import Network
 from risgui.model.paths import Paths, end_to_end, headline_rate
@@ -89,7 +89,7 @@ class Result:
     @property
     def band_rate(self) -> float | None:
         """The end-to-end rate over the band; None without physical units or delays."""
-        return None if self.band_hops is None else float(carried(self.band_hops))
+        return None if self.band_hops is None else float(end_to_end_rate(self.band_hops))
 
     @property
     def band_rate_mbps(self) -> float | None:

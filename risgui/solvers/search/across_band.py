@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray, capacity, power
-from risgui.model.band import Band, carried
+from risgui.model.band import Band, end_to_end_rate
 from risgui.model.hardware import amplitude
 from risgui.model.paths import Paths
 
@@ -61,9 +61,9 @@ class BandAscent:
                 tried[np.arange(chosen.size), slot] += (
                     moved * changes[way, slot, element, None, None]
                 )
-                rates = carried(_hops(tried))
+                rates = end_to_end_rate(_hops(tried))
                 best = int(rates.argmax())
-                if not rates[best] > carried(_hops(z)):
+                if not rates[best] > end_to_end_rate(_hops(z)):
                     break
                 phases[slot[best], element[best]] = targets[way[best], slot[best], element[best]]
         return phases
