@@ -8,8 +8,8 @@ from risgui.files.scenario_file import load_scenario, save_scenario
 from risgui.model.channel.channels import Channels
 from risgui.model.errors import InputError
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.result import Result
-from risgui.solvers.run import solve
+from risgui.solvers.results.result import Result
+from risgui.solvers.running.run import solve
 from risgui.sources import generate_channels
 from risgui.studies.sweeps import SweepResult, sweep
 

@@ -12,7 +12,7 @@ from risgui.model.arrays import FloatArray, capacity, decibels
 from risgui.model.band import Band
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.paths import IRI, sinr_from
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.slot_result import SlotResult
 
 _FLOOR_DB = -20
 """Further under the noise, a null's depth does not matter."""

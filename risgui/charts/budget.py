@@ -9,7 +9,7 @@ from risgui.charts.chart import Axis, Bars, Chart, Label, Rule
 from risgui.charts.looks import Look
 from risgui.charts.numbers import signed
 from risgui.model.arrays import FloatArray, decibels
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.slot_result import SlotResult
 
 _KINDS = ("Signal", "IRI", "Signal", "From S")
 _ROWS = np.array([-1.0, -2.0, -3.75, -4.75])

@@ -15,7 +15,7 @@ from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.settings.scenario import PARAMETERS
 from risgui.solvers.registry import methods_tuned_by
-from risgui.solvers.result import Result
+from risgui.solvers.results.result import Result
 
 _SPARE_COLOURS = (looks.RED, looks.SKY, looks.BROWN, looks.GREY, looks.PLUM)
 _END_TO_END = "end to end"

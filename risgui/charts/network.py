@@ -19,7 +19,7 @@ from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, SLOT_RELAYS, S
 from risgui.model.settings.groups import Positions
 from risgui.model.settings.nodes import NODES, RELAYS, SURFACES, Point
 from risgui.sites.plan import Plan
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.slot_result import SlotResult
 
 _MARKERS = {"S": "^", "D": "s"} | dict.fromkeys(RELAYS, "o") | dict.fromkeys(SURFACES, "D")
 _COLOURS = dict(zip(SURFACES, looks.SURFACE_COLOURS, strict=True))

@@ -13,7 +13,7 @@ from risgui.charts.numbers import number, round_up, signed
 from risgui.model.arrays import ComplexArray, IntArray, decibels
 from risgui.model.paths import IRI
 from risgui.model.settings.nodes import SURFACES
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.slot_result import SlotResult
 
 _MOST_JOINTS = 64
 _CIRCLE = np.exp(2j * np.pi * np.arange(41) / 40)

@@ -15,8 +15,8 @@ from risgui.model.errors import InputError
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import Network
 from risgui.solvers.registry import given_method
-from risgui.solvers.result import Result
-from risgui.solvers.run import MethodRun
+from risgui.solvers.results.result import Result
+from risgui.solvers.running.run import MethodRun
 from risgui.sources import generate_channels, source_for
 from risgui.studies.engine.runner import duration
 from risgui.studies.schemes import scheme_caveats

@@ -9,9 +9,9 @@ from risgui.cli.console import inputs
 from risgui.files.disk import check_outputs, check_suffix
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
-from risgui.solvers import remote, warmup
 from risgui.solvers.kernels import cache, compiler
 from risgui.solvers.registry import DEFAULT_METHOD, method_named
+from risgui.solvers.running import remote, warmup
 
 
 def explore(arguments: Namespace) -> int:

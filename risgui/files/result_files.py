@@ -17,9 +17,9 @@ from risgui.model.channel.saved_settings import settings_to_save
 from risgui.model.metrics import RATE, SLOT1_RATE, table_metrics
 from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import BUILT_IN_METHODS
-from risgui.solvers.result import Result
+from risgui.solvers.results.result import Result
+from risgui.solvers.results.slot_result import SlotResult
 from risgui.solvers.revision import REVISION
-from risgui.solvers.slot_result import SlotResult
 
 _MATLAB_FILE, _RECORD_FILE = "result.mat", "scenario.toml"
 

@@ -8,7 +8,7 @@ from risgui.solvers.baselines import Baseline
 from risgui.solvers.proofs.end_to_end import staircase
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.registry import METHODS
-from risgui.solvers.run import MethodRun
+from risgui.solvers.running.run import MethodRun
 
 SLOT_BOUND, END_TO_END_BOUND = "bound", "end-to-end-bound"
 SPLIT_CHOSEN_BY = {SLOT_BOUND: "certified", END_TO_END_BOUND: "joint"}

@@ -15,7 +15,7 @@ from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import METHODS
-from risgui.solvers.run import MethodRun
+from risgui.solvers.running.run import MethodRun
 from risgui.studies import sweep_views
 from risgui.studies.engine.measure import Layout, Measurement
 from risgui.studies.engine.runner import StudyRun

@@ -14,7 +14,7 @@ from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.baselines import BASELINES, Baseline
 from risgui.solvers.registry import METHODS, Method, MethodSpec, is_own, method_named, told_apart
-from risgui.solvers.run import NO_BAND, MethodRun
+from risgui.solvers.running.run import NO_BAND, MethodRun
 from risgui.studies.bounds import BOUNDS
 from risgui.studies.engine.measure import Layout, Measurement
 

@@ -12,13 +12,13 @@ from risgui.model.metrics import BAND_RATE, Outcome
 from risgui.model.network import Network
 from risgui.model.settings.groups import Radio
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers import warmup
 from risgui.solvers.baselines import Baseline
 from risgui.solvers.methods.own import GivenPhases, OwnSolver
 from risgui.solvers.registry import Method
-from risgui.solvers.result import Result
-from risgui.solvers.run import MethodRun
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.result import Result
+from risgui.solvers.results.slot_result import SlotResult
+from risgui.solvers.running import warmup
+from risgui.solvers.running.run import MethodRun
 from risgui.studies.bounds import END_TO_END_BOUND, proved_rates
 from risgui.studies.engine.measure import Layout, Measurement
 from risgui.studies.schemes import SchemeMetrics, failure_text

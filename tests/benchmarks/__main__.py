@@ -17,8 +17,8 @@ if __name__ == "__main__":
         sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}")
     from llvmlite import binding
 
-    from risgui.solvers import warmup
     from risgui.solvers.kernels.cache import KERNELS
+    from risgui.solvers.running import warmup
 
     warmup.load(KERNELS)
     has = [

@@ -13,9 +13,9 @@ from risgui.gui.state.view import BoundState
 from risgui.gui.workers.live_state import Change, LiveStateMachine, State
 from risgui.gui.workers.live_tasks import RateRegionTask
 from risgui.gui.workers.task import TaskState, Update
-from risgui.solvers.jobs import Status
 from risgui.solvers.kernels import compiler
 from risgui.solvers.registry import method_named
+from risgui.solvers.running.jobs import Status
 
 SMALL = Scenario(elements=2)
 RUNNING, FINISHED, STOPPED, FAILED = TaskState

@@ -18,7 +18,7 @@ from joblib.externals.loky import get_reusable_executor
 from risgui import InputError, Scenario, solve, sweep
 from risgui.model.network import Network
 from risgui.solvers.registry import method_named, told_apart
-from risgui.solvers.run import MethodRun
+from risgui.solvers.running.run import MethodRun
 from tests import processes
 
 SMALL = Scenario(elements=2)

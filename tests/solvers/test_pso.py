@@ -5,7 +5,7 @@ from scipy import stats
 from risgui import Scenario, solve, sweep
 from risgui.model.network import Network
 from risgui.solvers.kernels.swarm import iterate
-from risgui.solvers.run import MethodRun
+from risgui.solvers.running.run import MethodRun
 from risgui.solvers.search.ascent import split
 from tests import oracles
 

@@ -4,7 +4,7 @@ import weakref
 
 import numpy as np
 
-from risgui.solvers.remote import StatusDecoder, StatusEncoder
+from risgui.solvers.running.remote import StatusDecoder, StatusEncoder
 
 
 def test_an_endless_run_frees_old_results_on_both_sides_and_seldom_repeats_its_phases():

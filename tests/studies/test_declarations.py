@@ -9,7 +9,7 @@ import pytest
 from risgui import InputError, Scenario, solve, sweep
 from risgui.model.metrics import METRICS, Metric, Rates, needs_slot_2
 from risgui.solvers.baselines import BASELINES, Baseline
-from risgui.solvers.run import MethodRun
+from risgui.solvers.running.run import MethodRun
 from tests.processes import read_csv
 from tests.release import questions, questions_0_2
 

@@ -18,6 +18,8 @@ from risgui.model.errors import InputError
 _HDF5_SUFFIXES = (".h5", ".hdf5")
 READABLE_SUFFIXES = (".npz", ".mat", ".npy", *_HDF5_SUFFIXES)
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_HDF5_OFFSETS = (0, 512, 1024, 2048, 4096)
+"""Where the signature can be. An HDF5 file may begin with a block of the user's own bytes."""
 _MAX_FILES_IN_FOLDER = 100
 _OTHER_FORMATS = {
     b"Octave-1-": "this is Octave's own binary format; save it with save -v7",
@@ -36,7 +38,7 @@ def read_contents(path: Path) -> FileContents:
     if path.is_dir():
         return _read_folder(path)
     with reading(path) as stream:
-        start = stream.read(1024)
+        start = stream.read(_HDF5_OFFSETS[-1] + len(_HDF5_SIGNATURE))
         if not start:
             raise InputError("the file is empty; save it again")
         check_size(path.stat().st_size)
@@ -80,7 +82,8 @@ def _read_file(stream: BinaryIO, start: bytes) -> FileContents:
         return FileContents(npz.read_npz(stream), is_from_matlab=False)
     if start.startswith(b"\x93NUMPY"):
         return FileContents(npz.read_npy(stream), is_from_matlab=False)
-    if _HDF5_SIGNATURE in (start[:8], start[512:520]) or start.startswith(b"MATLAB 7.3"):
+    is_hdf5 = any(start.startswith(_HDF5_SIGNATURE, offset) for offset in _HDF5_OFFSETS)
+    if is_hdf5 or start.startswith(b"MATLAB 7.3"):
         return hdf5.read(stream)
     if start.startswith(b"MATLAB") or start[126 : matlab.HEADER_BYTES] in (b"IM", b"MI"):
         return FileContents(matlab.read_v5(stream), is_from_matlab=True)

@@ -33,7 +33,7 @@ _SLOWEST_BYTES_PER_SECOND = 2e6
 _READABLE_CLASS = re.compile(r"double|single|logical|u?int\d+|struct|cell|")
 """The values of MATLAB_class that we read. An object looks like integers, but is only a handle."""
 _LINK = Unreadable("an HDF5 link, which is never followed")
-_NOT_NUMBERS = Unreadable("not numbers")
+_NOT_NUMBERS = Unreadable("text or another type")
 
 
 def read(stream: BinaryIO) -> FileContents:

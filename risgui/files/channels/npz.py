@@ -59,6 +59,6 @@ def _read_array(stream: IO[bytes]) -> Variables:
     array = np.lib.format.read_array(stream, allow_pickle=False)
     parts = {f".{name}": array[name] for name in dtype.names} if dtype.names else {"": array}
     return {
-        name: part if part.dtype.kind in "biufc" else Unreadable("not numbers")
+        name: part if part.dtype.kind in "biufc" else Unreadable("text or another type")
         for name, part in parts.items()
     }

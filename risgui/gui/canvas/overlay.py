@@ -15,7 +15,7 @@ from risgui.model.channel import geometry
 from risgui.model.paths import SLOT_RELAYS
 from risgui.model.settings.nodes import NODES, RADIOS, RELAYS, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.slot_result import SlotResult
 
 _IRI = "IRI"
 _DIMMED = 0.25

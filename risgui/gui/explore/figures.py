@@ -9,7 +9,7 @@ from risgui.gui.state.view import BoundState, View
 from risgui.model.arrays import capacity
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import EQUAL_SHARE
-from risgui.solvers.result import Result
+from risgui.solvers.results.result import Result
 from risgui.studies.schemes import label_of
 
 BASELINE_PLACES = 4

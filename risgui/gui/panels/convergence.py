@@ -11,7 +11,7 @@ from risgui.gui.panels.base import ResultPanel, add_switch
 from risgui.gui.state.view import View
 from risgui.gui.widgets.basic import tool
 from risgui.model.arrays import FloatArray
-from risgui.solvers.slot_result import History
+from risgui.solvers.results.slot_result import History
 
 _COLUMNS = ("method", "slot", "iteration", "rate", "relaxation", "seconds")
 

@@ -23,7 +23,7 @@ from risgui.gui.shell.pictures import png_bytes, print_image
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.file_thread import FileThread
 from risgui.gui.workers.study import StudyController
-from risgui.solvers.result import Result
+from risgui.solvers.results.result import Result
 
 _SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PNG, PDF, SVG)…": SLIDE}
 

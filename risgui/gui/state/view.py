@@ -5,10 +5,10 @@ from enum import Enum, auto
 from functools import cached_property
 
 from risgui.charts.convergence import ColouredRun
-from risgui.solvers.jobs import RateRegion
 from risgui.solvers.registry import Method
-from risgui.solvers.result import Result
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.result import Result
+from risgui.solvers.results.slot_result import SlotResult
+from risgui.solvers.running.jobs import RateRegion
 
 
 class Completion(Enum):

@@ -6,8 +6,8 @@ from risgui.gui.state.document import Document
 from risgui.gui.workers.live_state import Change, LiveStateMachine
 from risgui.gui.workers.live_tasks import SolveTask
 from risgui.gui.workers.worker import Worker
-from risgui.solvers import remote
 from risgui.solvers.kernels import cache, compiler
+from risgui.solvers.running import remote
 
 _UPDATES_PER_SECOND = 30
 _TICK_MS = 25

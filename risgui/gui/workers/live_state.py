@@ -11,10 +11,10 @@ from risgui.gui.state.view import BoundState, Completion, ResultState
 from risgui.gui.workers.live_tasks import GetProcess, RateRegionTask, SolveTask, can_prove
 from risgui.gui.workers.task import Task, TaskState, Update
 from risgui.gui.workers.tracing import Tracing
-from risgui.solvers.jobs import RateRegion
 from risgui.solvers.kernels import compiler
 from risgui.solvers.registry import METHODS, Method
-from risgui.solvers.result import Result
+from risgui.solvers.results.result import Result
+from risgui.solvers.running.jobs import RateRegion
 
 SLOWEST_IN_DRAG_SECONDS = 0.5
 """A method that takes longer is not run during a drag."""

@@ -6,12 +6,12 @@ from typing import TypeAlias
 
 from risgui.gui.state.request import Request
 from risgui.gui.workers.tracing import Tracing
-from risgui.solvers.jobs import RateRegion, RateRegionJob, SolveJob, Status
 from risgui.solvers.kernels import cache, compiler
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.registry import Method
-from risgui.solvers.remote import SolverProcess
-from risgui.solvers.result import Result
+from risgui.solvers.results.result import Result
+from risgui.solvers.running.jobs import RateRegion, RateRegionJob, SolveJob, Status
+from risgui.solvers.running.remote import SolverProcess
 
 GetProcess: TypeAlias = Callable[[], SolverProcess]
 

@@ -29,9 +29,11 @@ def arrange(
     for link, array in given.items():
         if len(_lengths(array)) > (2 if link in surfaces else 1):
             need = "draws x M" if link in surfaces else "one value for each draw"
+            cure = "if one axis holds paths, save their delays too or name it with --paths-axis"
+            if 2 in array.shape and not array.imag.any():
+                cure = "if one axis holds the real and imaginary parts, save one complex array"
             raise InputError(
-                f"{link} is {shape_text(array)}; it needs {need}, for single antennas; if one axis "
-                "holds paths, save their delays too or name it with --paths-axis"
+                f"{link} is {shape_text(array)}; it needs {need}, for single antennas; {cure}"
             )
     counter, draws = next(((k, a.size) for k, a in directs.items() if a.size > 1), ("h_sr1", 1))
     has_pages = has_pages or any(a.ndim == 3 and a.shape[2] > 1 for a in directs.values())

@@ -40,7 +40,7 @@ def start(kernels: Iterable[str], urgent: bool = True) -> None:
             process = ChildProcess(
                 environment={STAGING: str(staging)}, capture_output=True, same_session=True
             )
-            process.tell("risgui.solvers.warmup:compile_kernel", kernel)
+            process.tell("risgui.solvers.running.warmup:compile_kernel", kernel)
             process.tell(os._exit, 0)
             _started[kernel] = process, staging
             if not urgent:

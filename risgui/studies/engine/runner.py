@@ -13,8 +13,8 @@ import numpy as np
 from risgui.files.checkpoint import Checkpoint, Part
 from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.errors import InputError, describe
-from risgui.solvers import warmup
 from risgui.solvers.kernels import compiler
+from risgui.solvers.running import warmup
 from risgui.studies.engine.cluster import Cluster, worker_command
 from risgui.studies.engine.pools import BATCHES_PER_WORKER, local_pool, worker_count
 from risgui.studies.engine.study import Batch, Study

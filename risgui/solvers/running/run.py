@@ -11,13 +11,13 @@ from risgui.solvers.baselines import baselines_for
 from risgui.solvers.interface import Solver
 from risgui.solvers.kernels import compiler
 from risgui.solvers.methods import certified, joint
-from risgui.solvers.power_split import best_share
 from risgui.solvers.proofs import relaxation
 from risgui.solvers.proofs.relaxation import relax
-from risgui.solvers.recording import FixedSplitRun
 from risgui.solvers.registry import DEFAULT_METHOD, MethodSpec, method_named
-from risgui.solvers.result import Result
-from risgui.solvers.slot_result import SlotResult
+from risgui.solvers.results.result import Result
+from risgui.solvers.results.slot_result import SlotResult
+from risgui.solvers.running.power_split import best_share
+from risgui.solvers.running.recording import FixedSplitRun
 from risgui.sources import source_for
 
 NO_BAND = "wideband needs physical units and known delays; without them it does what joint does."

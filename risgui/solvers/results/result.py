@@ -15,8 +15,8 @@ from risgui.model.paths import Paths, end_to_end, headline_rate
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.proofs.certificate import Certificate
 from risgui.solvers.proofs.end_to_end import Cut, Staircase, staircase
+from risgui.solvers.results.slot_result import SlotResult
 from risgui.solvers.revision import REVISION
-from risgui.solvers.slot_result import SlotResult
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 from risgui.model.network import EQUAL_SHARE, Network
 from risgui.solvers.interface import Solver
-from risgui.solvers.recording import FixedSplitRun
+from risgui.solvers.running.recording import FixedSplitRun
 
 # The search variable is ln(share / (1 - share)), since the best share can be very near 0 or 1.
 _COARSE = (-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0)

@@ -12,7 +12,7 @@ from risgui.model.network import Network
 from risgui.model.paths import Paths, headline_rate
 from risgui.solvers.checking import checked
 from risgui.solvers.interface import Problem, Snapshot, Solver
-from risgui.solvers.slot_result import MOST_PLOTTED_ITERATIONS, History
+from risgui.solvers.results.slot_result import MOST_PLOTTED_ITERATIONS, History
 
 
 @dataclass

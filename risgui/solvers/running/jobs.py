@@ -11,11 +11,11 @@ from risgui.model.arrays import FloatArray
 from risgui.model.channel.sources import ChannelSource
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers import warmup
 from risgui.solvers.methods.own import OwnSolver
 from risgui.solvers.proofs.end_to_end import Staircase, cutting
 from risgui.solvers.registry import METHODS, Method
-from risgui.solvers.run import MethodRun
+from risgui.solvers.running import warmup
+from risgui.solvers.running.run import MethodRun
 
 _SOLVE_TURN_SECONDS = 0.03
 """About one frame of the window."""

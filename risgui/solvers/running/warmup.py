@@ -10,7 +10,7 @@ from risgui.model.paths import Paths
 from risgui.model.settings.groups import Pso, Surface
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.kernels import cache, compiler
-from risgui.solvers.run import MethodRun
+from risgui.solvers.running.run import MethodRun
 from risgui.solvers.search.ascent import Ascent
 from risgui.solvers.search.grid import search_grid
 from risgui.solvers.search.randomisation import Randomiser

@@ -6,8 +6,8 @@ import pickle
 from typing import Any
 
 from risgui.model.errors import InputError
-from risgui.solvers import warmup
-from risgui.solvers.jobs import RateRegionJob, RunningJob, SolveJob, Status
+from risgui.solvers.running import warmup
+from risgui.solvers.running.jobs import RateRegionJob, RunningJob, SolveJob, Status
 from risgui.subprocesses import ChildEnded, ChildError, ChildProcess
 
 _MEMO_BYTES, _MEMO_GROWTH = 2**23, 4

@@ -1,0 +1,1 @@
+"""What a run returns: the phases of both slots, and the figures computed from them."""
