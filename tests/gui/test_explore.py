@@ -180,7 +180,7 @@ def test_sdp_streams_stops_with_its_best_and_yields_to_a_newer_request(window):
 
 
 def test_a_solver_that_raises_gives_a_message_and_the_window_goes_on(window):
-    broken = "from risgui.solvers.methods import joint; joint._climbs = lambda slots: 1 / 0"
+    broken = "from risgui.solvers.methods import joint; joint._improvements = lambda slots: 1 / 0"
     settle(window)
     window.live.process.tell(exec, broken, {})
     choose(window.toolbar.methods, "joint")

@@ -157,8 +157,10 @@ def test_a_large_gap_is_searched_on(seed):
     def best_of_many(slots):
         ascent = Ascent(slots)
         for _ in range(300):
-            ascent.climb(gaussian(rng, len(slots), 1, slots[0].size + 1), [0] * len(slots), LOCAL)
-        return ascent.record / math.log(2)
+            ascent.maximise(
+                gaussian(rng, len(slots), 1, slots[0].size + 1), [0] * len(slots), LOCAL
+            )
+        return ascent.best_value / math.log(2)
 
     for slot in apart.slots:
         assert slot.rate > best_of_many([slot.paths]) - 0.1

@@ -40,7 +40,7 @@ def test_the_grid_search_finds_what_exhaustive_search_does(
     elements, bits, least, exhaustive, monkeypatch
 ):
     if not exhaustive:
-        monkeypatch.setattr(grid_search, "_EXHAUSTIVE", 0)
+        monkeypatch.setattr(grid_search, "_MAX_EXHAUSTIVE", 0)
     grid = oracles.phase_grid(2**bits, 2 * elements)
     scenario = Scenario(
         elements=elements, snr_db=70, surface={"phase_bits": bits, "min_amplitude": least}

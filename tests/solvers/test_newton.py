@@ -8,7 +8,7 @@ from risgui.model.channel.fading import gaussian
 from risgui.model.network import Network
 from risgui.solvers.kernels import dense, elements, merit, newton, step, tuning
 from risgui.solvers.kernels.state import Smoothing, Stop
-from risgui.solvers.search.ascent import Ascent, split, unit
+from risgui.solvers.search.ascent import Ascent, split_complex, unit_columns
 from tests import oracles
 
 SHAPES = [(1, 1, 1.0), (2, 1, 1.0), (1, 2, 1.0), (2, 3, 1.0), (1, 1, 0.3), (2, 1, 0.3)]
@@ -32,9 +32,11 @@ class Place:
         self.ascent = Ascent(self.paths, min_amplitude)
         self.ascent.linearise(taylor)
         self.objective = self.ascent.objective
-        self.smoothing = Smoothing(0.7 * self.objective.load, self.rng.normal(size=slots), 2.0)
-        self.start = unit(gaussian(self.rng, slots, rank, 9))
-        self.point = step.point_at(split(self.start))
+        self.smoothing = Smoothing(
+            0.7 * self.objective.interference_scale, self.rng.normal(size=slots), 2.0
+        )
+        self.start = unit_columns(gaussian(self.rng, slots, rank, 9))
+        self.point = step.point_at(split_complex(self.start))
         self.model = step.model_for(self.point)
         self.expand()
 
@@ -47,12 +49,12 @@ class Place:
         point = step.point_at(self.point.u)._replace(z=z)
         return merit.smooth(self.objective, self.smoothing, point)
 
-    def after(self, pull):
+    def after(self, coefficients):
         trial = step.point_at(np.empty_like(self.point.u))
-        step.move(self.objective, self.model, self.point, pull, trial)
+        step.move(self.objective, self.model, self.point, coefficients, trial)
         return merit.smooth(self.objective, self.smoothing, trial)
 
-    def bend(self, steps):
+    def second_derivative(self, steps):
         """The second derivative along (slots, 2r - 1, n) steps on the tangents."""
 
         def value(scale):
@@ -86,42 +88,48 @@ class TestDerivatives:
         gradient = [slope(lambda d: place.at_sums(z + d), axis, 1e-7) for axis in axes]
         np.testing.assert_allclose(place.model.gradient, gradient, rtol=1e-5, atol=1e-7)
         for a, b in place.rng.normal(size=(12, 2, z.size)):
-            bend = slope(lambda e, a=a: slope(lambda d: place.at_sums(z + d + e), a, 1e-5), b, 1e-5)
-            assert -a @ place.model.curvature @ b == pytest.approx(bend, rel=1e-3, abs=1e-4)
+            second_derivative = slope(
+                lambda e, a=a: slope(lambda d: place.at_sums(z + d + e), a, 1e-5), b, 1e-5
+            )
+            assert -a @ place.model.curvature @ b == pytest.approx(
+                second_derivative, rel=1e-3, abs=1e-4
+            )
 
     def test_gradient_on_the_spheres(self, shape):
         place = Place(*shape)
-        for pull in place.rng.normal(size=(6, place.point.z.size)):
-            expected = place.model.gradient @ place.gram @ pull
-            assert slope(place.after, pull, 1e-6) == pytest.approx(expected, rel=1e-5)
+        for coefficients in place.rng.normal(size=(6, place.point.z.size)):
+            expected = place.model.gradient @ place.gram @ coefficients
+            assert slope(place.after, coefficients, 1e-6) == pytest.approx(expected, rel=1e-5)
 
     def test_hessian_on_the_spheres_at_a_maximum(self, shape):
         """It is diagonal plus J^T H J. The model's diagonal, 1, is true or on the stiff side."""
         place = Place(*shape, snr_db=40)
-        trail = newton.Trail(np.empty((0, 0, 2, 0)), np.empty(0, np.int64))
-        stop, _ = newton._stage(
+        history = newton.History(np.empty((0, 0, 2, 0)), np.empty(0, np.int64))
+        stop, _ = newton._run_stage(
             place.objective, place.smoothing, 1e-13, place.point, place.model,
             step.point_at(place.point.u.copy()), *np.empty((2, place.point.z.size)),
-            trail, newton.Progress(0, 0, -np.inf, 0.1),
+            history, newton.Progress(0, 0, -np.inf, 0.1),
         )  # fmt: skip
         assert stop == Stop.CONVERGED
         place.expand()
         sizes = place.model.jacobian[:, 0].shape
         free = place.model.jacobian.any(axis=1)  # with loss, the direct path stays as it is
         axes = np.eye(free.size).reshape(-1, *sizes)[free.ravel()]
-        diagonal = np.array([-place.bend(axis) - place.coupling(axis) for axis in axes])
+        diagonal = np.array(
+            [-place.second_derivative(axis) - place.coupling(axis) for axis in axes]
+        )
         assert diagonal.max() < 1.001
         assert np.mean(np.abs(diagonal - 1) < 1e-3) > 0.7
         for steps in place.rng.normal(size=(6, *sizes)) * free:
             expected = diagonal @ steps[free] ** 2 + place.coupling(steps)
-            assert -place.bend(steps) == pytest.approx(expected, rel=1e-3)
+            assert -place.second_derivative(steps) == pytest.approx(expected, rel=1e-3)
 
     def test_the_small_system_gives_the_full_newton_step(self, shape):
         place, damping = Place(*shape), 200.0
-        model, pull = place.model, np.empty(place.point.z.size)
+        model, coefficients = place.model, np.empty(place.point.z.size)
         assert step.reduce(model)
         assert dense.cholesky(model.reduced, 1 + damping, model.damped)
-        step.direction(model, model.gradient, pull)
+        step.direction(model, model.gradient, coefficients)
         blocks = [block.reshape(len(block), -1) for block in model.jacobian]
         jacobian = np.block(
             [[block * (i == j) for j in range(len(blocks))] for i, block in enumerate(blocks)]
@@ -130,22 +138,22 @@ class TestDerivatives:
             jacobian.shape[1]
         ) + jacobian.T @ model.curvature @ jacobian
         full = np.linalg.solve(hessian, jacobian.T @ model.gradient)
-        np.testing.assert_allclose(jacobian.T @ pull, full, atol=1e-6 * np.abs(full).max())
+        np.testing.assert_allclose(jacobian.T @ coefficients, full, atol=1e-6 * np.abs(full).max())
 
 
 def test_the_objective_is_the_papers_sinr():
     place = Ascent(paths := Network(Scenario(elements=4, snr_db=65)).true_slots(0.5)[:1])
-    climb = place.climb(unit(gaussian(np.random.default_rng(0), 1, 1, 9)), [0])
-    sinr = oracles.fitness(paths[0].q, climb.record_phases[-1])
-    assert np.log(sinr) == pytest.approx(place.record)
+    result = place.maximise(unit_columns(gaussian(np.random.default_rng(0), 1, 1, 9)), [0])
+    sinr = oracles.fitness(paths[0].q, result.improved_phases[-1])
+    assert np.log(sinr) == pytest.approx(place.best_value)
 
 
 def test_it_says_why_it_stopped():
     ascent = Ascent(Network(Scenario()).true_slots(0.5)[:1])
-    start = unit(gaussian(np.random.default_rng(0), 1, 1, 65))
-    assert ascent.climb(start, [0]).stop is Stop.CONVERGED
-    ascent.record += 1
-    assert ascent.climb(start, [0]).stop is Stop.OUTCLASSED
+    start = unit_columns(gaussian(np.random.default_rng(0), 1, 1, 65))
+    assert ascent.maximise(start, [0]).stop is Stop.CONVERGED
+    ascent.best_value += 1
+    assert ascent.maximise(start, [0]).stop is Stop.CANNOT_IMPROVE
 
 
 @pytest.mark.usefixtures("uncompiled")
@@ -153,4 +161,4 @@ def test_it_says_when_it_ran_out_of_stages(monkeypatch):
     monkeypatch.setattr(tuning, "MAX_STAGES", 1)
     monkeypatch.setattr("risgui.solvers.search.ascent._kernel", lambda: newton.ascend)
     place = Place(1, 1, 1.0)
-    assert place.ascent.climb(place.start, [0]).stop is Stop.STAGE_LIMIT
+    assert place.ascent.maximise(place.start, [0]).stop is Stop.STAGE_LIMIT

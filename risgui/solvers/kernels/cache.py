@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept, and whether they are there and whole."""
+"""The folder in which compiled kernels are stored, and checksums that show if they are intact."""
 
 import hashlib
 import os
@@ -11,17 +11,19 @@ from pathlib import Path
 import platformdirs
 
 KERNELS = ("swarm", "newton", "proof", "rounding", "grid")
-"""The modules that hold an entry point. Each is compiled and kept on its own."""
+"""The names of the modules that hold a kernel. Each is compiled and stored separately."""
 _HERE = Path(__file__).resolve().parent
-_SEAL = "sha256"
+_CHECKSUM_FILE = "sha256"
 
 
 @cache
 def folder() -> Path | None:
-    """A writable folder for this very code on this kind of processor; None if there is none.
+    """Return the cache folder for this source code and processor, or None if none is writable.
 
-    numba notices a change only in the file that defines a kernel, not in those it calls, so the
-    folder is named after all their sources. Machines that share a home get a folder each.
+    numba notices a change only in the file that defines a kernel, and not in the files that the
+    kernel calls. So the folder's name is a hash of all these files, of the Python and numba
+    installations, and of the processor. Different machines that share a home folder therefore get
+    separate caches.
     """
     compiled = (path for path in _HERE.glob("*.py") if path.stem not in ("cache", "compiler"))
     sources = [*sorted(compiled), _HERE.parents[1] / "model" / "hardware.py"]
@@ -31,11 +33,11 @@ def folder() -> Path | None:
         digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + path.read_bytes())
     chosen = os.environ.get("RISGUI_CACHE_DIR") or platformdirs.user_cache_dir("risgui")
     name = f"kernels-{digest.hexdigest()[:16]}"
-    return _usable(Path(chosen) / name) or _private_temporary(name)
+    return _writable_folder(Path(chosen) / name) or _private_temporary_folder(name)
 
 
 def processor() -> str:
-    """What numba compiles for."""
+    """Return a text that identifies the processor and the instruction sets that numba uses."""
     from llvmlite import binding
 
     try:
@@ -49,32 +51,37 @@ def processor() -> str:
 
 
 def is_warm(kernel: str) -> bool:
-    """Whether a kernel will load without being compiled. numba would crash on a damaged one."""
-    place = folder()
-    return place is not None and is_sealed(place / kernel)
+    """Return whether the kernel is in the cache and intact, so that it needs no compiling.
+
+    numba would crash if it loaded a damaged file.
+    """
+    home = folder()
+    return home is not None and is_sealed(home / kernel)
 
 
-def seal(place: Path) -> None:
-    """Record what a kernel's folder holds."""
-    (place / _SEAL).write_bytes(_digest(place))
+def seal(kernel_folder: Path) -> None:
+    """Write a checksum of the compiled files in a kernel's folder into that folder."""
+    (kernel_folder / _CHECKSUM_FILE).write_bytes(_checksum(kernel_folder))
 
 
-def is_sealed(place: Path) -> bool:
-    """Whether a kernel's folder still holds what `seal` recorded."""
+def is_sealed(kernel_folder: Path) -> bool:
+    """Return whether the compiled files in a kernel's folder match the checksum from `seal`."""
     try:
-        return (place / _SEAL).read_bytes() == _digest(place)
+        return (kernel_folder / _CHECKSUM_FILE).read_bytes() == _checksum(kernel_folder)
     except OSError:
         return False
 
 
-def _digest(place: Path) -> bytes:
+def _checksum(kernel_folder: Path) -> bytes:
+    """Return the SHA-256 hash, in hexadecimal, of numba's index and code files in a folder."""
     digest = hashlib.sha256()
-    for path in sorted(place.rglob("*.nb[ci]")):
+    for path in sorted(kernel_folder.rglob("*.nb[ci]")):
         digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest().encode()
 
 
-def _usable(path: Path) -> Path | None:
+def _writable_folder(path: Path) -> Path | None:
+    """Create the folder if it is missing. Return it, or None if no file can be written there."""
     try:
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path).close()
@@ -83,11 +90,14 @@ def _usable(path: Path) -> Path | None:
     return path
 
 
-def _private_temporary(name: str) -> Path | None:
-    """A folder under the temporary one, if nobody else can put code into it."""
+def _private_temporary_folder(name: str) -> Path | None:
+    """Return a writable folder in the system's temporary folder, or None if there is none.
+
+    A folder that belongs to another user is refused, because that user could put code into it.
+    """
     user = os.getuid() if hasattr(os, "getuid") else 0
     try:
-        path = _usable(Path(tempfile.gettempdir()) / f"risgui-{user}-{name}")
+        path = _writable_folder(Path(tempfile.gettempdir()) / f"risgui-{user}-{name}")
     except OSError:
         return None
     return path if path and path.lstat().st_uid == user else None

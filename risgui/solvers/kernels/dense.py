@@ -1,4 +1,4 @@
-"""Small dense algebra inside kernels, where a LAPACK call would cost more than its work."""
+"""Linear algebra on small matrices, for which calling LAPACK would take longer than the work."""
 
 import math
 
@@ -10,8 +10,11 @@ from risgui.solvers.kernels.jit import inline, inner
 
 @inner
 def cholesky(matrix: FloatArray, shift: float, lower: FloatArray) -> bool:
-    """Factor matrix + shift I into `lower`; False if it is not positive definite."""
-    for j in range(matrix.shape[0]):  # by columns, whose entries do not wait for each other
+    """Set `lower` to the Cholesky factor of matrix + shift I, reading only the lower triangle.
+
+    Returns whether that matrix is positive definite. If it is not, `lower` is incomplete.
+    """
+    for j in range(matrix.shape[0]):  # by columns, because a column's entries are independent
         pivot = _remainder(matrix, lower, j, j) + shift
         if not pivot > 0:
             return False
@@ -23,6 +26,7 @@ def cholesky(matrix: FloatArray, shift: float, lower: FloatArray) -> bool:
 
 @inline
 def _remainder(matrix: FloatArray, lower: FloatArray, i: int, j: int) -> float:
+    """Return matrix[i, j] minus the part that the first j columns of the factor account for."""
     rest = matrix[i, j]
     for k in range(j):
         rest -= lower[i, k] * lower[j, k]
@@ -31,7 +35,7 @@ def _remainder(matrix: FloatArray, lower: FloatArray, i: int, j: int) -> float:
 
 @inner
 def solve_lower(lower: FloatArray, x: FloatArray) -> None:
-    """x := L^-1 x."""
+    """Replace the vector `x` by L^-1 x, where L is the lower triangular matrix `lower`."""
     for i in range(x.size):
         for k in range(i):
             x[i] -= lower[i, k] * x[k]
@@ -40,7 +44,7 @@ def solve_lower(lower: FloatArray, x: FloatArray) -> None:
 
 @inner
 def solve_upper(lower: FloatArray, x: FloatArray) -> None:
-    """x := L^-T x."""
+    """Replace the vector `x` by L^-T x, where L is the lower triangular matrix `lower`."""
     for i in range(x.size - 1, -1, -1):
         x[i] /= lower[i, i]
         for k in range(i):
@@ -49,7 +53,11 @@ def solve_upper(lower: FloatArray, x: FloatArray) -> None:
 
 @inner
 def congruence(matrix: FloatArray, lower: FloatArray, half: FloatArray, out: FloatArray) -> None:
-    """The lower triangle of out := L^T matrix L, for a symmetric matrix. `half` is scratch."""
+    """Set the lower triangle of `out` to that of L^T matrix L, where L is `lower`.
+
+    All arrays are (m, m), with m a multiple of 4. `matrix` is symmetric, and `half` is a work
+    array.
+    """
     for j in range(0, matrix.shape[0], 4):
         for i in range(j, matrix.shape[0], 2):
             _tile(matrix, lower, j, i, j, half)
@@ -59,9 +67,10 @@ def congruence(matrix: FloatArray, lower: FloatArray, half: FloatArray, out: Flo
 
 @inline
 def _tile(x: FloatArray, y: FloatArray, first: int, i: int, j: int, out: FloatArray) -> None:
-    """Two rows and four columns of x^T y at (i, j), from the rows `first` and on.
+    """Set out[i : i + 2, j : j + 4] to that block of x^T y, summing from the row `first` on.
 
-    The eight sums stay in registers and share their loads. Unsigned indices need no wrapping.
+    The eight sums stay in registers and share their memory reads. The indices are unsigned, so that
+    numba adds no test for a negative index.
     """
     a = b = c = d = e = f = g = h = 0.0
     i0, i1 = np.uint64(i), np.uint64(i + 1)
@@ -85,6 +94,7 @@ def _tile(x: FloatArray, y: FloatArray, first: int, i: int, j: int, out: FloatAr
 
 @inner
 def clear(target: FloatArray) -> None:
+    """Set every entry of `target` to zero."""
     flat = target.flat
     for i in range(target.size):
         flat[i] = 0.0
@@ -92,7 +102,8 @@ def clear(target: FloatArray) -> None:
 
 @inner
 def copy(source: FloatArray, target: FloatArray) -> None:
-    """target := source. Slice assignment would do, but takes seconds to compile."""
+    """Copy `source` into `target`. A slice assignment does the same, but takes seconds to
+    compile."""
     a, b = source.flat, target.flat
     for i in range(source.size):
         b[i] = a[i]

@@ -1,9 +1,11 @@
-"""The O(M) half of a Newton step: everything that touches each element.
+"""The parts of a Newton step that loop over the elements, and so cost O(M).
 
-The arrays are one slot's part of those in `state`.
+`state` defines the sizes n and r. Unless a function says otherwise, its arrays are for one slot:
 
-q: (4, 2, n) paths. u: (r, 2, n), a unit vector in C^r for each column of q; r = 1 is a phasor and
-r > 1 the factor of a relaxed solution. tangents: (2r - 1, r, 2, n), the ways each u can move.
+- q, (4, 2, n): the scaled gains of the four paths.
+- u, (r, 2, n): a unit vector in C^r for each element and for the direct path.
+- tangents, (2r - 1, r, 2, n): the directions in which each unit vector can move.
+- jacobian, (8r, 2r - 1, n): the derivative of the path sums along each tangent.
 """
 
 import math
@@ -18,24 +20,24 @@ _amplitude = inner(hardware.amplitude)
 
 
 @inner
-def split_units(vectors: ComplexArray, u: FloatArray) -> None:
-    """u := the columns of every slot's (r, n) vectors, scaled to length 1."""
+def split_and_normalise(vectors: ComplexArray, u: FloatArray) -> None:
+    """Set `u`, (slots, r, 2, n), to the complex `vectors`, (slots, r, n), with unit columns."""
     slots, rank, n = vectors.shape
     for s in range(slots):
         for i in range(n):
-            size = 0.0
+            squared_length = 0.0
             for a in range(rank):
-                u[s, a, 0, i] = re = vectors[s, a, i].real + 1e-100  # 0 has no direction
+                u[s, a, 0, i] = re = vectors[s, a, i].real + 1e-100  # avoids 0 / 0 below
                 u[s, a, 1, i] = im = vectors[s, a, i].imag
-                size += re * re + im * im
+                squared_length += re * re + im * im
             for a in range(rank):
-                u[s, a, 0, i] /= math.sqrt(size)
-                u[s, a, 1, i] /= math.sqrt(size)
+                u[s, a, 0, i] /= math.sqrt(squared_length)
+                u[s, a, 1, i] /= math.sqrt(squared_length)
 
 
 @inner
 def join(u: FloatArray, vectors: ComplexArray) -> None:
-    """The way back from `split_units`."""
+    """Set the complex `vectors`, (slots, r, n), from the real and imaginary parts in `u`."""
     for s in range(u.shape[0]):
         for a in range(u.shape[1]):
             for i in range(u.shape[3]):
@@ -43,8 +45,11 @@ def join(u: FloatArray, vectors: ComplexArray) -> None:
 
 
 @inner
-def relative(u: FloatArray, phasors: FloatArray) -> None:
-    """phasors := every slot's phasors, turned so that the direct path's is 1, and without it."""
+def relative_phasors(u: FloatArray, phasors: FloatArray) -> None:
+    """Set `phasors`, (slots, 2, n - 1), to exp(j phase) of the elements in `u`, (slots, 1, 2, n).
+
+    The phases are measured from that of the direct path, which is the last column of `u`.
+    """
     last = u.shape[3] - 1
     for s in range(u.shape[0]):
         re, im = u[s, 0, 0], u[s, 0, 1]
@@ -59,7 +64,11 @@ def relative(u: FloatArray, phasors: FloatArray) -> None:
 def path_sums(
     q: FloatArray, u: FloatArray, min_amplitude: float, amplitude: FloatArray, z: FloatArray
 ) -> None:
-    """z := the four sums of q times the reflections, flattened from (4, r, 2)."""
+    """Set `z`, (8r,), to the four path sums of eq. (1), flattened from (4, r, 2).
+
+    On a lossy surface, `amplitude`, (n,), is first updated from the phases. Otherwise it must hold
+    ones.
+    """
     rank, n = u.shape[0], u.shape[2]
     if min_amplitude < 1:
         for i in range(n - 1):
@@ -75,29 +84,38 @@ def path_sums(
 
 
 @inner
-def _pull(q: FloatArray, multipliers: FloatArray, pull: FloatArray) -> None:
-    """pull := the gradient, in each element's reflection, of multipliers . z."""
-    rank, n = pull.shape[0], pull.shape[2]
-    dense.clear(pull)
+def _fill_element_gradient(
+    q: FloatArray, gradient: FloatArray, element_gradient: FloatArray
+) -> None:
+    """Set `element_gradient`, (r, 2, n), to c_i of eq. (4), from the `gradient` in z, (8r,).
+
+    c_i is the gradient of the objective with respect to the reflection of element i.
+    """
+    rank, n = element_gradient.shape[0], element_gradient.shape[2]
+    dense.clear(element_gradient)
     for k in range(4):
         for a in range(rank):
-            re, im = multipliers[2 * (k * rank + a)], multipliers[2 * (k * rank + a) + 1]
+            re, im = gradient[2 * (k * rank + a)], gradient[2 * (k * rank + a) + 1]
             for i in range(n):
-                pull[a, 0, i] += q[k, 0, i] * re + q[k, 1, i] * im
+                element_gradient[a, 0, i] += q[k, 0, i] * re + q[k, 1, i] * im
             for i in range(n):
-                pull[a, 1, i] += q[k, 0, i] * im - q[k, 1, i] * re
+                element_gradient[a, 1, i] += q[k, 0, i] * im - q[k, 1, i] * re
 
 
 @inner
 def _fill_tangents(u: FloatArray, tangents: FloatArray, factors: FloatArray) -> None:
-    """j u, then c and j c for the other columns c of a Householder reflection through u."""
+    """Set `tangents` to an orthonormal basis of the tangent space at each unit vector in `u`.
+
+    The basis is j u, and then c and j c for each other column c of a Householder matrix whose first
+    column is parallel to u. The first two rows of `factors` are work arrays.
+    """
     rank, n = u.shape[0], u.shape[2]
     for a in range(rank):
         for i in range(n):
             tangents[0, a, 0, i] = -u[a, 1, i]
             tangents[0, a, 1, i] = u[a, 0, i]
     for i in range(n if rank > 1 else 0):
-        first = math.sqrt(u[0, 0, i] ** 2 + u[0, 1, i] ** 2) + 1e-150
+        first = math.sqrt(u[0, 0, i] ** 2 + u[0, 1, i] ** 2) + 1e-150  # avoids 1 / 0
         factors[0, i], factors[1, i] = 1 / first, 1 / (1 + first)
     for b in range(1, rank):
         for a in range(rank):
@@ -117,53 +135,58 @@ def linearise(
     u: FloatArray,
     min_amplitude: float,
     gradient: FloatArray,
-    worth: float,
+    sensitivity: float,
     tangents: FloatArray,
     jacobian: FloatArray,
     scratch: Scratch,
 ) -> None:
-    """Fill `tangents` and `jacobian`, (8r, 2r - 1, n), in steps scaled to unit stiffness.
+    """Set `tangents` and `jacobian` at `u`, scaled so that the matrix D of eq. (4) is the identity.
 
-    An element's stiffness is the diagonal part of the Hessian. Where that is small or negative,
-    far from the optimum, it is raised so that the element turns by about a radian at most.
+    `gradient`, (8r,), is this slot's part of g, and `sensitivity` comes from `merit.derivatives`.
+    Far from an optimum, an element's curvature D_i can be small or negative. It is then raised, so
+    that one step rotates the element by about a radian at most.
     """
     rank, n = u.shape[0], u.shape[2]
-    pull, rows = scratch.pull, scratch.rows
-    _pull(q, gradient, pull)
+    element_gradient, rows = scratch.element_gradient, scratch.rows
+    _fill_element_gradient(q, gradient, element_gradient)
     _fill_tangents(u, tangents, rows)
-    along, whole, turn, scale = rows[0], rows[1], rows[2], rows[3]
+    # `radial` and `tangential` are the parts of an element's gradient along u and across it.
+    # The radial part is the curvature D_i.
+    radial, squared_length, tangential, scale = rows[0], rows[1], rows[2], rows[3]
     dense.clear(rows[:2])
     for a in range(rank):
         for i in range(n):
-            along[i] += pull[a, 0, i] * u[a, 0, i] + pull[a, 1, i] * u[a, 1, i]
-            whole[i] += pull[a, 0, i] ** 2 + pull[a, 1, i] ** 2
+            radial[i] += (
+                element_gradient[a, 0, i] * u[a, 0, i] + element_gradient[a, 1, i] * u[a, 1, i]
+            )
+            squared_length[i] += element_gradient[a, 0, i] ** 2 + element_gradient[a, 1, i] ** 2
     for i in range(n):
-        turn[i] = math.sqrt(abs(whole[i] - along[i] ** 2))
-    moved = tangents
-    if min_amplitude < 1:  # the reflection moves along another line than the phasor does
-        moved = scratch.moved
+        tangential[i] = math.sqrt(abs(squared_length[i] - radial[i] ** 2))
+    reflection_tangents = tangents
+    if min_amplitude < 1:  # with loss, the amplitude changes together with the phase
+        reflection_tangents = scratch.reflection_tangents
         for i in range(n - 1):
             cos, sin = u[0, 0, i], u[0, 1, i]
-            size, slope, bend = _amplitude(sin, cos, min_amplitude)
-            across = pull[0, 1, i] * cos - pull[0, 0, i] * sin
-            moved[0, 0, 0, i] = slope * cos - size * sin
-            moved[0, 0, 1, i] = slope * sin + size * cos
-            turn[i] = abs(slope * along[i] + size * across)
-            along[i] = (size - bend) * along[i] - 2 * slope * across
-    softest = tuning.IDLE_STIFFNESS * worth / n
+            amplitude, slope, second_derivative = _amplitude(sin, cos, min_amplitude)
+            across = element_gradient[0, 1, i] * cos - element_gradient[0, 0, i] * sin
+            reflection_tangents[0, 0, 0, i] = slope * cos - amplitude * sin
+            reflection_tangents[0, 0, 1, i] = slope * sin + amplitude * cos
+            tangential[i] = abs(slope * radial[i] + amplitude * across)
+            radial[i] = (amplitude - second_derivative) * radial[i] - 2 * slope * across
+    least_curvature = tuning.MIN_ABSOLUTE_CURVATURE * sensitivity / n
     for i in range(n):
-        floor = tuning.MIN_STIFFNESS * math.sqrt(whole[i]) + softest
-        scale[i] = 1 / math.sqrt(max(max(along[i], turn[i]), floor))
+        floor = tuning.MIN_RELATIVE_CURVATURE * math.sqrt(squared_length[i]) + least_curvature
+        scale[i] = 1 / math.sqrt(max(max(radial[i], tangential[i]), floor))
     _scale(tangents, scale)
     if min_amplitude < 1:
-        _scale(moved, scale)
+        _scale(reflection_tangents, scale)
     for t in range(2 * rank - 1):
         for a in range(rank):
-            re, im = moved[t, a, 0], moved[t, a, 1]
+            re, im = reflection_tangents[t, a, 0], reflection_tangents[t, a, 1]
             for k in range(4):
                 real, imag = jacobian[2 * (k * rank + a), t], jacobian[2 * (k * rank + a) + 1, t]
                 x, y = q[k, 0], q[k, 1]
-                for i in range(n):  # apart, since a loop with two outputs is not vectorised
+                for i in range(n):  # two loops, because one with two outputs is not vectorised
                     real[i] = x[i] * re[i] - y[i] * im[i]
                 for i in range(n):
                     imag[i] = x[i] * im[i] + y[i] * re[i]
@@ -171,6 +194,7 @@ def linearise(
 
 @inner
 def _scale(tangents: FloatArray, scale: FloatArray) -> None:
+    """Multiply the tangents of each element by its entry of `scale`, (n,), in place."""
     for t in range(tangents.shape[0]):
         for a in range(tangents.shape[1]):
             for i in range(scale.size):
@@ -180,11 +204,15 @@ def _scale(tangents: FloatArray, scale: FloatArray) -> None:
 
 
 @inner
-def add_gram(jacobian: FloatArray, gram: FloatArray, offset: int) -> None:
-    """Write J J^T, with a little added to its diagonal, into a diagonal block of `gram`."""
+def fill_gram(jacobian: FloatArray, gram: FloatArray, offset: int) -> None:
+    """Write J J^T into the diagonal block of `gram` that starts at the row and column `offset`.
+
+    Only the lower triangle is complete. The diagonal is raised slightly, to keep it positive
+    definite.
+    """
     rows = jacobian.shape[0]
     flat = jacobian.reshape(rows, jacobian.size // rows)
-    for j in range(0, rows, 4):  # in tiles of four by two, which saves most of the loads
+    for j in range(0, rows, 4):  # blocks of 4 x 2 entries share their memory reads
         a, b, c, d = flat[j], flat[j + 1], flat[j + 2], flat[j + 3]
         for k in range(0, j + 4, 2):
             x, y = flat[k], flat[k + 1]
@@ -206,9 +234,11 @@ def add_gram(jacobian: FloatArray, gram: FloatArray, offset: int) -> None:
             tile[0, 0], tile[0, 1], tile[1, 0], tile[1, 1] = ax, ay, bx, by
             tile[2, 0], tile[2, 1], tile[3, 0], tile[3, 1] = cx, cy, dx, dy
     for j in range(offset, offset + rows, 2):
-        jitter = tuning.GRAM_JITTER * (gram[j, j] + gram[j + 1, j + 1]) + 1e-100
-        gram[j, j] += jitter
-        gram[j + 1, j + 1] += jitter
+        regularisation = (
+            tuning.GRAM_REGULARISATION * (gram[j, j] + gram[j + 1, j + 1]) + 1e-100
+        )  # never 0
+        gram[j, j] += regularisation
+        gram[j + 1, j + 1] += regularisation
 
 
 @inner
@@ -216,17 +246,25 @@ def move(
     u: FloatArray,
     tangents: FloatArray,
     jacobian: FloatArray,
-    pull: FloatArray,
+    coefficients: FloatArray,
     out: FloatArray,
     scratch: Scratch,
 ) -> None:
-    """out := u moved by J^T pull along the tangents, and put back on the unit sphere."""
+    """Set `out`, (r, 2, n), to `u` moved by the step J^T p and normalised to unit columns.
+
+    p is `coefficients`, (8r,).
+    """
     rank, n = u.shape[0], u.shape[2]
     steps, norm = scratch.rows, scratch.rows[2 * rank - 1]
     dense.clear(scratch.rows[: 2 * rank])
     for t in range(2 * rank - 1):
-        for row in range(0, pull.size, 4):  # four at a time saves most of the stores
-            wa, wb, wc, wd = pull[row], pull[row + 1], pull[row + 2], pull[row + 3]
+        for row in range(0, coefficients.size, 4):  # four rows at a time need fewer memory writes
+            wa, wb, wc, wd = (
+                coefficients[row],
+                coefficients[row + 1],
+                coefficients[row + 2],
+                coefficients[row + 3],
+            )
             ja, jb, jc, jd = (
                 jacobian[row, t],
                 jacobian[row + 1, t],

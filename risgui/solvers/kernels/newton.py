@@ -1,8 +1,10 @@
-"""Damped Newton ascent over unit phasors or unit vectors, at O(M) a step.
+"""A damped Newton method that maximises over unit vectors, at a cost of O(M) for each step.
 
-A deep null makes the problem stiff. So the interference starts weakened and the minimum smoothed,
-and both are restored in stages, each started from the answer of the last. Equation numbers are
-those of docs/newton.md.
+Cancelling strong interference makes the problem ill-conditioned. So this is a continuation method:
+the first stage has reduced interference and a smooth minimum, and each later stage is closer to the
+exact problem and starts from the result of the stage before.
+
+Equation numbers are those of docs/newton.md, and `state` defines the shapes.
 """
 
 import numpy as np
@@ -11,185 +13,249 @@ from risgui.model.arrays import ComplexArray, FloatArray
 from risgui.solvers.kernels import dense, elements, merit, step, tuning
 from risgui.solvers.kernels.jit import allocating, inner, kernel
 from risgui.solvers.kernels.state import (
+    History,
     Objective,
     Outcome,
-    Pace,
     Point,
     Progress,
     QuadraticModel,
+    Schedule,
     Smoothing,
     Stop,
-    Trail,
 )
 
 
 @kernel
 def ascend(
-    objective: Objective, start: ComplexArray, odds: FloatArray, pace: Pace, record: float
+    objective: Objective,
+    start: ComplexArray,
+    log_odds: FloatArray,
+    schedule: Schedule,
+    best_value: float,
 ) -> Outcome:
-    """Climb from `start`, (slots, r, n), whose columns may have any length.
+    """Find a local maximum of `objective` from `start`, (slots, r, n), which is normalised here.
 
-    What is done here around `_stages` would take longer than they do if NumPy did it.
+    `log_odds`, (slots,), gives the first weights of the soft minimum and is updated in place.
+    `best_value` is the best objective of earlier starts, in nats, or minus infinity.
+
+    Returns, in this order:
+
+    - the final unit vectors, (slots, r, n);
+    - the fraction of each hop's interference that the last stage counted, (2 slots,);
+    - the objective's gradient with respect to the path sums, (m,);
+    - the exact objective at the end, in nats;
+    - the value of a `Stop`, the number of steps, and the new `best_value`;
+    - the steps, (k,), and the points, (k, slots, 2, n - 1), of the `History`. k is 0 if r > 1.
+
+    The arrays are converted here, because in NumPy that would take longer than the ascent itself.
     """
     slots, rank, n = start.shape
     u, end = np.empty((slots, rank, 2, n)), np.empty(start.shape, np.complex128)
-    elements.split_units(start, u)
-    for pair in range(slots):
-        odds[pair] = min(max(odds[pair], -tuning.MAX_START_ODDS), tuning.MAX_START_ODDS)
-    room = tuning.TRAIL_ROOM if rank == 1 else 0
-    trail = Trail(np.empty((room, slots, 2, n - 1)), np.empty(room, np.int64))
-    eased, multipliers = np.empty(2 * slots), np.zeros(8 * rank * slots)
-    stop, progress, value = _stages(objective, u, odds, pace, record, trail, eased, multipliers)
+    elements.split_and_normalise(start, u)
+    for relay in range(slots):
+        log_odds[relay] = min(
+            max(log_odds[relay], -tuning.MAX_START_LOG_ODDS), tuning.MAX_START_LOG_ODDS
+        )
+    length = tuning.HISTORY_LENGTH if rank == 1 else 0
+    history = History(np.empty((length, slots, 2, n - 1)), np.empty(length, np.int64))
+    stage_scale, multipliers = np.empty(2 * slots), np.zeros(8 * rank * slots)
+    stop, progress, value = _run_stages(
+        objective, u, log_odds, schedule, best_value, history, stage_scale, multipliers
+    )
     elements.join(u, end)
-    for hop in range(eased.size):
-        eased[hop] /= objective.load[hop]
-    steps, frames, record, _ = progress
+    for hop in range(stage_scale.size):
+        stage_scale[hop] /= objective.interference_scale[hop]
+    steps, stored, best_value, _ = progress
     return (
         end,
-        eased,
+        stage_scale,
         multipliers,
         value,
         stop,
         steps,
-        record,
-        trail.steps[:frames],
-        trail.points[:frames],
+        best_value,
+        history.steps[:stored],
+        history.points[:stored],
     )
 
 
 @allocating
-def _stages(
+def _run_stages(
     objective: Objective,
     u: FloatArray,
-    anchor: FloatArray,
-    pace: Pace,
-    record: float,
-    trail: Trail,
-    eased: FloatArray,
+    log_odds: FloatArray,
+    schedule: Schedule,
+    best_value: float,
+    history: History,
+    stage_scale: FloatArray,
     multipliers: FloatArray,
 ) -> tuple[int, Progress, float]:
-    """Climb from `u`, in place. Returns a `Stop`, the progress and the last exact objective.
+    """Run all stages from `u`. Return a `Stop`'s value, the progress and the exact objective.
 
-    `anchor` is updated too. Points that beat `record` go into `trail`. `eased` is set to the last
-    stage's loads, and `multipliers` to the gradient in z that the last step predicted; at a deep
-    null that is far more accurate than the gradient where it landed.
+    `u` and `log_odds` are updated in place, and points that exceed `best_value` go into `history`.
+    `stage_scale`, (2 slots,), is set to the last stage's interference scale. `multipliers`, (m,),
+    is set to the gradient in z that the last step predicted for its end. Where the interference is
+    almost cancelled, that is far more accurate than the gradient computed at the end itself.
     """
-    point, stiffness = step.point_at(u), _stiffness(objective)
+    point, typical_interference = step.point_at(u), _typical_interference(objective)
     model, trial = step.model_for(point), step.point_at(np.empty(u.shape))
-    pull, hardness = np.empty(point.z.size), pace.stiffness / u.shape[3]
-    tau, tolerance = pace.tau, pace.tolerance
+    coefficients, cap = np.empty(point.z.size), schedule.interference_cap / u.shape[3]
+    tau, tolerance = schedule.tau, schedule.tolerance
     step.sum_paths(objective, point)
-    progress = Progress(0, 0, record, tuning.FIRST_DAMPING)
-    progress, stop = _keep_record(objective, point, trail, progress), Stop.STAGE_LIMIT
+    progress = Progress(0, 0, best_value, tuning.FIRST_DAMPING)
+    progress, stop = _store_if_best(objective, point, history, progress), Stop.STAGE_LIMIT
     for _ in range(tuning.MAX_STAGES):
-        for hop in range(eased.size):
-            eased[hop] = objective.load[hop] * min(1.0, hardness / stiffness[hop])  # eq. (7)
-        smoothing = Smoothing(eased, anchor, tau)
-        ending, progress = _stage(
-            objective, smoothing, tolerance, point, model, trial, pull, multipliers, trail, progress
+        for hop in range(stage_scale.size):
+            fraction = min(1.0, cap / typical_interference[hop])  # eq. (7)
+            stage_scale[hop] = objective.interference_scale[hop] * fraction
+        smoothing = Smoothing(stage_scale, log_odds, tau)
+        stage_stop, progress = _run_stage(
+            objective,
+            smoothing,
+            tolerance,
+            point,
+            model,
+            trial,
+            coefficients,
+            multipliers,
+            history,
+            progress,
         )
-        leak = _leak(objective, eased, point) if hardness < tuning.HARDEST else 0.0
-        error = leak
-        for imbalance in point.imbalance:
-            error = max(error, imbalance)
-        # Easing and smoothing only raise a value, so a basin that falls short now always will.
-        ceiling = merit.smooth(objective, smoothing, point) + tuning.ERROR_PER_TOLERANCE * tolerance
-        if tolerance < tuning.TRUSTED_TOLERANCE and ceiling < record + tuning.WORTHWHILE:
-            stop = Stop.OUTCLASSED
+        uncounted = (
+            _uncounted_interference(objective, stage_scale, point) if cap < tuning.MAX_CAP else 0.0
+        )
+        error = uncounted
+        for soft_min_error in point.soft_min_error:
+            error = max(error, soft_min_error)
+        # Reduced interference and the soft minimum can only raise the objective. So if this
+        # stage's optimum is below the best value, the exact local optimum is below it too.
+        upper_estimate = (
+            merit.smooth(objective, smoothing, point) + tuning.ERROR_PER_TOLERANCE * tolerance
+        )
+        if (
+            tolerance < tuning.TOLERANCE_TO_ABANDON
+            and upper_estimate < best_value + tuning.MIN_IMPROVEMENT
+        ):
+            stop = Stop.CANNOT_IMPROVE
             break
         if tolerance == tuning.LAST_TOLERANCE and error < tuning.ERROR_PER_TOLERANCE * tolerance:
-            stop = ending
+            stop = stage_stop
             break
-        tolerance = max(tuning.LAST_TOLERANCE, min(tolerance, pace.tolerance_per_error * error))
-        hardness = min(hardness * tuning.HARDENING, tuning.HARDEST)
-        if leak < tuning.SETTLED_LEAK:
-            tau = max(tau / tuning.SHARPENING, tuning.LAST_TAU)
-            for pair in range(anchor.size):
-                anchor[pair] = min(max(point.odds[pair], -tuning.MAX_ODDS), tuning.MAX_ODDS)
+        tolerance = max(tuning.LAST_TOLERANCE, min(tolerance, schedule.tolerance_per_error * error))
+        cap = min(cap * tuning.CAP_GROWTH, tuning.MAX_CAP)
+        if uncounted < tuning.MAX_UNCOUNTED_INTERFERENCE:
+            tau = max(tau / tuning.TAU_REDUCTION, tuning.LAST_TAU)
+            for relay in range(log_odds.size):
+                log_odds[relay] = min(
+                    max(point.next_log_odds[relay], -tuning.MAX_LOG_ODDS), tuning.MAX_LOG_ODDS
+                )
     return stop.value, progress, merit.exact(objective, point.z)
 
 
 @inner
-def _stage(
+def _run_stage(
     objective: Objective,
     smoothing: Smoothing,
     tolerance: float,
     point: Point,
     model: QuadraticModel,
     trial: Point,
-    pull: FloatArray,
+    coefficients: FloatArray,
     multipliers: FloatArray,
-    trail: Trail,
+    history: History,
     progress: Progress,
 ) -> tuple[Stop, Progress]:
-    """Newton steps on one smoothed objective, until one promises less than `tolerance`."""
+    """Take Newton steps on one smoothed objective, until the predicted gain is below `tolerance`.
+
+    Returns why the stage ended, and the new progress. `point`, `multipliers` and `history` are
+    updated in place. `model`, `trial` and `coefficients` are work space.
+    """
     value, damping = merit.smooth(objective, smoothing, point), progress.damping
     for _ in range(tuning.MAX_STAGE_STEPS):
-        worth = step.expand(objective, smoothing, point, model)
+        sensitivity = step.expand(objective, smoothing, point, model)
         if not step.reduce(model):
             return Stop.SINGULAR, progress
         while True:
             if dense.cholesky(model.reduced, 1 + damping, model.damped):
-                promise = step.direction(model, model.gradient, pull)
-                for j in range(pull.size):
-                    multipliers[j] = (1 + damping) * pull[j]
-                if promise < tuning.NEGLIGIBLE * worth:
+                predicted_gain = step.direction(model, model.gradient, coefficients)
+                for j in range(coefficients.size):
+                    multipliers[j] = (1 + damping) * coefficients[j]
+                if predicted_gain < tuning.NEGLIGIBLE_GAIN * sensitivity:
                     return Stop.CONVERGED, progress
-                gained = step.take(objective, smoothing, model, point, value, pull, promise, trial)
-                if gained > tuning.ACCEPTED * promise:
+                actual_gain = step.take(
+                    objective, smoothing, model, point, value, coefficients, predicted_gain, trial
+                )
+                if actual_gain > tuning.RATIO_TO_ACCEPT * predicted_gain:
                     break
             damping = max(tuning.DAMPING_UP * damping, tuning.RETRY_DAMPING)
             if damping > tuning.MAX_DAMPING:
                 return Stop.NO_ASCENT, progress
-        if gained > tuning.TRUSTED * promise:
+        if actual_gain > tuning.RATIO_TO_LOWER_DAMPING * predicted_gain:
             damping = max(damping / tuning.DAMPING_DOWN, tuning.MIN_DAMPING)
         step.copy_point(trial, point)
-        value += gained
-        progress = Progress(progress.steps + 1, progress.frames, progress.record, damping)
-        progress = _keep_record(objective, point, trail, progress)
-        if promise * (1 + damping) < tolerance * worth:
+        value += actual_gain
+        progress = Progress(progress.steps + 1, progress.stored, progress.best_value, damping)
+        progress = _store_if_best(objective, point, history, progress)
+        if predicted_gain * (1 + damping) < tolerance * sensitivity:
             return Stop.CONVERGED, progress
     return Stop.STEP_LIMIT, progress
 
 
 @inner
-def _keep_record(objective: Objective, point: Point, trail: Trail, progress: Progress) -> Progress:
-    """Put a point that beats the record into the trail, if there is one."""
+def _store_if_best(
+    objective: Objective, point: Point, history: History, progress: Progress
+) -> Progress:
+    """Store `point` in `history` if it exceeds the best value, and return the new progress.
+
+    Nothing changes if the history has length 0, as it has for a relaxed solution.
+    """
     reached = merit.exact(objective, point.z)
-    if not (reached > progress.record and trail.steps.size):
+    if not (reached > progress.best_value and history.steps.size):
         return progress
-    frame = min(progress.frames, trail.steps.size - 1)
-    elements.relative(point.u, trail.points[frame])
-    trail.steps[frame] = progress.steps
-    return Progress(progress.steps, frame + 1, reached, progress.damping)
+    entry = min(progress.stored, history.steps.size - 1)
+    elements.relative_phasors(point.u, history.points[entry])
+    history.steps[entry] = progress.steps
+    return Progress(progress.steps, entry + 1, reached, progress.damping)
 
 
 @allocating
-def _stiffness(objective: Objective) -> FloatArray:
-    """For each hop, the interference that random phases give over the least that any can."""
-    load = objective.load
-    stiffness = np.empty(load.size)
-    for hop in range(load.size):
+def _typical_interference(objective: Objective) -> FloatArray:
+    """Return s of eq. (7) for each hop, (2 slots,), as a linear power ratio.
+
+    s is the mean interference power with random phases, divided by the sum of the noise and the
+    interference that no phases can cancel.
+    """
+    scale = objective.interference_scale
+    typical_interference = np.empty(scale.size)
+    for hop in range(scale.size):
         row = objective.q[hop // 2, 2 * (hop % 2) + 1]
         total = largest = 0.0
         for i in range(row.shape[1]):
-            size = row[0, i] ** 2 + row[1, i] ** 2
-            total, largest = total + size, max(largest, size)
-        residual = max(0.0, 2 * largest**0.5 - 1)  # the longest path less all the others
-        stiffness[hop] = load[hop] * total / (1 + load[hop] * residual**2) + merit.FLOOR
-        if objective.taylor.size:  # a round weighs the interference against its Taylor point
-            stiffness[hop] = load[hop] * total * np.exp(-objective.taylor[hop]) + merit.FLOOR
-    return stiffness
+            power = row[0, i] ** 2 + row[1, i] ** 2
+            total, largest = total + power, max(largest, power)
+        residual = max(0.0, 2 * largest**0.5 - 1)  # the largest magnitude minus all the others
+        typical_interference[hop] = (
+            scale[hop] * total / (1 + scale[hop] * residual**2) + merit.POWER_FLOOR
+        )
+        if objective.taylor.size:  # Algorithm 1 divides the interference by exp(Taylor point)
+            typical_interference[hop] = (
+                scale[hop] * total * np.exp(-objective.taylor[hop]) + merit.POWER_FLOOR
+            )
+    return typical_interference
 
 
 @inner
-def _leak(objective: Objective, eased: FloatArray, point: Point) -> float:
-    """The most interference, over the noise, that easing still hides in any hop."""
-    rank, leak = point.u.shape[1], 0.0
-    for hop in range(eased.size):
-        if eased[hop] < objective.load[hop]:
-            # A relaxed solution serves the proof, for which an eased load is as good.
+def _uncounted_interference(objective: Objective, stage_scale: FloatArray, point: Point) -> float:
+    """Return the largest interference-to-noise ratio among the hops whose interference is reduced.
+
+    It is 0 if the stage counts the full interference of every hop.
+    """
+    rank, uncounted = point.u.shape[1], 0.0
+    for hop in range(stage_scale.size):
+        if stage_scale[hop] < objective.interference_scale[hop]:
+            # A relaxed solution is used for a certificate. A certificate for reduced interference
+            # also holds for the full interference, so only the reduced power matters there.
             for_proof = rank > 1 and not objective.taylor.size
-            load = eased[hop] if for_proof else objective.load[hop]
-            leak = max(leak, load * merit.path_power(point.z, 2 * hop + 1, 2 * rank))
-    return leak
+            scale = stage_scale[hop] if for_proof else objective.interference_scale[hop]
+            uncounted = max(uncounted, scale * merit.path_power(point.z, 2 * hop + 1, 2 * rank))
+    return uncounted

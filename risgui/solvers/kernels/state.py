@@ -1,7 +1,17 @@
-"""What the Newton kernel works on, by name. docs/newton.md derives the method.
+"""The data types of the Newton kernel. docs/newton.md derives the method and numbers its equations.
 
-Complex arrays are split, with real and imaginary parts on an axis of their own and the elements
-last, so that loops vectorise. n = 2M + 1, and hop h = 2 slot + (0 at the relay, 1 at D).
+The shapes use these sizes:
+
+- slots: 1 for the slot rate, or 2 for the end-to-end rate.
+- n = 2M + 1: the elements of both surfaces, and then the direct path.
+- r: the rank. It is 1 for phases, and larger for a solution of the semidefinite relaxation.
+- m = 8 r slots: the count of real numbers in the path sums z.
+
+Hop 2 s is the hop to the listening relay in slot s, and hop 2 s + 1 is the hop to D. Path 2 h is
+the signal of hop h, and path 2 h + 1 is its interference. All powers are relative to the noise.
+
+A complex array is stored as a real one, with an axis of length 2 for the real and imaginary parts.
+The elements are on the last axis, so that loops over them vectorise.
 """
 
 from enum import IntEnum
@@ -14,80 +24,84 @@ class Stop(IntEnum):
     """Why an ascent, or one stage of it, ended."""
 
     CONVERGED = 0
-    """A further step promises less than the tolerance."""
-    OUTCLASSED = 1
-    """This start cannot beat the record of an earlier one."""
+    """The predicted gain of a step is below the tolerance."""
+    CANNOT_IMPROVE = 1
+    """This start cannot exceed the best value of the earlier starts."""
     STEP_LIMIT = 2
+    """The stage took `tuning.MAX_STAGE_STEPS` steps without converging."""
     STAGE_LIMIT = 3
+    """The ascent took `tuning.MAX_STAGES` stages without converging."""
     NO_ASCENT = 4
-    """No damping gave a step that gains: rounding errors have taken over."""
+    """No damping gave a step that raises the objective, because rounding errors dominate."""
     SINGULAR = 5
-    """J J^T has no Cholesky factor, as when a gain is not finite."""
+    """J J^T has no Cholesky factor, for example because a channel gain is not finite."""
 
 
 class Objective(NamedTuple):
-    """What is climbed."""
+    """The data of the function that is maximised."""
 
     q: FloatArray
-    """(slots, 4, 2, n): the paths, each row scaled so that its magnitudes sum to 1."""
-    gain: FloatArray
-    """(2 slots,): the log of the power that each hop's signal row was scaled by."""
-    load: FloatArray
-    """(2 slots,): the power that each hop's interference row was scaled by."""
+    """(slots, 4, 2, n): the gains of the paths. Each row is scaled to magnitudes of sum 1."""
+    log_signal_scale: FloatArray
+    """(2 slots,): a hop's signal power is exp(this) times |z|^2 of its scaled signal path."""
+    interference_scale: FloatArray
+    """(2 slots,): a hop's interference power is this times |z|^2 of its scaled path."""
     min_amplitude: float
+    """The smallest amplitude of a reflection. It is 1 for a lossless surface."""
     taylor: FloatArray
-    """(2 slots,) Taylor points, which make this a round of Algorithm 1; otherwise empty."""
+    """(2,): the Taylor points in nats, if this is a round of Algorithm 1. Otherwise empty."""
 
 
-class Pace(NamedTuple):
-    """Where the stages begin, and how finely each is solved."""
+class Schedule(NamedTuple):
+    """The settings of the first stage, and how accurately the later stages are solved."""
 
-    stiffness: float
-    """The first stage's, times 2M + 1."""
+    interference_cap: float
+    """The first stage's cap h on the interference in eq. (7), multiplied by n."""
     tau: float
+    """The first stage's width of the soft minimum, in nats."""
     tolerance: float
-    """What the first stage's last step may still promise, in nats."""
+    """The first stage ends when a step's predicted gain is below this, in nats."""
     tolerance_per_error: float
-    """Later ones are solved to this part of the error that smoothing still makes."""
+    """A later stage's tolerance is at most this fraction of the error that smoothing causes."""
 
 
 class Smoothing(NamedTuple):
-    """How one stage softens the objective."""
+    """How one stage makes the objective easier to maximise."""
 
-    load: FloatArray
-    """(2 slots,): the objective's load, or less while the interference is eased."""
-    anchor: FloatArray
-    """(slots,): log odds that a relay's first hop, not its second, limits its rate."""
+    interference_scale: FloatArray
+    """(2 slots,): the objective's `interference_scale`, reduced by eq. (7)."""
+    log_odds: FloatArray
+    """(slots,): ln(w / (1 - w)) for each relay. w is the weight of its first hop in eq. (3)."""
     tau: float
     """The width of the soft minimum, in nats."""
 
 
 class Point(NamedTuple):
-    """A place, and what the smoothed objective knows of it."""
+    """A value of the variables, with the quantities that are computed from it."""
 
     u: FloatArray
-    """(slots, r, 2, n): a unit vector in C^r for each element; r = 1 is a phasor."""
+    """(slots, r, 2, n): a unit vector in C^r for each element. With r = 1 it is exp(j phase)."""
     z: FloatArray
     """(8 r slots,): the path sums, flattened from (slots, 4, r, 2)."""
     amplitude: FloatArray
-    """(slots, n): the size of each reflection."""
-    odds: FloatArray
-    """(slots,): the anchor that this place suggests for the next stage."""
-    level: FloatArray
-    """(slots,): the soft minimum of each relay's two log SINRs."""
-    imbalance: FloatArray
-    """(slots,): how far that can be from the true minimum, in nats."""
+    """(slots, n): the amplitude of each reflection."""
+    next_log_odds: FloatArray
+    """(slots,): the value of `Smoothing.log_odds` that this point gives for the next stage."""
+    soft_min: FloatArray
+    """(slots,): the soft minimum of each relay's two log SINRs, in nats."""
+    soft_min_error: FloatArray
+    """(slots,): an estimate of how far the soft minimum is from the true minimum, in nats."""
 
 
 class Scratch(NamedTuple):
-    """Room that a step works in, made once for a whole ascent."""
+    """Work arrays for a step. They are allocated once for a whole ascent."""
 
     rows: FloatArray
-    """(4 + 2r, n)."""
-    pull: FloatArray
-    """(r, 2, n)."""
-    moved: FloatArray
-    """(2r - 1, r, 2, n)."""
+    """(4 + 2r, n): temporary values for each element."""
+    element_gradient: FloatArray
+    """(r, 2, n): the objective's gradient with respect to each element's reflection."""
+    reflection_tangents: FloatArray
+    """(2r - 1, r, 2, n): on a lossy surface, how each reflection changes along its tangent."""
     vectors: FloatArray
     """(2, m)."""
     square: FloatArray
@@ -95,49 +109,52 @@ class Scratch(NamedTuple):
 
 
 class QuadraticModel(NamedTuple):
-    """The objective to second order around a point. m is the size of z."""
+    """The second-order model of the objective around a point: eqs. (4) and (5)."""
 
     gradient: FloatArray
-    """g: (m,), in z."""
+    """g, (m,): the gradient with respect to z."""
     curvature: FloatArray
-    """H: (m, m), minus the Hessian in z."""
+    """H, (m, m): minus the Hessian with respect to z."""
     tangents: FloatArray
-    """(slots, 2r - 1, r, 2, n): the ways in which each element can move."""
+    """(slots, 2r - 1, r, 2, n): a basis of the tangent space of each element's unit sphere."""
     jacobian: FloatArray
-    """J: (slots, 8r, 2r - 1, n), how z changes along each of them."""
+    """J, (slots, 8r, 2r - 1, n): the derivative of z along each tangent."""
     gram: FloatArray
-    """J J^T: (m, m), its lower triangle."""
+    """(m, m): the lower triangle of J J^T."""
     factor: FloatArray
-    """L, with L L^T = J J^T."""
+    """L, (m, m): the Cholesky factor of J J^T."""
     reduced: FloatArray
-    """L^T H L, its lower triangle."""
+    """(m, m): the lower triangle of L^T H L."""
     damped: FloatArray
-    """The Cholesky factor of L^T H L + (1 + damping) I."""
+    """(m, m): the Cholesky factor of L^T H L + (1 + damping) I."""
     scratch: Scratch
 
 
-class Trail(NamedTuple):
-    """Room for the points that set a record. Once it is full, the last is overwritten."""
+class History(NamedTuple):
+    """The points that improved on the best value. When it is full, its last entry is replaced."""
 
     points: FloatArray
-    """(room, slots, 2, n - 1): each element's phasor, against the direct path's."""
+    """(length, slots, 2, n - 1): exp(j phase) of each element, relative to the direct path."""
     steps: IntArray
+    """(length,): the Newton step at which each point was reached."""
 
 
 class Progress(NamedTuple):
     """How far an ascent has come."""
 
     steps: int
-    frames: int
-    """How much of the trail is filled."""
-    record: float
+    """The number of accepted Newton steps."""
+    stored: int
+    """The number of entries in the `History`."""
+    best_value: float
+    """The best value of the exact objective so far, including earlier starts, in nats."""
     damping: float
 
 
 Outcome: TypeAlias = tuple[
     ComplexArray, FloatArray, FloatArray, float, int, int, float, IntArray, FloatArray
 ]
-"""End, easing, multipliers, value, stop, steps, record, and the trail's steps and points.
+"""What `newton.ascend` returns; its docstring lists the parts.
 
-A named tuple would take longer to leave the kernel than a Newton step does.
+It is a plain tuple, because returning a named tuple to Python takes longer than a Newton step.
 """

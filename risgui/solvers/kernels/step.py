@@ -1,6 +1,7 @@
-"""One Newton step: the quadratic model, its maximum, and the move there.
+"""One Newton step: build the quadratic model, find its maximum, and move there.
 
-Equation numbers are those of docs/newton.md.
+Equation numbers are those of docs/newton.md, and `state` defines the shapes. A step is J^T p, where
+p, (m,), is called `coefficients` here.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from risgui.solvers.kernels.state import Objective, Point, QuadraticModel, Scrat
 
 @allocating
 def point_at(u: FloatArray) -> Point:
-    """`u` itself, with room for the rest."""
+    """Return a `Point` that holds `u`, (slots, r, 2, n). Its other arrays are not yet computed."""
     slots, rank, _, n = u.shape
     z, amplitude = np.empty(8 * rank * slots), np.ones((slots, n))
     return Point(u, z, amplitude, np.empty(slots), np.empty(slots), np.empty(slots))
@@ -21,16 +22,18 @@ def point_at(u: FloatArray) -> Point:
 
 @inner
 def copy_point(source: Point, target: Point) -> None:
+    """Copy `source` into `target`, except the amplitudes, which `sum_paths` computes when
+    needed."""
     dense.copy(source.u, target.u)
     dense.copy(source.z, target.z)
-    dense.copy(source.odds, target.odds)
-    dense.copy(source.level, target.level)
-    dense.copy(source.imbalance, target.imbalance)
+    dense.copy(source.next_log_odds, target.next_log_odds)
+    dense.copy(source.soft_min, target.soft_min)
+    dense.copy(source.soft_min_error, target.soft_min_error)
 
 
 @allocating
 def model_for(point: Point) -> QuadraticModel:
-    """Room for a model."""
+    """Return a `QuadraticModel` of the right size for `point`. Its arrays are not yet computed."""
     slots, rank, _, n = point.u.shape
     square = (point.z.size, point.z.size)
     return QuadraticModel(
@@ -44,8 +47,8 @@ def model_for(point: Point) -> QuadraticModel:
         damped=np.zeros(square),
         scratch=Scratch(
             rows=np.empty((4 + 2 * rank, n)),
-            pull=np.empty((rank, 2, n)),
-            moved=np.zeros((2 * rank - 1, rank, 2, n)),
+            element_gradient=np.empty((rank, 2, n)),
+            reflection_tangents=np.zeros((2 * rank - 1, rank, 2, n)),
             vectors=np.empty((2, point.z.size)),
             square=np.zeros(square),
         ),
@@ -54,7 +57,7 @@ def model_for(point: Point) -> QuadraticModel:
 
 @inner
 def sum_paths(objective: Objective, point: Point) -> None:
-    """Fill z from u: eq. (1)."""
+    """Compute `point.z` from `point.u`: eq. (1)."""
     rows = 8 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = point.z[s * rows : (s + 1) * rows]
@@ -67,24 +70,27 @@ def sum_paths(objective: Objective, point: Point) -> None:
 def expand(
     objective: Objective, smoothing: Smoothing, point: Point, model: QuadraticModel
 ) -> float:
-    """Fill g, H, J and J J^T of eq. (4). Returns what a nat of SINR is worth to the objective."""
-    worth = merit.derivatives(
+    """Set g, H, J and J J^T of `model` for the second-order expansion at `point`: eq. (4).
+
+    Returns the sensitivity: how much the objective rises per nat by which all log SINRs rise.
+    """
+    sensitivity = merit.derivatives(
         objective, smoothing, point, model.gradient, model.curvature, model.scratch.vectors
     )
     rows = 8 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = model.gradient[s * rows : (s + 1) * rows]
         elements.linearise(
-            objective.q[s], point.u[s], objective.min_amplitude, block, worth,
+            objective.q[s], point.u[s], objective.min_amplitude, block, sensitivity,
             model.tangents[s], model.jacobian[s], model.scratch,
         )  # fmt: skip
-        elements.add_gram(model.jacobian[s], model.gram, s * rows)
-    return worth
+        elements.fill_gram(model.jacobian[s], model.gram, s * rows)
+    return sensitivity
 
 
 @inner
 def reduce(model: QuadraticModel) -> bool:
-    """Fill L and L^T H L. False if there is no L."""
+    """Set L and L^T H L of `model`. Return False if J J^T has no Cholesky factor L."""
     if not dense.cholesky(model.gram, 0.0, model.factor):
         return False
     dense.congruence(model.curvature, model.factor, model.scratch.square, model.reduced)
@@ -92,30 +98,37 @@ def reduce(model: QuadraticModel) -> bool:
 
 
 @inner
-def direction(model: QuadraticModel, gradient: FloatArray, pull: FloatArray) -> float:
-    """pull := p of eq. (5). Returns the gain that the model promises for it."""
+def direction(model: QuadraticModel, gradient: FloatArray, coefficients: FloatArray) -> float:
+    """Set `coefficients` to p of eq. (5), for the given `gradient`, (m,).
+
+    Returns g^T J J^T p / 2, the gain in nats that the damped model predicts for this step.
+    """
     factor = model.factor
-    for j in range(pull.size):
-        pull[j] = 0.0
-        for k in range(j, pull.size):
-            pull[j] += factor[k, j] * gradient[k]
-    dense.solve_lower(model.damped, pull)
-    promise = 0.0
-    for j in range(pull.size):
-        promise += pull[j] ** 2 / 2
-    dense.solve_upper(model.damped, pull)
-    dense.solve_upper(factor, pull)
-    return promise
+    for j in range(coefficients.size):
+        coefficients[j] = 0.0
+        for k in range(j, coefficients.size):
+            coefficients[j] += factor[k, j] * gradient[k]
+    dense.solve_lower(model.damped, coefficients)
+    predicted_gain = 0.0
+    for j in range(coefficients.size):
+        predicted_gain += coefficients[j] ** 2 / 2
+    dense.solve_upper(model.damped, coefficients)
+    dense.solve_upper(factor, coefficients)
+    return predicted_gain
 
 
 @inner
 def move(
-    objective: Objective, model: QuadraticModel, point: Point, pull: FloatArray, trial: Point
+    objective: Objective,
+    model: QuadraticModel,
+    point: Point,
+    coefficients: FloatArray,
+    trial: Point,
 ) -> None:
-    """Put `trial` at the step J^T pull from `point`."""
+    """Set `u` and `z` of `trial` to those of the point at the step J^T p from `point`."""
     rows = 8 * point.u.shape[1]
     for s in range(point.u.shape[0]):
-        block = pull[s * rows : (s + 1) * rows]
+        block = coefficients[s * rows : (s + 1) * rows]
         elements.move(
             point.u[s], model.tangents[s], model.jacobian[s], block, trial.u[s], model.scratch
         )
@@ -129,37 +142,48 @@ def take(
     model: QuadraticModel,
     point: Point,
     value: float,
-    pull: FloatArray,
-    promise: float,
+    coefficients: FloatArray,
+    predicted_gain: float,
     trial: Point,
 ) -> float:
-    """Move `trial`, correcting `pull` while that helps. Returns the gain over `value`."""
-    gained = before = -np.inf
+    """Set `trial` to the end of the step, with second-order corrections if the step gains little.
+
+    Returns the smoothed objective at `trial` minus `value`, which is that at `point`, in nats. A
+    correction changes `coefficients` in place.
+    """
+    actual_gain = previous_gain = -np.inf
     for correction in range(tuning.MAX_CORRECTIONS + 1):
         if correction:
-            _correct(model, pull, point.z, trial.z)
-        move(objective, model, point, pull, trial)
-        gained = merit.smooth(objective, smoothing, trial) - value
-        if gained > tuning.UNCORRECTED * promise or gained <= before:
+            _correct(model, coefficients, point.z, trial.z)
+        move(objective, model, point, coefficients, trial)
+        actual_gain = merit.smooth(objective, smoothing, trial) - value
+        if (
+            actual_gain > tuning.RATIO_TO_SKIP_CORRECTION * predicted_gain
+            or actual_gain <= previous_gain
+        ):
             break
-        before = gained
-    return gained
+        previous_gain = actual_gain
+    return actual_gain
 
 
 @inner
-def _correct(model: QuadraticModel, pull: FloatArray, z: FloatArray, landed: FloatArray) -> None:
-    """Aim `pull` anew by eq. (6), which undoes how far the unit circles bent a step.
+def _correct(
+    model: QuadraticModel, coefficients: FloatArray, z: FloatArray, trial_z: FloatArray
+) -> None:
+    """Replace `coefficients` by those of the step with the second-order correction of eq. (6).
 
-    Without this second-order correction, steps along a narrow curved valley stay tiny.
+    The last attempt moved the path sums from `z` to `trial_z`. That differs from the linear
+    prediction, because the unit spheres are curved. Without the correction, steps along a narrow
+    curved ridge of the objective stay very short.
     """
     gram, curvature = model.gram, model.curvature
-    bent, corrected = model.scratch.vectors[0], model.scratch.vectors[1]
+    deviation, corrected = model.scratch.vectors[0], model.scratch.vectors[1]
     dense.copy(model.gradient, corrected)
     for j in range(z.size):
-        bent[j] = landed[j] - z[j]
+        deviation[j] = trial_z[j] - z[j]
         for k in range(z.size):
-            bent[j] -= gram[max(j, k), min(j, k)] * pull[k]
+            deviation[j] -= gram[max(j, k), min(j, k)] * coefficients[k]
     for j in range(z.size):
         for k in range(z.size):
-            corrected[j] -= curvature[j, k] * bent[k]
-    direction(model, corrected, pull)
+            corrected[j] -= curvature[j, k] * deviation[k]
+    direction(model, corrected, coefficients)

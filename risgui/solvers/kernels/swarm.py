@@ -1,4 +1,7 @@
-"""Algorithm 2 in single precision, with every loop over the elements vectorised."""
+"""The paper's Algorithm 2, particle swarm optimisation, in single precision.
+
+Every loop over the elements vectorises. Equation numbers are the paper's.
+"""
 
 from typing import TypeAlias
 
@@ -11,17 +14,18 @@ from risgui.solvers.kernels.jit import allocating, inline, kernel
 Singles: TypeAlias = NDArray[np.float32]
 f32, u32 = np.float32, np.uint32
 
-_PI, _TURN = f32(np.pi), f32(2 * np.pi)
-# Least-squares fits on Chebyshev nodes in [-pi, pi], in powers of x^2; the error is below 5e-7.
+_PI, _TWO_PI = f32(np.pi), f32(2 * np.pi)
+# Polynomials for sin(x) / x and cos(x), in powers of x^2, which vectorise. They are least-squares
+# fits on Chebyshev nodes in [-pi, pi], and their error is below 5e-7.
 _NODES = np.pi * np.cos((np.arange(64) + 0.5) * np.pi / 64)
 _POWERS = np.vander(_NODES**2, 7, increasing=True)
-_S = tuple(np.linalg.lstsq(_POWERS[:, :6] * _NODES[:, None], np.sin(_NODES))[0].astype(f32))
-_C = tuple(np.linalg.lstsq(_POWERS, np.cos(_NODES))[0].astype(f32))
+_SIN = tuple(np.linalg.lstsq(_POWERS[:, :6] * _NODES[:, None], np.sin(_NODES))[0].astype(f32))
+_COS = tuple(np.linalg.lstsq(_POWERS, np.cos(_NODES))[0].astype(f32))
 
 
 @inline
 def scramble(counter: np.uint32) -> np.uint32:
-    """32 random bits from a counter: two rounds of xorshift and multiply (lowbias32)."""
+    """Return 32 pseudo-random bits for a counter, by the integer hash function lowbias32."""
     x = u32(u32(counter ^ u32(counter >> u32(16))) * u32(0x7FEB352D))
     x = u32(u32(x ^ u32(x >> u32(15))) * u32(0x846CA68B))
     return u32(x ^ u32(x >> u32(16)))
@@ -29,9 +33,12 @@ def scramble(counter: np.uint32) -> np.uint32:
 
 @allocating
 def _evaluate(
-    swarm: Singles, q: Singles, reach: FloatArray, table: Singles, fitness: FloatArray
+    swarm: Singles, q: Singles, power_scale: FloatArray, table: Singles, fitness: FloatArray
 ) -> None:
-    """fitness := the lesser SINR of each particle, eq. (12)."""
+    """Set `fitness`, (N,), to the smaller linear SINR of each particle's two hops: eq. (12).
+
+    `iterate` describes the other arguments.
+    """
     size, levels = swarm.shape[1], table.shape[1]
     cos, sin = np.empty(size, f32), np.empty(size, f32)
     per_radian = f32(levels / (2 * np.pi))
@@ -44,10 +51,11 @@ def _evaluate(
             for m in range(size):
                 x = swarm[p, m]
                 s = x * x
-                tail = _C[3] + s * (_C[4] + s * (_C[5] + s * _C[6]))
-                cos[m] = _C[0] + s * (_C[1] + s * (_C[2] + s * tail))
-                tail = _S[3] + s * (_S[4] + s * _S[5])
-                sin[m] = x * (_S[0] + s * (_S[1] + s * (_S[2] + s * tail)))
+                tail = _COS[3] + s * (_COS[4] + s * (_COS[5] + s * _COS[6]))
+                cos[m] = _COS[0] + s * (_COS[1] + s * (_COS[2] + s * tail))
+                tail = _SIN[3] + s * (_SIN[4] + s * _SIN[5])
+                sin[m] = x * (_SIN[0] + s * (_SIN[1] + s * (_SIN[2] + s * tail)))
+        # Path sum k is ak + j bk. It starts from the direct path, which is the last column.
         a0, b0, a1, b1 = q[0, 0, size], q[0, 1, size], q[1, 0, size], q[1, 1, size]
         a2, b2, a3, b3 = q[2, 0, size], q[2, 1, size], q[3, 0, size], q[3, 1, size]
         for m in range(size):
@@ -60,39 +68,50 @@ def _evaluate(
             b2 += q[2, 0, m] * s + q[2, 1, m] * c
             a3 += q[3, 0, m] * c - q[3, 1, m] * s
             b3 += q[3, 0, m] * s + q[3, 1, m] * c
-        relay = reach[0] * (a0 * a0 + b0 * b0) / (1 + reach[1] * (a1 * a1 + b1 * b1))
-        destination = reach[2] * (a2 * a2 + b2 * b2) / (1 + reach[3] * (a3 * a3 + b3 * b3))
+        relay = power_scale[0] * (a0 * a0 + b0 * b0) / (1 + power_scale[1] * (a1 * a1 + b1 * b1))
+        destination = (
+            power_scale[2] * (a2 * a2 + b2 * b2) / (1 + power_scale[3] * (a3 * a3 + b3 * b3))
+        )
         fitness[p] = min(relay, destination)
 
 
 @allocating
-def _fly(
+def _move_particles(
     swarm: Singles, velocity: Singles, fitness: FloatArray, settings: Singles, key: np.uint32
 ) -> None:
-    """Update the velocities, normalise each column, move and wrap: eqs. (14) to (17)."""
+    """Update the velocities and the particles in place: eqs. (14) to (17).
+
+    Each element's velocities are scaled so that the largest is mu, and the new phases are wrapped
+    into [-pi, pi]. `key` seeds the random numbers. `iterate` describes the other arguments.
+    """
     count, size = swarm.shape
+    # r1 and r2 below are 16-bit integers. Dividing the weights by 2^16 maps them to [0, 1).
     mu, w1, w2 = settings[0], settings[1] / f32(65536), settings[2] / f32(65536)
-    leader = swarm[np.argmax(fitness)].copy()
-    peak = np.zeros(size, f32)
+    global_best = swarm[np.argmax(fitness)].copy()
+    column_scale = np.zeros(size, f32)
     for p in range(count):
         before, after = p - 1 if p else count - 1, p + 1 if p + 1 < count else 0
-        local = before if fitness[before] >= fitness[after] else after
+        local_best = before if fitness[before] >= fitness[after] else after
         start = u32(key + p * size)
         for m in range(size):
             bits = scramble(u32(start + u32(m)))
             r1, r2 = f32(np.int32(bits >> u32(16))), f32(np.int32(bits & u32(0xFFFF)))
             here = swarm[p, m]
-            v = velocity[p, m] + w1 * r1 * (swarm[local, m] - here) + w2 * r2 * (leader[m] - here)
+            v = (
+                velocity[p, m]
+                + w1 * r1 * (swarm[local_best, m] - here)
+                + w2 * r2 * (global_best[m] - here)
+            )
             velocity[p, m] = v
-            peak[m] = max(peak[m], abs(v))
-    for m in range(size):
-        peak[m] = mu / peak[m] if peak[m] > f32(1e-30) else f32(0)
+            column_scale[m] = max(column_scale[m], abs(v))
+    for m in range(size):  # from a column's largest speed to the factor that makes it mu
+        column_scale[m] = mu / column_scale[m] if column_scale[m] > f32(1e-30) else f32(0)
     for p in range(count):
         for m in range(size):
-            v = velocity[p, m] * peak[m]
+            v = velocity[p, m] * column_scale[m]
             x = swarm[p, m] + v
             velocity[p, m] = v
-            swarm[p, m] = x - (_TURN if x > _PI else f32(0)) + (_TURN if x < -_PI else f32(0))
+            swarm[p, m] = x - (_TWO_PI if x > _PI else f32(0)) + (_TWO_PI if x < -_PI else f32(0))
 
 
 @kernel
@@ -100,28 +119,36 @@ def iterate(
     swarm: Singles,
     velocity: Singles,
     q: Singles,
-    reach: FloatArray,
+    power_scale: FloatArray,
     table: Singles,
     settings: Singles,
     keys: NDArray[np.uint32],
-    record: float,
-    leaders: Singles,
+    best_fitness: float,
+    best_particles: Singles,
     improved: BoolArray,
 ) -> float:
-    """Evaluate the swarm and move it, once for each of `keys`. Returns the new record fitness.
+    """Evaluate and move the swarm once for each of `keys`. Return the best fitness so far.
 
-    swarm, velocity: (N, 2M). q: (4, 2, 2M + 1), rows scaled; reach: (4,), their powers.
-    table: (2, L) reflections at 2 pi k / L, with L = 0 for an ideal surface. settings: mu, w1, w2.
-    An iteration that beats the record is marked in `improved` and its best put in `leaders`.
+    The fitness is the smaller linear SINR of the two hops. N is the number of particles.
+
+    - swarm, velocity, (N, 2M): in radians. They are updated in place.
+    - q, (4, 2, 2M + 1), and power_scale, (4,): `Paths.scaled`, as real and imaginary parts.
+    - table, (2, L): the reflections at the phases 2 pi k / L. L is a power of 2, or 0 for an ideal
+      surface.
+    - settings, (3,): the paper's mu, w1 and w2.
+    - keys, (iterations,): a random seed for each iteration.
+    - best_fitness: the best fitness before this call.
+    - improved, (iterations,): set to whether each iteration raised the best fitness.
+    - best_particles, (iterations, 2M): set to the best particle of each iteration that did.
     """
     fitness = np.empty(swarm.shape[0])
     for t in range(keys.size):
-        _evaluate(swarm, q, reach, table, fitness)
+        _evaluate(swarm, q, power_scale, table, fitness)
         best = np.argmax(fitness)
-        improved[t] = fitness[best] > record
+        improved[t] = fitness[best] > best_fitness
         if improved[t]:
-            record = fitness[best]
+            best_fitness = fitness[best]
             for m in range(swarm.shape[1]):
-                leaders[t, m] = swarm[best, m]
-        _fly(swarm, velocity, fitness, settings, keys[t])
-    return record
+                best_particles[t, m] = swarm[best, m]
+        _move_particles(swarm, velocity, fitness, settings, keys[t])
+    return best_fitness

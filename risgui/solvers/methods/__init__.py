@@ -1,1 +1,1 @@
-"""The ways to choose the phases, a file each."""
+"""The methods that choose the phases, one in each module. docs/solvers.md describes them."""

@@ -1,6 +1,9 @@
 """The paper's Algorithm 1: successive convex approximation, then Gaussian randomisation.
 
-`sdp` and `sdp-lowrank` are this with two ways to solve a round.
+A round solves the paper's convex problem (10), in which each hop's rate is linearised at a Taylor
+point: a value of the paper's variable u = ln(1 + interference power). The next round uses the
+solution's u as its Taylor points. The methods `sdp` and `sdp-lowrank` differ only in how they solve
+a round.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,39 +20,43 @@ from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.search.randomisation import Randomiser
 
 CONVERGED = "converged"
-_AGREEMENT = 0.03
-"""Bits by which a converged relaxation may differ from its proved optimum."""
+_MAX_DISTANCE_FROM_OPTIMUM = 0.03
+"""In bit/s/Hz. An objective further than this from the proved optimum is not called converged."""
 
 
 class Iterate(NamedTuple):
-    """Where the solver of a round stands."""
+    """An intermediate or final solution of one round."""
 
     factor: ComplexArray
-    """U: (r, 2M + 1), with E[v v^H] = U^T conj(U) for the reflections v."""
+    """U, (r, 2M + 1), where the relaxed solution is E[v v^H] = U^T conj(U) for the
+    reflections v."""
     moves: FloatArray
-    """u minus its Taylor point, for each hop."""
+    """(2,) in nats: how far each hop's Taylor point would move, which is u minus that point."""
     rate: float
     """The objective, in bit/s/Hz."""
     accurate: bool
-    """Whether `moves` is known well enough for the stopping test."""
+    """Whether `moves` is accurate enough for the paper's stopping test."""
 
 
 class RoundError(RuntimeError):
-    """A round ended without a usable point. The message says who reported what."""
+    """A round ended without a usable solution. The message gives the status from the solver."""
 
 
 class Rounds(Protocol):
-    """Solves problem (10) of one slot, at one Taylor point after another."""
+    """A solver of the paper's problem (10) for one slot, which is called once for each round."""
 
     limit: int
-    """The most rounds that are worth trying."""
+    """The largest number of rounds."""
 
-    def solve(self, point: FloatArray) -> Iterator[Iterate | None]:
-        """Ever better iterates for the Taylor points, (2,); None is only a pause."""
+    def solve(self, taylor_points: FloatArray) -> Iterator[Iterate | None]:
+        """Yield the iterates of one round at `taylor_points`, (2,). The last is its solution.
+
+        None may be yielded in between, so that the caller can stop during long work.
+        """
 
 
-class _Best:
-    """The best phases so far, and snapshots that report them."""
+class _BestPhases:
+    """Keeps the best slot rate so far, and makes the snapshots that report the progress."""
 
     def __init__(self, paths: Paths, slot: int) -> None:
         self._paths, self._slot, self._rate = paths, slot, -1.0
@@ -58,7 +65,11 @@ class _Best:
         self.status = "not converged: stopped early"
 
     def offer(self, phases: FloatArray | None = None) -> Snapshot:
-        """phases: (k, 2M) candidates."""
+        """Return a snapshot of the progress, with the best of `phases` if it improves the rate.
+
+        `phases` holds candidates, (k, 2M) in radians. They are first rounded to the hardware's
+        grid.
+        """
         better = np.empty((0, self._paths.size))
         if phases is not None:
             phases = self._paths.hardware.snap(phases)
@@ -74,47 +85,54 @@ class _Best:
 
 
 def run(
-    problem: Problem, slot: int, rounds_from: Callable[[Paths, FloatArray], Rounds]
+    problem: Problem, slot: int, make_rounds: Callable[[Paths, FloatArray], Rounds]
 ) -> Iterator[Snapshot]:
-    """One iteration is one iterate of a round; the randomisation is the last.
+    """Yield the snapshots of Algorithm 1 for one slot, which is 0 or 1.
 
-    `rounds_from` is given the paths and the random phases that the algorithm starts from.
+    Each iterate of a round counts as one iteration, and the randomisation as the last.
+    `make_rounds` is called with the slot's paths and the random starting phases, (2M,) in radians.
     """
     paths, settings, rng = problem.slots[slot], problem.scenario.sdp, problem.rng(slot)
-    best, start = _Best(paths, slot), rng.uniform(-np.pi, np.pi, paths.size)
+    best, start = _BestPhases(paths, slot), rng.uniform(-np.pi, np.pi, paths.size)
     yield best.offer(start[None])
-    rounds, randomiser = rounds_from(paths, start), Randomiser(paths)
-    point = np.log1p(paths.powers(start)[1::2])  # eq. (11)
-    highest = np.log1p(paths.scaled[1][1::2])
-    state, status = None, f"not converged: reached the cap of {rounds.limit} rounds"
+    rounds, randomiser = make_rounds(paths, start), Randomiser(paths)
+    taylor_points = np.log1p(paths.powers(start)[1::2])  # eq. (11)
+    largest_points = np.log1p(paths.scaled[1][1::2])
+    latest, status = None, f"not converged: reached the cap of {rounds.limit} rounds"
     try:
         for number in range(1, rounds.limit + 1):
-            for iterate in rounds.solve(point):
+            for iterate in rounds.solve(taylor_points):
                 if iterate is None:
                     yield best.offer()
                     continue
-                state, best.iteration = iterate, best.iteration + 1
-                best.relaxation, best.rounds = state.rate, number
-                yield replace(best.offer(randomiser.principal(state.factor)), objective=state.rate)
-            assert state is not None
-            if state.accurate and np.abs(state.moves).sum() < settings.tolerance:
-                status = _verdict(paths, state.rate)
+                latest, best.iteration = iterate, best.iteration + 1
+                best.relaxation, best.rounds = latest.rate, number
+                yield replace(
+                    best.offer(randomiser.principal(latest.factor)), objective=latest.rate
+                )
+            assert latest is not None
+            if latest.accurate and np.abs(latest.moves).sum() < settings.tolerance:
+                status = _final_status(paths, latest.rate)
                 break
-            point = np.clip(point + state.moves, 0, highest)
+            taylor_points = np.clip(taylor_points + latest.moves, 0, largest_points)
     except RoundError as error:
         status = f"not converged: {error}"
     best.iteration += 1
-    if state:
-        yield from map(best.offer, randomiser.draws(state.factor, settings.randomizations, rng))
+    if latest:
+        yield from map(best.offer, randomiser.draws(latest.factor, settings.randomizations, rng))
     best.status = status
     yield replace(
         best.offer(), notice=None if status == CONVERGED else f"Algorithm 1 has {status}."
     )
 
 
-def _verdict(paths: Paths, rate: float) -> str:
-    """The paper's test can pass far from the optimum, which we know by proof."""
+def _final_status(paths: Paths, rate: float) -> str:
+    """Return the status after the paper's stopping test has passed at `rate`, in bit/s/Hz.
+
+    That test can pass far from the optimum, so `rate` is compared with the proved optimum of the
+    relaxation.
+    """
     proof = relax(Paths(paths.q, Hardware()) if paths.hardware.lossy else paths).certificate
-    if proof and abs(rate - proof.bound) > _AGREEMENT:
+    if proof and abs(rate - proof.bound) > _MAX_DISTANCE_FROM_OPTIMUM:
         return f"not converged: it settled {abs(rate - proof.bound):.2f} bit from the optimum"
     return CONVERGED

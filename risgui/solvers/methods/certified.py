@@ -1,4 +1,4 @@
-"""Our solver for a slot: round the relaxed solution, then polish it by Newton ascent."""
+"""The method `certified`: the Newton method for each slot, from starts given by the relaxation."""
 
 import math
 import time
@@ -12,29 +12,36 @@ import numpy as np
 from risgui.model.arrays import ComplexArray, FloatArray, IntArray
 from risgui.model.paths import Paths
 from risgui.solvers.interface import Problem, Snapshot, each_slot
-from risgui.solvers.kernels.state import Pace
+from risgui.solvers.kernels.state import Schedule
 from risgui.solvers.kernels.tuning import LOCAL
 from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.search.ascent import Ascent
 from risgui.solvers.search.grid import search_grid
-from risgui.solvers.search.starts import further_starts, patience, roundings
+from risgui.solvers.search.starts import max_failed_starts, random_restarts, starts_from_relaxation
 
-_CLOSE_ENOUGH = 1e-3
-"""Bits below the bound at which no further start is tried, for each start made so far."""
+_GAP_PER_START = 1e-3
+"""In bit/s/Hz. The search ends when the gap to the bound is below this times the number of starts
+so far, so a small gap gets few starts. It is scaled down for a bound below 1 bit/s/Hz."""
 
 
 class SlotSolution(NamedTuple):
-    """The best continuous phases for a slot, and the way there."""
+    """The best continuous phases for a slot, and the improvements that led to them."""
 
     steps: int
+    """The number of iterations over all starts. Each Newton step and each restart is one."""
     found_at: IntArray
+    """(k,): the iteration at which each row of `phases` was found."""
     phases: FloatArray
-    """(k, 2M), each better than the last."""
+    """(k, 2M) in radians. Each row is better than the one before, so the last is the solution."""
 
 
 @each_slot
 def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
-    """One iteration is one Newton step; on a grid, rounding and the search are one more each."""
+    """Yield the snapshots of one slot.
+
+    With continuous phases, one iteration is one Newton step. With discrete phases, iteration 0 is
+    the rounded continuous solution, and iteration 1 is the result of the search on the grid.
+    """
     paths, started = problem.slots[slot], time.perf_counter()
     relax(paths)
     set_up, design = time.perf_counter() - started, design_slot(paths)
@@ -48,29 +55,36 @@ def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
 
 @lru_cache(maxsize=8)
 def design_slot(paths: Paths) -> SlotSolution:
-    """Climb from the relaxed solution, and from further roundings while a gap remains."""
+    """Return the best continuous phases that several starts of the Newton method find for a slot.
+
+    The starts come from the relaxed solution, and then perhaps at random, while a gap to the upper
+    bound remains.
+    """
     relaxation = relax(paths)
     bound = relaxation.certificate.bound if relaxation.certificate else math.inf
     ascent = Ascent([paths], paths.hardware.min_amplitude)
     steps, found_at, phases = 0, [], []
 
     def gap() -> float:
-        return bound - math.log1p(math.exp(ascent.record)) / math.log(2)
+        """Return the upper bound minus the best slot rate so far, in bit/s/Hz."""
+        return bound - math.log1p(math.exp(ascent.best_value)) / math.log(2)
 
-    def climb_from(start: ComplexArray, odds: float, pace: Pace) -> None:
+    def maximise_from(start: ComplexArray, log_odds: float, schedule: Schedule) -> None:
+        """Run the Newton method from `start`, (1, 1, 2M + 1), and collect its improvements."""
         nonlocal steps
-        climb = ascent.climb(start, [odds], pace)
-        found_at.append(steps + climb.record_steps)
-        phases.append(climb.record_phases[:, 0])
-        steps += climb.steps + 1
+        result = ascent.maximise(start, [log_odds], schedule)
+        found_at.append(steps + result.improved_at)
+        phases.append(result.improved_phases[:, 0])
+        steps += result.steps + 1
 
-    in_vain, enough = 0, _CLOSE_ENOUGH * min(bound, 1)
-    for tried, (start, pace) in enumerate(roundings(relaxation.factor[None], paths), 1):
-        before = gap() if tried > 1 else math.inf
-        climb_from(start, relaxation.odds, pace)
-        in_vain = 0 if gap() < before - enough else in_vain + 1
-        if gap() < tried * enough or in_vain == patience(paths):
+    failed_starts, gap_per_start = 0, _GAP_PER_START * min(bound, 1)
+    starts = starts_from_relaxation(relaxation.factor[None], paths)
+    for tried, (start, schedule) in enumerate(starts, 1):
+        previous_gap = gap() if tried > 1 else math.inf
+        maximise_from(start, relaxation.log_odds, schedule)
+        failed_starts = 0 if gap() < previous_gap - gap_per_start else failed_starts + 1
+        if gap() < tried * gap_per_start or failed_starts == max_failed_starts(paths):
             break
-    for start in further_starts([paths], gap):
-        climb_from(start, 0.0, LOCAL)
+    for start in random_restarts([paths], gap):
+        maximise_from(start, 0.0, LOCAL)
     return SlotSolution(steps - 1, np.concatenate(found_at), np.concatenate(phases))

@@ -1,43 +1,60 @@
-"""Algorithm 2: particle swarm optimisation on a ring, with normalised velocities."""
+"""The method `pso`: the paper's Algorithm 2, particle swarm optimisation with a ring topology."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from risgui.solvers.interface import Problem, Snapshot, each_slot
-from risgui.solvers.search.ascent import split
+from risgui.solvers.search.ascent import split_complex
 
-_UPDATES_PER_SNAPSHOT = 8_000_000  # about a hundredth of a second
+_UPDATES_PER_SNAPSHOT = 8_000_000
+"""Phase updates between snapshots. They take about 0.01 s, so a run can be stopped promptly."""
 _PHASES_KEPT = 4_000_000
+"""About how many phases (32 MB) a slot reports in all. A larger run skips some improvements."""
 
 
 @each_slot
 def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
-    """Move the swarm T times; the answer is the best particle of all T + 1 populations."""
+    """Yield the snapshots of one slot. One iteration is one move of the swarm.
+
+    The swarm moves T = `pso.iterations` times, and the result is the best particle of all T + 1
+    populations.
+    """
     from risgui.solvers.kernels.swarm import iterate
 
     paths, pso, rng = problem.slots[slot], problem.scenario.pso, problem.rng(slot)
-    hardware, (scaled, reach) = paths.hardware, paths.scaled
-    q = split(scaled).astype(np.float32)
-    q[np.abs(q) < 1e-18] = 0  # subnormal products would be very slow, and add nothing
-    table = split(np.empty(0, np.complex128) if hardware.ideal else hardware.alphabet())
-    fixed = q, reach, table.astype(np.float32), np.array([pso.mu, pso.w1, pso.w2], np.float32)
+    hardware, (scaled, power_scale) = paths.hardware, paths.scaled
+    q = split_complex(scaled).astype(np.float32)
+    q[np.abs(q) < 1e-18] = 0  # their products would be subnormal numbers, which are very slow
+    table = split_complex(np.empty(0, np.complex128) if hardware.ideal else hardware.alphabet())
+    constants = (
+        q,
+        power_scale,
+        table.astype(np.float32),
+        np.array([pso.mu, pso.w1, pso.w2], np.float32),
+    )
     swarm = rng.random((pso.particles, paths.size), np.float32)
     swarm = (2 * swarm - 1) * np.float32(np.pi)
     velocity = np.zeros_like(swarm)
     keys = rng.integers(2**32, size=pso.iterations + 1, dtype=np.uint32)
     batch = max(1, _UPDATES_PER_SNAPSHOT // swarm.size)
-    stride = -(-keys.size * paths.size // _PHASES_KEPT)  # thins the replay of a very large run
-    record, unsent = -1.0, []
+    stride = math.ceil(keys.size * paths.size / _PHASES_KEPT)  # one in this many is reported
+    best_fitness, unreported = -1.0, []
     for start in range(0, keys.size, batch):
-        now = keys[start : start + batch]
-        leaders, improved = np.empty((now.size, paths.size), np.float32), np.empty(now.size, bool)
-        record = iterate(swarm, velocity, *fixed, now, record, leaders, improved)
-        done = start + now.size - 1
-        unsent += [(start + t, leaders[t]) for t in np.flatnonzero(improved)]
-        if start == 0 or done == pso.iterations or (done + 1) % stride < now.size:
-            kept, unsent = unsent[::-stride][::-1], []
-            phases = np.array([leader for _, leader in kept], np.float64).reshape(-1, paths.size)
+        batch_keys = keys[start : start + batch]
+        best_particles = np.empty((batch_keys.size, paths.size), np.float32)
+        improved = np.empty(batch_keys.size, bool)
+        best_fitness = iterate(
+            swarm, velocity, *constants, batch_keys, best_fitness, best_particles, improved
+        )
+        done = start + batch_keys.size - 1
+        unreported += [(start + t, best_particles[t]) for t in np.flatnonzero(improved)]
+        if start == 0 or done == pso.iterations or (done + 1) % stride < batch_keys.size:
+            kept, unreported = unreported[::-stride][::-1], []
+            phases = np.array([particle for _, particle in kept], np.float64).reshape(
+                -1, paths.size
+            )
             found_at = np.array([t for t, _ in kept], np.int64)
         else:
             phases, found_at = np.empty((0, paths.size)), np.empty(0, np.int64)

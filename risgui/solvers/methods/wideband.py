@@ -1,4 +1,4 @@
-"""Both slots designed for the end-to-end rate over the whole band."""
+"""The method `wideband`: both slots are optimised for the end-to-end rate over the whole band."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,42 +12,45 @@ from risgui.solvers.search.across_band import BandAscent
 
 
 def solve(problem: Problem) -> Iterator[Snapshot]:
-    """Start from `joint`'s answer, and accept only what raises the rate over the band.
+    """Yield the snapshots of both slots: first `joint`'s phases, then each improvement.
 
-    One iteration is one stage of a climb.
+    One iteration is one stage of L-BFGS, or one search on the phase grid. A problem without a band
+    is solved by `joint`.
     """
     if (band := problem.band) is None:
         yield from joint.solve(problem)
         return
-    narrow = np.empty((2, problem.slots[0].size))
+    narrowband = np.empty((2, problem.slots[0].size))
     for snapshot in joint.solve(problem):
-        narrow[snapshot.slot] = (
-            snapshot.phases[-1] if len(snapshot.phases) else narrow[snapshot.slot]
-        )
-    record = -1.0
-    for iteration, phases in enumerate(
-        _candidates(problem, BandAscent(problem.slots, band), narrow)
-    ):
+        if len(snapshot.phases):
+            narrowband[snapshot.slot] = snapshot.phases[-1]
+    best_rate, ascent = -1.0, BandAscent(problem.slots, band)
+    for iteration, phases in enumerate(_candidates(problem, ascent, narrowband)):
         rate = band.rate(problem.slots, list(phases))
         for slot in range(2):
             found = Snapshot.single(slot, iteration, phases[slot])
-            yield (
-                found
-                if rate > record
-                else replace(found, found_at=found.found_at[:0], phases=found.phases[:0])
-            )
-        record = max(record, rate)
+            if rate > best_rate:
+                yield found
+            else:  # report the iteration, but no new phases
+                yield replace(found, found_at=found.found_at[:0], phases=found.phases[:0])
+        best_rate = max(best_rate, rate)
 
 
-def _candidates(problem: Problem, ascent: BandAscent, narrow: FloatArray) -> Iterator[FloatArray]:
-    """A null at the carrier can be a poor basin, so a second climb starts from none."""
+def _candidates(
+    problem: Problem, ascent: BandAscent, narrowband: FloatArray
+) -> Iterator[FloatArray]:
+    """Yield phases that the hardware can take, (2, 2M) in radians, beginning with `narrowband`.
+
+    `narrowband` cancels the interference at the carrier, which can lead to a poor local optimum
+    over the band. So a second search starts from phases that only strengthen the signals.
+    """
     has_grid = bool(problem.slots[0].hardware.phase_bits)
-    yield narrow
+    yield narrowband
     if has_grid:
-        yield ascent.on_grid(narrow)
+        yield ascent.on_grid(narrowband)
     signals = np.array([paths.scaled[0][0::2].sum(axis=0) for paths in problem.slots])
-    for start in (narrow, np.angle(signals[:, -1:] * signals[:, :-1].conj())):
-        for phases in ascent.climb(start):
+    for start in (narrowband, np.angle(signals[:, -1:] * signals[:, :-1].conj())):
+        for phases in ascent.maximise(start):
             yield problem.slots[0].hardware.snap(phases)
         if has_grid:
             yield ascent.on_grid(phases)

@@ -1,1 +1,1 @@
-"""Upper bounds on the rate, and the checks that prove them."""
+"""Upper bounds on the rates, each with a certificate that proves it and that a user can check."""

@@ -41,7 +41,7 @@ def _call_once(kernel: str) -> None:
     paths = network.true_slots(EQUAL_SHARE)[0]
     calls: dict[str, Callable[[], object]] = {
         "swarm": lambda: MethodRun(network, "pso").complete(),
-        "newton": lambda: Ascent([paths]).climb(paths.q[None, :1], [0.0]),
+        "newton": lambda: Ascent([paths]).maximise(paths.q[None, :1], [0.0]),
         "proof": lambda: _call_proof(paths),
         "rounding": lambda: Randomiser(paths).principal(paths.q),
         "grid": lambda: search_grid(paths, np.zeros(paths.size), np.random.default_rng(0)),

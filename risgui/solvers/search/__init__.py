@@ -1,1 +1,1 @@
-"""Local searches that the methods and the proofs share."""
+"""Local searches, and their starting points, that the methods and the bounds share."""

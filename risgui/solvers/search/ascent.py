@@ -1,4 +1,8 @@
-"""Local ascent for one slot or two together: the Python face of the Newton kernel."""
+"""Local maximisation of the rate of one slot or of two: the Python interface of the Newton kernel.
+
+docs/newton.md describes the method. In the shapes, r is the rank: 1 for phases, and larger for a
+solution of the semidefinite relaxation. The last of the 2M + 1 columns is the direct path.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,86 +13,115 @@ import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray, IntArray, power
 from risgui.model.paths import Paths
-from risgui.solvers.kernels.state import Objective, Outcome, Pace, Stop
-from risgui.solvers.kernels.tuning import BRISK, BROAD
+from risgui.solvers.kernels.state import Objective, Outcome, Schedule, Stop
+from risgui.solvers.kernels.tuning import FAST, GRADUAL
 
 FEW_PHASES = 16
-"""Up to this many, local optima differ by bits."""
-_DEAD = 1e-200
-"""Stands in for the power of a path that is not there, whose logarithm has to be finite."""
+"""With at most this many phases (2M), the rates of local optima can differ by several bit/s/Hz."""
+_POWER_FLOOR = 1e-200
+"""Added to each path's power, so that its logarithm is finite even if the path is absent."""
 
 
 class AscentResult(NamedTuple):
-    """Where one ascent ended, and the records it set on the way."""
+    """Where one ascent ended, and the improvements that it found on the way."""
 
     end: ComplexArray
-    """(slots, r, 2M + 1) unit vectors."""
-    odds: FloatArray
-    """(slots,): log odds that a relay's first hop, not its second, is what limits the rate."""
-    easing: FloatArray
-    """(2 slots,): the part of each hop's interference that the last stage counted."""
+    """(slots, r, 2M + 1): the final point, with columns of length 1."""
+    log_odds: FloatArray
+    """(slots,): for each relay, the log of its first hop's weight over its second hop's weight in
+    the soft minimum. It is positive where the first hop limits the rate more."""
+    interference_fraction: FloatArray
+    """(2 slots,): the fraction of each hop's interference power that the last stage counted."""
     multipliers: ComplexArray
-    """(slots, 4, r): the objective's gradient in each scaled path sum."""
+    """(slots, 4, r): the gradient of the objective with respect to each scaled path sum."""
     value: float
+    """The objective at `end`, in nats, as in `Ascent.best_value`."""
     stop: Stop
     steps: int
-    record_steps: IntArray
-    record_phases: FloatArray
-    """(records, slots, 2M), each better than all before it, earlier climbs included."""
+    """The number of accepted Newton steps."""
+    improved_at: IntArray
+    """(k,): the step at which each row of `improved_phases` was found."""
+    improved_phases: FloatArray
+    """(k, slots, 2M) in radians. Each row is better than all before it, also those of earlier
+    starts."""
 
 
-def split(values: ComplexArray) -> FloatArray:
-    """(..., n) complex as (..., 2, n) real, the layout of the kernels."""
+def split_complex(values: ComplexArray) -> FloatArray:
+    """Return complex `values`, (..., n), as real and imaginary parts, (..., 2, n), for a kernel."""
     pairs = np.asarray(values, np.complex128)[..., None].view(np.float64)
     return pairs.swapaxes(-1, -2).copy()
 
 
-def unit(vectors: ComplexArray) -> ComplexArray:
-    """(..., r, n) with each of the n columns scaled to length 1."""
-    vectors = vectors + 1e-100
+def unit_columns(vectors: ComplexArray) -> ComplexArray:
+    """Return `vectors`, (..., r, n), with each of the n columns scaled to length 1."""
+    vectors = vectors + 1e-100  # avoids 0 / 0 for a column of zeros
     return np.asarray(vectors / np.sqrt(power(vectors).sum(axis=-2, keepdims=True)))
 
 
-def usual_pace(paths: Paths) -> Pace:
-    """Brisk for one slot of an ideal surface that is not tiny, where nearly all starts agree."""
+def default_schedule(paths: Paths) -> Schedule:
+    """Return the schedule of Newton stages for maximising the rate of this one slot.
+
+    It is the fast one for ideal surfaces with more than FEW_PHASES phases, where nearly all starts
+    reach the same rate.
+    """
     is_ideal = not (paths.hardware.lossy or paths.hardware.phase_bits)
-    return BRISK if is_ideal and paths.size > FEW_PHASES else BROAD
+    return FAST if is_ideal and paths.size > FEW_PHASES else GRADUAL
 
 
 @lru_cache(maxsize=4)
 def _objective(slots: tuple[Paths, ...], min_amplitude: float) -> Objective:
-    q = split(np.array([paths.scaled[0] for paths in slots]))
-    reach = np.concatenate([paths.scaled[1] for paths in slots]) + _DEAD
-    return Objective(q, np.log(reach[0::2]), reach[1::2].copy(), min_amplitude, taylor=np.empty(0))
+    """Return the paths of one slot or of two, in the scaled form that the Newton kernel takes."""
+    q = split_complex(np.array([paths.scaled[0] for paths in slots]))
+    max_power = np.concatenate([paths.scaled[1] for paths in slots]) + _POWER_FLOOR
+    return Objective(
+        q, np.log(max_power[0::2]), max_power[1::2].copy(), min_amplitude, taylor=np.empty(0)
+    )
 
 
 @cache
 def _kernel() -> Callable[..., Outcome]:
-    """Imported late, since numba is slow to load."""
+    """Return the Newton kernel. It is imported only now, because numba is slow to import."""
     from risgui.solvers.kernels.newton import ascend
 
     return ascend
 
 
 class Ascent:
-    """Climbs the slot rate of one slot, or the end-to-end rate of two, from any start."""
+    """Maximises the slot rate of one slot, or the end-to-end rate of two, from one start at a time.
+
+    `min_amplitude` is the smallest amplitude of a reflection, which is 1 for lossless surfaces. The
+    phases are continuous, whatever the hardware of `slots` is.
+    """
 
     def __init__(self, slots: Sequence[Paths], min_amplitude: float = 1.0) -> None:
         self.objective = _objective(tuple(slots), float(min_amplitude))
-        self.record = -math.inf
-        """The best objective so far: the log SINR of one slot, or twice the rate in nats."""
+        self.best_value = -math.inf
+        """The best objective of all starts so far, in nats. For one slot it is the log of the
+        smaller SINR. For two slots it is twice the end-to-end rate."""
 
-    def linearise(self, point: FloatArray) -> None:
-        """From now on climb a round of Algorithm 1, at one slot's Taylor points, (2,)."""
-        self.objective = self.objective._replace(taylor=np.array(point, np.float64))
+    def linearise(self, taylor_points: FloatArray) -> None:
+        """Change the objective to that of a round of Algorithm 1, for one slot.
 
-    def climb(self, start: ComplexArray, odds: Sequence[float], pace: Pace = BROAD) -> AscentResult:
-        """Ascend from `start`, (slots, r, 2M + 1) of any length. Only r = 1 sets records."""
-        anchor, start = np.array(odds, np.float64), np.ascontiguousarray(start, np.complex128)
-        outcome = _kernel()(self.objective, start, anchor, pace, self.record)
-        end, easing, gradient, value, stop, steps, self.record, found_at, phasors = outcome
+        `taylor_points`, (2,), are the values of ln(1 + interference power) at which the two hops'
+        rates are linearised.
+        """
+        self.objective = self.objective._replace(taylor=np.array(taylor_points, np.float64))
+
+    def maximise(
+        self, start: ComplexArray, log_odds: Sequence[float], schedule: Schedule = GRADUAL
+    ) -> AscentResult:
+        """Return the local optimum that is reached from `start`, (slots, r, 2M + 1).
+
+        The columns of `start` are normalised first. `log_odds`, (slots,), is a first guess of
+        `AscentResult.log_odds`; 0 weights both hops equally. `best_value` is updated, and
+        improvements are reported, only if r = 1.
+        """
+        final_log_odds = np.array(log_odds, np.float64)
+        start = np.ascontiguousarray(start, np.complex128)
+        outcome = _kernel()(self.objective, start, final_log_odds, schedule, self.best_value)
+        end, fraction, gradient, value, stop, steps, self.best_value, found_at, phasors = outcome
         multipliers = gradient.view(np.complex128).reshape(len(end), 4, -1)
         phases = np.arctan2(phasors[:, :, 1], phasors[:, :, 0])
         return AscentResult(
-            end, anchor, easing, multipliers, value, Stop(stop), steps, found_at, phases
+            end, final_log_odds, fraction, multipliers, value, Stop(stop), steps, found_at, phases
         )

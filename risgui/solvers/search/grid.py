@@ -1,91 +1,118 @@
-"""From continuous phases to the best that a search finds on the hardware's grid."""
+"""Search for discrete phases, for hardware with a limited number of phase bits.
+
+The grid is the set of 2^bits equally spaced phases, and a level is an index into it.
+"""
 
 import numpy as np
 
 from risgui.model.arrays import FloatArray, IntArray, power
 from risgui.model.paths import Paths
 
-_STARTS = 12
-"""Walks from plain roundings: two for each easing. They share the budget."""
-_MOST_STARTS = 4 * _STARTS
-_NEIGHBOURS = 2_000_000
-"""How many neighbours one search scores in all: about 10 ms, so that it follows a drag."""
+_BASIC_STARTS = 12
+"""Tabu searches that start without added noise: two for each of _INTERFERENCE_CAPS."""
+_MAX_STARTS = 4 * _BASIC_STARTS
+"""The limit on all starts. Those after the basic ones run only if some of the budget is left."""
+_NEIGHBOUR_BUDGET = 2_000_000
+"""How many neighbours all tabu searches of a slot may score together. That takes about 10 ms, so
+the result can update while the user drags a node."""
 _STEPS_PER_ELEMENT = 40
-"""After this a walk on a small surface mostly revisits places."""
-_MOST_FREE = 128
-"""Elements that a walk may turn. That many give sums fine enough for any null."""
-_EASINGS = (1.0, 10.0, 0.3, 3.0, 30.0, 10.0)
-"""For each start, the interference that one step of every element adds, over the noise."""
+"""After this many steps per element, a search on a small surface mostly repeats earlier points."""
+_MAX_FREE_ELEMENTS = 128
+"""How many elements one search may change. That many can adjust the path sums finely enough to
+cancel the interference."""
+_INTERFERENCE_CAPS = (1.0, 10.0, 0.3, 3.0, 30.0, 10.0)
+"""The starts use these in turn. The interference that guides a search is scaled down, until moving
+every element by one level adds at most this interference-to-noise ratio."""
 _TENURE = (2, 8)
-"""Steps for which a turned element is held. Drawn at random, so that walks do not cycle."""
-_EXHAUSTIVE = 2**16
-"""Trying this many combinations is quicker than a search."""
-_GOLDEN_TURN = 0.382
-"""Of a grid step between starts: its multiples spread evenly, however many there are."""
-_LOSSY_TURN = 0.5
-"""With loss the common phase matters, so starts are turned half as far."""
-_SHAKE_FROM = 0.7
-"""The first shaken start gets 1 - 0.7 of the noise that each further round of starts adds."""
+"""The range of the tabu tenure: the number of steps for which a changed element stays fixed. It is
+drawn at random, so that a search does not cycle."""
+_MAX_EXHAUSTIVE = 2**16
+"""Up to this many combinations of levels, trying them all is faster than the tabu searches."""
+_GOLDEN_SHIFT = 0.382
+"""In levels: the shift of all phases from one start to the next. It is the golden section, whose
+multiples modulo 1 are evenly spread for any number of starts."""
+_LOSSY_SHIFT_FACTOR = 0.5
+"""On a lossy surface a common shift also changes the amplitudes, so the shifts are half
+as large."""
+_NOISE_OFFSET = 0.7
+"""The noise of start number i is proportional to i / _BASIC_STARTS minus this. So the factor is 0.3
+for the first start with noise, and then grows."""
 
 
 def search_grid(
     paths: Paths, continuous: FloatArray, rng: np.random.Generator, goals: FloatArray | None = None
 ) -> FloatArray:
-    """Phases on the grid, (2M,), never worse than `continuous` rounded.
+    """Return phases on the grid, (2M,) in radians, at least as good as `continuous` rounded.
 
-    The aim is the slot rate, or with `goals`, (2,) SINRs, the least shortfall in bits from them.
+    `continuous` is (2M,) in radians. The search maximises the slot rate. If `goals`, (2,), gives a
+    linear SINR for each hop, it maximises the smaller of the hops' rates minus their goal rates
+    instead.
     """
-    reach, levels = paths.scaled[1], 2**paths.hardware.phase_bits
-    worth = np.ones(2) if goals is None else 1 / (1 + goals)
-    weights = np.array([reach[0::2] * worth, reach[1::2], worth - worth.min()])
-    if levels**paths.size <= _EXHAUSTIVE:
+    max_power, levels = paths.scaled[1], 2**paths.hardware.phase_bits
+    hop_weight = np.ones(2) if goals is None else 1 / (1 + goals)
+    # A hop's score is (1 + SINR) / (1 + goal), less a constant that is the same for both hops.
+    weights = np.array(
+        [max_power[0::2] * hop_weight, max_power[1::2], hop_weight - hop_weight.min()]
+    )
+    if levels**paths.size <= _MAX_EXHAUSTIVE:
         best = _try_all(paths, weights)
     else:
-        best = _walk(paths, weights, continuous * (levels / (2 * np.pi)), rng)
+        best = _tabu_searches(paths, weights, continuous * (levels / (2 * np.pi)), rng)
     return paths.hardware.snap(best * (2 * np.pi / levels))
 
 
 def _try_all(paths: Paths, weights: FloatArray) -> IntArray:
-    q, alphabet = paths.scaled[0], paths.hardware.alphabet()
+    """Return the best levels, (2M,), by exhaustive search.
+
+    The rows of `weights`, (3, 2), hold each hop's signal scale, interference scale and offset.
+    """
+    q, reflections = paths.scaled[0], paths.hardware.alphabet()
     sums = q[:, -1:]
     for column in q[:, :-1].T:
-        sums = (sums[:, :, None] + np.outer(column, alphabet)[:, None]).reshape(4, -1)
-    gain, load, offset = weights[:, :, None]
-    worths = gain * power(sums[0::2]) / (1 + load * power(sums[1::2])) + offset
-    return np.array(np.unravel_index(worths.min(axis=0).argmax(), (alphabet.size,) * paths.size))
+        sums = (sums[:, :, None] + np.outer(column, reflections)[:, None]).reshape(4, -1)
+    signal_scale, interference_scale, offset = weights[:, :, None]
+    scores = (
+        signal_scale * power(sums[0::2]) / (1 + interference_scale * power(sums[1::2])) + offset
+    )
+    return np.array(np.unravel_index(scores.min(axis=0).argmax(), (reflections.size,) * paths.size))
 
 
-def _walk(
-    paths: Paths, weights: FloatArray, wanted: FloatArray, rng: np.random.Generator
+def _tabu_searches(
+    paths: Paths, weights: FloatArray, continuous_levels: FloatArray, rng: np.random.Generator
 ) -> IntArray:
-    """Tabu searches from roundings of `wanted`, which is in steps of the grid.
+    """Return the best levels, (2M,), of several tabu searches.
 
-    Turning all phases together changes little but how they round, so each start is turned anew.
-    Short walks leave budget over, which goes to starts shaken ever harder.
+    Each starts from a rounding of `continuous_levels`, (2M,), which are the continuous phases in
+    units of one level. A common shift of all phases changes the rate little but changes how they
+    round, so each start has another shift. If budget remains after the basic starts, further starts
+    get more and more noise. `weights` is as in `_try_all`.
     """
     from risgui.solvers.kernels.grid import tabu_search
 
-    q, alphabet, size = paths.scaled[0], paths.hardware.alphabet(), paths.size
-    stride = min(2 * np.pi / alphabet.size, 2.0)  # no step is longer than the circle is wide
-    ripple = power(q[1::2, :-1]).sum(axis=1) * stride**2 + 1e-100
-    free_count = min(size, _MOST_FREE)
-    neighbours = free_count * min(2, alphabet.size - 1)
-    steps = min(_NEIGHBOURS // (_STARTS * neighbours), _STEPS_PER_ELEMENT * size)
-    longest = max(1, min(_TENURE[1], free_count // 2))
-    best, record = np.zeros(size, np.int64), -1.0
-    for start in range(min(_NEIGHBOURS // (steps * neighbours), _MOST_STARTS)):
-        turn = (start * _GOLDEN_TURN + 0.5) % 1 - 0.5
-        aim = wanted + turn * (_LOSSY_TURN if paths.hardware.lossy else 1)
-        eased = weights.copy()
-        if start < _STARTS or start % 2:
-            eased[1] = np.minimum(weights[1], _EASINGS[start % len(_EASINGS)] / ripple)
-        if start >= _STARTS:
-            aim += rng.normal(size=size) * (start / _STARTS - _SHAKE_FROM) * alphabet.size**0.5 / 2
-        levels = np.round(aim).astype(np.int64)
-        free = np.argsort(-np.abs(aim - levels), kind="stable")[:free_count]
-        levels %= alphabet.size
-        tenures = rng.integers(min(_TENURE[0], longest - 1), longest + 1, steps)
-        found = tabu_search(q, alphabet, weights, eased, free, tenures, levels)
-        if found > record:
-            best, record = levels, found
+    q, reflections, size = paths.scaled[0], paths.hardware.alphabet(), paths.size
+    move_length = min(2 * np.pi / reflections.size, 2.0)  # a chord of the unit circle is at most 2
+    move_power = power(q[1::2, :-1]).sum(axis=1) * move_length**2 + 1e-100
+    free_count = min(size, _MAX_FREE_ELEMENTS)
+    neighbours = free_count * min(2, reflections.size - 1)
+    steps = min(_NEIGHBOUR_BUDGET // (_BASIC_STARTS * neighbours), _STEPS_PER_ELEMENT * size)
+    max_tenure = max(1, min(_TENURE[1], free_count // 2))
+    best, best_score = np.zeros(size, np.int64), -1.0
+    for start in range(min(_NEIGHBOUR_BUDGET // (steps * neighbours), _MAX_STARTS)):
+        shift = (start * _GOLDEN_SHIFT + 0.5) % 1 - 0.5
+        target = continuous_levels + shift * (_LOSSY_SHIFT_FACTOR if paths.hardware.lossy else 1)
+        guide_weights = weights.copy()
+        if start < _BASIC_STARTS or start % 2:
+            cap = _INTERFERENCE_CAPS[start % len(_INTERFERENCE_CAPS)]
+            guide_weights[1] = np.minimum(weights[1], cap / move_power)
+        if start >= _BASIC_STARTS:
+            noise_level = start / _BASIC_STARTS - _NOISE_OFFSET
+            target += rng.normal(size=size) * noise_level * reflections.size**0.5 / 2
+        levels = np.round(target).astype(np.int64)
+        # The elements with the largest rounding errors may change.
+        free = np.argsort(-np.abs(target - levels), kind="stable")[:free_count]
+        levels %= reflections.size
+        tenures = rng.integers(min(_TENURE[0], max_tenure - 1), max_tenure + 1, steps)
+        score = tabu_search(q, reflections, weights, guide_weights, free, tenures, levels)
+        if score > best_score:
+            best, best_score = levels, score
     return best

@@ -1,4 +1,4 @@
-"""Phases from a relaxed solution, by Gaussian randomisation."""
+"""Phases from a solution V of the semidefinite relaxation, by Gaussian randomisation."""
 
 from collections.abc import Iterator
 
@@ -7,47 +7,60 @@ import numpy as np
 from risgui.model.arrays import ComplexArray, FloatArray
 from risgui.model.channel.fading import gaussian
 from risgui.model.paths import Paths, sinr_from
-from risgui.solvers.search.ascent import split
+from risgui.solvers.search.ascent import split_complex
 
 _PHASORS_PER_BATCH = 70_000
-"""A few milliseconds, and all 1000 draws at M = 32."""
+"""Draws times (2M + 1) in one batch. A batch then takes a few milliseconds, and holds all 1000
+draws at M = 32."""
 
 
 class Randomiser:
-    """Turns draws of CN(0, V) into phases, each as drawn and again with its null mended.
+    """Turns draws from CN(0, V) into candidate phases for one slot.
 
-    Where V has rank 2, dropping a draw's magnitudes refills a deep null. So each draw is also
-    projected to and fro between zero interference and unit modulus.
+    If V has rank 2, setting a draw's magnitudes to 1 brings back interference that V had cancelled.
+    So each draw gives two candidates: its own phases, and those after alternating projections onto
+    zero interference and onto unit modulus.
+
+    V is given by a factor U, (r, 2M + 1), with V = U^T conj(U).
     """
 
     def __init__(self, paths: Paths) -> None:
-        self._paths, self._q = paths, split(paths.scaled[0])
-        self._load = paths.scaled[1][1::2].copy()
-        # Twice the projection, since about half of a step is lost with the magnitudes.
-        self._undo = split(-2 * np.linalg.pinv(paths.scaled[0][1::2]).T)
+        self._paths, self._q = paths, split_complex(paths.scaled[0])
+        self._interference_scale = paths.scaled[1][1::2].copy()
+        # The projection onto zero interference is doubled, because the return to unit modulus
+        # undoes about half of it.
+        self._projection = split_complex(-2 * np.linalg.pinv(paths.scaled[0][1::2]).T)
 
     def principal(self, factor: ComplexArray) -> FloatArray:
-        """Candidate phases, (k, 2M), from the principal eigenvector of V = U^T conj(U)."""
-        mix = np.linalg.eigh(np.einsum("an,bn->ab", factor.conj(), factor))[1][:, -1]
-        return self._round(split(factor), mix[None].copy())
+        """Return candidate phases, (k, 2M) in radians, from the principal eigenvector of V."""
+        weights = np.linalg.eigh(np.einsum("an,bn->ab", factor.conj(), factor))[1][:, -1]
+        return self._round(split_complex(factor), weights[None].copy())
 
     def draws(
         self, factor: ComplexArray, count: int, rng: np.random.Generator
     ) -> Iterator[FloatArray]:
-        """Batches of candidate phases, (k, 2M), from `count` draws."""
-        rows, batch = split(factor), max(1, _PHASORS_PER_BATCH // factor.shape[1])
+        """Yield batches of candidate phases, (k, 2M) in radians, from `count` draws in all."""
+        rows, batch = split_complex(factor), max(1, _PHASORS_PER_BATCH // factor.shape[1])
         for first in range(0, count, batch):
             yield self._round(rows, gaussian(rng, min(batch, count - first), len(factor)))
 
     def _round(self, rows: FloatArray, noise: ComplexArray) -> FloatArray:
+        """Return candidate phases, (k, 2M) in radians, for the draws `noise` U.
+
+        `noise` is (draws, r), and `rows` is U as (r, 2, 2M + 1). For ideal hardware only the best
+        candidate is returned. Otherwise all are, because the phase grid and the loss can change
+        which is best.
+        """
         from risgui.solvers.kernels.rounding import round_draws
 
         count, columns = len(noise), rows.shape[2]
         phasors, sums = np.empty((count, 2, 2, columns)), np.empty((count, 2, 4, 2))
         weights = noise.view(np.float64).reshape(count, -1, 2)
-        round_draws(self._q, rows, self._undo, weights, self._load, phasors, sums)
+        round_draws(
+            self._q, rows, self._projection, weights, self._interference_scale, phasors, sums
+        )
         parts = phasors.reshape(-1, 2, columns)
-        if self._paths.hardware.ideal:  # the sums tell the best, which spares the others' angles
+        if self._paths.hardware.ideal:  # the path sums are final, so only the best needs phases
             powers = (sums.reshape(-1, 4, 2) ** 2).sum(axis=2) * self._paths.scaled[1]
             parts = parts[[sinr_from(powers).min(axis=1).argmax()]]
         v = parts[:, 0] + 1j * parts[:, 1]

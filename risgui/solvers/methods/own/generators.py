@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from risgui.solvers.kernels import numba_private
 from risgui.solvers.methods.own.surroundings import Shared, SharedByName
 
 
 def holds_random_state(value: object) -> bool:
     """Whether a module's variable is a generator, or a numba function that may draw numbers."""
     is_generator = type(value) in (np.random.Generator, np.random.RandomState, random.Random)
-    return is_generator or type(value).__name__ == "CPUDispatcher"
+    return is_generator or numba_private.is_compiled_function(value)
 
 
 def seeded_generators(seed: int, variables: Mapping[str, Any]) -> SharedByName:
@@ -43,8 +44,8 @@ def seeded_generators(seed: int, variables: Mapping[str, Any]) -> SharedByName:
         elif each is random or isinstance(each, random.Random):
             add(name, each.getstate, each.setstate, partial(_seed_with_integer, each.seed))
         else:
-            for kind, (get, set_state, set_seed) in _numba_generators().items():
-                add(kind, get, set_state, partial(_seed_with_integer, set_seed))
+            for kind, numba in numba_private.random_generators().items():
+                add(kind, numba.get_state, numba.set_state, partial(_seed_with_integer, numba.seed))
     if torch := getattr(sys.modules.get("torch"), "random", None):
         seed_torch = partial(_seed_with_integer, torch.manual_seed)
         add("torch", torch.get_rng_state, torch.set_rng_state, seed_torch)
@@ -65,14 +66,3 @@ def _seed_bits(bits: np.random.BitGenerator, seed: np.random.SeedSequence) -> No
 
 def _seed_with_integer(set_seed: Any, seed: np.random.SeedSequence) -> None:
     set_seed(int(seed.generate_state(1)[0]))
-
-
-def _numba_generators() -> dict[str, list[Any]]:
-    """Compiled code has generators of its own, and only a private module can read their state."""
-    from numba import _helperlib as numba
-
-    actions = numba.rnd_get_state, numba.rnd_set_state, numba.rnd_seed
-    return {
-        "numba np.random": [partial(action, numba.rnd_get_np_state_ptr()) for action in actions],
-        "numba random": [partial(action, numba.rnd_get_py_state_ptr()) for action in actions],
-    }
