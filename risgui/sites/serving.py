@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 from risgui.model.errors import InputError, describe
 from risgui.sites import extra
+from risgui.sites.plan import Plan
 from risgui.sites.requests import Shot, Survey
 from risgui.sites.scenes import Scene
+from risgui.sites.survey import survey
 
 if TYPE_CHECKING:
     from risgui.sites.sionna_rt import LoadedScene
@@ -19,8 +21,8 @@ def answer(request: Survey | Shot) -> object:
     """The scene's `Plan` for a `Survey`, or the `Rays` for a `Shot`."""
     _check_libraries()
     try:
-        loaded = _loaded(request.scene)
-        return loaded.plan() if isinstance(request, Survey) else loaded.shoot(request)
+        loaded, plan = _loaded(request.scene)
+        return plan if isinstance(request, Survey) else loaded.shoot(request)
     except Exception as error:
         if isinstance(error, MemoryError) or "out of memory" in str(error):
             raise InputError("the ray tracer ran out of memory; use fewer reflections") from None
@@ -32,11 +34,13 @@ def answer(request: Survey | Shot) -> object:
 
 
 @lru_cache(maxsize=2)
-def _loaded(scene: Scene) -> "LoadedScene":
+def _loaded(scene: Scene) -> tuple["LoadedScene", Plan]:
     """Two scenes stay loaded, since a study may use one while the window shows another."""
+    from risgui.sites.loading import load_world, triangles_of
     from risgui.sites.sionna_rt import LoadedScene
 
-    return LoadedScene(scene)
+    world = load_world(scene)
+    return LoadedScene(world), survey(triangles_of(world), scene.credit)
 
 
 @cache

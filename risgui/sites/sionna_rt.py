@@ -1,4 +1,4 @@
-"""The one module that uses Sionna RT. Only the tracer's process imports it."""
+"""Tracing rays with Sionna RT. Only the tracer's process imports it."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -7,16 +7,9 @@ import drjit as dr
 import mitsuba as mi
 import numpy as np
 
-from risgui.model.arrays import FloatArray
-from risgui.sites import extra
-from risgui.sites.plan import Plan
+from risgui.sites.loading import rt
 from risgui.sites.rays import Rays
 from risgui.sites.requests import Position, Shot
-from risgui.sites.scenes import Scene
-from risgui.sites.survey import survey
-
-mi.set_variant("llvm_ad_mono_polarized")  # the processor, even beside a GPU, for the same numbers
-from sionna import rt  # noqa: E402 (it would choose a variant itself)
 
 _CORES = dr.thread_count()
 _CANDIDATES_PER_SAMPLE = 10
@@ -26,20 +19,11 @@ _CANDIDATES_PER_SAMPLE = 10
 class LoadedScene:
     """A scene in Sionna RT, ready for shots."""
 
-    def __init__(self, scene: Scene) -> None:
-        resolver = mi.FileResolver()
-        resolver.clear()  # of the working folder, where Mitsuba would look for plugins first
-        resolver.append(str(extra.folder("mitsuba")))
-        mi.set_file_resolver(resolver)
-        self.scene = scene
-        self._world = rt.load_scene_from_string(scene.text) if scene.text else rt.load_scene()
+    def __init__(self, world: "rt.Scene") -> None:
+        self._world = world
         antenna = rt.PlanarArray(num_rows=1, num_cols=1, pattern="iso", polarization="V")
         self._world.tx_array = self._world.rx_array = antenna
         self._solver = rt.PathSolver(deterministic=True)
-
-    def plan(self) -> Plan:
-        shapes = self._world.mi_scene.shapes()
-        return survey([_triangles(shape) for shape in shapes], self.scene.credit)
 
     def shoot(self, shot: Shot) -> list[list[Rays]]:
         dr.set_thread_count(max(_CORES - shot.spare_cores, 1))
@@ -89,8 +73,3 @@ class LoadedScene:
             self._world.add(
                 kind(f"risgui {kind.__name__} {index}", mi.Point3f(*map(float, position)))
             )
-
-
-def _triangles(mesh: "mi.Mesh") -> FloatArray:
-    points = np.array(mesh.vertex_positions_buffer(), np.float64).reshape(-1, 3)
-    return np.asarray(points[np.array(mesh.faces_buffer()).reshape(-1, 3)])
