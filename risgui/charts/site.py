@@ -53,7 +53,7 @@ def strongest_rays(
     if not isinstance(network.source, TracedSource):
         return None
     link = link_between(start, end)
-    rays = network.source.useful(network.scenario, link).chosen(slice(most))
+    rays = network.source.usable_rays(network.scenario, link).subset(slice(most))
     rays = rays if LINKS[link][0] == start else rays.reversed()
     found = []
     for corners, share in zip(rays.corners, power(rays.gains / rays.gains[:1]), strict=True):

@@ -54,7 +54,7 @@ class LoadedScene:
             corners = np.tile(shot.targets[target], (depth + 2, kept.sum(), 1)).astype(np.float64)
             corners[0], turns = shot.sources[source], is_corner[:, target, source, kept]
             corners[1:-1][turns] = vertices[:, target, source, kept][turns]
-            return Rays.tidied(gains[target, source, kept], corners.swapaxes(0, 1))
+            return Rays.strongest_first(gains[target, source, kept], corners.swapaxes(0, 1))
 
         return [[between(s, t) for t in range(ends[0])] for s in range(ends[1])]
 

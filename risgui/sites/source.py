@@ -1,4 +1,7 @@
-"""A site as a source of channels: which shots a scenario needs, and putting their rays together."""
+"""A site as a source of channels: which shots a scenario needs, and putting their rays together.
+
+A shot is one run of the ray tracer, from one or two nodes to all six.
+"""
 
 import math
 from collections.abc import Generator, Iterable, Sequence
@@ -22,22 +25,28 @@ from risgui.sites.tracer import TRACER
 
 
 class Quality(NamedTuple):
-    """Each number of samples or of sources is compiled on its own, so there are just two."""
+    """How thoroughly to trace.
+
+    There are only two qualities, because the tracer compiles anew for each number of samples and
+    each number of sources.
+    """
 
     samples: int
+    """How many rays are launched from each source."""
     sources: int
-    """In one shot."""
+    """How many nodes launch rays in one shot."""
     spare_cores: int
+    """How many processor cores are left free for other work."""
     seconds: float
-    """For one shot in Munich on two cores, for planning."""
+    """The time of one shot in Munich on two cores. It is used to estimate a study's time."""
 
 
 FINE = Quality(100_000, 1, 0, 0.4)
-"""Reflections have converged here; ten times the samples cost gigabytes, for weak diffractions.
-One source at a time lets a drag cut in."""
+"""More samples find no more reflections. Ten times as many need gigabytes of memory, and add only
+weak diffracted rays. With one source in each shot, a drag waits for one short shot at most."""
 COARSE = Quality(10_000, 2, 1, 0.27)
-"""Most of its time is overhead, so a relay and its surface go in one shot, and a core is better
-spent on the window and the solver."""
+"""For drags and maps. Most of a coarse shot's time does not depend on its size, so a relay and its
+surface share one shot, and one core is left for the window and the solver."""
 
 
 class _Layout(NamedTuple):
@@ -45,6 +54,7 @@ class _Layout(NamedTuple):
 
     scene: str
     options: tuple[float, int, bool]
+    """The carrier in GHz, the number of reflections, and whether there is diffraction."""
     positions: tuple[Position, ...]
 
     @classmethod
@@ -57,7 +67,10 @@ class _Layout(NamedTuple):
     def shots(
         self, scene: Scene, nodes: Sequence[str], quality: Quality
     ) -> list[tuple[list[str], Shot]]:
-        """From these nodes to all six, with each shot's sources. The last is filled up."""
+        """The shots from these nodes to all six, each with the names of its sources.
+
+        The last shot repeats a node if that is needed to reach the quality's number of sources.
+        """
         places, found = dict(zip(NODES, self.positions, strict=True)), []
         for first in range(0, len(nodes), quality.sources):
             names = list(islice(cycle(nodes[first:]), quality.sources))
@@ -69,7 +82,7 @@ class _Layout(NamedTuple):
         return found
 
     def moved_since(self, other: "_Layout") -> list[str] | None:
-        """None where more has changed than where some nodes are."""
+        """The nodes that have moved, or None if the scene or the options have changed too."""
         if (self.scene, self.options) != (other.scene, other.options):
             return None
         pairs = zip(NODES, self.positions, other.positions, strict=True)
@@ -78,11 +91,14 @@ class _Layout(NamedTuple):
 
 @dataclass(frozen=True)
 class SiteSource(ChannelSource):
-    """A fine trace depends on its scenario alone: each link is shot from its first end."""
+    """Traces a scenario's links.
+
+    A fine trace depends on its scenario alone, because each link is traced from its first end.
+    """
 
     is_coarse: bool = False
     near: Scenario | None = None
-    """For a coarse trace: a layout whose fine rays serve for the links that have not moved."""
+    """For a coarse trace: a scenario whose fine rays are reused for links that have not moved."""
 
     @property
     def name(self) -> str:
@@ -93,19 +109,19 @@ class SiteSource(ChannelSource):
         scene = open_scene(layout.scene)
         plan = yield from TRACER.asking(Survey(scene))
         if not self.is_coarse:
-            rays = yield from _shooting(layout, scene, RADIOS, FINE)
+            rays = yield from _tracing_links(layout, scene, RADIOS, FINE)
             return self._traced(layout, plan, rays, False)
-        rays, moved = {}, self._moved(layout)
+        rays, moved = {}, self._moved_nodes(layout)
         if self.near and moved is not None:
-            rays = yield from _shooting(_Layout.of(self.near), scene, RADIOS, FINE)
+            rays = yield from _tracing_links(_Layout.of(self.near), scene, RADIOS, FINE)
         sources = RADIOS if moved is None else moved
-        rays |= yield from _shooting(layout, scene, sources, COARSE)
+        rays |= yield from _tracing_links(layout, scene, sources, COARSE)
         return self._traced(layout, plan, rays, bool(sources))
 
     def start(self, scenario: Scenario) -> None:
         """Have the tracer begin on the coarse shots that `preparing` will ask for."""
         layout = _Layout.of(scenario)
-        moved = self._moved(layout)
+        moved = self._moved_nodes(layout)
         for _, shot in layout.shots(
             open_scene(layout.scene), RADIOS if moved is None else moved, COARSE
         ):
@@ -113,17 +129,18 @@ class SiteSource(ChannelSource):
 
     def outline(self, scenario: Scenario) -> ChannelSource:
         layout = _Layout.of(scenario)
-        scene = _if_sound(layout.scene)
+        scene = _scene_or_none(layout.scene)
         return self._traced(layout, TRACER.known(Survey(scene)) if scene else None, {}, False)
 
     def preparing_seconds(self, scenarios: Iterable[Scenario]) -> float:
         layouts = set(map(_Layout.of, scenarios))
         if not self.is_coarse:
             return FINE.seconds * len(RADIOS) * len(layouts)
-        counts = (len(RADIOS if each is None else each) for each in map(self._moved, layouts))
+        counts = (len(RADIOS if each is None else each) for each in map(self._moved_nodes, layouts))
         return COARSE.seconds * sum(math.ceil(count / COARSE.sources) for count in counts)
 
     def drawing_seconds(self, scenario: Scenario) -> float:
+        # Measured in Munich, where a link has some tens of rays.
         return 0.01 + 5e-5 * scenario.elements
 
     def identity(self, scenario: Scenario) -> list[str]:
@@ -139,8 +156,8 @@ class SiteSource(ChannelSource):
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         return self.prepared(scenario).notices(scenario, amplified)
 
-    def _moved(self, layout: _Layout) -> list[str] | None:
-        """The nodes to shoot from; None where a whole trace is needed, or is no dearer."""
+    def _moved_nodes(self, layout: _Layout) -> list[str] | None:
+        """The nodes to trace from, or None if a whole trace is needed or takes no longer."""
         moved = layout.moved_since(_Layout.of(self.near)) if self.near and self.near.site else None
         return moved if moved is not None and len(moved) <= len(RADIOS) else None
 
@@ -156,18 +173,21 @@ class SiteSource(ChannelSource):
         return TracedSource(rays, origin, enclosed, is_coarse)
 
 
-def _if_sound(name: str) -> Scene | None:
-    """What is wrong with a scene is said when it is traced."""
+def _scene_or_none(name: str) -> Scene | None:
+    """None if the scene cannot be opened. The error is reported later, when it is traced."""
     try:
         return open_scene(name)
     except InputError:
         return None
 
 
-def _shooting(
+def _tracing_links(
     layout: _Layout, scene: Scene, sources: Sequence[str], quality: Quality
 ) -> Generator[None, None, dict[str, Rays]]:
-    """The links that touch these nodes, each from its first end where that is among them."""
+    """Trace every link that has an end among `sources`, and yield while waiting.
+
+    A link whose two ends are both sources is traced from its first end.
+    """
     found: dict[tuple[str, str], Rays] = {}
     for names, shot in layout.shots(scene, sources, quality):
         for name, rays in zip(names, (yield from TRACER.asking(shot)), strict=True):
@@ -180,9 +200,9 @@ def _shooting(
 
 
 def is_traced(scenario: Scenario) -> bool:
-    """Whether a site's fine trace is at hand."""
+    """Whether a site's fine trace is in the cache, so that using it takes no time."""
     layout = _Layout.of(scenario)
-    scene = _if_sound(layout.scene)
+    scene = _scene_or_none(layout.scene)
     return scene is not None and all(TRACER.known(s) for _, s in layout.shots(scene, RADIOS, FINE))
 
 
@@ -193,10 +213,11 @@ def warm_up(scenario: Scenario) -> None:
 
 
 def surveying(scene: str) -> Generator[None, None, Plan]:
-    """Pauses until it can return a scene's plan."""
+    """Yield while the tracer loads a scene, and then return the scene's plan."""
     plan: Plan = yield from TRACER.asking(Survey(open_scene(scene)))
     return plan
 
 
 def plan_of(scene: str) -> Plan:
+    """A scene's roofs, walls and ground. This waits for the tracer."""
     return finish(surveying(scene))
