@@ -24,11 +24,11 @@ from risgui.solvers.results.slot_result import SlotResult
 _MARKERS = {"S": "^", "D": "s"} | dict.fromkeys(RELAYS, "o") | dict.fromkeys(SURFACES, "D")
 _COLOURS = dict(zip(SURFACES, looks.SURFACE_COLOURS, strict=True))
 _FAINTEST_SHARE = 0.05
-"""Of a line through a surface: a fainter one could not be seen, and is left out."""
+"""A line through a surface that has less strength than this is invisible, and is left out."""
 _LETTER = 0.02
-"""The width of a printed letter, against the chart's."""
-_RAYS_SHOWN = {True: 4, False: 2}
-"""Of a link between radios, and of one with a surface."""
+"""The width of a printed letter, as a fraction of the chart's width."""
+_RAYS_BETWEEN_RADIOS, _RAYS_TO_A_SURFACE = 4, 2
+"""The most rays that are drawn for one link. More would hide the map."""
 
 
 class Link(NamedTuple):
@@ -37,7 +37,7 @@ class Link(NamedTuple):
     look: Look
     is_arrow: bool = True
     via: tuple[Point, ...] = ()
-    """Where a ray turns."""
+    """The points at which a ray is reflected or diffracted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class HeatMap:
     valid: BoolArray
     """(y, x), False where the model does not hold."""
     moved: tuple[str, ...]
-    """Whose places these are."""
+    """The nodes that the map moves."""
     best: Point | None
     metric: Metric = RATE
     height: float = 0
@@ -64,7 +64,7 @@ class HeatMap:
         return self.x[0] - dx, self.x[-1] + dx, self.y[0] - dy, self.y[-1] + dy
 
     def describe(self, row: int, column: int) -> str:
-        """One cell."""
+        """The text that the pointer shows for one cell."""
         place = f"{self.moved[0]} at ({number(self.x[column], 'g')}, {number(self.y[row], 'g')}) m"
         doubt = "" if self.valid[row, column] else "\nThe model does not hold here"
         return f"{place}\n{rate_text(self.rates[row, column])} {self.metric.unit}{doubt}"
@@ -80,7 +80,8 @@ def links(network: Network, slot: SlotResult) -> list[Link]:
             look = Look(colour, "", 0.45, opacity=0.4)
             lines += [Link(sender, surface, look, False), Link(surface, listener, look, False)]
     for line in lines:
-        rays = strongest_rays(network, line.start, line.end, _RAYS_SHOWN[line.is_arrow])
+        most = _RAYS_BETWEEN_RADIOS if line.is_arrow else _RAYS_TO_A_SURFACE
+        rays = strongest_rays(network, line.start, line.end, most)
         if rays is None:
             found.append(line)
         elif (ends := frozenset(line[:2])) not in drawn:
@@ -120,6 +121,7 @@ def _lines(slot: SlotResult) -> list[Link]:
 
 
 def _strength(level: float, faint: float, strong: float) -> float:
+    """How strongly to draw a level in dB: 0 at `faint` or below, and 1 at `strong` or above."""
     return 0.0 if math.isnan(level) else min(max((level - faint) / (strong - faint), 0), 1)
 
 
@@ -209,7 +211,7 @@ def _with_nodes(chart: Chart, positions: Positions, texts: Mapping[str, str]) ->
 
 
 def _letters(count: int, side: tuple[int, int]) -> ComplexArray:
-    """Where a label's letters are, from its place and in their own widths."""
+    """The positions of a label's letters relative to its node, in units of one letter's width."""
     across, up = side
     middle = complex(across * (count / 2 + 1), 2 * up)
     return np.asarray(middle + np.arange(count) - (count - 1) / 2, np.complex128)

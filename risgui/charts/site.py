@@ -13,11 +13,14 @@ from risgui.sites.plan import Plan
 from risgui.sites.traced import TracedSource
 
 _SHADES = np.linspace(0.07, 0.4, 12)
-"""For the lowest roofs to the tallest: pale enough for the rays to stand out."""
+"""The shades from the lowest roofs to the tallest. They are pale, so that the rays stand out."""
 _PERCENTILES = 5, 95
-"""Of the roofs' area, that get the palest and the boldest shade: a tower would leave all pale."""
+"""The heights at these percentiles of the roofs' area get the first and the last shade.
+
+With the full range, one tower would make all other roofs pale.
+"""
 _FAINTEST_RAY = 0.01
-"""In power, against its link's strongest."""
+"""A ray is drawn only if it has this fraction of the power of its link's strongest ray."""
 
 
 @lru_cache(maxsize=4)
@@ -42,14 +45,21 @@ def ground_of(plan: Plan, taller_than: float = 0) -> Ground:
 
 def _describe(plan: Plan, x: float, y: float) -> str:
     roof, ground = plan.roof_at((x, y)), plan.ground_at((x, y)) or 0
-    texts = [f"Roof at z = {roof:.1f} m"] * (roof > ground)
-    return "\n".join(texts + [f"Ground at z = {ground:.1f} m"] * (abs(ground) > 0.05))
+    lines = []
+    if roof > ground:
+        lines.append(f"Roof at z = {roof:.1f} m")
+    if abs(ground) > 0.05:  # anything less would be shown as 0.0
+        lines.append(f"Ground at z = {ground:.1f} m")
+    return "\n".join(lines)
 
 
 def strongest_rays(
     network: Network, start: str, end: str, most: int
 ) -> list[tuple[tuple[Point, ...], float]] | None:
-    """Each ray's corners from above, and its power against the first's; None without rays."""
+    """Up to `most` rays of a link, strongest first; None if the channels are not traced.
+
+    Each ray is given as its turning points (x, y), and its power relative to the strongest ray's.
+    """
     if not isinstance(network.source, TracedSource):
         return None
     link = link_between(start, end)

@@ -17,7 +17,7 @@ class Preset:
     sentence: str
     scenario: Scenario
     method: str | None
-    """The method that the window switches to, where the point needs one."""
+    """The method that the window switches to, if the preset's lesson needs a certain one."""
 
 
 @cache

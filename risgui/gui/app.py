@@ -25,7 +25,7 @@ _INTERRUPTED = 130
 
 
 def application() -> QApplication:
-    """The application, in our style. Where Qt would abort, the user gets the cure instead."""
+    """The styled QApplication. If Qt cannot start, print what to do and exit with status 2."""
 
     def on_message(kind: QtMsgType, _context: object, _text: str) -> None:
         if kind == QtMsgType.QtFatalMsg:
@@ -58,9 +58,9 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
         if isinstance(error, Exception):
             window.status.say(explain(error))
 
-    def settle() -> None:
-        """Once all is loaded, spare the collector from walking through it ever again."""
-        window.live.result_changed.disconnect(settle)
+    def freeze_objects() -> None:
+        """After the first result, exclude all loaded objects from garbage collection, for speed."""
+        window.live.result_changed.disconnect(freeze_objects)
         gc.freeze()
 
     def finish_screenshot() -> None:
@@ -70,7 +70,7 @@ def run(request: Request, path: Path | None, screenshot: Path | None) -> int:
     sys.excepthook = on_error
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, lambda *_: app.exit(_INTERRUPTED))
-    window.live.result_changed.connect(settle)
+    window.live.result_changed.connect(freeze_objects)
     if screenshot:
         (poll := QTimer(window, interval=20)).timeout.connect(finish_screenshot)
         poll.start()

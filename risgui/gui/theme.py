@@ -12,6 +12,7 @@ from risgui.charts import looks
 from risgui.files.resources import resource
 
 _LIGHTER = {looks.VIOLET: "#A98BEB", looks.BROWN: "#BF9B55", looks.SKY: "#B5E8F5"}
+"""The dark theme's versions of colours that would be hard to see or to tell apart on it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,11 @@ def system_theme() -> str:
 
 
 def zoom_of(widget: QWidget) -> float:
-    """The size of text and strokes, against their size in a window of 1280 x 720."""
+    """The size of text and lines, relative to their size in a window of 1280 x 720.
+
+    It grows more slowly than the window, so that the plots gain room. It changes in steps of 1/6,
+    so that resizing seldom has to restyle the window.
+    """
     size = widget.window().size()
     room = min(size.width() / 1280, size.height() / 720)
     if room < 0.92:

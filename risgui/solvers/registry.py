@@ -128,7 +128,7 @@ METHODS = {
         Method(
             "sdp-lowrank",
             "Low-rank SDP",
-            "The paper's Algorithm 1, with each round solved in low rank. Fast enough to drag.",
+            "The paper's Algorithm 1, solved in low rank. It updates while you drag.",
             sdp_lowrank.solve,
             _low_rank_cost,
             kernels=("newton", "proof", "rounding"),
@@ -138,7 +138,7 @@ METHODS = {
         Method(
             "certified",
             "Certified",
-            "The best phases that we find for each slot, with a proof of their gap to the optimum.",
+            "Newton's method for each slot, with a proof of how close it is to the optimum.",
             certified.solve,
             _certified_cost,
             iteration="Step",
@@ -166,7 +166,7 @@ METHODS = {
         Method(
             "random",
             "Random",
-            "Surfaces present, phases random.",
+            "The surfaces reflect with random phases, and nothing is optimised.",
             random_phases.solve,
             lambda s: 3e-4 + 3e-7 * s.elements,
             kernels=(),

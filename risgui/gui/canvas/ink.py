@@ -1,4 +1,4 @@
-"""Strokes and text in pixels, for the nodes and links, which keep their size at any zoom."""
+"""Drawing in pixels. The nodes and links use it, because they keep their size at any zoom."""
 
 import math
 from collections.abc import Callable, Hashable, Sequence
@@ -15,7 +15,7 @@ Colour: TypeAlias = QColor | str
 
 
 class Ink:
-    """A painter with the window's styling."""
+    """A QPainter that draws simple shapes in the window's theme and text size."""
 
     def __init__(self, painter: QPainter, styling: Styling) -> None:
         self.painter, self.styling = painter, styling
@@ -34,15 +34,16 @@ class Ink:
         align: float = 0,
         bold: bool = False,
     ) -> float:
-        """Text centred on y, aligned from 0 (left) to 1 (right). Returns its width."""
+        """Draw text, centred on y, and return its width. `align` is 0 for left and 1 for right."""
         width = self.width(text, bold)
         self.painter.setFont(self.styling.font(bold=bold))
         self.painter.setPen(QColor(colour or self.theme.text))
-        self.painter.drawText(QPointF(x - align * width, y + 4.3 * self.zoom), text)
+        baseline = y + 4.3 * self.zoom  # half the height of a capital letter below y
+        self.painter.drawText(QPointF(x - align * width, baseline), text)
         return width
 
-    def plate(self, box: QRectF) -> None:
-        """A background that keeps text readable over lines."""
+    def text_background(self, box: QRectF) -> None:
+        """Draw a nearly opaque box, which keeps text readable over lines."""
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(faded(self.theme.card, 0.88))
         self.painter.drawRoundedRect(box, 4, 4)
@@ -62,7 +63,7 @@ class Ink:
         self.painter.drawPolygon(QPolygonF(corners))
 
     def arrow(self, start: QPointF, end: QPointF, stroke: QPen, gap: float, lead: float) -> None:
-        """An arrow that keeps `gap` pixels clear of its end, and `lead` of its start."""
+        """Draw an arrow that begins `lead` pixels after `start` and ends `gap` before `end`."""
         length = QLineF(start, end).length()
         if length <= gap + lead + 1:
             return
@@ -77,30 +78,31 @@ class Ink:
     def stamp(
         self, at: QPointF, reach: tuple[float, float], draw: Callable[..., None], *what: Hashable
     ) -> None:
-        """draw(ink, *what) about the origin and within `reach` of it, copied to `at`.
+        """Copy a cached picture to the place `at`.
 
-        Smooth shapes are slow to draw, and a node keeps its shape while it moves.
+        The picture is what `draw(ink, *what)` draws round the origin, up to `reach` pixels away in
+        x and y. It is cached because antialiased shapes are slow to draw at every frame.
         """
         ratio = self.painter.device().devicePixelRatioF()
         half = (math.ceil(reach[0]), math.ceil(reach[1]))
         corner = (
             QPointF(round((at.x() - half[0]) * ratio), round((at.y() - half[1]) * ratio)) / ratio
         )
-        self.painter.drawPixmap(corner, _sprite(self.styling, ratio, half, draw, what))
+        self.painter.drawPixmap(corner, _cached_picture(self.styling, ratio, half, draw, what))
 
 
 @lru_cache(maxsize=64)
-def _sprite(
+def _cached_picture(
     styling: Styling,
     ratio: float,
     half: tuple[int, int],
     draw: Callable[..., None],
     what: tuple[Hashable, ...],
 ) -> QPixmap:
-    sprite = QPixmap(math.ceil(2 * half[0] * ratio), math.ceil(2 * half[1] * ratio))
-    sprite.setDevicePixelRatio(ratio)
-    sprite.fill(Qt.GlobalColor.transparent)
-    with QPainter(sprite) as painter:
+    picture = QPixmap(math.ceil(2 * half[0] * ratio), math.ceil(2 * half[1] * ratio))
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(Qt.GlobalColor.transparent)
+    with QPainter(picture) as painter:
         painter.translate(*half)
         draw(Ink(painter, styling), *what)
-    return sprite
+    return picture

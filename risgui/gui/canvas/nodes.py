@@ -15,7 +15,7 @@ from risgui.model.settings.scenario import Scenario
 RADIUS = 8.5
 HALF_LENGTH = 21
 HANDLE_DISTANCE = 36
-"""In pixels, before the window's zoom."""
+"""A radio's radius, half a surface's length and its handle's distance, in pixels at zoom 1."""
 
 
 def toward(angle: float, distance: float) -> QPointF:
@@ -25,7 +25,7 @@ def toward(angle: float, distance: float) -> QPointF:
 
 
 def shown_facing(scenario: Scenario, surface: str) -> float:
-    """Where a surface looks. Without a geometric line of sight it is drawn facing its relay."""
+    """The angle that a surface is drawn facing. If the model has none, it faces its relay."""
     if geometry.is_geometric(scenario):
         return geometry.facing(scenario, surface)
     relay = scenario.positions[RELAY_OF[surface]]
@@ -33,7 +33,7 @@ def shown_facing(scenario: Scenario, surface: str) -> float:
 
 
 def handle_at(centre: QPointF, facing: float, zoom: float) -> QPointF:
-    """The turning handle lies along the surface, since its relay usually stands in front."""
+    """Where the handle that turns a surface is: at its side, since the relay stands in front."""
     return centre + toward(facing + cmath.pi / 2, HANDLE_DISTANCE * zoom)
 
 
@@ -55,7 +55,7 @@ def draw_radio(ink: Ink, name: str, sending: bool) -> None:
 
 
 def draw_surface(ink: Ink, name: str, facing: float, turnable: bool) -> None:
-    """A bar of elements. A turnable one also shows its front, and a handle."""
+    """Draw a surface as a bar. One that can be turned also shows its front side and a handle."""
     colour, centre = ink.theme.surfaces[SURFACES.index(name)], QPointF()
     along, across = (
         toward(facing + cmath.pi / 2, HALF_LENGTH * ink.zoom),
@@ -83,12 +83,12 @@ def draw_halo(ink: Ink) -> None:
 
 
 def draw_label(ink: Ink, text: str, colour: str, width: float, height: float) -> None:
-    ink.plate(QRectF(-width / 2, -height / 2, width, height))
+    ink.text_background(QRectF(-width / 2, -height / 2, width, height))
     ink.text(0, 0, text, colour, 0.5, bold=True)
 
 
 def footprint(centre: QPointF, facing: float | None, turnable: bool, zoom: float) -> QRectF:
-    """The box that a node covers."""
+    """The box that a node covers on the screen. `facing` is None for a radio."""
     half = QPointF(RADIUS + 1, RADIUS + 1) * zoom
     if facing is not None:
         along = toward(facing + cmath.pi / 2, HALF_LENGTH * zoom)
@@ -135,6 +135,6 @@ def _candidates(anchor: QRectF, width: float, height: float, middle: QPointF) ->
 
 
 def draw_star(ink: Ink, centre: QPointF) -> None:
-    """The best place of a map."""
+    """Mark the best place of a placement map."""
     star = [toward(cmath.pi * (0.5 + i / 5), (4 if i % 2 else 10) * ink.zoom) for i in range(10)]
     ink.polygon([centre + corner for corner in star], "white", pen("black", 1.2))

@@ -75,7 +75,7 @@ class Overlay:
     def _draw_credit(self, ink: Ink, area: QRectF) -> QRectF:
         size = QPointF(ink.styling.width(self.credit, _CREDIT_PIXELS) + 8, 14 * ink.zoom)
         corner = area.bottomRight() - QPointF(1, 2)
-        ink.plate(box := QRectF(corner - size, corner))
+        ink.text_background(box := QRectF(corner - size, corner))
         ink.painter.setFont(ink.styling.font(_CREDIT_PIXELS))
         ink.painter.setPen(QColor(ink.theme.muted))
         ink.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, self.credit)

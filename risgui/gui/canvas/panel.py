@@ -1,4 +1,4 @@
-"""The network from above."""
+"""The panel that shows the network from above."""
 
 import sys
 from dataclasses import replace
@@ -21,8 +21,9 @@ from risgui.model.settings.nodes import NODES
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.plan import Plan
 
-_PATIENCE_MS = 30
-_ROOMY = 1.3
+_WAIT_FOR_RESULT_MS = 30
+"""During a drag, a moved node is drawn without its result if that takes longer than this."""
+_TOO_WIDE = 1.3
 """A view this much wider than the layout needs is fitted again after a typed change."""
 
 
@@ -39,21 +40,21 @@ class CanvasPanel(ResultPanel):
         self._links: tuple[View | None, list[network.Link]] = None, []
         self.labels: dict[str, QRectF] = {}
         """Where the labels were last drawn."""
-        self._framed = Scenario().positions
+        self._fitted_positions = Scenario().positions
         """The layout that the axes were fitted to."""
         self.caption = Caption()
         self.box.addWidget(self.caption)
-        self._overdue = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
-        self._overdue.timeout.connect(self._repaint)
+        self._result_wait = QTimer(self, singleShot=True, interval=_WAIT_FOR_RESULT_MS)
+        self._result_wait.timeout.connect(self._repaint)
         self.plot.fit_wanted.connect(self.fit)
 
     def show_layout(self, scenario: Scenario, locked: bool, result_follows: bool) -> None:
-        """Where a result is about to follow, wait a moment for it and draw once, not twice."""
+        """Show new positions. If their result comes soon, wait for it and draw both at once."""
         self.plot.scenario, self.plot.locked = scenario, locked
         if not result_follows:
             self._repaint()
-        elif not self._overdue.isActive():
-            self._overdue.start()
+        elif not self._result_wait.isActive():
+            self._result_wait.start()
 
     def show_view(self, view: View) -> None:
         self.view = view
@@ -61,8 +62,12 @@ class CanvasPanel(ResultPanel):
 
     def show_map(self, heat: HeatMap | None, title: str = "") -> None:
         self._map_title = title
-        is_switch, self.heat = (heat is None) != (self.heat is None), heat
-        self.fit() if is_switch else self.refresh()
+        appears_or_goes = (heat is None) != (self.heat is None)
+        self.heat = heat
+        if appears_or_goes:
+            self.fit()
+        else:
+            self.refresh()
         self._repaint()
 
     def show_plan(self, plan: Plan | None) -> None:
@@ -71,7 +76,7 @@ class CanvasPanel(ResultPanel):
             self.fit()
 
     def links(self) -> list[network.Link]:
-        """Those on show. Rays are not drawn on another ground than their own."""
+        """The links to draw. There are none over a placement map, or from another scene."""
         view, scenario = self.view, self.plot.scenario
         if view is None or self.heat or _scene(view.result.scenario) != _scene(scenario):
             return []
@@ -87,12 +92,15 @@ class CanvasPanel(ResultPanel):
 
     def fit(self) -> None:
         """Show every node, or the whole of a placement map."""
-        self._framed = self.plot.scenario.positions
+        self._fitted_positions = self.plot.scenario.positions
         self.refresh()
         self.plot.fit()
 
     def refit(self, only_if_needed: bool = False, may_shrink: bool = True) -> None:
-        """Fit again, unless the user chose the view. It is needed if a node is outside it."""
+        """Fit the axes again, unless the user has zoomed or panned.
+
+        A fit is needed if a node is out of view or, with `may_shrink`, if the view is too wide.
+        """
         area = self.plot.area.adjusted(-2, -2, 2, 2)
         is_cut = not all(area.contains(self.plot.node_pixel(node)) for node in NODES)
         now, needed = (
@@ -100,14 +108,14 @@ class CanvasPanel(ResultPanel):
                 high - low
                 for low, high in network.ground_chart(positions, None, self.plan).limits()
             )
-            for positions in (self._framed, self.plot.scenario.positions)
+            for positions in (self._fitted_positions, self.plot.scenario.positions)
         )
-        is_needed = is_cut or (may_shrink and now > _ROOMY * needed)
+        is_needed = is_cut or (may_shrink and now > _TOO_WIDE * needed)
         if not self.plot.zoomed and (is_needed or not only_if_needed):
             self.fit()
 
     def charts(self) -> list[Chart]:
-        chart = network.ground_chart(self._framed, self.heat, self.plan)
+        chart = network.ground_chart(self._fitted_positions, self.heat, self.plan)
         x, y = (replace(axis, label="", unit="m") for axis in (chart.x, chart.y))
         return [replace(chart, x=x, y=y)]
 
@@ -130,10 +138,10 @@ class CanvasPanel(ResultPanel):
         assert self.view is not None
         positions, site = self.view.result.scenario.positions, self.view.result.scenario.site
         rows = [(node, *positions[node], *([site.heights[node]] if site else [])) for node in NODES]
-        return Table(("node", "x_m", "y_m") + ("z_m",) * bool(site), rows)
+        return Table(("node", "x_m", "y_m", "z_m") if site else ("node", "x_m", "y_m"), rows)
 
     def _repaint(self) -> None:
-        self._overdue.stop()
+        self._result_wait.stop()
         if self.heat:
             self.subtitle.say(f"mean rate by place of {' with '.join(self.heat.moved)}")
         elif self.view:
@@ -154,7 +162,7 @@ class CanvasPanel(ResultPanel):
                 linked,
                 self.dimmed,
                 plot.locked,
-                plot.lit,
+                plot.highlighted,
                 links,
                 lambda place: _within(plot.pixel(*place), near),
                 self.plan.credit if self.plan else "",
@@ -162,7 +170,7 @@ class CanvasPanel(ResultPanel):
             self.labels = overlay.draw(ink := Ink(painter, plot.styling), area)
             if self.heat and self.heat.best:
                 nodes.draw_star(ink, plot.pixel(*self.heat.best))
-        except Exception as error:  # one that escapes into Qt's painting crashes the process
+        except Exception as error:  # an exception inside Qt's painting would crash the process
             sys.excepthook(type(error), error, error.__traceback__)
 
 

@@ -14,7 +14,9 @@ from risgui.model.settings.nodes import NODES, SURFACES
 from risgui.model.settings.scenario import Scenario
 
 _REACH_PIXELS = 16
+"""A press this near to a node grabs it."""
 _HANDLE = " handle"
+"""Added to a surface's name, this names the handle that turns it."""
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -39,12 +41,12 @@ class TopView(ChartView):
         self.scenario, self.locked = Scenario(), False
         self.selected = "R1"
         self.hovered: str | None = None
-        self._held: str | None = None
+        self._dragged: str | None = None
         self._offset = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     @property
-    def lit(self) -> set[str]:
+    def highlighted(self) -> set[str]:
         """The node under the pointer, and the one that the keys would move."""
         return {self.hovered or "", self.selected if self.hasFocus() else ""} & set(NODES)
 
@@ -64,13 +66,13 @@ class TopView(ChartView):
         painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() != Qt.MouseButton.LeftButton or self._held:
+        if event.button() != Qt.MouseButton.LeftButton or self._dragged:
             return
-        self._held = self._nearest(event.position())
-        if self._held is None:
+        self._dragged = self._nearest(event.position())
+        if self._dragged is None:
             super().mousePressEvent(event)
             return
-        self.selected = self._held.removesuffix(_HANDLE)
+        self.selected = self._dragged.removesuffix(_HANDLE)
         self._offset = self.node_pixel(self.selected) - event.position()
         self._hover(None)
         self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
@@ -78,10 +80,10 @@ class TopView(ChartView):
         self.grabbed.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._held is None:
-            self._light(None if event.buttons() else self._nearest(event.position()))
+        if self._dragged is None:
+            self._highlight(None if event.buttons() else self._nearest(event.position()))
             super().mouseMoveEvent(event)
-        elif self._held.endswith(_HANDLE):
+        elif self._dragged.endswith(_HANDLE):
             angle = QLineF(self.node_pixel(self.selected), event.position()).angle() - 90
             self.turned.emit(self.selected, round((angle + 180) % 360 - 180))
         else:
@@ -89,20 +91,19 @@ class TopView(ChartView):
             x = min(max(wanted.x(), area.left()), area.right())
             y = min(max(wanted.y(), area.top()), area.bottom())
             place = self.box.mapSceneToView(QPointF(x, y))
-            digits = -math.floor(
-                math.log10(self._metres_per_pixel())
-            )  # no finer than a pixel shows
+            # The position is rounded to about one pixel, so that it reads well in its box.
+            digits = -math.floor(math.log10(self._metres_per_pixel()))
             self.moved.emit(self.selected, round(place.x(), digits), round(place.y(), digits))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
             return
-        if self._held is None:
+        if self._dragged is None:
             super().mouseReleaseEvent(event)
             return
-        self._held = self.hovered = None
+        self._dragged = self.hovered = None
         self.viewport().unsetCursor()
-        self._light(self._nearest(event.position()))
+        self._highlight(self._nearest(event.position()))
         self.released.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -135,7 +136,7 @@ class TopView(ChartView):
     def _cursor(self, on_legend: bool) -> Qt.CursorShape:
         return Qt.CursorShape.OpenHandCursor if self.hovered else Qt.CursorShape.ArrowCursor
 
-    def _light(self, target: str | None) -> None:
+    def _highlight(self, target: str | None) -> None:
         if target != self.hovered:
             self.hovered = target
             self.viewport().setCursor(self._cursor(False))
@@ -151,7 +152,7 @@ class TopView(ChartView):
             distances[node] = QLineF(centre, point).length()
             if node in SURFACES:
                 facing = nodes.shown_facing(self.scenario, node)
-                for reach in (-0.6, 0.6):  # anywhere along the bar will do
+                for reach in (-0.6, 0.6):  # a surface can be grabbed anywhere along its bar
                     spot = centre + nodes.toward(
                         facing + math.pi / 2, reach * nodes.HALF_LENGTH * zoom
                     )

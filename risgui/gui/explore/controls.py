@@ -1,4 +1,4 @@
-"""The sidebar: a control for every setting, with the rare ones folded away."""
+"""The sidebar: a control for every setting, with the rarely used groups collapsed."""
 
 import math
 from collections.abc import Callable
@@ -47,10 +47,10 @@ GROUPS = {
 }
 _OPEN = ("Site", "Network", "Swarm")
 _ON_A_SITE = ("Site", "Heights")
-_PLAIN = {"site": None, "radio": None}
+_WITHOUT_PHYSICAL_UNITS = {"site": None, "radio": None}
 
 
-def _reason(key: str, request: Request) -> str | None:
+def _why_disabled(key: str, request: Request) -> str | None:
     owners = methods_tuned_by(key)
     if owners and request.chosen not in owners:
         return f"only {owners[0].label} uses it"
@@ -64,7 +64,7 @@ def _explanation(keys: tuple[str, ...], reasons: list[str | None]) -> str:
         if reason:
             names.setdefault(reason, []).append(PARAMETERS[key].label)
     return " ".join(
-        f"{'Off' if len(labels) == len(keys) else ', '.join(labels) + ' off'}: {reason}."
+        f"{'Not used' if len(labels) == len(keys) else ', '.join(labels) + ' not used'}: {reason}."
         for reason, labels in names.items()
     )
 
@@ -131,7 +131,9 @@ class Controls(Sidebar):
             if isinstance(field, NumberField):
                 field.slider.sliderPressed.connect(document.begin_gesture)
                 field.slider.sliderReleased.connect(document.end_gesture)
-        radio.clicked.connect(lambda on: document.edit({"radio": "on"} if on else _PLAIN))
+        radio.clicked.connect(
+            lambda on: document.edit({"radio": "on"} if on else _WITHOUT_PHYSICAL_UNITS)
+        )
         draw.valueChanged.connect(document.use_draw)
         document.changed.connect(self._refresh)
         document.loaded.connect(self._unfold_what_is_set)
@@ -148,11 +150,11 @@ class Controls(Sidebar):
             field.display(scenario.get(key))
         self.real_k.say(_real_k(request))
         facts = request.method, request.channels, scenario.radio, request.draw, request.scene
-        if facts == self._reasons_for:  # as at every step of a drag
+        if facts == self._reasons_for:  # this saves time at every step of a drag
             return
         self._reasons_for = facts
         for title, keys in GROUPS.items():
-            reasons = [_reason(key, request) for key in keys]
+            reasons = [_why_disabled(key, request) for key in keys]
             for key, reason in zip(keys, reasons, strict=True):
                 self.fields[key].disable(reason)
             if title == "Network":  # a site's own controls need the room
@@ -176,7 +178,7 @@ class Controls(Sidebar):
             self.draw.blockSignals(False)
 
     def _unfold_what_is_set(self) -> None:
-        """A preset's point should not hide in a folded group."""
+        """Open the groups in which a loaded scenario differs from the paper's."""
         scenario, default = self._document.scenario, type(self._document.scenario)()
         for title, is_set in (
             ("Real surfaces", scenario.surface != default.surface),

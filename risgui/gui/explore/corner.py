@@ -1,4 +1,4 @@
-"""The place that the link budget, the rate region and the band share."""
+"""One place in the window that shows the link budget, the rate region or the band."""
 
 from functools import partial
 
@@ -19,15 +19,15 @@ class Corner(QStackedWidget):
         super().__init__()
         self.budget, self.rate_region, self.band = BudgetPanel(), RateRegionPanel(), BandPanel()
         self._has_band, self._to_band = False, list[QToolButton]()
-        ways: dict[ResultPanel, tuple[str, str]] = {
+        buttons: dict[ResultPanel, tuple[str, str]] = {
             self.budget: ("Budget", "Show the link budget"),
             self.rate_region: ("Rate region", "Show the rates through R1 and R2, and their limit"),
             self.band: ("Band", "Show the interference and the rates against frequency"),
         }
-        for panel in ways:
+        for panel in buttons:
             self.addWidget(panel)
-            for other in (other for other in ways if other is not panel):
-                panel.tools.addWidget(button := tool(*ways[other], partial(self.switch, other)))
+            for other in (other for other in buttons if other is not panel):
+                panel.tools.addWidget(button := tool(*buttons[other], partial(self.switch, other)))
                 if other is self.band:
                     self._to_band.append(button)
                     button.hide()
@@ -42,7 +42,7 @@ class Corner(QStackedWidget):
         self.switched.emit()
 
     def offer_band(self, has_band: bool) -> None:
-        """The band takes the link budget's place when there comes to be one."""
+        """Show the band in place of the link budget when a result begins to have a band."""
         if has_band != self._has_band:
             self._has_band = has_band
             for button in self._to_band:

@@ -12,7 +12,7 @@ from risgui.gui.widgets.basic import make_opaque
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 VALUE_PIXELS = 13
 _SMALLEST = 0.7
-"""Text that does not fit shrinks this far before it is cut."""
+"""Text that does not fit shrinks to this fraction of its size, and is then cut."""
 
 
 class Readout(QWidget):
@@ -40,7 +40,7 @@ class Readout(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         (text, marked, unit), styling = self.cell, self.styling
         bold, room = marked or self._pixels > VALUE_PIXELS, self.width()
-        pad = 3 * styling.zoom * (marked or self._pixels == VALUE_PIXELS)
+        pad = 3 * styling.zoom if marked or self._pixels == VALUE_PIXELS else 0
         room_for_text = room - 2 * pad - (styling.width(f" {unit}") if unit else 0)
         pixels = self._pixels
         while (width := styling.width(text, pixels, bold)) > room_for_text:

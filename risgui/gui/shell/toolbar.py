@@ -29,7 +29,7 @@ class Toolbar(QToolBar):
             self.presets.add_heading(group)
             for name, preset in members:
                 self.presets.addItem(preset.title, name)
-        self.presets.setPlaceholderText("Your own")
+        self.presets.setPlaceholderText("Your own settings")
         self.methods = ComboBox("Method", ((name, m.label) for name, m in METHODS.items()))
         for choice, tips in (
             (self.presets, {name: preset.sentence for name, preset in presets().items()}),
@@ -39,8 +39,8 @@ class Toolbar(QToolBar):
                 choice.setItemData(choice.findData(name), tip, Qt.ItemDataRole.ToolTipRole)
         self.run = tool("Run", "Solve again, or stop and keep the best so far", self.toggle)
         self.run.setMinimumWidth(64)
-        self.run.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that a click enters a typed value
-        fading = tool("New fading", "Draw the channels again", document.new_fading)
+        self.run.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # a click then commits a typed value
+        fading = tool("New fading", "Use another random draw of the channels", document.new_fading)
         export = tool("Export ▾", "Save or copy pictures and numbers")
         export.setMenu(exports)
         export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -53,7 +53,7 @@ class Toolbar(QToolBar):
         ]
         for other in (fading, stretch, export):
             self.addWidget(other)
-        self.tabs.currentChanged.connect(self._suit_tab)
+        self.tabs.currentChanged.connect(self._show_tools_of_tab)
         self.presets.activated.connect(self._open_preset)
         self.methods.activated.connect(lambda: document.use_method(self.methods.currentData()))
         document.changed.connect(self._refresh)
@@ -63,8 +63,8 @@ class Toolbar(QToolBar):
     def toggle(self) -> None:
         (self._live.stop if self._live.running else self._live.run)()
 
-    def _suit_tab(self, index: int) -> None:
-        """The other tabs have methods and a Start of their own."""
+    def _show_tools_of_tab(self, index: int) -> None:
+        """Method and Run belong to Explore. The other tabs have their own methods and Start."""
         for action in self._solving:
             action.setVisible(index == 0)
 

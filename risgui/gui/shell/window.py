@@ -32,7 +32,8 @@ from risgui.gui.workers.study import StudyController
 from risgui.solvers.kernels import compiler
 
 SMALLEST_DESIGNED = (1280, 720)
-_DAMAGE = (TypeError, ValueError, KeyError, OverflowError)
+_DAMAGED_SETTINGS = (TypeError, ValueError, KeyError, OverflowError)
+"""What a stored setting of the wrong form can raise. Such a setting is ignored."""
 
 
 class MainWindow(QMainWindow):
@@ -95,7 +96,7 @@ class MainWindow(QMainWindow):
         self._zoom = theme.zoom_of(self)
         remembered = store.get("theme", "")
         self.theme_name = remembered if remembered in theme.THEMES else theme.system_theme()
-        self._paint_with(theme.THEMES[self.theme_name])
+        self._apply_theme(theme.THEMES[self.theme_name])
         add_menus(self.menuBar(), self)
         self._show_title()
         self.explore.canvas.plot.setFocus()
@@ -103,13 +104,16 @@ class MainWindow(QMainWindow):
 
     def use_theme(self, name: str) -> None:
         self.theme_name = name
-        self._paint_with(theme.THEMES[name])
+        self._apply_theme(theme.THEMES[name])
 
     def stop(self) -> None:
-        """On the tab in front, bring the panels back, or else stop whatever runs."""
+        """What Esc does on the current tab: shrink an enlarged panel, or else stop the work."""
         if not self.explore.isVisible():
             tab = self.sweep if self.sweep.isVisible() else self.compare
-            tab.panel.toggle_fill() if tab.panel.fills_window else tab.controller.stop()
+            if tab.panel.fills_window:
+                tab.panel.toggle_fill()
+            else:
+                tab.controller.stop()
         elif not self.explore.come_back():
             self.live.stop()
             self.map_bar.controller.stop()
@@ -152,7 +156,7 @@ class MainWindow(QMainWindow):
     def resizeEvent(self, event: QResizeEvent) -> None:
         if (zoom := theme.zoom_of(self)) != self._zoom:
             self._zoom = zoom
-            self._paint_with(theme.THEMES[self.theme_name])
+            self._apply_theme(theme.THEMES[self.theme_name])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._closed or self.file_actions.may_quit():
@@ -168,19 +172,18 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         for path in sorted(paths, key=lambda path: path.suffix.lower() != ".toml")[:2]:
-            QTimer.singleShot(
-                0, self, lambda path=path: self.file_actions.open(path)
-            )  # after the drag ends
+            # Opening can show a dialog, which must wait until the drop has ended.
+            QTimer.singleShot(0, self, lambda path=path: self.file_actions.open(path))
 
     @contextmanager
     def _on_paper(self) -> Iterator[None]:
-        self._paint_with(theme.PAPER)
+        self._apply_theme(theme.PAPER)
         try:
             yield
         finally:
-            self._paint_with(theme.THEMES[self.theme_name])
+            self._apply_theme(theme.THEMES[self.theme_name])
 
-    def _paint_with(self, colours: theme.Theme) -> None:
+    def _apply_theme(self, colours: theme.Theme) -> None:
         QApplication.setPalette(theme.palette(colours))
         self.setStyleSheet(theme.style_sheet(colours, self._zoom))
         self.explore.set_theme(colours)
@@ -222,16 +225,16 @@ class MainWindow(QMainWindow):
         store, screen = self._store, self.screen().availableSize()
         size = (screen * 0.86).expandedTo(screen.boundedTo(type(screen)(*SMALLEST_DESIGNED)))
         self.resize(size)
-        if size.height() == screen.height():  # the frame needs room too
+        if size.height() == screen.height():  # no room is left for the window's frame
             self.setWindowState(Qt.WindowState.WindowMaximized)
-        with suppress(*_DAMAGE):
+        with suppress(*_DAMAGED_SETTINGS):
             self.restoreGeometry(QByteArray(bytes.fromhex(store.get("geometry", ""))))
-        with suppress(*_DAMAGE):
+        with suppress(*_DAMAGED_SETTINGS):
             saved: list[list[int]] = store.get("splitters", [])
             for splitter, sizes in zip(self.explore.splitters, saved, strict=False):
                 if len(sizes) == splitter.count() and all(0 < size < 10**5 for size in sizes):
                     splitter.setSizes([10 * int(size) for size in sizes])
-        with suppress(*_DAMAGE):
+        with suppress(*_DAMAGED_SETTINGS):
             self.sweep.form.restore(store.get("sweep", {}))
         self.explore.controls.follow.setChecked(store.get("follow", False))
         self.explore.controls.mirror.setChecked(store.get("mirror", False))

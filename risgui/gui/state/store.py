@@ -1,4 +1,4 @@
-"""What the window keeps between launches. Nothing found or missing here may stop a launch."""
+"""What the window keeps between launches. A missing or damaged file never stops a launch."""
 
 import json
 import os
@@ -67,7 +67,7 @@ class StateStore:
                 self._unsaved.unlink()
 
     def abandoned(self) -> tuple[Scenario, Path] | None:
-        """The newest scenario that a killed window left, and its file. Live ones are locked."""
+        """The newest scenario that a killed window left, and its file. Open windows lock theirs."""
         for path in _newest(self._folder, _UNSAVED_NAME):
             if lock := _try_lock(path):
                 lock.unlock()
@@ -98,7 +98,7 @@ class StateStore:
 
 
 def _find_settings(folder: Path) -> tuple[Path, dict[str, Any]]:
-    """Our settings and their file. A file that is damaged, or another program's, is passed over."""
+    """Our settings and their file. A file that is damaged, or another program's, is skipped."""
     names = numbered_names(folder / "settings.json")
     while os.path.lexists(path := next(names)):
         with suppress(OSError, ValueError, RecursionError):

@@ -28,7 +28,7 @@ def plain_tip(text: str) -> str:
 
 
 def sentence(text: str) -> str:
-    """A message with its full stop. Its first word may be a key or a path, so it keeps its case."""
+    """Add a full stop. The first word may be a key or a path, so it is not capitalised."""
     return text if text.endswith((".", "?")) else f"{text}."
 
 
@@ -76,7 +76,7 @@ def tool(text: str, tip: str, action: Callable[[], object] | None = None) -> QTo
 
 
 class ComboBox(QComboBox):
-    """A list of labelled values that the wheel does not change in passing."""
+    """A list of labelled values that ignores the mouse wheel, so scrolling cannot change it."""
 
     def __init__(self, name: str, items: Iterable[tuple[Any, str]] = ()) -> None:
         super().__init__()
@@ -121,7 +121,7 @@ class ProgressBar(QProgressBar):
         self.setValue(round(1000 * (fraction or 0)))
 
 
-def _fill(box: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], gap: int) -> None:
+def _add_items(box: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], gap: int) -> None:
     box.setContentsMargins(0, 0, 0, 0)
     box.setSpacing(gap)
     for item in items:
@@ -135,13 +135,13 @@ def _fill(box: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], gap: int
 
 def row(*items: QWidget | QLayout | None, gap: int = 6) -> QHBoxLayout:
     """Items side by side; None is a stretch."""
-    _fill(box := QHBoxLayout(), items, gap)
+    _add_items(box := QHBoxLayout(), items, gap)
     return box
 
 
 def column(*items: QWidget | QLayout | None, gap: int = 4) -> QVBoxLayout:
     """Items one under another; None is a stretch."""
-    _fill(box := QVBoxLayout(), items, gap)
+    _add_items(box := QVBoxLayout(), items, gap)
     return box
 
 
@@ -172,7 +172,7 @@ class Sidebar(QFrame):
 
 
 class CollapsibleGroup(QWidget):
-    """A titled group that folds away, with a line for why it does not apply."""
+    """A titled group that can be collapsed. It has a line that says why it is disabled."""
 
     def __init__(self, title: str, items: Iterable[QWidget | QLayout], opened: bool) -> None:
         super().__init__()
@@ -199,9 +199,9 @@ class CollapsibleGroup(QWidget):
 
 
 def make_opaque(widget: QWidget) -> None:
-    """Spare repainting what is behind a widget that paints all of itself.
+    """Tell Qt that a widget paints all its pixels, so that nothing behind it is repainted.
 
-    Not at a scale such as 125%, where its last row of pixels would be painted by nobody.
+    This is not done at a scale such as 125%, where its last row of pixels would stay unpainted.
     """
     is_whole = all(screen.devicePixelRatio().is_integer() for screen in QGuiApplication.screens())
     widget.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent, is_whole)

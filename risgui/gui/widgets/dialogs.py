@@ -56,7 +56,7 @@ def confirm(parent: QWidget, question: str, yes: str) -> bool:
 
 
 def keep_or_discard(parent: QWidget, question: str, keep: str, neither: str) -> bool | None:
-    """True to keep, False to discard, None for neither. Esc is neither, so it loses nothing."""
+    """True to keep, False to discard, None for neither. Esc gives None, so it loses nothing."""
     buttons = _Button.Save | _Button.Discard | _Button.Cancel
     box = _box(parent, QMessageBox.Icon.Question, question, buttons)
     box.button(_Button.Save).setText(keep)

@@ -11,11 +11,11 @@ from risgui.gui.widgets.stops import nearest_stop, slider_stops
 from risgui.model.errors import InputError
 from risgui.model.settings.parameters import Parameter, Switch
 
-_HANDLE = 14
+_HANDLE_PIXELS = 14
 
 
 class Slider(QSlider):
-    """A slider that goes straight to a click, and takes the wheel only while it has the focus."""
+    """A slider that jumps to a click, and follows the mouse wheel only while it has the focus."""
 
     def __init__(self, name: str) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -24,9 +24,12 @@ class Slider(QSlider):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            span, handle = self.width() - _HANDLE, round(event.position().x() - _HANDLE / 2)
+            span, handle = (
+                self.width() - _HANDLE_PIXELS,
+                round(event.position().x() - _HANDLE_PIXELS / 2),
+            )
             here = QStyle.sliderPositionFromValue(0, self.maximum(), self.value(), span)
-            if abs(handle - here) > _HANDLE / 2:
+            if abs(handle - here) > _HANDLE_PIXELS / 2:
                 self.setSliderDown(True)
                 self.setValue(QStyle.sliderValueFromPosition(0, self.maximum(), handle, span))
         super().mousePressEvent(event)
@@ -64,7 +67,10 @@ class ValueEdit(QLineEdit):
             self.setCursorPosition(0)
 
     def event(self, event: QEvent) -> bool:
-        """A shortcut or a menu acts on what has been typed. Undo is the document's until then."""
+        """Commit typed text before a shortcut or a menu acts.
+
+        While nothing has been typed, Undo and Redo go to the document and not to this box.
+        """
         if isinstance(event, QFocusEvent) and event.lostFocus():
             self._read()
         if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
@@ -102,13 +108,13 @@ class Field(QWidget):
         self.problem.hide()
         self._reason: str | None = ""
         self._value: Any = None
-        self._complains = False
+        self._shows_problem = False
         self.disable(None)
 
     def display(self, value: Any) -> None:
         """Show a value without signalling an edit."""
-        if self._complains:
-            self._complains = False
+        if self._shows_problem:
+            self._shows_problem = False
             self.problem.hide()
         if value != self._value:
             self._value = value
@@ -131,12 +137,12 @@ class Field(QWidget):
 
     def _box(self, parameter: Parameter) -> ValueEdit:
         box = ValueEdit(parameter)
-        box.refused.connect(self._complain)
+        box.refused.connect(self._show_problem)
         box.textEdited.connect(self.problem.hide)
         return box
 
-    def _complain(self, text: str) -> None:
-        self._complains = True
+    def _show_problem(self, text: str) -> None:
+        self._shows_problem = True
         self.problem.setText(text)
         self.problem.show()
 
@@ -153,7 +159,7 @@ class NumberField(Field):
         self._stops = slider_stops(parameter) if with_slider else [0.0]
         self.slider.setMaximum(len(self._stops) - 1)
         self.slider.valueChanged.connect(self._slide)
-        self._word.clicked.connect(self._tick)
+        self._word.clicked.connect(self._toggle_word)
         top = row(label(parameter.label), None, self.box, unit, gap=4)
         self.setLayout(column(top, row(self.slider, self._word), self.problem, gap=1))
         self.slider.setVisible(with_slider)
@@ -170,7 +176,7 @@ class NumberField(Field):
     def _slide(self, index: int) -> None:
         self.edited.emit(self._stops[index])
 
-    def _tick(self, ticked: bool) -> None:
+    def _toggle_word(self, ticked: bool) -> None:
         self.edited.emit(self.parameter.words[0] if ticked else self._stops[self.slider.value()])
 
 
@@ -227,5 +233,5 @@ def field_for(parameter: Parameter) -> Field:
         return SwitchField(parameter)
     if parameter.limits is None:
         return WordField(parameter)
-    has_a_scale = parameter.travel or parameter.limits[1] <= 10**6  # a seed has none
+    has_a_scale = parameter.travel or parameter.limits[1] <= 10**6  # a seed gets no slider
     return NumberField(parameter, bool(has_a_scale))

@@ -14,7 +14,7 @@ _PER_DECADE = (1, 1.2, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9)
 
 
 def slider_stops(parameter: Parameter) -> list[float]:
-    """In rising order. An infinite limit is a stop of its own beyond the travel."""
+    """A slider's values, in rising order. An infinite limit is one more value at that end."""
     assert parameter.limits is not None
     low, high = parameter.travel or parameter.limits
     if parameter.in_pi:
@@ -25,6 +25,7 @@ def slider_stops(parameter: Parameter) -> list[float]:
             binary = [m * 2**e for e in range(13) for m in (1, 3)] if parameter.binary else []
             values = [*(round(value) for value in values), *binary]
     else:
+        # At most 400 steps: a slider has fewer pixels than that.
         step = max(10.0 ** math.ceil(math.log10((high - low) / 400)), float(parameter.integer))
         step = 1.0 if parameter.unit.startswith("dB") else step
         values = np.round(np.arange(low, high, step), 6).tolist()

@@ -1,4 +1,4 @@
-"""Messages in the window's words: a control's label, where a command would name its key."""
+"""Rewrites a command's message for the window, with controls' labels in place of keys."""
 
 import re
 
@@ -6,7 +6,7 @@ from risgui.model.settings.scenario import PARAMETERS, SCALARS
 from risgui.studies.schemes import scheme_labels
 
 _TOKEN = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|(?<![\w./\\-])[a-z][\w.-]*\w(?![\w/\\-])""")
-"""A word with its dots and hyphens, or something quoted, which is the user's and stays."""
+"""Matches a word with its dots and hyphens, or quoted text, which is the user's and is kept."""
 _SYMBOLS = {"mu": "μ", "pi": "π"}
 _PLAIN_WORDS = {"elements", "seed", "bound", "random", "joint", "direct"}
 """Keys and schemes that also read well as they are."""
