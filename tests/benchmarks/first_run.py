@@ -1,4 +1,4 @@
-"""The wait for a first PSO result with nothing compiled, against the release's."""
+"""The wait for a first result with nothing compiled, against the release's."""
 
 import tempfile
 from functools import partial
@@ -18,6 +18,6 @@ def run():
             return seconds_to(question, root, env | {"RISGUI_CACHE_DIR": cache})
 
     with x_server() as env:
-        for what, question in (("window", "launch"), ("sweep", "first_sweep")):
+        for what, question in (("PSO result in a window", "launch"), ("proof", "first_proof")):
             new, old = alternate([partial(cold, question, root, env) for root in roots()], 2)
-            ratio_line(f"first PSO result in a {what}, sooner than the release", old, new, least=3)
+            ratio_line(f"first {what}, sooner than the release", old, new)

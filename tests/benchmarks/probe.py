@@ -1,4 +1,7 @@
-"""Measures whichever risgui it imports, this one or release 0.1: a line of JSON for each asked."""
+"""Measures the risgui that it imports, which is this one or the last release.
+
+It reads a question as a line of JSON, and prints the answer in the same way.
+"""
 
 import gc
 import json
@@ -8,11 +11,13 @@ import subprocess
 import sys
 import time
 from functools import cache
+from importlib import import_module
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
-IS_RELEASE = not Path(find_spec("risgui").origin).with_name("charts").exists()
+IS_RELEASE = not (Path(find_spec("risgui").origin).parent / "solvers" / "running").exists()
+RUNNING = "risgui.solvers" if IS_RELEASE else "risgui.solvers.running"
 MOUSE_HZ = 125
 
 
@@ -20,11 +25,10 @@ def sdp(method, draw):
     """Seconds until both slots are within 0.15 bit of `certified`, and until the end."""
     from risgui import Scenario, solve
     from risgui.model.network import Network
-    from risgui.solvers import run as runs
 
     solve(Scenario(elements=1), method)  # imports are not part of a solve
     goals = [slot.rate - 0.15 for slot in solve(Scenario(), "certified", draw=draw).slots]
-    run = (runs.Run if IS_RELEASE else runs.MethodRun)(Network(Scenario(), draw=draw), method)
+    run = import_module(f"{RUNNING}.run").MethodRun(Network(Scenario(), draw=draw), method)
     started, near = time.perf_counter(), math.inf
     for _ in run.steps():
         if method == "sdp" and near == math.inf and run.answered:
@@ -38,15 +42,9 @@ def slot_seconds(what, elements, first_draw):
     """Mean seconds of `certified` for one slot, or of the end-to-end bound, and the mean rate."""
     from risgui import Scenario
     from risgui.model.network import Network
-
-    if IS_RELEASE:
-        from risgui.solvers.base import Problem
-
-        from risgui.solvers import certified
-    else:
-        from risgui.solvers.interface import Problem
-        from risgui.solvers.methods import certified
-        from risgui.solvers.proofs.end_to_end import staircase
+    from risgui.solvers.interface import Problem
+    from risgui.solvers.methods import certified
+    from risgui.solvers.proofs.end_to_end import staircase
 
     scenario, found = Scenario(elements=elements), []
     for draw in range(first_draw, first_draw + 11):
@@ -71,19 +69,16 @@ def _watch(panel, on_drawn):
                 on_drawn(panel.view.result)
             return False
 
-    (panel.picture if IS_RELEASE else panel.plot.viewport()).installEventFilter(Watcher(panel))
+    panel.plot.viewport().installEventFilter(Watcher(panel))
 
 
 @cache
 def _window():
-    if not IS_RELEASE:  # as the command does
-        from risgui.solvers import warmup
-
-        warmup.load(["swarm"])
+    import_module(f"{RUNNING}.warmup").load(["swarm"])  # as the command does
     from risgui.gui import app
 
     application = app.application()
-    store = (app.Memory if IS_RELEASE else app.StateStore)(None)
+    store = app.StateStore(None)
     window, drawn = app.MainWindow(app.Request(), None, store), {}
     window.setGeometry(application.primaryScreen().geometry())
     window.show()
@@ -139,7 +134,7 @@ def drag_on_site(preset, follow, seconds):
 
 def _drag(seconds, size):
     window, drawn = _window()
-    plot = window.explore.canvas.picture if IS_RELEASE else window.explore.canvas.plot
+    plot = window.explore.canvas.plot
     start = plot.mapToGlobal(plot.node_pixel("R1").toPoint())
     words = ["xdotool", "mousemove", start.x(), start.y(), "mousedown", 1]
     for step in range(seconds * MOUSE_HZ):
@@ -194,10 +189,7 @@ def launch():
             os._exit(0)
 
     def hook(event, arguments):  # sees the window without importing anything sooner than usual
-        if (
-            event == "import"
-            and arguments[0] == f"risgui.gui.{'' if IS_RELEASE else 'shell.'}export"
-        ):
+        if event == "import" and arguments[0] == "risgui.gui.shell.export":
             panel = sys.modules["risgui.gui.panels.phasors"].PhasorPanel
             create = panel.__init__
             panel.__init__ = lambda self: create(self) or _watch(self, end)
@@ -208,10 +200,18 @@ def launch():
     main([])
 
 
-def first_sweep():
+def sweep_seconds(schemes, draws):
     from risgui import Scenario, sweep
 
-    sweep(Scenario(), {"snr_db": 50}, "pso,ris-only", 1)
+    started = time.perf_counter()
+    sweep(Scenario(), {"snr_db": "30:70:10"}, schemes, draws, jobs=1)
+    return time.perf_counter() - started
+
+
+def first_proof():
+    from risgui import solve
+
+    return solve().bound
 
 
 if __name__ == "__main__":

@@ -1,10 +1,10 @@
-"""Algorithm 1 in the default scenario, both slots, against the release's."""
+"""Algorithm 1 in the default scenario, both slots, in its two forms and against the release's."""
 
 from functools import partial
 
 import numpy as np
 
-from tests.benchmarks.report import alternate, ratio_line
+from tests.benchmarks.report import alternate, line, ratio_line
 from tests.benchmarks.versions import probe, roots
 
 DRAWS = 3
@@ -19,11 +19,11 @@ def run():
     low_rank, old, new, certified = (
         {name: np.array([answer[name] for answer in side]) for name in side[0]} for side in answers
     )
-    for what, slow, quick, key, least in (
-        ("sdp-lowrank over the released sdp", old, low_rank, "end", 500),
-        ("sdp within 0.15 bit, sooner than the release", old, new, "near", 3),
-        ("sdp to its end, sooner than the release", old, new, "end", None),
-        ("certified over sdp", new, certified, "end", 1000),
+    line("sdp until within 0.15 bit, in s", np.median(new["near"]))
+    for what, slow, quick, least in (
+        ("sdp over the release's", old, new, None),
+        ("sdp-lowrank over sdp", new, low_rank, 100),
+        ("certified over sdp", new, certified, 1000),
     ):
         rates = f"at {slow['rate'].mean():.3f} and {quick['rate'].mean():.3f} bit"
-        ratio_line(what, slow[key], quick[key], detail=rates, least=least)
+        ratio_line(what, slow["end"], quick["end"], detail=rates, least=least)

@@ -1,5 +1,6 @@
 """Our solvers against the alternatives: one slot, the same channels, one core."""
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -49,17 +50,15 @@ def race(what, slow, quick, draws=20, **target):
 
 def against_the_release():
     with probe(roots()[0]) as now, probe(roots()[1]) as release:
-        for elements in (32, 256):
+        for what, elements in itertools.product(("slot", "bound"), (32, 256)):
             sides = [
-                lambda turn, ask=ask, what=what, m=elements: ask("slot_seconds", what, m, 11 * turn)
-                for ask, what in ((release, "slot"), (now, "slot"), (now, "bound"))
+                lambda turn, ask=ask, w=(what, elements): ask("slot_seconds", *w, 11 * turn)
+                for ask in (release, now)
             ]
-            old, new, bound = (np.transpose(side) * [[1e3], [1]] for side in alternate(sides, 30))
+            old, new = (np.transpose(side) * [[1e3], [1]] for side in alternate(sides, 20))
             rates = f"at {old[1].mean():.3f} and {new[1].mean():.3f} bit"
-            what = f"certified over the release's, M = {elements}"
-            ratio_line(what, old[0], new[0], "ms", rates, least=2)
-            what = f"the end-to-end bound in released certified slots, M = {elements}"
-            ratio_line(what, bound[0], old[0], "ms", most=15)
+            name = "certified" if what == "slot" else "the end-to-end bound"
+            ratio_line(f"{name} over the release's, M = {elements}", old[0], new[0], "ms", rates)
 
 
 def run():

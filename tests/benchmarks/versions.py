@@ -1,4 +1,4 @@
-"""This checkout and release 0.1, each in a process of its own that answers questions."""
+"""This checkout and the last release, each in a process of its own that answers questions."""
 
 import compileall
 import io
@@ -14,7 +14,7 @@ from pathlib import Path
 
 from tests.xserver import ROOT
 
-RELEASE = "3db7d7a"
+RELEASE = "acb7581"
 PROBE = Path(__file__).with_name("probe.py")
 
 
@@ -22,7 +22,7 @@ PROBE = Path(__file__).with_name("probe.py")
 def roots():
     """This checkout and the release, as an install leaves them; () without git's history."""
     try:
-        command = ["git", "archive", RELEASE, "risgui"]
+        command = ["git", "archive", RELEASE, "risgui", "resources"]
         archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
         print(f"Skipped: a comparison with the release needs commit {RELEASE} from git.")

@@ -58,7 +58,7 @@ def _drags(size, *sides):
         new, old = alternate(asks, DRAGS)
         what = f"drag, {method}, M = {elements}, {size}"
         drawn = ([each["drawn"] for each in side] for side in (new, old))
-        ratio_line(f"{what}: results over the release's", *drawn, unit="a second", least=1.5)
+        ratio_line(f"{what}: results over the release's", *drawn, unit="a second", least=1)
         ours, theirs = (max(each["stall"] for each in side) for side in (new, old))
         line(f"{what}: longest stall in ms", ours, f"the release's {theirs:.0f}", most=50)
     found = sides[0]("drag", "sdp", 32, DRAG_SECONDS)
