@@ -1,1 +1,1 @@
-"""What a chart is, apart from what draws it; and drawing it for print."""
+"""Descriptions of charts, which need no Qt, and the code that draws them for print."""

@@ -1,4 +1,4 @@
-"""One slot across the band: how wide its null is, and what that leaves of its rates."""
+"""One slot across the band: its interference and its rates against frequency."""
 
 from typing import NamedTuple
 
@@ -15,32 +15,33 @@ from risgui.model.paths import IRI, sinr_from
 from risgui.solvers.results.slot_result import SlotResult
 
 _FLOOR_DB = -20
-"""Further under the noise, a null's depth does not matter."""
+"""The bottom of the axis. Interference that is further under the noise changes no rate."""
 
 
 class Spectrum(NamedTuple):
     offsets_mhz: FloatArray
     iri_db: FloatArray
-    """Over the noise."""
+    """The IRI over the noise."""
     rates: FloatArray
     """(F, 2): at the relay and at D."""
     direct_iri_db: FloatArray
-    """Without the surfaces."""
+    """The IRI over the noise without the surfaces."""
 
 
 def spectrum(band: Band, slot: SlotResult) -> Spectrum:
-    """Across the band."""
+    """A slot's interference and rates at each frequency of the band."""
     offsets, powers = band.profile(slot.index, slot.paths, slot.phases)
     iri, direct = powers[:, IRI], band.direct_profile(slot.index, slot.paths)[:, IRI]
     return Spectrum(offsets / 1e6, decibels(iri), capacity(sinr_from(powers)), decibels(direct))
 
 
 def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
-    """The IRI, and both hops' rates."""
+    """Two charts against frequency: the IRI, and the rates at the relay and at D."""
     offsets, iri, rates, direct = spectrum(band, slot)
     x_axis = Axis("Offset from the carrier (MHz)", (-band.width_hz / 2e6, band.width_hz / 2e6))
+    # A perfect null is at minus infinity, so the curves are cut off well below the axis.
     iri, direct = np.maximum(iri, 2 * _FLOOR_DB), np.maximum(direct, 2 * _FLOOR_DB)
-    top = 10 * np.ceil(max(direct.max(), iri.max(), 0) / 10 + 0.1)
+    top = 10 * np.ceil((max(direct.max(), iri.max(), 0) + 1) / 10)  # at least 1 dB to spare
     levels = Chart(
         x_axis,
         Axis("dB over noise", (_FLOOR_DB, top)),

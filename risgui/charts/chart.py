@@ -12,6 +12,7 @@ from risgui.model.arrays import BoolArray, FloatArray
 
 Limits: TypeAlias = tuple[float, float]
 _MARGIN = 0.03
+"""A fitted axis extends beyond its data by this fraction, so that no marker is cut off."""
 
 
 @dataclass(frozen=True)
@@ -23,26 +24,27 @@ class Axis:
     may_log: bool = False
     """Whether the user is offered a switch between linear and logarithmic."""
     ticks: Mapping[float, str] = field(default_factory=dict)
-    """Labels, where plain numbers would not do."""
+    """The label at each tick. If this is empty, the ticks are at round numbers."""
     unit: str = ""
     """On screen, it follows each tick's number, for an axis that has no room for a label."""
     names: Mapping[float, str] = field(default_factory=dict)
-    """Words for some of the usual ticks."""
+    """Words that replace some of the round numbers, such as "noise" for 0 dB."""
     zooms: bool = True
+    """False for a y axis of categories, which the wheel and a drag leave as it is."""
     shown: bool = True
 
     def scaled(self, log: bool | None) -> "Axis":
-        """With the scale that the user chose, if they could and did."""
+        """The axis with the scale that the user chose. None means that they have not chosen."""
         if log is None or log == self.log or not self.may_log:
             return self
         return replace(self, log=log, limits=None)
 
 
 class Style(Enum):
-    """What a curve's points make."""
+    """How a curve's points are drawn."""
 
     LINE = auto()
-    """With a few markers along it."""
+    """A line with a few markers along it."""
     JOINTED = auto()
     """A line with a marker at every point."""
     TIPPED = auto()
@@ -53,7 +55,11 @@ class Style(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """One line, broken at each NaN. The legend names its group, and its variant, unless empty."""
+    """One line, with a break at each NaN.
+
+    Its `group`, such as a method, has a colour. Its `variant`, such as "M = 32", has a dash
+    pattern. The legend lists both, unless they are empty.
+    """
 
     group: str
     variant: str
@@ -64,13 +70,13 @@ class Curve:
     """Half the width of the 95% confidence band."""
     style: Style = Style.LINE
     describe: Callable[[int], str] | None = None
-    """What to say of the point under the pointer, where its coordinates would not do."""
+    """Gives the hover text for a point's index. By default, that is the point's coordinates."""
 
-    def marked(self, most: int, phase: float = 0) -> slice:
-        """The points that get a marker. `phase`, below 1, keeps groups' markers apart."""
+    def marked(self, most: int, offset: float = 0) -> slice:
+        """The points that get a marker. `offset`, from 0 to 1, keeps two curves' markers apart."""
         if self.style is Style.LINE:
             every = max(1, self.x.size // most)
-            return slice(int(phase * every), None, every)
+            return slice(int(offset * every), None, every)
         return slice(-1, None) if self.style is Style.TIPPED else slice(None)
 
 
@@ -83,7 +89,7 @@ class Rule:
     value: float
     vertical: bool = False
     text: str = ""
-    """What to say under the pointer."""
+    """The hover text."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,21 +102,21 @@ class Bars:
     lengths: FloatArray
     thickness: float
     texts: Sequence[str]
-    """What to say of each under the pointer."""
+    """The hover text of each bar."""
 
 
 class Label(NamedTuple):
-    """Text beside a place."""
+    """Text beside a point."""
 
     x: float
     y: float
     text: str
     colour: str = BLACK
     side: tuple[int, int] = (1, 0)
-    """Where the text stands: right or left of the place, and above or below it."""
+    """The text is right (1) or left (-1) of the point, and above (1) or below (-1) it, or 0."""
     bold: bool = False
     group: str = ""
-    """It is hidden with this group."""
+    """If the user hides this group, the label is hidden too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,33 +129,33 @@ class Image:
     extent: tuple[float, float, float, float]
     """Left, right, bottom and top edge."""
     describe: Callable[[int, int], str]
-    """What to say of a row and column under the pointer."""
+    """Gives the hover text for a row and a column."""
     ruled: bool = False
     """Whether thin gaps set the cells apart."""
     hatched: BoolArray | None = None
 
     def edges(self) -> tuple[FloatArray, FloatArray]:
-        """Where the columns begin and end, and the rows."""
+        """The x values of the columns' edges, and the y values of the rows' edges."""
         (rows, columns), (left, right, bottom, top) = self.values.shape, self.extent
         return np.linspace(left, right, columns + 1), np.linspace(bottom, top, rows + 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """A map under the marks: patches in shades of the ink, and thin lines around them."""
+    """The map of a site, under the marks: grey triangles, and thin outlines."""
 
     patches: FloatArray
     """(n, 3, 2) triangles. Later ones lie over earlier ones."""
     shades: FloatArray
-    """(n,) rising, from 0 for the paper's colour to 1 for the ink's, in a few steps."""
+    """(n,) in rising order, with few distinct values. 0 is the background colour, 1 the text's."""
     lines: FloatArray
-    """(k, 2, 2)."""
+    """(k, 2, 2): the x and y of both ends of each line."""
     describe: Callable[[float, float], str]
-    """What to say of a place under the pointer; "" for nothing."""
+    """Gives the hover text for an x and a y, or "" if there is none."""
     credit: str = ""
 
     def within(self, x: Limits, y: Limits) -> "Ground":
-        """Less what cannot be seen in a range."""
+        """The map without the shapes that lie wholly outside a range."""
 
         def seen(shapes: FloatArray) -> BoolArray:
             low, high = shapes.min(axis=1), shapes.max(axis=1)
@@ -173,6 +179,7 @@ class LegendEntry(NamedTuple):
     name: str
     look: Look
     filled: bool = False
+    """True for bars and areas, whose sample is a patch of colour and not a line."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,14 +197,14 @@ class Chart:
     square: bool = False
     """Whether a unit is equally long on both axes."""
     title: str = ""
-    """For print. On screen, the panel's header says it."""
+    """It is drawn only in print. On screen, the panel has a header instead."""
     is_inset: bool = False
     """A close-up of the chart beside it: framed, and without a legend of its own."""
     ground: Ground | None = None
 
     @property
     def legend(self) -> list[LegendEntry]:
-        """Each group by its colour, then each variant by its dashes."""
+        """An entry with the colour of each group, then one with the dashes of each variant."""
         entries: dict[str, LegendEntry] = {}
         for curve in self.curves:
             look = replace(curve.look, dashes=()) if curve.variant else curve.look
@@ -213,7 +220,7 @@ class Chart:
         return [entry for name, entry in entries.items() if name and not self.is_inset]
 
     def without(self, hidden: Collection[str]) -> "Chart":
-        """Less the groups and variants of these names."""
+        """The chart without the groups and variants that have these names."""
         if not hidden:
             return self
         return replace(
@@ -236,7 +243,7 @@ class Chart:
 
 
 def along(axis: Axis, values: FloatArray | Sequence[float]) -> FloatArray:
-    """Places on an axis: the values, or their logarithms. NaN where there is no such place."""
+    """Positions on an axis: the values or their logarithms, with NaN for what cannot be drawn."""
     places = np.asarray(values, np.float64)
     if axis.log:
         places = np.log10(np.where(places > 0, places, np.nan))

@@ -20,15 +20,15 @@ SIGNAL, INTERFERENCE, SURFACE_COLOURS = BLUE, RED, (GREEN, PLUM)
 
 @dataclass(frozen=True)
 class Look:
-    """How a mark is drawn. Markers and dashes do the colour's job in greyscale."""
+    """How a mark is drawn. In greyscale, its marker and dashes still tell it from others."""
 
     colour: str
     marker: str = ""
-    """In matplotlib's letters; "." is a small dot."""
+    """A matplotlib marker, such as "o". "." is a small dot."""
     width: float = 1.0
-    """Against a usual line; 0 draws the markers alone."""
+    """As a multiple of the usual line width. With 0, only the markers are drawn."""
     dashes: tuple[float, ...] = ()
-    """Lengths of ink and gap, in widths of the line."""
+    """The lengths of dash, gap, dash and so on, as multiples of the line's width."""
     opacity: float = 1.0
 
 
@@ -59,13 +59,13 @@ CYCLIC, SEQUENTIAL = "CET-CBC1", "viridis"
 
 
 def look_of(scheme: str, among: Sequence[str] = ()) -> Look:
-    """A scheme's look. Users' methods get theirs by their order `among` the others."""
+    """A scheme's look. That of a user's method depends on its position in `among`."""
     own = [name for name in (*among, scheme) if name not in SCHEME_LOOKS]
     return SCHEME_LOOKS.get(scheme) or _OWN_LOOKS[own.index(scheme) % len(_OWN_LOOKS)]
 
 
 def dashes(index: int) -> tuple[float, ...]:
-    """The pattern of a group's nth variant. After those listed, a long dash with ever more dots."""
+    """The dashes of a variant. Beyond the listed patterns, a long dash gets more and more dots."""
     if index < len(_DASHES):
         return _DASHES[index]
     return (9, 2, *(1, 2) * (index - len(_DASHES) + 3))
@@ -73,7 +73,7 @@ def dashes(index: int) -> tuple[float, ...]:
 
 @cache
 def colour_table(name: str) -> FloatArray:
-    """(256, 3) from 0 to 1. It is read from pyqtgraph's data, without loading Qt."""
+    """(256, 3): red, green and blue from 0 to 1. It reads pyqtgraph's file, and loads no Qt."""
     spec = find_spec("pyqtgraph")
     assert spec is not None and spec.origin is not None
     path = Path(spec.origin).parent / "colors" / "maps" / f"{name}.csv"

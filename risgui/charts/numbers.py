@@ -7,12 +7,12 @@ _MOST_DECIMALS = 6
 
 
 def number(value: float, form: str = ".4g") -> str:
-    """With a true minus sign."""
+    """A formatted number, with a true minus sign in place of the hyphen."""
     return format(value + 0.0, form).replace("-", "−")
 
 
 def signed(decibels: float) -> str:
-    """A level with its sign.
+    """A level in dB with its sign and one decimal.
 
     >>> signed(9.66), signed(-0.01), signed(-math.inf)
     ('+9.7', '+0.0', 'none')
@@ -21,22 +21,22 @@ def signed(decibels: float) -> str:
 
 
 def rate_decimals(largest: float) -> int:
-    """How many decimals rates get that are shown together: three digits of the largest.
+    """The decimals for rates that are shown together, so that the largest has three digits.
 
     >>> [rate_decimals(rate) for rate in (12.5, 0.5, 0.013, 1e-150)]
     [2, 3, 4, 2]
     """
     if largest < 0.5 * 10**-_MOST_DECIMALS:
-        return 2  # it is zero, to anyone
+        return 2  # it would be rounded to zero with any number of decimals
     return min(max(2, 2 - math.floor(math.log10(largest))), _MOST_DECIMALS)
 
 
 def rate_text(rate: float) -> str:
-    """A rate that stands alone."""
+    """A rate that is not shown beside others, with at least three digits."""
     return f"{rate:.{rate_decimals(rate)}f}"
 
 
 def round_up(value: float, steps: Sequence[float] = (1, 1.5, 2, 3, 4, 5, 6, 7, 8)) -> float:
-    """The next round number, so that an axis holds still while its data wobbles."""
+    """The next round number. An axis that ends there stays still when its data changes a little."""
     decade = 10.0 ** math.floor(math.log10(value := max(value, 1e-300)))
     return next(step * decade for step in (*steps, 10) if step * decade >= value * (1 - 1e-9))

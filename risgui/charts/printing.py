@@ -19,18 +19,18 @@ SUFFIXES = (".png", ".pdf", ".svg")
 
 
 class Size(NamedTuple):
-    """In inches."""
+    """The size of a printed figure, in inches."""
 
     width: float
     height: float | None
-    """None suits it to the chart."""
+    """With None, the height follows from the chart."""
     scale: float
-    """Of text and lines, against a column's."""
+    """The size of text and lines, as a multiple of their size in a column."""
     dpi: int
 
 
 COLUMN, SLIDE = Size(3.5, None, 1, 600), Size(13.333, 7.5, 2.5, 288)
-_MATPLOTLIB = threading.Lock()  # its settings are global
+_MATPLOTLIB = threading.Lock()  # matplotlib's settings are global, so one thread draws at a time
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Serif"],  # Times-like, and ships with matplotlib
     "axes.formatter.use_locale": False,
@@ -49,6 +49,13 @@ _POINTS = {
     "figure.constrained_layout.h_pad": 3 / 72,
 }  # fmt: skip
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+"""Without a date in it, the same figure always gives the same file."""
+_LETTERS_PER_INCH = 17
+"""For the title's font at the scale 1. The legend's smaller font fits three more in a line."""
+_PLOT_INCHES, _TEXT_LINE_INCHES = 2.6, 0.16
+"""The height of a usual plot in a column, and of each line of its title and its legend."""
+_MOST_MARKERS = 8
+"""More markers than this would crowd a curve that is one column wide."""
 
 
 def figure_bytes(charts: Sequence[Chart], suffix: str, size: Size = COLUMN) -> bytes:
@@ -72,20 +79,28 @@ def figure_of(charts: Sequence[Chart], size: Size = COLUMN) -> "Figure":
     grid = figure.subplots(1, len(charts), squeeze=False, width_ratios=ratios)
     for axes, chart in zip(grid[0], charts, strict=True):
         _draw(axes, chart, size.scale)
-    letters = round(17 * size.width / size.scale)  # of the title's size, across the figure
+    letters = round(_LETTERS_PER_INCH * size.width / size.scale)
     title = [line for part in first.title.splitlines() for line in textwrap.wrap(part, letters)]
     if title:
         figure.suptitle("\n".join(title))
     entries = [entry for chart in charts for entry in chart.legend]
     lines = len(title) + _legend(figure, entries, letters + 3, size.scale)
-    height = 2.6
-    if first.square:
-        (left, right), (bottom, top) = first.limits()
-        room = 2.9 - 0.55 * bool(first.colour_bar) - 0.8 * (len(charts) - 1)
-        shape = float(np.clip((top - bottom) / (right - left), 0.4, 1.4))
-        height = (0.7 if first.x.shown else 0.3) + room * shape
-    figure.set_size_inches(size.width, size.height or height + 0.16 * lines)
+    height = _height_to_scale(charts) if first.square else _PLOT_INCHES
+    figure.set_size_inches(size.width, size.height or height + _TEXT_LINE_INCHES * lines)
     return figure
+
+
+def _height_to_scale(charts: Sequence[Chart]) -> float:
+    """The height in inches at which a chart with equal scales fills the width of a column."""
+    first = charts[0]
+    (left, right), (bottom, top) = first.limits()
+    width = 2.9  # a column without the y axis
+    if first.colour_bar:
+        width -= 0.55
+    width -= 0.8 * (len(charts) - 1)  # for each close-up
+    shape = float(np.clip((top - bottom) / (right - left), 0.4, 1.4))  # neither a strip nor a tower
+    margins = 0.7 if first.x.shown else 0.3
+    return margins + width * shape
 
 
 def _draw(axes: Any, chart: Chart, scale: float) -> None:
@@ -151,7 +166,7 @@ def _line(look: Look, scale: float) -> dict[str, Any]:
     } | ({} if look.width or look.marker == "+" else {"markeredgecolor": "white"})
 
 
-def _draw_curve(axes: Any, curve: Curve, phase: float, scale: float) -> None:
+def _draw_curve(axes: Any, curve: Curve, marker_offset: float, scale: float) -> None:
     line, colour = _line(curve.look, scale), curve.look.colour
     if curve.style is Style.ARROW:
         del line["marker"], line["markersize"], line["markerfacecolor"]
@@ -163,7 +178,7 @@ def _draw_curve(axes: Any, curve: Curve, phase: float, scale: float) -> None:
         return
     if curve.style is Style.AREA:
         axes.fill(curve.x, curve.y, color=colour, alpha=0.2, linewidth=0)
-    axes.plot(curve.x, curve.y, markevery=curve.marked(8, phase), **line)
+    axes.plot(curve.x, curve.y, markevery=curve.marked(_MOST_MARKERS, marker_offset), **line)
     if curve.spread is not None:
         low, high = np.maximum(curve.y - curve.spread, 0), curve.y + curve.spread
         axes.fill_between(curve.x, low, high, color=colour, alpha=0.2, linewidth=0)
@@ -206,10 +221,10 @@ def _draw_ground(axes: Any, ground: Ground, scale: float) -> None:
     for collection in (patches, lines):
         axes.add_collection(collection, autolim=False)
     if ground.credit:
-        plate = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
+        background = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
         axes.annotate(
             ground.credit, (1, 0), (-2, 2), "axes fraction", "offset points", ha="right",
-            va="bottom", fontsize=5.5 * scale, bbox=plate,
+            va="bottom", fontsize=5.5 * scale, bbox=background,
         )  # fmt: skip
 
 
@@ -228,7 +243,7 @@ def _draw_label(axes: Any, label: Label, scale: float) -> None:
 
 
 def _legend(figure: "Figure", entries: Sequence[LegendEntry], letters: int, scale: float) -> int:
-    """Put it under the charts. Returns its number of lines."""
+    """Put the legend under the charts, `letters` wide. Returns its number of lines."""
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
@@ -240,7 +255,8 @@ def _legend(figure: "Figure", entries: Sequence[LegendEntry], letters: int, scal
         else Line2D([], [], **_line(look, scale))
         for _, look, filled in entries
     ]
-    columns = int(np.clip(letters // (max(len(entry.name) for entry in entries) + 6), 1, 5))
+    widest = max(len(entry.name) for entry in entries) + 6  # a sample is about six letters wide
+    columns = int(np.clip(letters // widest, 1, 5))
     figure.legend(
         handles, [entry.name for entry in entries], loc="outside lower center", ncols=columns,
         frameon=False, columnspacing=1.0, handletextpad=0.5, labelspacing=0.25, borderpad=0,

@@ -18,7 +18,7 @@ _OUTPUT_ERRORS = (errno.EPIPE, errno.ENOSPC)
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console may lack Greek, or a path's letters
+        if isinstance(stream, io.TextIOWrapper):  # a console may be unable to print some letters
             stream.reconfigure(errors="backslashreplace")
     try:
         arguments = parse(sys.argv[1:] if argv is None else list(argv))
@@ -37,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return BAD_INPUT
         if error.filename or error.errno not in _OUTPUT_ERRORS:
             raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
+        # Python flushes stdout when it exits, which would raise the same error again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):  # as in `risgui solve | head`
             return 0
         say("risgui: cannot write the output: the disk is full; make room")

@@ -20,7 +20,7 @@ from risgui.studies.sweeps import DEFAULT_DRAWS
 
 
 class _Parser(argparse.ArgumentParser):
-    """A command with the options that all have, whose errors are one line."""
+    """The parser of one command. It has the common options, and its errors are one line long."""
 
     def __init__(
         self,
@@ -44,68 +44,72 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}; see {self.prog} --help")
 
-    def path(self, option: str, metavar: str, text: str, required: bool = False) -> None:
+    def add_path(self, option: str, metavar: str, text: str, required: bool = False) -> None:
         self.add_argument(option, type=Path, metavar=metavar, required=required, help=text)
 
-    def count(self, option: str, metavar: str, text: str, default: int | None = None) -> None:
+    def add_count(self, option: str, metavar: str, text: str, default: int | None = None) -> None:
         text += "" if default is None else f" (default: {default})"
         self.add_argument(option, type=int, metavar=metavar, default=default, help=text)
 
-    def method(self, default: str = DEFAULT_METHOD) -> None:
+    def add_method(self, default: str = DEFAULT_METHOD) -> None:
         text = (
             f"{', '.join(METHODS)} or FILE.py:FUNCTION (default: the scenario's, or else {default})"
         )
         self.add_argument("--method", metavar="NAME", help=text)
 
-    def channels(self) -> None:
-        self.path(
-            "--channels", "FILE", "an .npz or .mat file, or a folder, in place of the geometry"
+    def add_channels(self) -> None:
+        self.add_path(
+            "--channels",
+            "FILE",
+            "your own channels: an .npz or .mat file, or a folder",
         )
         text = "a link's variable: h_si1=G, =results.G, =other.mat:G, or =0 if absent; repeatable"
         self.add_argument("--link", action="append", default=[], metavar="LINK=VARIABLE", help=text)
-        text = "which axis counts the draws, where the shapes leave that open"
+        text = "which axis counts the draws, if the arrays' shapes do not show it"
         self.add_argument("--draws-axis", choices=DRAWS_AXES, help=text)
         text = "which axis holds paths to sum: first, last, its number from 1, or none"
         self.add_argument("--paths-axis", metavar="AXIS", help=text)
 
-    def phases(self) -> None:
-        self.path(
+    def add_phases(self) -> None:
+        self.add_path(
             "--phases", "FILE", "score phases_slot1 and phases_slot2 of this .mat or .npz file"
         )
         text = "the unit of real values in --phases; a step is an index on the phase grid"
         self.add_argument("--phase-unit", choices=PHASE_UNITS, help=f"{text} (default: rad)")
 
-    def workers(self) -> None:
-        self.count("--jobs", "N", "worker processes (default: all cores)")
+    def add_workers(self) -> None:
+        self.add_count("--jobs", "N", "worker processes (default: all cores)")
         self.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-        self.path("--checkpoint", "FILE", "where finished work is kept (default: beside the table)")
+        self.add_path(
+            "--checkpoint", "FILE", "where finished work is kept (default: beside the table)"
+        )
 
 
 def _window() -> _Parser:
     epilog = f"Commands without a window: {', '.join(_COMMANDS)}. Each has its own --help."
     parser = _Parser("", window.explore, epilog)
-    parser.channels()
-    parser.method()
-    parser.path("--screenshot", "FILE.png", "save the window with its first result, and exit")
+    parser.add_channels()
+    parser.add_method()
+    parser.add_path("--screenshot", "FILE.png", "save the window with its first result, and exit")
     parser.add_argument("--version", action="version", version=f"risgui {__version__}")
     return parser
 
 
 def _solve() -> _Parser:
     parser = _Parser("solve", solving.solve)
-    parser.method()
-    parser.channels()
-    parser.phases()
-    parser.count("--draw", "I", "which fading draw, counted from 0", 0)
+    parser.add_method()
+    parser.add_channels()
+    parser.add_phases()
+    parser.add_count("--draw", "I", "which fading draw, counted from 0", 0)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.path("--out", "DIR", "write CSV files, a .mat file and the scenario here")
+    parser.add_path("--out", "DIR", "write CSV files, a .mat file and the scenario here")
     return parser
 
 
 def _channels() -> _Parser:
     parser = _Parser("channels", solving.channels)
-    parser.count("--draws", "K", "how many fading draws", 1)
-    parser.path("--out", "FILE", "the .npz or .mat file to write", required=True)
+    parser.add_count("--draws", "K", "how many fading draws", 1)
+    parser.add_path("--out", "FILE", "the .npz or .mat file to write", required=True)
     return parser
 
 
@@ -115,12 +119,14 @@ def _sweep() -> _Parser:
     parser.add_argument("--over", action="append", required=True, metavar="KEY=VALUES", help=text)
     text = f"any of {', '.join(scheme_labels())}, FILE.py:FUNCTION (default: pso)"
     parser.add_argument("--schemes", default="pso", metavar="A,B", help=text)
-    parser.count("--draws", "K", f"fading draws (default: {DEFAULT_DRAWS}, or all of --channels)")
-    parser.path(
+    parser.add_count(
+        "--draws", "K", f"fading draws (default: {DEFAULT_DRAWS}, or all of --channels)"
+    )
+    parser.add_path(
         "--out", "FILE", "the table of means: .csv, or .mat with each draw too", required=True
     )
-    parser.channels()
-    parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
+    parser.add_channels()
+    parser.add_path("--plot", "FILE", "a .png, .pdf or .svg figure")
     text = "what to plot (default: the first of band_rate, rate, slot1_rate that every scheme has)"
     parser.add_argument("--metric", choices=METRICS, help=text)
     parser.add_argument("--cdf", action="store_true", help="also write the rate's distribution")
@@ -128,7 +134,7 @@ def _sweep() -> _Parser:
     parser.add_argument("--outage", action="append", default=[], metavar="RATE", help=text)
     text = "a relay whose x or y is swept takes its surface along"
     parser.add_argument("--follow", action="store_true", help=text)
-    parser.workers()
+    parser.add_workers()
     return parser
 
 
@@ -137,14 +143,14 @@ def _compare() -> _Parser:
     usual = ",".join(comparison.DEFAULT_METHODS)
     text = f"any of {', '.join(METHODS)}, FILE.py:FUNCTION (default: {usual})"
     parser.add_argument("--methods", default=usual, metavar="A,B", help=text)
-    parser.phases()
-    parser.channels()
+    parser.add_phases()
+    parser.add_channels()
     text = f"fading draws (default: {comparison.DEFAULT_DRAWS}, or as many as --phases has)"
-    parser.count("--draws", "K", text)
+    parser.add_count("--draws", "K", text)
     parser.add_argument("--json", action="store_true", help="print the table as JSON")
-    parser.path("--out", "FILE", "the table: .csv, .mat, or .tex for LaTeX")
-    parser.path("--plot", "FILE", "rate against time, as a .png, .pdf or .svg figure")
-    parser.workers()
+    parser.add_path("--out", "FILE", "the table: .csv, .mat, or .tex for LaTeX")
+    parser.add_path("--plot", "FILE", "rate against time, as a .png, .pdf or .svg figure")
+    parser.add_workers()
     return parser
 
 
@@ -152,25 +158,25 @@ def _map() -> _Parser:
     parser = _Parser("map", studying.placement_map)
     text = "the node to place, and any that move with it"
     parser.add_argument("--move", required=True, metavar="R1[,I1]", help=text)
-    parser.path("--out", "FILE", "the rate at each place: .csv or .mat", required=True)
-    parser.path("--plot", "FILE", "a .png, .pdf or .svg figure")
-    parser.method(placement.DEFAULT_METHOD)
+    parser.add_path("--out", "FILE", "the rate at each place: .csv or .mat", required=True)
+    parser.add_path("--plot", "FILE", "a .png, .pdf or .svg figure")
+    parser.add_method(placement.DEFAULT_METHOD)
     usual = f"(default: {placement.DEFAULT_DRAWS}, or {site_map.DEFAULT_DRAWS} on a site)"
-    parser.count("--draws", "K", f"fading draws at each place {usual}")
+    parser.add_count("--draws", "K", f"fading draws at each place {usual}")
     usual = f"(default: {placement.DEFAULT_RESOLUTION}, or {site_map.DEFAULT_RESOLUTION} on a site)"
-    parser.count("--resolution", "N", f"places along the longer side {usual}")
+    parser.add_count("--resolution", "N", f"places along the longer side {usual}")
     text = "what to map (default: rate, which is at the carrier, or band_rate on a site)"
     parser.add_argument("--metric", choices=METRICS, help=text)
-    parser.workers()
+    parser.add_workers()
     return parser
 
 
 def _figure() -> _Parser:
     parser = _Parser("figure", studying.figure)
     parser.add_argument("name", choices=FIGURES, help="which figure")
-    parser.path("--out", "DIR", "write PNG, PDF, SVG, CSV and the scenario here", required=True)
-    parser.count("--draws", "K", "fading draws", DEFAULT_DRAWS)
-    parser.workers()
+    parser.add_path("--out", "DIR", "write PNG, PDF, SVG, CSV and the scenario here", required=True)
+    parser.add_count("--draws", "K", "fading draws", DEFAULT_DRAWS)
+    parser.add_workers()
     return parser
 
 

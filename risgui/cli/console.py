@@ -1,4 +1,4 @@
-"""What commands share: their inputs, and how they speak."""
+"""What all commands share: reading their inputs, and printing messages and tables."""
 
 import os
 import re
@@ -22,12 +22,12 @@ from risgui.sources import source_for
 
 
 def say(text: str) -> None:
-    """One line on stderr."""
+    """Print one line on stderr."""
     print("".join(c if c.isprintable() else " " for c in text), file=sys.stderr, flush=True)
 
 
 def notify(notices: Iterable[str]) -> None:
-    """Notices on stderr."""
+    """Print notices on stderr."""
     for notice in notices:
         say(f"notice: {notice}")
 
@@ -72,7 +72,7 @@ def _method_files(arguments: Namespace) -> list[Path]:
 
 
 def _offer_tracer() -> None:
-    """Ask only a person. Without the tracer, the first trace says how to install it."""
+    """Offer to install the ray tracer if it is missing, but only in an interactive terminal."""
     from risgui.sites import extra
 
     if extra.is_installed() or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
@@ -109,7 +109,7 @@ def ensure_compiled(kernels: Sequence[str]) -> None:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns on stdout."""
+    """Print aligned columns on stdout."""
     cells = [list(header)] + [[_text(value) for value in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
@@ -120,5 +120,5 @@ def _text(value: object) -> str:
     if value is None or value != value:  # NaN
         return "-"
     if isinstance(value, float):
-        return "0" if abs(value) < 1e-100 else f"{value:.5g}"  # a dead link's bound is 1e-150
+        return "0" if abs(value) < 1e-100 else f"{value:.5g}"  # a blocked link's bound is 1e-150
     return str(value)

@@ -17,7 +17,7 @@ from risgui.studies.engine.runner import StudyRun, duration
 from risgui.studies.engine.study import Study
 from risgui.studies.report import TABLE_SUFFIXES, report_paths
 
-_WORTH_A_WARNING_SECONDS = 60
+_WARN_ABOVE_SECONDS = 60
 
 
 def run_study(
@@ -49,10 +49,10 @@ def run_study(
         say(
             f"Resuming from {checkpoint}: {run.partly_resumed} networks have schemes that are done."
         )
-    notify(said := run.news())
+    notify(reported := run.news())
     run.connect()
-    is_traced = not (run.finished or study.is_prepared(0))
-    if run.workers and ((seconds := run.seconds_left()) > _WORTH_A_WARNING_SECONDS or is_traced):
+    needs_tracing = not (run.finished or study.is_prepared(0))
+    if run.workers and ((seconds := run.seconds_left()) > _WARN_ABOVE_SECONDS or needs_tracing):
         say(
             f"This will take roughly {duration(seconds)} on {run.workers} worker(s). "
             f"Ctrl-C stops it{', and the same command resumes' if checkpoint else ''}."
@@ -63,10 +63,10 @@ def run_study(
     with bar, redirect_stdout(sys.stderr), closing(run.steps()) as steps:
         for _ in steps:
             bar.update(run.cells_done - bar.n)
-            if (news := run.news()) != said:
+            if (news := run.news()) != reported:
                 bar.clear()
-                notify(text for text in news if text not in said)
-                said = news
+                notify(text for text in news if text not in reported)
+                reported = news
     if not np.isfinite(run.numbers).any():
         run.discard_checkpoint()
         raise InputError(f"every draw failed, so nothing was written. {run.notices()[-1]}")
@@ -74,5 +74,5 @@ def run_study(
 
 
 def exit_status(run: StudyRun) -> int:
-    """1 where some scheme has rates, but another failed at every draw."""
+    """The command's exit status: 1 if every draw had a scheme that failed, and otherwise 0."""
     return int(run.all_failed)

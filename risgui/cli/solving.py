@@ -21,6 +21,7 @@ from risgui.sources import generate_channels, source_for
 from risgui.studies.engine.runner import duration
 from risgui.studies.schemes import scheme_caveats
 
+_WARN_ABOVE_SECONDS = 10
 _COLUMNS = {
     "receiver": "listens",
     "rate": "rate",
@@ -48,9 +49,9 @@ def solve(arguments: Namespace) -> None:
     if arguments.out:
         check_outputs(result_paths(arguments.out))
     ensure_compiled(run.kernels)
-    if (seconds := run.method.seconds(run.network.scenario)) > 10:
+    if (seconds := run.method.seconds(run.network.scenario)) > _WARN_ABOVE_SECONDS:
         say(f"Solving with {run.method.name}; this takes roughly {duration(seconds)}.")
-    with redirect_stdout(sys.stderr):  # what a user's method prints is no result
+    with redirect_stdout(sys.stderr):  # keep what a user's method prints out of the results
         result = run.complete().result()
     result = replace(result, notices=(*notices, *result.notices))
     if arguments.out:
@@ -83,11 +84,11 @@ def _print(result: Result) -> None:
         print(
             f"Proved bound {result.bound:.5g}, gap {result.gap:.2g}: at that share, for {covered}"
         )
-    narrow = ", at the carrier" * (result.scenario.radio is not None)
+    where = ", at the carrier" if result.scenario.radio else ""
     if result.expected_rate is not None:
-        print(f"Expected from the channel estimates{narrow}: {result.expected_rate:.5g}")
+        print(f"Expected from the channel estimates{where}: {result.expected_rate:.5g}")
     if result.rounded_rate is not None:
-        print(f"Rounding alone would give{narrow}: {result.rounded_rate:.5g}")
+        print(f"Rounding alone would give{where}: {result.rounded_rate:.5g}")
     slots = [slot.as_dict() for slot in result.slots]
     names = [name for name in _COLUMNS if name in slots[0]]
     print()
@@ -119,6 +120,6 @@ def channels(arguments: Namespace) -> None:
 
 
 def _print_origin(network: Network) -> None:
-    """A map's licence asks for its credit."""
+    """Name the source of traced channels, since the licence of a city's map requires that."""
     if network.scenario.site and network.band:
         print(f"Channels from {network.source.name}")

@@ -29,14 +29,15 @@ def sweep(arguments: Namespace) -> int:
     scenario, channels = inputs(arguments)
     over = assignments(arguments.over, "--over")
     plan = Sweep(scenario, over, arguments.schemes, arguments.draws, channels, arguments.follow)
-    targets, on_targets = sweep_views.outage_targets("--outage", arguments.outage)
+    targets, target_notices = sweep_views.outage_targets("--outage", arguments.outage)
     if arguments.metric:
         plan.check_metric(arguments.metric)
     out, plots = arguments.out, _plots(arguments)
-    notify([*plan.range_notices, *on_targets])  # before the work, which a misread range would waste
+    # These come before the work, so that the user can stop a sweep whose range was misread.
+    notify([*plan.range_notices, *target_notices])
     tags = [tag for tag in ("cdf", "outage") if getattr(arguments, tag)]
-    derived = [path for tag in tags for path in report_paths(*_tagged(tag, out, plots))]
-    run = run_study(plan.study, arguments, out, plots, other_outputs=derived)
+    tagged_paths = [path for tag in tags for path in report_paths(*_tagged(tag, out, plots))]
+    run = run_study(plan.study, arguments, out, plots, other_outputs=tagged_paths)
     result = plan.result(run)
     metric = arguments.metric or plan.usual_metric
     report = sweep_views.means(result, metric)
@@ -48,7 +49,7 @@ def sweep(arguments: Namespace) -> int:
     files = report.files(out, plots)
     for tag, extra in extras.items():
         files |= extra.files(*_tagged(tag, out, plots))
-    _finish(run, files)
+    _write_and_drop_checkpoint(run, files)
     notify(text for text in report.notices if text not in (*plan.range_notices, *run.news()))
     if plan.has_band and not arguments.metric and metric != "band_rate":
         notify(
@@ -73,7 +74,7 @@ def placement_map(arguments: Namespace) -> int:
     else:
         plan = Placement(scenario, **options)
     run = run_study(plan.study, arguments, arguments.out, _plots(arguments))
-    return _publish(run, plan.report(run), arguments.out, _plots(arguments))
+    return _write_and_print(run, plan.report(run), arguments.out, _plots(arguments))
 
 
 def figure(arguments: Namespace) -> int:
@@ -83,7 +84,7 @@ def figure(arguments: Namespace) -> int:
     csv = arguments.out / f"{arguments.name}.csv"
     plots = [csv.with_suffix(suffix) for suffix in SUFFIXES]
     run = run_study(plan.study, arguments, csv, plots)
-    return _publish(run, plan.report(run), csv, plots)
+    return _write_and_print(run, plan.report(run), csv, plots)
 
 
 def _plots(arguments: Namespace) -> list[Path]:
@@ -96,13 +97,13 @@ def _tagged(tag: str, table: Path, plots: list[Path]) -> tuple[Path, list[Path]]
     return tagged[0], tagged[1:]
 
 
-def _finish(run: StudyRun, files: dict[Path, Content]) -> None:
+def _write_and_drop_checkpoint(run: StudyRun, files: dict[Path, Content]) -> None:
     write_and_say(files)
     run.discard_checkpoint()
 
 
-def _publish(run: StudyRun, report: Report, csv: Path, plots: list[Path]) -> int:
-    _finish(run, report.files(csv, plots))
+def _write_and_print(run: StudyRun, report: Report, csv: Path, plots: list[Path]) -> int:
+    _write_and_drop_checkpoint(run, report.files(csv, plots))
     notify(text for text in report.notices if text not in run.news())
     print("\n".join(report.findings))
     return exit_status(run)

@@ -16,7 +16,7 @@ from risgui.solvers.running import remote, warmup
 
 def explore(arguments: Namespace) -> int:
     """Explore a relay network whose two surfaces cancel the interference between its relays."""
-    scenario, channels = inputs(arguments, may_ask=False)  # the window asks
+    scenario, channels = inputs(arguments, may_ask=False)  # the window offers the tracer
     source = arguments.scenario or "paper"
     path = Path(source) if Path(source).is_file() else None
     preset = None if path else presets().get(source.strip().lower())
@@ -34,10 +34,11 @@ def explore(arguments: Namespace) -> int:
         if not arguments.screenshot:
             raise InputError(platform.NO_DISPLAY)
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    gc.disable()  # the window collects on its own thread, and importing is quicker without
+    gc.disable()  # the window collects garbage itself, and imports are quicker without collecting
     compiler.start(method.kernels)
-    remote.give_back(remote.SolverProcess())  # it loads while Qt does
-    # For maps and sweeps; before Qt, whose import hook reads the source of every later module.
+    remote.give_back(remote.SolverProcess())  # start it now, so it loads while Qt loads
+    # Maps and sweeps need the kernels in this process too. They are loaded before Qt, because
+    # PySide's import hook slows down every later import.
     warmup.load(filter(cache.is_warm, method.kernels))
     try:
         from risgui.gui.app import run

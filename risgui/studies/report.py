@@ -29,23 +29,23 @@ class Report:
     table: Table
     scenario: Scenario
     remarks: Sequence[str]
-    """How it was made. With the notices and findings, they head the saved scenario."""
+    """How it was made. These, the notices and the findings are comments in the saved scenario."""
     notices: Sequence[str]
     findings: Sequence[str] = ()
     """What the numbers say, for the user."""
     arrays: Mapping[str, Any] = field(default_factory=dict)
     """What a .mat file holds besides the table's columns."""
     typeset: Table | None = None
-    """The table as text for a person, where there is such a one; it can be saved as LaTeX."""
+    """The table with labels and rounded numbers, if the study has one. It can be saved as LaTeX."""
 
     @property
     def table_suffixes(self) -> tuple[str, ...]:
-        return TABLE_SUFFIXES + (".tex",) * bool(self.typeset)
+        return (*TABLE_SUFFIXES, ".tex") if self.typeset else TABLE_SUFFIXES
 
     def files(
         self, table: Path, plots: Sequence[Path] = (), size: Size = COLUMN
     ) -> dict[Path, Content]:
-        """The table with the scenario beside it, and each plot in the format it ends in."""
+        """The table with the scenario beside it, and each plot in the format of its suffix."""
         writers: dict[str, Callable[[], Content]] = {
             ".csv": self.table.csv,
             ".mat": lambda: array_file(self.table.arrays() | dict(self.arrays), ".mat"),

@@ -16,14 +16,14 @@ from risgui.studies.placement import Placement
 
 DEFAULT_DRAWS = 3
 DEFAULT_RESOLUTION = 17
-_SAME = 0.11
-"""In metres or degrees: a surface that is put on its wall again moves by a last digit."""
+_TOLERANCE = 0.11
+"""In metres or degrees. Putting a surface on its wall again can move it by a rounding of 0.1."""
 
 
 class SitePlacement(Placement):
     """The moved nodes' links are traced coarsely, and moved surfaces are on their nearest walls.
 
-    Places in a building are left out, and for a surface those with no wall in their cell.
+    Places in a building are left out. So are a surface's places whose cell has no wall.
     """
 
     plan: Plan
@@ -56,7 +56,7 @@ class SitePlacement(Placement):
         return in_step and scenario.replace(moved) == self._scenario.replace(moved)
 
     def _where(self, place: Point) -> str:
-        """Walls move the surfaces, so their places do not follow from the cell's."""
+        """Each moved node's place as text. A surface is on a wall, so its offset is not fixed."""
         changes = self.moved_to(place)
         texts: list[str] = []
         for node in self.move:
@@ -84,11 +84,11 @@ class SitePlacement(Placement):
         )
 
     def _holds_at(self, place: Point) -> bool:
-        """Rays have no law whose range could end."""
+        """Always True, since traced channels use no path-loss law with a limited range."""
         return True
 
 
 def _is_same(a: Any, b: Any) -> bool:
     if isinstance(a, str) or isinstance(b, str):
         return bool(a == b)
-    return bool((math.dist(a, b) if isinstance(a, tuple) else abs(a - b)) < _SAME)
+    return bool((math.dist(a, b) if isinstance(a, tuple) else abs(a - b)) < _TOLERANCE)

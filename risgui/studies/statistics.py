@@ -8,7 +8,7 @@ from risgui.model.arrays import FloatArray, IntArray
 
 
 class Estimate(NamedTuple):
-    """NaN where there are too few draws."""
+    """A mean with its confidence. Both are NaN where there are too few draws."""
 
     draws: IntArray
     mean: FloatArray
@@ -17,7 +17,7 @@ class Estimate(NamedTuple):
 
 
 def mean_of(samples: FloatArray) -> FloatArray:
-    """Over the last axis, in which NaN marks a draw without a value."""
+    """The mean over the last axis. NaN marks a draw without a value, which is left out."""
     with np.errstate(invalid="ignore"):
         return np.asarray(np.nansum(samples, axis=-1) / np.isfinite(samples).sum(axis=-1))
 

@@ -15,7 +15,7 @@ from risgui.studies.engine.study import MAX_POINTS
 
 
 def sweepable(key: str) -> str:
-    """The declared spelling of a key that has one value."""
+    """The declared spelling of a key, or an InputError if the key cannot be swept."""
     key = canonical_key(key)
     if key not in SCALARS:
         if not PARAMETERS[key].parts:
@@ -45,7 +45,7 @@ def read_values(
 
 
 def range_notices(key: str, values: object) -> list[str]:
-    """Which way a range was read, where there are two."""
+    """A notice on how a range was read, if it could be read in two ways."""
     return _range(key, values)[1] if isinstance(values, str) and ":" in values else []
 
 
@@ -73,25 +73,29 @@ def _split(text: str) -> list[str]:
 
 
 def _range(key: str, text: str) -> tuple[list[float], list[str]]:
-    """first:last:step, or MATLAB's first:step:last where only that makes sense."""
+    """The values of a range, and any notice on how it was read.
+
+    It is read as first:last:step. If only MATLAB's first:step:last gives several values, it is read
+    in that way.
+    """
     text = text.strip().strip("[]()")
     numbers = [parse_number(part) for part in text.split(":")]
     finite = [number for number in numbers if number is not None and math.isfinite(number)]
     if len(numbers) != 3 or len(finite) != 3:
         raise InputError(f"{key}: {quote(text)} is no range; write first:last:step, as in 30:70:5")
     first, second, third = (Decimal(repr(number)) for number in finite)  # so 0.1 steps are exact
-    ours, matlabs = _count(first, second, third), _count(first, third, second)
-    is_matlabs = ours < 2 <= matlabs
-    if not (ours or is_matlabs):
+    our_count, matlab_count = _count(first, second, third), _count(first, third, second)
+    is_matlab_order = our_count < 2 <= matlab_count
+    if not (our_count or is_matlab_order):
         sign = "positive" if second >= first else "negative"
         raise InputError(f"{key}: the range {quote(text)} never ends; make the step {sign}")
-    if (matlabs if is_matlabs else ours) > MAX_POINTS:
+    if (matlab_count if is_matlab_order else our_count) > MAX_POINTS:
         raise InputError(f"{key}: {quote(text)} has over {MAX_POINTS} values; use a larger step")
-    if is_matlabs:
-        values = _steps(first, third, second, matlabs)
+    if is_matlab_order:
+        values = _steps(first, third, second, matlab_count)
         return values, [f"{key}: {text} was read as MATLAB's first:step:last: {listed(values)}."]
-    values = _steps(first, second, third, ours)
-    other = _steps(first, third, second, matlabs) if matlabs <= MAX_POINTS else []
+    values = _steps(first, second, third, our_count)
+    other = _steps(first, third, second, matlab_count) if matlab_count <= MAX_POINTS else []
     if len(other) < 2 or other == values:
         return values, []
     a, b, c = text.split(":")
@@ -102,7 +106,7 @@ def _range(key: str, text: str) -> tuple[list[float], list[str]]:
 
 
 def _count(first: Decimal, last: Decimal, step: Decimal) -> int:
-    """0 for a range that never ends."""
+    """How many values a range has, or 0 if it never reaches `last`."""
     if step == 0 or (last - first) * step < 0:
         return 0
     return int((last - first) / step + Decimal("1e-9")) + 1

@@ -38,10 +38,12 @@ class MapBar(QWidget):
             self.menu.addAction(
                 f"Where should {' with '.join(move)} stand?", partial(self.start, move)
             )
-        self._opener = tool("Map ▾", "Fill the canvas with the mean rate for each place of a node")
-        self._opener.setMenu(self.menu)
-        self._opener.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        canvas.tools.addWidget(self._opener)
+        self._menu_button = tool(
+            "Map ▾", "Fill the canvas with the mean rate for each place of a node"
+        )
+        self._menu_button.setMenu(self.menu)
+        self._menu_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        canvas.tools.addWidget(self._menu_button)
         self.status, self.remark = ElidedLabel(), ElidedLabel("muted")
         self.best = tool(
             "Move to the best place", "Move there; the star marks it", self.move_to_best
@@ -54,14 +56,14 @@ class MapBar(QWidget):
         canvas.box.addWidget(self)
         self.hide()
         controller.changed.connect(self._refresh)
-        document.changed.connect(self._check)
-        self._check()
+        document.changed.connect(self._follow_document)
+        self._follow_document()
 
     def start(self, move: tuple[str, ...]) -> None:
         """Map with the method on show, or with `certified` in place of one that is too slow."""
         scenario = self._document.scenario
         if scenario.site:
-            plan = self._agreed_on_site(move)
+            plan = self._plan_on_site(move)
         else:
             metric = BAND_RATE if scenario.radio else RATE
             plan = Placement(scenario, move, self._method(), metric=metric.name)
@@ -77,7 +79,8 @@ class MapBar(QWidget):
         if self.plan and self._canvas.heat and self._canvas.heat.best:
             self._document.edit(self.plan.moved_to(self._canvas.heat.best))
 
-    def _agreed_on_site(self, move: tuple[str, ...]) -> Placement | None:
+    def _plan_on_site(self, move: tuple[str, ...]) -> Placement | None:
+        """The plan for a map on a site, if the user accepts the time that it takes."""
         try:
             if (ground := self._canvas.plan) is None:
                 raise InputError("The scene has not been loaded yet")
@@ -94,11 +97,11 @@ class MapBar(QWidget):
         )
         return plan if dialogs.confirm(self, question, "Start") else None
 
-    def _check(self) -> None:
-        """A map goes as soon as it no longer describes the scenario."""
+    def _follow_document(self) -> None:
+        """Remove the map as soon as it no longer describes the scenario."""
         request = self._document.request
-        for opener in (self._opener, self.menu.menuAction()):
-            opener.setEnabled(request.channels is None)
+        for entry in (self._menu_button, self.menu.menuAction()):
+            entry.setEnabled(request.channels is None)
         if plan := self.plan:
             same = plan.method == self._method() and plan.describes(request.scenario)
             if request.channels or not same:

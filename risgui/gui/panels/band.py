@@ -37,10 +37,10 @@ class BandPanel(ResultPanel):
         if self.view is None or (band := self.view.result.network.band) is None:
             return []
         levels, rates = band_charts(band, self.view.slot)
-        return [replace(levels, x=replace(levels.x, label="")), rates]  # one is above the other
+        return [replace(levels, x=replace(levels.x, label="")), rates]  # they share the lower label
 
     def printed(self) -> list[Chart]:
-        """Side by side, where each needs a label and has little room for it."""
+        """In print the charts are side by side, so each needs a short label for its x axis."""
         return [replace(c, x=replace(c.x, label="Offset (MHz)")) for c in super().printed()]
 
     def table(self) -> Table:

@@ -1,4 +1,4 @@
-"""How the run on show climbed, beside any pinned runs."""
+"""The panel with the rate at each iteration, for the run on show and any pinned runs."""
 
 from typing import Any
 
@@ -36,7 +36,7 @@ class ConvergencePanel(ResultPanel):
 
     @property
     def table_name(self) -> str:
-        return "convergence-plot"  # convergence.csv is the result's own
+        return "convergence-plot"  # the result's own files include a convergence.csv
 
     def charts(self) -> list[Chart]:
         if (view := self.view) is None:

@@ -10,17 +10,25 @@ from PySide6.QtCore import QRectF
 
 from risgui.charts.chart import Axis, along
 from risgui.charts.numbers import number, round_up
+from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.styling import Styling
 from risgui.gui.theme import pen
 
 TICK_PIXELS = 11
-_APART = {"bottom": 48, "left": 26, "right": 34}
-"""The least pixels between two ticks."""
+"""The font size of the ticks' labels."""
+_TICK_SPACING = {"bottom": 48, "left": 26, "right": 34}
+"""The smallest distance between two ticks, in pixels, at which their labels are easy to read."""
+_SHORTEST_LOG_RANGE = 0.7
+"""In decades. A shorter range may hold only one of the ticks at 1, 2 and 5, so it gets others."""
+_TITLE_HEIGHT, _TICK_HEIGHT, _TICK_MARGIN = 17, 18, 8
+"""In pixels: a line of the title, a line of ticks' labels, and the space round the labels."""
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def ticks_of(axis: Axis, low: float, high: float, most: float) -> dict[float, str]:
-    """Up to about `most` places between two places of an axis, with their labels.
+    """The position and label of each tick between `low` and `high`: about `most` of them.
+
+    On a logarithmic axis, all positions are logarithms.
 
     >>> ticks_of(Axis(), -1, 7, 4), list(ticks_of(Axis(log=True), -6.5, 0, 3).values())
     ({0.0: '0', 2.0: '2', 4.0: '4', 6.0: '6'}, ['10⁻⁶', '0.001', '1'])
@@ -33,9 +41,9 @@ def ticks_of(axis: Axis, low: float, high: float, most: float) -> dict[float, st
             value: axis.names.get(value) or f"{number(value, '.7g')} {axis.unit}".strip()
             for value in _multiples(low, high, most)
         }
-    if high - low < 0.7:  # too short for round powers
+    if high - low < _SHORTEST_LOG_RANGE:
         values = _multiples(10**low, 10**high, most)
-    elif high - low < most / 3:
+    elif high - low < most / 3:  # there is room for three ticks in each decade
         values = [d * 10.0**e for e in range(math.floor(low), math.ceil(high)) for d in (1, 2, 5)]
     else:
         stride = math.ceil((high - low) / max(most, 1))
@@ -57,8 +65,8 @@ def _power_text(value: float) -> str:
 
 
 class AxisItem(pg.AxisItem):  # type: ignore[misc]
-    is_spared = False
-    """Set while only the data's area is repainted, which touches an axis but changes none of it."""
+    skips_painting = False
+    """True while only the data is repainted. Qt would paint the axis too, since the two overlap."""
 
     def __init__(self, side: str) -> None:
         self.axis, self._styling = Axis(), Styling()
@@ -67,26 +75,27 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
         self.setStyle(tickTextOffset=4, tickLength=0, hideOverlappingLabels=False)
         self.setZValue(-1000)
 
-    def describe(self, axis: Axis, styling: Styling) -> None:
+    def configure(self, axis: Axis, styling: Styling) -> None:
         self.axis, self._styling = axis, styling
         theme = styling.theme
-        self.setPen(pen(theme.muted))  # not a hairline, which would vanish in a large picture
+        self.setPen(pen(theme.muted))  # the default hairline would vanish in a large export
         self.setTextPen(theme.muted)
         self.setTickFont(styling.font(TICK_PIXELS))
-        self.label.setFont(styling.font())
+        internals.text_item_of(self).setFont(styling.font())
         self.setLabel(html.escape(axis.label))
         self.setVisible(axis.shown)
 
     def thickness(self, limits: Sequence[float], length: float) -> float:
-        """The pixels that it needs across, to show a range along `length` pixels."""
+        """The pixels that it needs at right angles to itself, if it is `length` pixels long."""
         if not self.axis.shown:
             return 0
         zoom = self._styling.zoom
-        label = 17 * zoom if self.axis.label else 0
+        label = _TITLE_HEIGHT * zoom if self.axis.label else 0
         if self.orientation == "bottom":
-            return 18 * zoom + label
+            return _TICK_HEIGHT * zoom + label
         texts = self.ticks(limits, length).values()
-        return label + 8 + max(self._styling.width(text, TICK_PIXELS) for text in ("00", *texts))
+        widest = max(self._styling.width(text, TICK_PIXELS) for text in ("00", *texts))
+        return label + _TICK_MARGIN + widest
 
     def place(self, box: QRectF) -> None:
         if self.orientation == "bottom":
@@ -97,12 +106,16 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
         self.resizeEvent()  # centres a label whose text has changed
 
     def boundingRect(self) -> QRectF:
-        """With room for the text of a tick at either end, which is left out otherwise."""
-        dx, dy = (_APART["bottom"], 0) if self.orientation == "bottom" else (0, _APART["left"])
+        """Longer than the axis, since pyqtgraph drops a tick's label that sticks out of this."""
+        dx, dy = (
+            (_TICK_SPACING["bottom"], 0)
+            if self.orientation == "bottom"
+            else (0, _TICK_SPACING["left"])
+        )
         return QRectF(self.rect().adjusted(-dx, -dy, dx, dy))
 
     def paint(self, *arguments: Any) -> None:
-        if not self.is_spared:
+        if not self.skips_painting:
             super().paint(*arguments)
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
@@ -114,9 +127,10 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
 
     def ticks(self, limits: Sequence[float], pixels: float) -> dict[float, str]:
         low, high = limits
-        apart = _APART[self.orientation] * self._styling.zoom
-        ticks = ticks_of(self.axis, low, high, pixels / apart) if high > low else {}
+        spacing = _TICK_SPACING[self.orientation] * self._styling.zoom
+        ticks = ticks_of(self.axis, low, high, pixels / spacing) if high > low else {}
         if self.orientation == "bottom" and not self.axis.ticks and ticks:
             widest = max(self._styling.width(text, TICK_PIXELS) for text in ticks.values())
-            return ticks_of(self.axis, low, high, pixels / max(apart, 1.4 * widest))
+            # Long labels get a gap of 40% of their width.
+            return ticks_of(self.axis, low, high, pixels / max(spacing, 1.4 * widest))
         return ticks

@@ -1,4 +1,7 @@
-"""A map under a chart's marks. It has thousands of patches, so it is drawn once for each view."""
+"""The map of a site, under a chart's marks.
+
+It has thousands of triangles, so it is kept as an image until the view's range or size changes.
+"""
 
 from typing import Any
 
@@ -8,10 +11,12 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QTransform
 
 from risgui.charts.chart import Ground
+from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.items import Unmeasured
 from risgui.gui.plots.styling import Styling
 
 _LINE_SHADE = 0.5
+"""Outlines are halfway between the background colour and the text colour."""
 
 
 class GroundItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
@@ -28,8 +33,10 @@ class GroundItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
             image = QImage(area.size() * ratio, QImage.Format.Format_ARGB32_Premultiplied)
             image.setDevicePixelRatio(ratio)
             image.fill(Qt.GlobalColor.transparent)
-            with QPainter(image) as own:
-                self._draw(own, to_pixels * QTransform.fromTranslate(-area.x(), -area.y()))
+            with QPainter(image) as image_painter:
+                self._draw(
+                    image_painter, to_pixels * QTransform.fromTranslate(-area.x(), -area.y())
+                )
             self._drawn = state, image
         painter.setWorldMatrixEnabled(False)
         painter.drawImage(area.topLeft(), self._drawn[1])
@@ -40,20 +47,17 @@ class GroundItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         seen = self.bounds
         ground = self.ground.within((seen.left(), seen.right()), (seen.top(), seen.bottom()))
         scale, shift = (to_pixels.m11(), to_pixels.m22()), (to_pixels.dx(), to_pixels.dy())
-        painter.setPen(Qt.PenStyle.NoPen)  # not smoothed, or each patch would show its edges
+        painter.setPen(Qt.PenStyle.NoPen)  # antialiasing would show each triangle's edges
         for shade in np.unique(ground.shades):
             painter.setBrush(self._colour(shade))
             for a, b, c in (ground.patches[ground.shades == shade] * scale + shift).tolist():
                 painter.drawConvexPolygon([QPointF(*a), QPointF(*b), QPointF(*c)])
-        lines = pg.Qt.internals.PrimitiveArray(pg.QtCore.QLineF, 4)
-        lines.resize(len(ground.lines))
         if len(ground.lines):
-            lines.ndarray()[:] = (ground.lines * scale + shift).reshape(-1, 4)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(self._colour(_LINE_SHADE), 1 if len(ground.patches) else 2))
-            painter.drawLines(*lines.drawargs())
+            internals.draw_lines(painter, (ground.lines * scale + shift).reshape(-1, 4))
 
     def _colour(self, shade: float) -> QColor:
         theme = self.styling.theme
-        paper, ink = (np.array(QColor(each).getRgbF()) for each in (theme.card, theme.text))
-        return QColor.fromRgbF(*(paper + shade * (ink - paper)))
+        back, text = (np.array(QColor(each).getRgbF()) for each in (theme.card, theme.text))
+        return QColor.fromRgbF(*(back + shade * (text - back)))

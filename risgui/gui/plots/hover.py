@@ -10,13 +10,17 @@ from risgui.model.arrays import ComplexArray
 
 Pair: TypeAlias = tuple[float, float]
 REACH_PIXELS = 14
+"""A point this near to the pointer is found."""
 _LINE_PIXELS = 5
+"""A line has to be nearer, so that a point on it is preferred."""
 
 
 class Hit(NamedTuple):
+    """What is under the pointer."""
+
     text: str
     place: Pair | None = None
-    """The point to ring, on the axes."""
+    """The position on the axes of the point to draw a ring round, if there is one."""
 
 
 def hit_at(chart: Chart, place: Pair, pixels_per_unit: Pair) -> Hit | None:
@@ -29,12 +33,13 @@ def hit_at(chart: Chart, place: Pair, pixels_per_unit: Pair) -> Hit | None:
             np.asarray((xs - x) * scale.real + 1j * (ys - y) * scale.imag, np.complex128)
         )
         if distance <= REACH_PIXELS:
-            found.insert(
-                0, (distance, curve, index, (xs[index], ys[index]))
-            )  # the top one wins a tie
+            # A later curve is drawn on top, so it goes first and wins a tie.
+            found.insert(0, (distance, curve, index, (xs[index], ys[index])))
     if found:
         _, curve, index, point = min(found, key=lambda each: each[0])
-        return Hit(curve.describe(index) if curve.describe else _point(chart, curve, index), point)
+        return Hit(
+            curve.describe(index) if curve.describe else _point_text(chart, curve, index), point
+        )
     for rule in chart.rules:
         axis, here, per_unit = (
             (chart.x, x, scale.real) if rule.vertical else (chart.y, y, scale.imag)
@@ -56,9 +61,10 @@ def hit_at(chart: Chart, place: Pair, pixels_per_unit: Pair) -> Hit | None:
 
 
 def _nearest(points: ComplexArray) -> tuple[float, int]:
-    """How far a line of pixels around the pointer is, and which point to name.
+    """The distance from the pointer to a curve, and the index of the point to describe.
 
-    Between two far points, the pointer is on the curve too, and gets the nearer of them.
+    `points` are the curve's points as x + jy, in pixels from the pointer. If the pointer is on the
+    line between two distant points, the nearer of the two is chosen.
     """
     distances = np.nan_to_num(np.abs(points), nan=np.inf)
     index = int(distances.argmin())
@@ -66,17 +72,16 @@ def _nearest(points: ComplexArray) -> tuple[float, int]:
         return float(distances[index]), index
     starts, steps = points[:-1], np.diff(points)
     with np.errstate(all="ignore"):
-        parts = np.clip(-(starts * steps.conj()).real / np.abs(steps) ** 2, 0, 1)
-        off_line = np.nan_to_num(np.abs(starts + parts * steps), nan=np.inf)
+        fractions = np.clip(-(starts * steps.conj()).real / np.abs(steps) ** 2, 0, 1)
+        off_line = np.nan_to_num(np.abs(starts + fractions * steps), nan=np.inf)
     segment = int(off_line.argmin())
     if off_line[segment] > _LINE_PIXELS:
         return np.inf, 0
-    return REACH_PIXELS - _LINE_PIXELS + float(off_line[segment]), segment + int(
-        parts[segment] > 0.5
-    )
+    nearer_end = segment + 1 if fractions[segment] > 0.5 else segment
+    return REACH_PIXELS - _LINE_PIXELS + float(off_line[segment]), nearer_end
 
 
-def _point(chart: Chart, curve: Curve, index: int) -> str:
+def _point_text(chart: Chart, curve: Curve, index: int) -> str:
     def value(axis: Axis, at: float) -> str:
         return f"{axis.label}: {axis.ticks.get(at) or number(at)}"
 

@@ -1,7 +1,8 @@
-"""pyqtgraph's items, trimmed for data that changes sixty times a second.
+"""Graphics items that are quick enough for data that changes sixty times a second.
 
-An item's bounds serve only to fit the view and to repaint a part of it. Ours is fitted by the chart
-and repainted whole, so these items skip measuring their data, which costs more than drawing it.
+pyqtgraph measures an item's data in order to fit the view and to repaint a part of it. That costs
+more than drawing the data. Our view takes its range from the chart and is repainted whole, so these
+items are never measured.
 """
 
 from functools import lru_cache
@@ -9,33 +10,32 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from pyqtgraph.graphicsItems.ScatterPlotItem import renderSymbol
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QImage, QPainter, QPen, QPixmap, QPolygonF, QTransform
+from PySide6.QtGui import QBrush, QPainter, QPen, QPixmap, QPolygonF, QTransform
 
 from risgui.charts.chart import Label
 from risgui.charts.looks import Look
+from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.styling import Styling
 from risgui.model.arrays import FloatArray
 
 _EVERYWHERE = QRectF(-1e6, -1e6, 2e6, 2e6)
+"""The bounds of an item that is not in a view yet."""
+_TEXT_GAP, _HALF_LETTER_HEIGHT = 4, 4.3
+"""In pixels: the gap between a label and its point, and half the height of a capital letter."""
 
 
-class Unmeasured:
-    """It claims whatever its view shows."""
+class Unmeasured(internals.ViewHooks):
+    """A mixin for an item whose bounds are simply the whole range of its view."""
 
     bounds = _EVERYWHERE
 
     def boundingRect(self) -> QRectF:
         return self.bounds
 
-    def informViewBoundsChanged(self) -> None:
-        pass
-
-    def viewTransformChanged(self) -> None:
-        if isinstance(box := self.getViewBox(), pg.ViewBox):  # type: ignore[attr-defined]
-            self.prepareGeometryChange()  # type: ignore[attr-defined]
-            self.bounds = box.viewRect()
+    def follow_view(self, box: pg.ViewBox) -> None:
+        self.prepareGeometryChange()  # type: ignore[attr-defined]
+        self.bounds = box.viewRect()
 
 
 class CurveItem(Unmeasured, pg.PlotCurveItem):  # type: ignore[misc]
@@ -49,13 +49,12 @@ class BarItem(Unmeasured, pg.BarGraphItem):  # type: ignore[misc]
 
 
 class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
-    """One symbol at many points. A ScatterPlotItem styles each point, at five times the cost."""
+    """One symbol at many points. It is five times as quick as pyqtgraph's ScatterPlotItem."""
 
     def __init__(self) -> None:
         super().__init__()
         self._style = Look("#000000", "o"), Styling()
         self._x = self._y = np.empty(0)
-        self._fragments = pg.Qt.internals.PrimitiveArray(QPainter.PixmapFragment, 10)
 
     def setData(self, x: FloatArray, y: FloatArray, look: Look, styling: Styling) -> None:
         known = np.isfinite(x + y)
@@ -68,33 +67,28 @@ class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         if not self._x.size:
             return
         ratio, to_pixels = painter.device().devicePixelRatioF(), painter.worldTransform()
-        sprite = _sprite(*self._style, ratio)
-        self._fragments.resize(self._x.size)
-        rows = self._fragments.ndarray()
-        rows[:] = 0, 0, 0, 0, sprite.width(), sprite.height(), 1 / ratio, 1 / ratio, 0, 1
-        rows[:, 0] = self._x * to_pixels.m11() + to_pixels.dx()
-        rows[:, 1] = self._y * to_pixels.m22() + to_pixels.dy()
+        x = self._x * to_pixels.m11() + to_pixels.dx()
+        y = self._y * to_pixels.m22() + to_pixels.dy()
         painter.setWorldMatrixEnabled(False)
-        painter.drawPixmapFragments(*self._fragments.drawargs(), sprite)  # type: ignore[call-arg]
+        internals.draw_pixmaps(painter, _marker_pixmap(*self._style, ratio), x, y)
         painter.setWorldMatrixEnabled(True)
 
 
 @lru_cache(maxsize=64)
-def _sprite(look: Look, styling: Styling, ratio: float) -> QPixmap:
+def _marker_pixmap(look: Look, styling: Styling, pixel_ratio: float) -> QPixmap:
     symbol, size = styling.marker(look)
-    image = renderSymbol(symbol, size * ratio, QPen(Qt.PenStyle.NoPen), styling.brush(look))
-    return QPixmap.fromImage(image)
+    return internals.symbol_pixmap(symbol, size * pixel_ratio, styling.brush(look))
 
 
 class ImageItem(pg.ImageItem):  # type: ignore[misc]
-    """For a few values and a table of 256 colours, which pyqtgraph would convert at every frame."""
+    """An image that converts its colour table once. pyqtgraph's does that in every frame."""
 
     def __init__(self) -> None:
         super().__init__(axisOrder="row-major")
 
     def setLookupTable(self, lut: Any, update: bool = True) -> None:
-        """lut: (256, 3) bytes."""
-        self._words = (
+        """`lut` is the colour table: (256, 3) bytes of red, green and blue."""
+        self._argb = (
             lut.astype(np.uint32) @ np.array([1 << 16, 1 << 8, 1], np.uint32)
         ) | 0xFF000000
         super().setLookupTable(lut, update)
@@ -102,15 +96,12 @@ class ImageItem(pg.ImageItem):  # type: ignore[misc]
     def render(self) -> None:
         (low, high), known = self.levels, np.isfinite(self.image)
         shades = (np.where(known, self.image, low) - low) * (len(self.lut) / (high - low))
-        pixels = self._words[shades.clip(0, len(self.lut) - 1).astype(np.intp)] * known
-        self.qimage = pg.functions.ndarray_to_qimage(
-            pixels, QImage.Format.Format_ARGB32_Premultiplied
-        )
-        self._renderRequired = self._unrenderable = False
+        pixels = self._argb[shades.clip(0, len(self.lut) - 1).astype(np.intp)] * known
+        internals.set_rendered_pixels(self, pixels)
 
 
 class RuleItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
-    """A line across the view. pyqtgraph's own can be dragged, and measures itself for that."""
+    """A line across the view. It is quicker than pyqtgraph's InfiniteLine, which can be dragged."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -126,7 +117,10 @@ class RuleItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
 
 
 class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
-    """A smooth patch: a band, a disc, or with `in_pixels` an arrowhead."""
+    """A filled, antialiased polygon, such as a confidence band.
+
+    With `in_pixels`, its corners are in pixels from `anchor`, so an arrowhead keeps its size.
+    """
 
     def __init__(self, in_pixels: bool = False) -> None:
         super().__init__()
@@ -145,16 +139,17 @@ class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
 
 
 class TextItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
-    """Plain text beside a place. pyqtgraph's own lays out a whole document for each change."""
+    """Plain text beside a point. It is quicker than pyqtgraph's TextItem, which lays out HTML."""
 
     def show_label(self, label: Label, styling: Styling) -> None:
         self.label, self._font = label, styling.font(bold=label.bold)
         self._colour = styling.text_colour(label.colour)
         (across, up), width = label.side, styling.width(label.text, bold=label.bold)
         self._place = QPointF(label.x, label.y)
+        baseline = _HALF_LETTER_HEIGHT - up * (_HALF_LETTER_HEIGHT + _TEXT_GAP)
         self._offset = (
             QPointF((across - 1) * width / 2, 0)
-            + QPointF(4 * across, 4.3 - 8.5 * up) * styling.zoom
+            + QPointF(_TEXT_GAP * across, baseline) * styling.zoom
         )
 
     def paint(self, painter: QPainter, *_: Any) -> None:

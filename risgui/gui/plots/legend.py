@@ -1,31 +1,35 @@
-"""A legend in rows beside the plot, where it covers nothing."""
+"""A legend in rows above the plot, where it covers no data."""
 
 import html
 from collections.abc import Collection, Sequence
 from typing import Any
 
 import pyqtgraph as pg
-from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QPainter
 
 from risgui.charts.chart import LegendEntry
+from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.styling import Styling
 
-_SAMPLE, _LONG_SAMPLE, _ROW, _BETWEEN = 13, 30, 16, 9
-"""Pixels. Dashes need a longer sample to show their pattern."""
+_SOLID_SAMPLE, _DASHED_SAMPLE, _DASH_DOT_SAMPLE = 13, 20, 30
+"""The length in pixels of an entry's piece of line. A longer pattern needs a longer piece."""
+_ROW_HEIGHT, _ENTRY_GAP = 16, 9
+"""In pixels."""
 _HIDDEN_OPACITY = 0.35
 
 
 class _Sample(pg.ItemSample):  # type: ignore[misc]
+    """The piece of line, or the patch of colour, in front of an entry's name."""
+
     def __init__(self, entry: LegendEntry, styling: Styling) -> None:
         super().__init__(None)
         self.entry, self._styling = entry, styling
-        length = (
-            _LONG_SAMPLE if len(entry.look.dashes) > 2 else 20 if entry.look.dashes else _SAMPLE
-        )
+        length = _DASHED_SAMPLE if entry.look.dashes else _SOLID_SAMPLE
+        if len(entry.look.dashes) > 2:
+            length = _DASH_DOT_SAMPLE
         self.setFixedWidth(length * styling.zoom)
-        self.setFixedHeight(_ROW * styling.zoom)
+        self.setFixedHeight(_ROW_HEIGHT * styling.zoom)
 
     def boundingRect(self) -> QRectF:
         return QRectF(self.rect())
@@ -35,17 +39,18 @@ class _Sample(pg.ItemSample):  # type: ignore[misc]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self.entry.filled:
             patch = box.adjusted(0, box.height() / 4, 0, -box.height() / 4)
+            # An area has a thin outline and a faint filling. A bar is solid.
             painter.fillRect(patch, styling.brush(look, 0.4 if look.width < 1 else 1))
             return
         painter.setPen(styling.pen(look))
         painter.drawLine(QLineF(1, box.center().y(), box.right() - 1, box.center().y()))
         if look.marker:
             painter.translate(box.center())
-            drawSymbol(painter, *styling.marker(look), QPen(Qt.PenStyle.NoPen), styling.brush(look))
+            internals.draw_symbol(painter, *styling.marker(look), styling.brush(look))
 
 
 class Legend(pg.LegendItem):  # type: ignore[misc]
-    """Entries flow like words, since a grid would waste the width of a small panel."""
+    """Its entries wrap like words in a text, since a grid would waste a small panel's width."""
 
     def __init__(self) -> None:
         super().__init__(frame=False)
@@ -54,8 +59,8 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
         self.items: list[tuple[_Sample, pg.LabelItem]] = []
         self._boxes: dict[str, QRectF] = {}
 
-    def describe(self, entries: Sequence[LegendEntry], styling: Styling) -> bool:
-        """Show these entries. Returns whether that is a change."""
+    def configure(self, entries: Sequence[LegendEntry], styling: Styling) -> bool:
+        """Show these entries. Returns True if they differ from those on show."""
         if (entries, styling) == self._shown:
             return False
         self._shown = entries, styling
@@ -65,25 +70,25 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
         for entry in entries:
             size = f"{styling.font().pixelSize()}px"
             label = pg.LabelItem(parent=self, justify="left", color=styling.theme.muted, size=size)
-            label.item.document().setDocumentMargin(0)
+            internals.text_item_of(label).document().setDocumentMargin(0)
             label.setText(html.escape(entry.name))
             self.items.append((sample := _Sample(entry, styling), label))
             sample.setParentItem(self)
         return True
 
-    def flow(self, width: float) -> float:
+    def lay_out(self, width: float) -> float:
         """Lay the entries out in rows of this width. Returns their height."""
         zoom, x, y = self._shown[1].zoom, 0.0, 0.0
-        row, self._boxes = _ROW * zoom, {}
+        row, self._boxes = _ROW_HEIGHT * zoom, {}
         for sample, label in self.items:
             indent = sample.minimumWidth() + 4 * zoom
-            length = indent + label.item.boundingRect().width()
+            length = indent + internals.text_item_of(label).boundingRect().width()
             if x and x + length > width:
                 x, y = 0, y + row
             sample.setPos(round(x), round(y))
             label.setGeometry(QRectF(round(x + indent), round(y), length - indent, row))
             self._boxes[sample.entry.name] = QRectF(x, y, length, row)
-            x += length + _BETWEEN * zoom
+            x += length + _ENTRY_GAP * zoom
         return y + row if self.items else 0
 
     def mark_hidden(self, names: Collection[str]) -> None:

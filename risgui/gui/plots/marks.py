@@ -1,4 +1,8 @@
-"""The pyqtgraph items for each kind of mark. Items are kept and given new data, which is quick."""
+"""The graphics items for each kind of mark: curves, rules, bars, labels, images and maps.
+
+The items are kept from one chart to the next and are given new data, which is quicker than making
+new ones.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,13 +13,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainterPath, QPen
-from PySide6.QtWidgets import (
-    QGraphicsPathItem,
-)
+from PySide6.QtWidgets import QGraphicsPathItem
 
 from risgui.charts import looks
 from risgui.charts.chart import Bars, Chart, Curve, Ground, Image, Label, Rule, Style, along
 from risgui.charts.looks import Look
+from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.ground import GroundItem
 from risgui.gui.plots.items import (
     BarItem,
@@ -25,14 +28,20 @@ from risgui.gui.plots.items import (
     PolygonItem,
     RuleItem,
     TextItem,
+    Unmeasured,
 )
 from risgui.gui.plots.styling import LINE_PIXELS, Styling
 
 _NO_PEN = QPen(Qt.PenStyle.NoPen)
 _FILL_OPACITY = 0.2
 _MOST_MARKERS = 13
-_HEAD = np.array([0.25, -0.75 + 0.5j, -0.75 - 0.5j])
+"""About this many markers tell a curve from the others without hiding it."""
+_ARROWHEAD = np.array([0.25, -0.75 + 0.5j, -0.75 - 0.5j])
+"""The corners as x + jy, for an arrow that points right and ends at 0."""
+_LOG_BAND_FLOOR = 1e-3
+"""A log axis has no zero, so a confidence band ends at this fraction of its mean at the lowest."""
 _IMAGES, _GROUND, _FILLS, _BARS, _RULES, _CURVES, _LABELS = range(0, 7000, 1000)
+"""The z value at which each kind of mark starts, from the back to the front."""
 _Mark = TypeVar("_Mark", contravariant=True)
 
 
@@ -44,6 +53,8 @@ class Drawn(Protocol[_Mark]):
 
 
 class _Items:
+    """The named items of one mark. `depth` is the mark's index among those of its kind."""
+
     def __init__(self, box: pg.ViewBox, depth: float) -> None:
         self._box, self._depth = box, depth
         self._items: dict[str, Any] = {}
@@ -54,7 +65,7 @@ class _Items:
             self._item(name, None)
 
     def _item(self, name: str, make: Callable[[], Any] | None, layer: int = 0) -> Any:
-        """The item of that name, made if it is new; with no `make`, it is removed."""
+        """The item of that name, which is made if need be. If `make` is None, it is removed."""
         if make is None and name in self._items:
             self._box.removeItem(self._items.pop(name))
             self._states.pop(name, None)
@@ -62,12 +73,12 @@ class _Items:
             self._items[name] = item = make()
             self._box.addItem(item, ignoreBounds=True)
             item.setZValue(layer + self._depth)
-            if isinstance(item, pg.GraphicsItem):
-                item.viewTransformChanged()
+            if isinstance(item, Unmeasured):
+                item.follow_view(self._box)
         return self._items.get(name)
 
     def _changed(self, name: str, *state: object) -> bool:
-        """Whether an item has to be told of this state, which is not free."""
+        """Whether `state` differs from the last one. Updating an item takes time."""
         changed, self._states[name] = self._states.get(name) != state, state
         return changed
 
@@ -85,7 +96,8 @@ class CurveItems(_Items):
         if line is not None:
             if self._changed("line", look, styling):
                 line.setPen(styling.pen(look))
-                # Wide lines draw far faster in segments, but each would begin its dashes anew.
+                # A wide line is drawn much faster as separate segments. But each segment would
+                # restart the dash pattern, and transparent ones would show their overlaps.
                 line.setSegmentedLineMode("off" if look.dashes or look.opacity < 1 else "on")
             line.setData(x, y, name=curve.group)
         self.markers = dots = self._item("markers", MarkerItem if look.marker else None, _CURVES)
@@ -94,11 +106,15 @@ class CurveItems(_Items):
             dots.setData(x[marked], y[marked], look, styling)
         is_arrow = curve.style is Style.ARROW and (x[0], y[0]) != (x[-1], y[-1])
         if head := self._item("head", partial(PolygonItem, True) if is_arrow else None, _CURVES):
-            ahead = complex(x[-1] - x[0], y[0] - y[-1])
+            direction = complex(x[-1] - x[0], y[0] - y[-1])
             corners = (
-                _HEAD * (4 + 1.6 * LINE_PIXELS * look.width) * styling.zoom * ahead / abs(ahead)
+                _ARROWHEAD
+                * (4 + 1.6 * LINE_PIXELS * look.width)
+                * styling.zoom
+                * direction
+                / abs(direction)
             )
-            head.polygon = pg.functions.arrayToQPolygonF(corners.real, corners.imag)
+            head.polygon = internals.polygon_of(corners.real, corners.imag)
             head.anchor, head.brush = QPointF(x[-1], y[-1]), styling.brush(look)
 
     def _fill(
@@ -110,10 +126,10 @@ class CurveItems(_Items):
             return
         if curve.spread is not None:
             spread = np.nan_to_num(curve.spread)
-            low = np.maximum(curve.y - spread, 1e-3 * curve.y if chart.y.log else 0)
+            low = np.maximum(curve.y - spread, _LOG_BAND_FLOOR * curve.y if chart.y.log else 0)
             x, y = np.append(x, x[::-1]), along(chart.y, np.append(curve.y + spread, low[::-1]))
         known = np.isfinite(x + y)
-        fill.polygon = pg.functions.arrayToQPolygonF(x[known], y[known])
+        fill.polygon = internals.polygon_of(x[known], y[known])
         fill.brush = styling.brush(curve.look, _FILL_OPACITY)
 
 
@@ -172,12 +188,13 @@ class ImageItems(_Items):
 
 
 _HATCHING = {
-    "veil": QBrush(QColor("#8C8C8C")),
+    "grey cover": QBrush(QColor("#8C8C8C")),
     "hatching": QBrush(QColor("white"), Qt.BrushStyle.BDiagPattern),
 }
 
 
 def _cells(image: Image, chosen: Any) -> QPainterPath:
+    """The outlines of the cells for which `chosen` is True."""
     (x, y), path = image.edges(), QPainterPath()
     for row, column in np.argwhere(chosen).tolist():
         path.addRect(x[column], y[row], x[column + 1] - x[column], y[row + 1] - y[row])
@@ -185,7 +202,7 @@ def _cells(image: Image, chosen: Any) -> QPainterPath:
 
 
 def lookup_table(name: str) -> Any:
-    """(256, 3) bytes."""
+    """A colour map as (256, 3) bytes of red, green and blue."""
     return np.round(255 * looks.colour_table(name)).astype(np.uint8)
 
 

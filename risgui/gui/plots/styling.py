@@ -11,13 +11,16 @@ from risgui.gui import theme as themes
 from risgui.gui.theme import LIGHT, Theme
 
 LINE_PIXELS = 1.8
+"""The width on screen of a line whose look has the width 1."""
+_DOT_PIXELS, _MARKER_PIXELS, _LONE_MARKER_PIXELS = 4.2, 8.5, 12
+"""A marker without a line is the largest, since nothing else shows where it is."""
 _SYMBOLS = {"D": "d", "d": "h", "*": "star", "v": "t", "^": "t1", ".": "o"}
-"""pyqtgraph's letters, where they are not matplotlib's."""
+"""pyqtgraph's name for each matplotlib marker, where the two differ."""
 
 
 @dataclass(frozen=True)
 class Styling:
-    """The theme, and a size of text and strokes that grows with the window."""
+    """The theme, and a factor for the size of text and lines, which grows with the window."""
 
     theme: Theme = LIGHT
     zoom: float = 1.0
@@ -26,11 +29,11 @@ class Styling:
         return _faded(self.theme.ink(colour), opacity)
 
     def text_colour(self, colour: str) -> QColor:
-        """The grey of lines is too faint for text."""
+        """As `colour`, but the grey of lines is replaced, since it is too faint for text."""
         return self.colour(self.theme.muted if colour == GREY else colour)
 
     def pen(self, look: Look) -> QPen:
-        """Its width is in pixels at any scale. Square ends draw much faster than round ones."""
+        """A pen that keeps its width at any zoom. Round ends would be slow to draw."""
         if not look.width:
             return QPen(Qt.PenStyle.NoPen)
         width = LINE_PIXELS * look.width * self.zoom
@@ -44,13 +47,16 @@ class Styling:
 
     def marker(self, look: Look) -> tuple[str, float]:
         """pyqtgraph's symbol, and its size in pixels."""
-        size = 4.2 if look.marker == "." else 8.5 if look.width else 12
+        size = _MARKER_PIXELS if look.width else _LONE_MARKER_PIXELS
+        if look.marker == ".":
+            size = _DOT_PIXELS
         return _SYMBOLS.get(look.marker, look.marker), size * self.zoom
 
     def font(self, pixels: float = 12, bold: bool = False) -> QFont:
         return _font(pixels * self.zoom, bold)
 
     def width(self, text: str, pixels: float = 12, bold: bool = False) -> float:
+        """The width of a text in pixels, in a font of the size `pixels`."""
         return _width(text, pixels * self.zoom, bold)
 
 

@@ -1,4 +1,7 @@
-"""One chart on screen: the wheel zooms, a drag pans, a double click fits, and hover tells."""
+"""One chart on screen.
+
+The wheel zooms, a drag pans, a double click fits the data, and the pointer shows values.
+"""
 
 import math
 from dataclasses import replace
@@ -11,6 +14,7 @@ from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsView, QSizePolicy
 
 from risgui.charts.chart import Axis, Chart, Limits, along
 from risgui.gui.plots import marks
+from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.axis import TICK_PIXELS, AxisItem
 from risgui.gui.plots.colour_bar import ColourBarItem
 from risgui.gui.plots.hover import Hit, hit_at
@@ -20,16 +24,19 @@ from risgui.gui.theme import pen
 from risgui.gui.widgets.basic import label, make_opaque
 
 EMPTY = Chart(Axis(limits=(0, 1), shown=False), Axis(limits=(0, 1), shown=False))
-_CLOSEST, _FURTHEST, _FURTHEST_LOG = 1e-4, 30.0, 4.0
-"""How far the view may shrink and grow against its fit. Beyond, Qt's strokes become very slow."""
+_NARROWEST, _WIDEST, _WIDEST_LOG = 1e-4, 30.0, 4.0
+"""The zoom's limits, as multiples of the fitted range. Beyond them, Qt draws very slowly."""
 _LEAST_FILL = 0.45
-"""While the view holds still, its data may shrink to this part of it."""
-_DIMMED = 0.3
-_LOG_REACH = 300
+"""A steady view keeps its range until the data fills less than this fraction of it."""
+_DIMMED_OPACITY = 0.3
+_LARGEST_EXPONENT = 300
+"""An axis ends at ten to this power, a little before floating-point numbers overflow."""
+_WHEEL_NOTCH, _ZOOM_PER_NOTCH = 120, 0.8
+"""Qt reports one notch of the wheel as 120."""
 
 
 class ChartView(pg.GraphicsView):  # type: ignore[misc]
-    """What the user does to the view, zooming or hiding or switching a scale, outlasts new data."""
+    """Draws a chart. The user's zoom, hidden curves and log scales stay when the data changes."""
 
     reshaped = Signal()
     hiding_changed = Signal()
@@ -38,26 +45,24 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.chart = self.shown = self._given = EMPTY
-        """As given but for the user's scales, and that less what the user has hidden."""
+        """`chart` has the scales that the user chose. `shown` also lacks the hidden curves."""
         self.styling, self.hidden = Styling(), set[str]()
         self.logs: dict[str, bool] = {}
+        """For "x" and "y": whether the user wants a log scale, if they have chosen."""
         self.zoomed = self.steady = False
-        """Whether the user has chosen the range, and whether it should hold still if it can."""
+        """`zoomed`: the user chose the range. `steady`: the range changes as seldom as it can."""
         self._frame: object = None
         self._grid: list[QLine] = []
         self.inside = QRect()
-        """The pixels that only the data touches."""
+        """The part of `area` that does not overlap the axes' lines."""
         self._fitted: tuple[Limits, Limits] | None = None
         self._pointer: QPointF | None = None
-        self._pulled: QPointF | None = None
+        self._pan_from: QPointF | None = None
         """Where the pointer last was, during a pan."""
         self.box = box = pg.ViewBox(enableMenu=False, defaultPadding=0)
         box.disableAutoRange()
-        for item in (
-            box,
-            box.childGroup,
-            self.centralWidget,
-        ):  # each would cost a call at every frame
+        # These draw nothing. Without the flag, Qt would call each of them in every frame.
+        for item in (box, internals.data_group(box), internals.central_item(self)):
             item.setFlag(item.GraphicsItemFlag.ItemHasNoContents)
         self.axes = {"x": AxisItem("bottom"), "y": AxisItem("left")}
         self.legend, self._ring = Legend(), QGraphicsEllipseItem(-6, -6, 12, 12)
@@ -79,7 +84,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.tip = label(role="tip")
         self.tip.setParent(self)
         self.tip.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._tell(None)
+        self._show_tip(None)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -94,7 +99,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         return QRectF(self.box.geometry())
 
     def pixel(self, x: float, y: float) -> QPointF:
-        """Where a point of the data is."""
+        """The pixel at which a point of the data is drawn."""
         (x,), (y,) = along(self.chart.x, [x]), along(self.chart.y, [y])
         return QPointF(self.box.mapViewToScene(QPointF(x, y)))
 
@@ -103,7 +108,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         x, y = given.x.scaled(self.logs.get("x")), given.y.scaled(self.logs.get("y"))
         self.chart = chart = given if (x, y) == (given.x, given.y) else replace(given, x=x, y=y)
         self.shown = shown = chart.without(self.hidden)
-        if _meaning(before) != _meaning(chart):  # a range means nothing on other axes
+        if _quantities(before) != _quantities(chart):  # a zoom does not apply to other axes
             self.zoomed, self._fitted = False, None
         for layer, drawn in (
             (self.images, shown.images), (self.bars, shown.bars), (self.rules, shown.rules),
@@ -111,7 +116,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             (self.grounds, [shown.ground] if shown.ground else []),
         ):  # fmt: skip
             layer.show(drawn, shown, self.styling)
-        is_new = self.legend.describe(chart.legend, self.styling)
+        is_new = self.legend.configure(chart.legend, self.styling)
         frame = (
             [(a.label, a.log, a.ticks, a.unit, a.shown) for a in (x, y)],
             chart.colour_bar,
@@ -120,7 +125,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         )
         if frame != self._frame:
             self._frame, is_new = frame, True
-            self._describe_frame()
+            self._configure_axes()
         if (not self.zoomed and self._follow_data()) or is_new:
             self._arrange()
         self.repaint_data()
@@ -133,7 +138,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.show_chart(self._given)
 
     def set_dimmed(self, dimmed: bool) -> None:
-        self.box.childGroup.setOpacity(_DIMMED if dimmed else 1)
+        internals.data_group(self.box).setOpacity(_DIMMED_OPACITY if dimmed else 1)
         self.repaint_data()
 
     def set_log(self, name: str, log: bool) -> None:
@@ -142,20 +147,20 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.show_chart(self._given)
 
     def fit(self) -> None:
-        """Show all the data, and go on doing so."""
+        """Show all the data, now and whenever it changes."""
         self.zoomed, self._fitted = False, None
         self._follow_data()
         self._arrange()
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
-        """Widen the range by a factor, about a pixel or else the middle."""
-        index = int(self.chart.y.zooms)
-        (low, high), (first, last) = self.box.viewRange()[index], self._places()[index]
-        furthest = _FURTHEST_LOG if self.chart.x.log or self.chart.y.log else _FURTHEST
+        """Multiply the range by a factor. The pixel `about`, or else the middle, stays in place."""
+        index = 1 if self.chart.y.zooms else 0  # the axis on which the zoom is measured
+        (low, high), (first, last) = self.box.viewRange()[index], self._chart_range()[index]
+        widest = _WIDEST_LOG if self.chart.x.log or self.chart.y.log else _WIDEST
         now = (high - low) / (last - first)
-        factor = min(max(factor, min(_CLOSEST / now, 1)), max(furthest / now, 1))
+        factor = min(max(factor, min(_NARROWEST / now, 1)), max(widest / now, 1))
         self.box.scaleBy((factor, factor if index else 1), about and self.box.mapSceneToView(about))
-        self._leave_fit()
+        self._keep_users_range()
 
     def as_seen(self) -> Chart:
         """The chart with the user's range, scales and hidden curves, for print."""
@@ -175,7 +180,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         for axis in self.axes.values():
-            axis.is_spared = self.inside.contains(event.rect())
+            axis.skips_painting = self.inside.contains(event.rect())
         super().paintEvent(event)
 
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
@@ -191,7 +196,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             self.reshaped.emit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom_by(0.8 ** (event.angleDelta().y() / 120), event.position())
+        self.zoom_by(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / _WHEEL_NOTCH), event.position())
         self._hover(event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -204,7 +209,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             self._arrange()
             self.hiding_changed.emit()
         else:
-            self._pulled = event.position()
+            self._pan_from = event.position()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.legend.name_at(event.position()):
@@ -213,18 +218,19 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             self.fit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pulled is not None and event.position() != self._pulled:
-            before, now = map(self.box.mapSceneToView, (self._pulled, event.position()))
-            self._pulled = event.position()
-            self.box.translateBy(x=(before - now).x(), y=(before - now).y() * self.chart.y.zooms)
-            self._leave_fit()
+        if self._pan_from is not None and event.position() != self._pan_from:
+            before, now = map(self.box.mapSceneToView, (self._pan_from, event.position()))
+            self._pan_from = event.position()
+            shift = before - now
+            self.box.translateBy(x=shift.x(), y=shift.y() if self.chart.y.zooms else 0)
+            self._keep_users_range()
         elif not event.buttons():
             self._hover(event.position())
             on_legend = self.legend.name_at(event.position())
             self.viewport().setCursor(self._cursor(bool(on_legend)))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._pulled = None
+        self._pan_from = None
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hover(None)
@@ -232,32 +238,38 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
     def _cursor(self, on_legend: bool) -> Qt.CursorShape:
         return Qt.CursorShape.PointingHandCursor if on_legend else Qt.CursorShape.ArrowCursor
 
-    def _leave_fit(self) -> None:
+    def _keep_users_range(self) -> None:
         self.zoomed = True
         self._arrange()
 
-    def _places(self) -> tuple[Limits, Limits]:
-        """The chart's own limits, as places on the axes."""
+    def _chart_range(self) -> tuple[Limits, Limits]:
+        """The chart's own limits. On a logarithmic axis, they are logarithms."""
         axes = self.chart.x, self.chart.y
         x, y = (along(a, ends).tolist() for a, ends in zip(axes, self.shown.limits(), strict=True))
         return (x[0], x[1]), (y[0], y[1])
 
     def _follow_data(self) -> bool:
-        """Set the range that the chart asks for. Returns whether that is a change."""
-        wanted = self._places()
+        """Take the range that the chart asks for. Returns True if the range has changed."""
+        wanted = self._chart_range()
         if self.steady and self._fitted:
-            wanted = (_held(self._fitted[0], wanted[0]), _held(self._fitted[1], wanted[1]))
+            wanted = (
+                _steady_range(self._fitted[0], wanted[0]),
+                _steady_range(self._fitted[1], wanted[1]),
+            )
         if wanted == self._fitted:
             return False
         self._fitted = wanted
         return True
 
-    def _describe_frame(self) -> None:
+    def _configure_axes(self) -> None:
         chart = self.chart
         self.box.setAspectLocked(chart.square)
-        self.axes["x"].describe(chart.x, self.styling)
-        self.axes["y"].describe(chart.y, self.styling)
-        x, y = (_LOG_REACH if axis.log else 1e300 for axis in (chart.x, chart.y))
+        self.axes["x"].configure(chart.x, self.styling)
+        self.axes["y"].configure(chart.y, self.styling)
+        x, y = (
+            _LARGEST_EXPONENT if axis.log else 10.0**_LARGEST_EXPONENT
+            for axis in (chart.x, chart.y)
+        )
         self.box.setLimits(xMin=-x, xMax=x, yMin=-y, yMax=y)
         if chart.colour_bar and self.colour_bar is None:
             self.colour_bar = ColourBarItem()
@@ -265,16 +277,18 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         if self.colour_bar is not None:
             self.colour_bar.setVisible(chart.colour_bar is not None)
             if chart.colour_bar:
-                self.colour_bar.describe(chart.colour_bar, self.styling)
+                self.colour_bar.configure(chart.colour_bar, self.styling)
 
     def _arrange(self) -> None:
-        """The legend on top, the axes left and below, and the colour bar on the right."""
+        """Put the legend on top, the axes left and below, and the colour bar on the right."""
         zoom, (width, height) = self.styling.zoom, self.size().toTuple()
-        x_range, y_range = self.box.viewRange() if self.zoomed else self._fitted or self._places()
+        x_range, y_range = (
+            self.box.viewRange() if self.zoomed else self._fitted or self._chart_range()
+        )
         self.legend.mark_hidden(self.hidden)
         self.legend.setPos(2, 0)
-        edge = (8 if self.chart.colour_bar else 5) * zoom  # for the text of a tick at an end
-        top = math.ceil(self.legend.flow(width - 4) + edge)
+        edge = (8 if self.chart.colour_bar else 5) * zoom  # room for the last tick's label
+        top = math.ceil(self.legend.lay_out(width - 4) + edge)
         below = math.ceil(self.axes["x"].thickness(x_range, width))
         tall = max(height - top - max(below, edge), 10)
         left = math.ceil(self.axes["y"].thickness(y_range, tall))
@@ -312,9 +326,9 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             place, seen = self.box.mapSceneToView(pointer), self.box.viewRect()
             scale = area.width() / seen.width(), area.height() / seen.height()
             hit = hit_at(self.shown, (place.x(), place.y()), scale)
-        self._tell(hit)
+        self._show_tip(hit)
 
-    def _tell(self, hit: Hit | None) -> None:
+    def _show_tip(self, hit: Hit | None) -> None:
         """Show a value beside the pointer, on the side that has room."""
         if hit or self._ring.isVisible():
             self.viewport().update()
@@ -333,12 +347,13 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.tip.move(round(max(min(x + 12, self.width() - width), 0)), round(y))
 
 
-def _meaning(chart: Chart) -> tuple[object, ...]:
+def _quantities(chart: Chart) -> tuple[object, ...]:
+    """What the axes measure. It is equal for two charts that differ only in their data."""
     shapes = [image.extent for image in chart.images]
     return chart.x.label, chart.x.log, chart.y.label, chart.y.log, shapes
 
 
-def _held(now: Limits, wanted: Limits) -> Limits:
-    """The present range, grown if need be, for as long as the data fills enough of it."""
+def _steady_range(now: Limits, wanted: Limits) -> Limits:
+    """`now`, widened to hold `wanted`. If the data would fill too little of that, `wanted`."""
     low, high = min(now[0], wanted[0]), max(now[1], wanted[1])
     return (low, high) if wanted[1] - wanted[0] >= _LEAST_FILL * (high - low) else wanted

@@ -29,7 +29,7 @@ _SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PN
 
 
 class Exporter(QObject):
-    """What to export is settled here; drawing and writing it are left to the file thread."""
+    """Decides what to export. The file thread then draws and writes it."""
 
     said = Signal(str)
 
@@ -110,7 +110,7 @@ class Exporter(QObject):
             self.said.emit("Copied the numbers.")
 
     def everything(self) -> None:
-        """What `solve --out` writes, each panel at the run's end, and any studies."""
+        """Save what `solve --out` writes, each panel with the final result, and any studies."""
         if not self._result():
             return
         start = self._file_actions.folder

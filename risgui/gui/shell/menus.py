@@ -93,10 +93,11 @@ def _edit(menu: QMenu, window: Shell) -> None:
     menu.addSeparator()
     menu.addAction("&New fading", "Ctrl+D", document.new_fading)
     for box in (controls.follow, controls.mirror):
-        _twin(menu.addAction(box.text()), box)
+        _keep_in_step(menu.addAction(box.text()), box)
 
 
-def _twin(action: QAction, box: QCheckBox) -> None:
+def _keep_in_step(action: QAction, box: QCheckBox) -> None:
+    """Make a menu entry and a check box show and change the same setting."""
     action.setCheckable(True)
     action.setChecked(box.isChecked())
     action.toggled.connect(box.setChecked)

@@ -9,6 +9,7 @@ from risgui.gui.state.request import Request
 from risgui.solvers.registry import MethodSpec
 
 _LONGEST_IN_A_COLUMN = 12
+"""Two labels of this many letters fit side by side. A longer label gets a row of its own."""
 
 
 class SchemeChoices(QWidget):
@@ -20,7 +21,7 @@ class SchemeChoices(QWidget):
         self.setLayout(grid := QGridLayout())
         grid.setContentsMargins(0, 0, 0, 0)
         short = [box for box in self.boxes.values() if len(box.text()) <= _LONGEST_IN_A_COLUMN]
-        rows = -(-len(short) // 2)
+        rows = (len(short) + 1) // 2
         for index, box in enumerate(short):
             grid.addWidget(box, index % rows, index // rows)
         for index, box in enumerate(b for b in (*self.boxes.values(), self.own) if b not in short):
@@ -31,17 +32,18 @@ class SchemeChoices(QWidget):
             box.toggled.connect(self.edited)
         self.own.hide()
 
-    def suit(self, request: Request) -> None:
-        """A method that has just been loaded is ticked."""
+    def follow_request(self, request: Request) -> None:
+        """Show and tick the box for the user's method, when a new one has been loaded."""
         if request.own and request.own.label != self.own.text():
             self.own.setText(request.own.label)
             self.own.setChecked(True)
             self.own.show()
 
     def ticked(self) -> list[str]:
-        """Of the built-in ones."""
+        """The names of the built-in schemes that are ticked."""
         return [name for name, box in self.boxes.items() if box.isChecked()]
 
     def chosen(self, request: Request) -> list[MethodSpec]:
+        """All the ticked schemes, with the user's method first."""
         own = [request.own] if request.own and self.own.isChecked() else []
         return [*own, *self.ticked()]

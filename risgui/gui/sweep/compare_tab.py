@@ -23,6 +23,14 @@ _INVITATION = "Tick some methods and press Start. The baselines and the bound co
 _ABOUT = "It uses the Explore tab's scenario. To add a method of your own, see the File menu."
 
 
+def _cell(text: str, place: int) -> QTableWidgetItem:
+    """The first column has names, on the left. The others have numbers, on the right."""
+    item = QTableWidgetItem(text)
+    side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
+    item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
+    return item
+
+
 class CompareTab(QWidget):
     export_wanted = Signal()
 
@@ -93,7 +101,7 @@ class CompareTab(QWidget):
 
     def _refresh(self) -> None:
         controller, report, now = self.controller, self.controller.report, self._document.request
-        self.choices.suit(now)
+        self.choices.follow_request(now)
         self.start.setText("Stop" if controller.running else "Start")
         self._progress.report(controller.running, controller.fraction)
         self.panel.subtitle.say(f"{controller.status} {controller.resumed}".strip())
@@ -115,12 +123,9 @@ class CompareTab(QWidget):
         table.setRowCount(len(rows))
         height = table.fontMetrics().height() + 5
         table.verticalHeader().setDefaultSectionSize(height)
-        for at, cells in enumerate([shown.columns, *rows], -1):
+        for place, title in enumerate(shown.columns):
+            table.setHorizontalHeaderItem(place, _cell(title, place))
+        for index, cells in enumerate(rows):
             for place, text in enumerate(cells):
-                item = QTableWidgetItem(str(text))
-                side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
-                item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
-                table.setItem(at, place, item) if at >= 0 else table.setHorizontalHeaderItem(
-                    place, item
-                )
+                table.setItem(index, place, _cell(str(text), place))
         table.setFixedHeight(table.horizontalHeader().sizeHint().height() + height * len(rows) + 8)

@@ -44,8 +44,9 @@ def _suggestion(key: str) -> str:
     if key.startswith("positions."):
         return "10:90:10" if key.endswith("x") else "-40, -20, 0, 20, 40"
     if parameter.limits is None or key == "seed":
-        return ", ".join(parameter.words or "123")
+        return ", ".join(parameter.words or ("1", "2", "3"))
     stops = [stop for stop in slider_stops(parameter) if abs(stop) < float("inf")]
+    # Six values, spread evenly along the setting's slider.
     picks = dict.fromkeys(stops[round(i * (len(stops) - 1) / 5)] for i in range(6))
     return ", ".join(parameter.show(value) for value in picks)
 
@@ -53,7 +54,7 @@ def _suggestion(key: str) -> str:
 class SweepForm(Sidebar):
     edited = Signal()
     sweep_edited = Signal()
-    """Anything but the draws, which the figures use too."""
+    """An edit that concerns only the sweep. The number of draws also concerns the figures."""
 
     def __init__(self) -> None:
         titles = [(key, parameter.title) for key, parameter in SCALARS.items()]
@@ -101,12 +102,11 @@ class SweepForm(Sidebar):
         self._show_values()
         choices.edited.connect(self.sweep_edited)
 
-    def suit(self, request: Request) -> None:
-        """Swap the SNR for the power, or back, as physical units come and go."""
-        self.choices.suit(request)
-        powers = ("snr_db", "radio.power_dbm")
-        if self.keys[0].currentData() in powers:
-            self.keys[0].choose(powers[request.scenario.radio is not None])
+    def follow_request(self, request: Request) -> None:
+        """Offer the user's method, and sweep the power in place of the SNR with physical units."""
+        self.choices.follow_request(request)
+        if self.keys[0].currentData() in ("snr_db", "radio.power_dbm"):
+            self.keys[0].choose("radio.power_dbm" if request.scenario.radio else "snr_db")
 
     def plan(self, request: Request) -> Sweep:
         """The sweep that the form describes; an InputError says what is wrong with it."""
@@ -121,7 +121,7 @@ class SweepForm(Sidebar):
         return Sweep(request.scenario, over, schemes, draws, request.channels, follow)
 
     def state(self) -> dict[str, Any]:
-        """The form as JSON takes it."""
+        """The form's contents, as a dictionary that can be saved as JSON."""
         pairs = zip(self.keys, self.values, strict=True)
         return {
             "over": [[choice.currentData(), text.text()] for choice, text in pairs],
@@ -131,7 +131,7 @@ class SweepForm(Sidebar):
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        """Undo `state`. Damaged input raises one of Python's usual errors."""
+        """Fill the form from a saved `state`. A damaged one raises TypeError, KeyError or such."""
         for choice, text, (key, values) in zip(self.keys, self.values, state["over"], strict=True):
             if choice.findData(key) >= 0:
                 choice.choose(key)
@@ -142,7 +142,7 @@ class SweepForm(Sidebar):
         self._set_draws(DRAWS.read("draws", state["draws"]))
 
     def _show_values(self) -> None:
-        """Under each box, the values that its text gives."""
+        """Show under each box which values its text gives."""
         keys = [choice.currentData() for choice in self.keys]
         for key, box, shown in zip(keys, self.values, self.read, strict=True):
             text = ""
@@ -150,7 +150,7 @@ class SweepForm(Sidebar):
                 if key:
                     values = read_values(key, box.text())
                     notices = [each.partition(": ")[2] for each in range_notices(key, box.text())]
-                    count = f"{len(values)} value{'s' * (len(values) > 1)}"
+                    count = "1 value" if len(values) == 1 else f"{len(values)} values"
                     text = " ".join(notices) or f"{count}: {listed(values, SCALARS[key].show)}"
             shown.setText(text)
             shown.setVisible(bool(text))

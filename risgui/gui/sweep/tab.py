@@ -1,4 +1,4 @@
-"""The Sweep tab: averaged curves that sharpen as draws arrive."""
+"""The Sweep tab: curves of means over fading draws, which are updated as the draws are solved."""
 
 import os
 from functools import partial
@@ -26,11 +26,15 @@ from risgui.studies.schemes import label_of
 from risgui.studies.sweeps import Sweep
 
 _ASK_ABOVE_SECONDS = 600
+"""The user is asked before a study that would take longer than this."""
+_TYPING_PAUSE_MS = 150
+"""The form is checked after this pause, and not at every key."""
 _VIEWS = {"means": "Mean rate", "distribution": "Distribution (CDF)", "outage": "Outage"}
 _MOST_POINTS_LISTED = 200
+"""Of a sweep with more points, the list for the distribution offers an even selection."""
 
 
-def _seconds(study: Study) -> float:
+def _estimated_seconds(study: Study) -> float:
     return study.seconds(cores=os.cpu_count() or 1)
 
 
@@ -54,9 +58,9 @@ class SweepTab(QWidget):
         self.target.setToolTip("One rate, or several: 1; 2; 4")
         self.target.setMaximumWidth(110)
         self._unit = label(role="muted")
-        self._below = holder(row(label("below"), self.target, self._unit, gap=4))
+        self._target_controls = holder(row(label("below"), self.target, self._unit, gap=4))
         self._export = tool("Export…", "Save as a figure with its CSV", self.export_wanted.emit)
-        for widget in (self.views, self.points, self._below, self.metrics, self._export):
+        for widget in (self.views, self.points, self._target_controls, self.metrics, self._export):
             self.panel.tools.addWidget(widget)
         self.panel.fill_toggled.connect(self.form.setHidden)
         self.findings = label(wrap=True)
@@ -64,10 +68,10 @@ class SweepTab(QWidget):
         self.setLayout(layout := row(self.form, self.panel))
         layout.setContentsMargins(6, 4, 6, 0)
 
-        self._checker = QTimer(self, singleShot=True, interval=150)
-        self._checker.timeout.connect(self._check)
-        self.form.edited.connect(self._checker.start)
-        self.form.sweep_edited.connect(self._turn_to_form)
+        self._check_timer = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._check_timer.timeout.connect(self._check_form)
+        self.form.edited.connect(self._check_timer.start)
+        self.form.sweep_edited.connect(self._note_form_edit)
         self.form.start.clicked.connect(self.toggle)
         for name, button in self.form.figures.items():
             button.clicked.connect(partial(self.start_figure, name))
@@ -75,7 +79,7 @@ class SweepTab(QWidget):
             choice.activated.connect(self._change_view)
         self.target.editingFinished.connect(self._set_targets)
         controller.changed.connect(self._refresh)
-        document.changed.connect(self._follow)
+        document.changed.connect(self._follow_document)
         self._refresh()
 
     def toggle(self) -> None:
@@ -83,7 +87,7 @@ class SweepTab(QWidget):
         if self.controller.running:
             self.controller.stop()
             return
-        if figure := self._resumable():
+        if figure := self._figure_to_resume():
             self.start_figure(figure)
             return
         try:
@@ -91,8 +95,8 @@ class SweepTab(QWidget):
         except InputError as error:
             dialogs.show_error(self, in_words(str(error)))
             return
-        if self._is_agreed(sweep.study):
-            self._adopt(sweep, self._document.request, None)
+        if self._user_accepts_duration(sweep.study):
+            self._prepare_views(sweep, self._document.request, None)
             self.controller.start(sweep.study, self._reporter())
 
     def start_figure(self, name: str) -> None:
@@ -102,28 +106,30 @@ class SweepTab(QWidget):
         except InputError as error:
             dialogs.show_error(self, in_words(str(error)))
             return
-        if self._is_agreed(figure.study):
-            self._adopt(None, None, name)
+        if self._user_accepts_duration(figure.study):
+            self._prepare_views(None, None, name)
             self.controller.start(figure.study, figure.report)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._follow()
+        self._follow_document()
 
-    def _is_agreed(self, study: Study) -> bool:
-        seconds = _seconds(study)
+    def _user_accepts_duration(self, study: Study) -> bool:
+        seconds = _estimated_seconds(study)
         question = f"This will take roughly {duration(seconds)}. You can stop it and resume."
         return seconds < _ASK_ABOVE_SECONDS or dialogs.confirm(self, question, "Start")
 
-    def _resumable(self) -> str | None:
-        """The figure that was stopped, until the user turns to the form."""
-        is_open = not self.controller.running and self.controller.fraction < 1
-        return self._figure if is_open and not self._form_is_newer else None
+    def _figure_to_resume(self) -> str | None:
+        """The name of the paper's figure that was stopped, unless the form was edited since."""
+        is_stopped = not self.controller.running and self.controller.fraction < 1
+        return self._figure if is_stopped and not self._form_is_newer else None
 
-    def _turn_to_form(self) -> None:
+    def _note_form_edit(self) -> None:
         self._form_is_newer = True
         self._refresh()
 
-    def _adopt(self, sweep: Sweep | None, request: Request | None, figure: str | None) -> None:
+    def _prepare_views(
+        self, sweep: Sweep | None, request: Request | None, figure: str | None
+    ) -> None:
         self._sweep, self._request, self._figure = sweep, request, figure
         self._form_is_newer = False
         self.panel.plot.hidden.clear()
@@ -152,7 +158,7 @@ class SweepTab(QWidget):
         return lambda run: view(sweep.result(run))
 
     def _set_targets(self) -> None:
-        """The box then shows how its text was read."""
+        """Read the target rates from their box, and show there how they were read."""
         try:
             self._targets = sweep_views.outage_targets("Target rate", [self.target.text()])[0]
         except InputError as error:
@@ -166,19 +172,19 @@ class SweepTab(QWidget):
             self.controller.view(self._reporter())
         self._refresh()
 
-    def _follow(self) -> None:
+    def _follow_document(self) -> None:
         if self.isVisible():
-            self.form.suit(self._document.request)
-            self._checker.start()
+            self.form.follow_request(self._document.request)
+            self._check_timer.start()
             self._refresh()
 
-    def _check(self) -> None:
+    def _check_form(self) -> None:
         """Say what is wrong with the form, or how long its sweep would take."""
         problem = ""
         try:
             study = self.form.plan(self._document.request).study
             size = f"{len(study.points)} points × {study.draws} draws"
-            self.form.message.setText(f"{size}: roughly {duration(_seconds(study))}.")
+            self.form.message.setText(f"{size}: roughly {duration(_estimated_seconds(study))}.")
         except InputError as error:
             problem = sentence(in_words(str(error)))
             self.form.message.clear()
@@ -189,15 +195,15 @@ class SweepTab(QWidget):
         controller, report, view = self.controller, self.controller.report, self.views.currentData()
         if report is not self.panel.report:
             self.panel.show_report(report)
-        start = "Resume the figure" if self._resumable() else "Start"
+        start = "Resume the figure" if self._figure_to_resume() else "Start"
         self.form.start.setText("Stop" if controller.running else start)
         self.form.progress.report(controller.running, controller.fraction)
         for widget, shown in (
-            (self.form.message, not (controller.running or self._resumable())),
+            (self.form.message, not (controller.running or self._figure_to_resume())),
             (self.views, self._sweep is not None),
             (self.metrics, self._sweep is not None),
             (self.points, self._sweep is not None and view == "distribution"),
-            (self._below, self._sweep is not None and view == "outage"),
+            (self._target_controls, self._sweep is not None and view == "outage"),
             (self._export, self.panel.chart is not None),
         ):
             widget.setVisible(shown)

@@ -53,9 +53,9 @@ class Cluster:
         self._pool = self._client.get_executor(pure=False)
         self._threads, self._counted = 0, -_RECOUNT_SECONDS
 
-    def threads(self, afresh: bool = False) -> int:
+    def threads(self, ask_now: bool = False) -> int:
         """How many tasks the cluster can run at once."""
-        if afresh or time.monotonic() > self._counted + _RECOUNT_SECONDS:
+        if ask_now or time.monotonic() > self._counted + _RECOUNT_SECONDS:
             try:
                 if self._client.status != "running":
                     raise ConnectionError
@@ -72,7 +72,7 @@ class Cluster:
         """Run a function on a worker that has our revision."""
 
         def on_worker(call: bytes, wanted: int) -> Any:
-            """It travels as code, so it runs even where risgui is another or is missing."""
+            """This is pickled as code, so it runs even on a worker with another risgui or none."""
             from distributed import get_worker
 
             try:
@@ -93,7 +93,7 @@ class Cluster:
         try:
             future: Future[Any] = self._pool.submit(on_worker, call, REVISION)
         except Exception:
-            self.threads(afresh=True)
+            self.threads(ask_now=True)
             raise
         return future
 

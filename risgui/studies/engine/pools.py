@@ -16,7 +16,7 @@ from risgui.subprocesses import end_with, lower_priority
 
 MAX_JOBS = 512
 BATCHES_PER_WORKER = 2
-"""How many are handed over ahead. With more, submitting to a local pool would block."""
+"""How many batches are submitted in advance. With more, submitting to a local pool would block."""
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -38,7 +38,7 @@ def local_pool(workers: int, polite: bool) -> Iterator[Executor]:
     """Worker processes that end with this block, or with this process however it ends.
 
     This is the pool behind joblib.Parallel. Used directly, it lets us wait with a timeout, so
-    that Stop need not wait for a slow batch. `polite` workers yield the cores to the window.
+    that Stop need not wait for a slow batch. `polite` workers have a low priority.
     """
     from joblib.externals.loky import ProcessPoolExecutor
 
@@ -62,7 +62,8 @@ def _start_worker(parent_id: int, polite: bool) -> None:
     if polite:
         lower_priority(os.getpid())
 
-    # loky makes itself the default, which the children of a user's own pool would not know.
+    # loky makes itself the default start method. If a user's method started a pool of its own,
+    # that pool's processes would not know this start method.
     multiprocessing.set_start_method(None, force=True)
-    sys.stdout = sys.stderr  # what a user's method prints is no result
+    sys.stdout = sys.stderr  # keep what a user's method prints out of the results
     end_with(parent_id)

@@ -193,7 +193,7 @@ class StudyRun:
             self.connect()
             assert self._cluster is not None
             with closing(self._cluster):
-                yield from self._feed(self._cluster, help_out=False)
+                yield from self._feed(self._cluster, solve_meanwhile=False)
             return
         # The kernels are compiled here once, and not by every worker.
         yield from ([] for _ in compiler.waiting(self.study.measure.kernels))
@@ -209,18 +209,18 @@ class StudyRun:
         for _ in range(_POOL_RESTARTS):
             try:
                 with local_pool(min(self.workers, self.study.cells), self._polite) as pool:
-                    yield from self._feed(pool, help_out=is_built_in)
+                    yield from self._feed(pool, solve_meanwhile=is_built_in)
                 return
             except BrokenExecutor:
                 continue  # a worker was killed; its batch is still to do
         cure = "free some memory, or use fewer jobs" if is_built_in else "does your method crash?"
         raise InputError(f"the worker processes keep dying; {cure}")
 
-    def _feed(self, pool: Executor | Cluster, help_out: bool) -> Iterator[list[Part]]:
-        """Keep the pool busy. With `help_out`, solve quick batches here until it has started."""
+    def _feed(self, pool: Executor | Cluster, solve_meanwhile: bool) -> Iterator[list[Part]]:
+        """Keep the pool busy. With `solve_meanwhile`, solve batches here while it starts."""
         batches = self.study.batches(self._done, self.numbers)
         pending: set[Future[Part]] = set()
-        if help_out and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
+        if solve_meanwhile and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
             started = pool.submit(warmup.load, self.study.measure.kernels)
             for batch in batches:
                 yield [batch.solve()] if batch else []
@@ -240,7 +240,7 @@ class StudyRun:
             yield [future.result() for future in finished if future not in lost]
             for future in lost:
                 if self._cluster:
-                    self._cluster.threads(afresh=True)  # perhaps it is the scheduler that is lost
+                    self._cluster.threads(ask_now=True)  # perhaps it is the scheduler that is lost
                 _raise_lost(future)
 
     def _resize(self, workers: int) -> None:
