@@ -15,12 +15,19 @@ from risgui.model.settings.nodes import SURFACES
 _TICKS = {-math.pi: "−π", -math.pi / 2: "−π/2", 0: "0", math.pi / 2: "π/2", math.pi: "π"}
 _BAR = ColourBar("", looks.CYCLIC, (-math.pi, math.pi), _TICKS)
 _GAP, _NAME_ROOM = 0.07, 0.2
-"""Between the surfaces, and for their names, as parts of a surface's width."""
+"""The space between the surfaces, and that for their names, as fractions of a surface's width."""
 _MOST_RULED = 144
+"""A surface with more elements has no gaps between its cells, since they would hide the colours."""
 
 
-def phase_chart(phases: FloatArray, aspect: float = 1.6) -> Chart:
-    """phases: (2M,). The surfaces stand side by side or stacked, to suit a width over height."""
+def phase_chart(
+    phases: FloatArray, aspect: float = 1.6, is_off: bool = False, hint: str = ""
+) -> Chart:
+    """A cell for each of the (2M,) phases. Each cell is one unit wide and high.
+
+    The surfaces are side by side or one above the other, whichever suits `aspect`, the plot's width
+    over its height. Surfaces that are off are hatched. `hint` ends the text under the pointer.
+    """
     rows, columns = grid_shape(phases.size // 2)
     gap, room = _GAP * columns, _NAME_ROOM * columns
     beside = min(aspect / (2 * columns + gap), 1 / (rows + room)) > min(
@@ -32,9 +39,10 @@ def phase_chart(phases: FloatArray, aspect: float = 1.6) -> Chart:
         cells[: own.size] = own
         left, top = (index * (columns + gap), 0.0) if beside else (0.0, -index * (rows + gap))
         extent = left, left + columns, top - rows, top
-        describe = partial(_describe, name, own)
+        describe = partial(_describe, name, own, is_off, hint)
         values = cells.reshape(rows, columns)[::-1]  # elements are numbered from the top
-        images.append(Image(name, values, extent, describe, ruled=own.size <= _MOST_RULED))
+        hatched = np.isfinite(values) if is_off else None
+        images.append(Image(name, values, extent, describe, own.size <= _MOST_RULED, hatched))
         x, y, side = (left + columns / 2, top, (0, 1)) if beside else (0, top - rows / 2, (-1, 0))
         labels.append(Label(x, y, name, looks.SURFACE_COLOURS[index], side, bold=True))
     _, right, bottom, _ = images[1].extent
@@ -43,8 +51,28 @@ def phase_chart(phases: FloatArray, aspect: float = 1.6) -> Chart:
     return Chart(x_axis, y_axis, labels=labels, images=images, colour_bar=_BAR, square=True)
 
 
-def _describe(name: str, phases: FloatArray, row: int, column: int) -> str:
+def element_at(chart: Chart, elements: int, x: float, y: float) -> int | None:
+    """The element at a place in a `phase_chart`, counted from 0 over both surfaces, or None."""
+    for surface, image in enumerate(chart.images):
+        left, right, bottom, top = image.extent
+        if left <= x < right and bottom < y <= top:
+            element = int(top - y) * grid_shape(elements)[1] + int(x - left)
+            return surface * elements + element if element < elements else None
+    return None
+
+
+def cell_of(chart: Chart, elements: int, element: int) -> tuple[float, float]:
+    """The bottom left corner of an element's cell in a `phase_chart`."""
+    surface, number_on_surface = divmod(element, elements)
+    row, column = divmod(number_on_surface, grid_shape(elements)[1])
+    left, _, _, top = chart.images[surface].extent
+    return left + column, top - row - 1
+
+
+def _describe(name: str, phases: FloatArray, is_off: bool, hint: str, row: int, column: int) -> str:
     rows, columns = grid_shape(phases.size)
     element = (rows - 1 - row) * columns + column
+    if is_off:
+        return f"{name} element {element + 1}\nIt is off, and reflects nothing"
     radians, degrees = number(phases[element], "+.3f"), number(np.degrees(phases[element]), "+.0f")
-    return f"{name} element {element + 1}\n{radians} rad, {degrees}°"
+    return f"{name} element {element + 1}\n{radians} rad, {degrees}°\n{hint}".rstrip()

@@ -13,7 +13,9 @@ from risgui.charts.numbers import number, round_up, signed
 from risgui.model.arrays import ComplexArray, IntArray, decibels
 from risgui.model.paths import IRI
 from risgui.model.settings.nodes import SURFACES
+from risgui.solvers.results.result import Result
 from risgui.solvers.results.slot_result import SlotResult
+from risgui.solvers.results.surfaces import Surfaces
 
 _MOST_JOINTS = 64
 _CIRCLE = np.exp(2j * np.pi * np.arange(41) / 40)
@@ -29,18 +31,50 @@ def iri_phasors(slot: SlotResult) -> ComplexArray:
     return np.asarray(slot.paths.q[IRI] * np.append(slot.paths.hardware.reflection(slot.phases), 1))
 
 
-def phasor_charts(slot: SlotResult, close_up: bool | None = None) -> list[Chart]:
+def chain_order(result: Result, slot: SlotResult) -> IntArray:
+    """(2, M): the order in which each surface's phasors are drawn.
+
+    A sum does not depend on its order. Optimised phasors are sorted by direction, which makes the
+    chain curl. Held ones keep their order, and random ones are in the order of the elements.
+    """
+    elements = slot.phases.size // 2
+    if result.surfaces is Surfaces.OPTIMISED:
+        return _by_direction(slot)
+    held = result.held
+    if held and held.elements == elements and slot.index < len(held.chain_orders):
+        return held.chain_orders[slot.index]
+    return np.tile(np.arange(elements), (2, 1))
+
+
+def _turned_to_direct_path(slot: SlotResult) -> ComplexArray:
+    """The phasors of `iri_phasors`, all turned so that the direct one points right."""
+    phasors = iri_phasors(slot)
+    return np.asarray(phasors * np.exp(-1j * np.angle(phasors[-1])))
+
+
+def _by_direction(slot: SlotResult) -> IntArray:
+    """(2, M): I1's phasors sorted anticlockwise, and I2's clockwise."""
+    angles = np.angle(_turned_to_direct_path(slot)[:-1]).reshape(2, -1)
+    return np.argsort(angles * [[1], [-1]] % (2 * np.pi))
+
+
+def phasor_charts(
+    slot: SlotResult,
+    close_up: bool | None = None,
+    orders: IntArray | None = None,
+    highlighted: int | None = None,
+) -> list[Chart]:
     """The whole chain, and a close-up of its ends: if `close_up`, or by default where it is needed.
 
-    The picture is turned so that the direct path points right. A sum does not depend on its
-    order, so each surface's phasors are sorted by direction, which makes the chain curl.
+    `orders` is that of `chain_order`; by default the phasors are sorted by direction. `highlighted`
+    is an element to draw as an arrow, counted from 0 over both surfaces.
     """
-    phasors = iri_phasors(slot)
-    phasors = phasors * np.exp(-1j * np.angle(phasors[-1]))
+    phasors = _turned_to_direct_path(slot)
+    orders = _by_direction(slot) if orders is None else orders
     direct = end = phasors[-1]
     chains = []
     for index, own in enumerate(phasors[:-1].reshape(2, -1)):
-        order = np.argsort(np.angle(own) * (1, -1)[index] % (2 * np.pi))
+        order = orders[index]
         corners = end + np.append(0, np.cumsum(own[order]))
         look = Look(looks.SURFACE_COLOURS[index], "." if own.size <= _MOST_JOINTS else "")
         describe = partial(_element, SURFACES[index], own, order)

@@ -19,9 +19,18 @@ from risgui.model.settings.nodes import SURFACES
 from risgui.model.settings.scenario import BUILT_IN_METHODS
 from risgui.solvers.results.result import Result
 from risgui.solvers.results.slot_result import SlotResult
+from risgui.solvers.results.surfaces import Surfaces
 from risgui.solvers.revision import REVISION
 
 _MATLAB_FILE, _RECORD_FILE = "result.mat", "scenario.toml"
+
+
+def labelled(table: Table, result: Result) -> Table:
+    """The table, with a last column "surfaces" if they are held, hand-turned, random or off."""
+    if result.surfaces is Surfaces.OPTIMISED:
+        return table
+    state = "off" if result.surfaces is Surfaces.OFF else result.method
+    return Table((*table.columns, "surfaces"), [(*row, state) for row in table.rows])
 
 
 def summary_table(result: Result) -> Table:
@@ -71,10 +80,12 @@ def _write_matlab(result: Result, stream: BinaryIO) -> None:
     """The draw's true channels and the phases, as a .mat file that is a channel file too."""
     channels = result.network.truth.gains
     arrays = {link: g[0] if link in DIRECT_LINKS else g for link, g in channels.items()}
+    # Surfaces that are off have no phases. Zeros would be scored as surfaces that reflect.
+    slots_with_phases = () if result.surfaces is Surfaces.OFF else result.slots
     write = array_file(
         arrays
         | settings_as_variables(settings_to_save(result.scenario))
-        | {f"phases_slot{slot.index + 1}": slot.phases for slot in result.slots}
+        | {f"phases_slot{slot.index + 1}": slot.phases for slot in slots_with_phases}
         | {
             f"reflections_slot{slot.index + 1}": slot.paths.hardware.reflection(slot.phases)
             for slot in result.slots
@@ -97,10 +108,24 @@ def _write_matlab(result: Result, stream: BinaryIO) -> None:
     write(stream)
 
 
+def _how_it_was_made(result: Result) -> str:
+    if result.surfaces is Surfaces.OFF:
+        return (
+            "The surfaces were off, so no method ran. These numbers are the baseline surfaces-off "
+            f"of solve --draw {result.draw}"
+        )
+    if result.surfaces is Surfaces.HELD:
+        return (
+            f"{result.label}: no method ran on this scenario. To repeat the numbers, export "
+            f"everything, and use solve --phases {_MATLAB_FILE} --draw {result.draw}"
+        )
+    return f"Solved with --method {result.method} --draw {result.draw}"
+
+
 def provenance(result: Result, path: Path) -> dict[Path, Content]:
     """The result's scenario, with what else it takes to repeat the result as comments."""
     method = result.method if result.method in BUILT_IN_METHODS else None
-    remarks = [f"Solved with --method {result.method} --draw {result.draw}"]
+    remarks = [_how_it_was_made(result)]
     if result.network.source.name:
         remarks.append(f"Channels from {result.network.source.name}")
     if not result.finished:
@@ -139,7 +164,7 @@ def result_files(result: Result, folder: Path) -> dict[Path, Content]:
     summary, phases, convergence, matlab, _ = result_paths(folder)
     return {
         summary: lambda stream: stream.write(summary_table(result).csv()),
-        phases: phases_table(result.slots).csv(),
+        phases: labelled(phases_table(result.slots), result).csv(),
         convergence: convergence_table(result).csv(),
         matlab: lambda stream: _write_matlab(result, stream),
         **provenance(result, folder / _RECORD_FILE),

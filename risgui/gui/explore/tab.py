@@ -14,8 +14,10 @@ from risgui.gui.explore.cards import Cards
 from risgui.gui.explore.controls import Controls
 from risgui.gui.explore.corner import Corner
 from risgui.gui.explore.replay import Replay
+from risgui.gui.explore.surface_control import SurfaceControl
 from risgui.gui.panels.base import Panel, ResultPanel
 from risgui.gui.panels.convergence import ConvergencePanel
+from risgui.gui.panels.null_map import NullMapPanel
 from risgui.gui.panels.phase_maps import PhaseMapPanel
 from risgui.gui.panels.phasors import PhasorPanel
 from risgui.gui.state.document import Document
@@ -57,17 +59,21 @@ class ExploreTab(QWidget):
         self.controls, self.cards, self.replay = Controls(document, self._edit), Cards(), Replay()
         self.canvas, self.convergence, self.corner = CanvasPanel(), ConvergencePanel(), Corner()
         self.phase_maps, self.phasors = PhaseMapPanel(), PhasorPanel()
+        self.surfaces = SurfaceControl(document, self.replay, self.phase_maps, self.phasors)
+        self.null_map = NullMapPanel()
         self.budget, self.band = self.corner.budget, self.corner.band
         self.rate_region = self.corner.rate_region
         self.panels: list[ResultPanel] = [
             self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors,
-            self.rate_region, self.band,
+            self.rate_region, self.band, self.null_map,
         ]  # fmt: skip
         self._shown: list[ResultPanel | Cards] = [*self.panels, self.cards]
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         top = _splitter(across, {self.canvas: 68, self.corner: 32})
         bottom = _splitter(across, {self.convergence: 39, self.phase_maps: 31, self.phasors: 30})
         self.splitters = [_splitter(down, {top: 57, bottom: 43}), top, bottom]
+        self.corner.addWidget(self.null_map)
+        self.canvas.box.insertLayout(1, row(self.surfaces.switch, None))
         results = column(self.cards, gap=6)
         results.addWidget(self.splitters[0], 1)
         self.setLayout(layout := row(self.controls, results))
@@ -185,7 +191,8 @@ class ExploreTab(QWidget):
 
     def _show_caption(self) -> None:
         request, live = self._document.request, self._live
-        matching = (p.sentence for p in presets().values() if p.scenario == request.scenario)
+        scenario = self._document.scenario_without_new_fading
+        matching = (p.sentence for p in presets().values() if p.scenario == scenario)
         hint = _IMPORTED if request.channels else next(matching, _HINT)
         hint = _SHIFTED.format(request.draw) if request.scene and request.draw else hint
         notices = live.result.notices if live.result and not live.dimmed else ()
@@ -203,7 +210,7 @@ class ExploreTab(QWidget):
             if len(result.slots) == 1:
                 self.slots.button(0).setChecked(True)
             self.corner.offer_band(result.network.band is not None)
-            self.replay.reset(result.slots[self.slots.checkedId()].history.iterations)
+            self.replay.show_run(result, self.slots.checkedId())
             self._show_view()
             self._show_caption()
 
@@ -221,6 +228,7 @@ class ExploreTab(QWidget):
             coloured(result, comparable), self.slots.checkedId(), self.replay.iteration, pinned,
             self._live.result_state, self._live.bound_state, self._live.rate_region,
         )  # fmt: skip
+        self.surfaces.show_view(self.view)
         for each in self._shown:
             each.show_view(self.view)
 

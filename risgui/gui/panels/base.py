@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QMenu
 
 from risgui.charts.chart import Chart
 from risgui.files.resources import resource
+from risgui.files.result_files import labelled
 from risgui.files.table import Table
 from risgui.gui.plots.styling import Styling
 from risgui.gui.plots.view import EMPTY, ChartView
@@ -40,7 +41,11 @@ class Panel(QFrame):
         self.plot_row.addWidget(self.plot, 5)
         self.fill_button = tool("", f"Let {title} fill the window, or come back", self.toggle_fill)
         self.fill_button.setObjectName("glyph")
-        header = row(label(title, "title"), self.subtitle, self.tools, self.fill_button, gap=5)
+        self.badge = label(role="notice")
+        """Says that the surfaces are held, random or off. Unlike the subtitle, it is never cut."""
+        self.badge.hide()
+        heading = row(label(title, "title"), self.badge, gap=5)
+        header = row(heading, self.subtitle, self.tools, self.fill_button, gap=5)
         self.box = column(header, gap=2)
         self.box.addLayout(self.plot_row, 1)
         self.box.setContentsMargins(10, 6, 6, 6)
@@ -61,6 +66,10 @@ class Panel(QFrame):
     def table(self) -> Table:
         """The numbers behind the picture."""
         raise NotImplementedError
+
+    def exported_table(self) -> Table:
+        """The table as it is saved or copied."""
+        return self.table()
 
     def printed(self) -> list[Chart]:
         """The charts as the user has arranged them."""
@@ -155,16 +164,29 @@ class ResultPanel(Panel):
     """A panel of the Explore tab."""
 
     view: View | None = None
+    why_unavailable = ""
+    """Why the panel has nothing to show or to export for this network, or "" if it has."""
 
     def show_view(self, view: View) -> None:
         self.view = view
-        self.subtitle.say(self._subtitle(view))
+        self._show_header(view)
         self.refresh()
+
+    def exported_table(self) -> Table:
+        """The table, with a column that says so if the surfaces are not optimised."""
+        assert self.view is not None
+        return labelled(self.table(), self.view.result)
 
     def printed(self) -> list[Chart]:
         assert self.view is not None
         first, *rest = super().printed() or [EMPTY]
         return [replace(first, title=f"{self.title}: {self.view.title}"), *rest]
+
+    def _show_header(self, view: View) -> None:
+        self.subtitle.say(self._subtitle(view))
+        if view.surfaces_label != self.badge.text():
+            self.badge.setText(view.surfaces_label)
+            self.badge.setVisible(bool(view.surfaces_label))
 
     def _subtitle(self, view: View) -> str:
         return view.caption

@@ -1,21 +1,38 @@
-"""Each surface's phases."""
+"""Each surface's phases, which the user can turn by hand."""
 
 from risgui.charts.chart import Chart
 from risgui.charts.phases import phase_chart
 from risgui.files.result_files import phases_table
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
+from risgui.gui.panels.phase_cells import PhaseCells
+from risgui.gui.state.view import View
+from risgui.solvers.results.surfaces import Surfaces
+
+_SHARE_OF_WIDTH = 0.8
+"""The maps' share of the plot's width. The colour bar has the rest."""
+_HOW_TO_TURN = "Drag, or Shift + wheel, to turn it"
 
 
 class PhaseMapPanel(ResultPanel):
     def __init__(self) -> None:
-        super().__init__("phase-maps", "Phase maps")
+        self.cells = PhaseCells()
+        super().__init__("phase-maps", "Phase maps", self.cells)
         self.plot.reshaped.connect(self.refresh)
 
     def charts(self) -> list[Chart]:
-        aspect = 0.8 * self.plot.width() / max(self.plot.height(), 1)  # the colour bar has the rest
-        return [phase_chart(self.view.slot.phases, aspect)] if self.view else []
+        if self.view is None:
+            return []
+        slot, is_off = self.view.slot, self.view.result.surfaces is Surfaces.OFF
+        self.cells.slot = None if is_off else slot
+        aspect = _SHARE_OF_WIDTH * self.plot.width() / max(self.plot.height(), 1)
+        return [phase_chart(slot.phases, aspect, is_off, _HOW_TO_TURN)]
 
     def table(self) -> Table:
         assert self.view is not None
         return phases_table((self.view.slot,))
+
+    def _subtitle(self, view: View) -> str:
+        if view.remark or view.result.surfaces is Surfaces.OFF:
+            return view.caption
+        return f"{view.caption}: drag a cell to turn it"

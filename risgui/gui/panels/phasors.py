@@ -1,7 +1,7 @@
 """The interference as a chain of phasors, with a close-up where its ends would be too small."""
 
 from risgui.charts.chart import Chart
-from risgui.charts.phasors import iri_phasors, phasor_charts
+from risgui.charts.phasors import chain_order, iri_phasors, phasor_charts
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.plots.view import ChartView
@@ -25,10 +25,19 @@ class PhasorPanel(ResultPanel):
         self.plot_row.addWidget(self.close_up, 3)
         self.plot.hiding_changed.connect(self.refresh)
         self.setToolTip(plain_tip(_HELP))
+        self._highlighted: int | None = None
+
+    def highlight(self, element: int | None) -> None:
+        """Draw one element's phasor as an arrow. It counts from 0 over both surfaces."""
+        self._highlighted = element
+        self.refresh()
 
     def charts(self) -> list[Chart]:
+        if self.view is None:
+            return []
         keep = True if self.plot.steady and not self.close_up.isHidden() else None
-        return phasor_charts(self.view.slot, keep) if self.view else []
+        slot = self.view.slot
+        return phasor_charts(slot, keep, chain_order(self.view.result, slot), self._highlighted)
 
     def table(self) -> Table:
         assert self.view is not None

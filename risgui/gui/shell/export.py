@@ -93,7 +93,7 @@ class Exporter(QObject):
             and (path := self._path(panel.table_name, (".csv",)))
             and (result := self._result())
         ):
-            table = panel.table()
+            table = panel.exported_table()
             self._write(lambda: {path: table.csv(), **provenance(result, beside(path))}, path)
 
     def copy_window(self) -> None:
@@ -106,7 +106,7 @@ class Exporter(QObject):
 
     def copy_numbers(self, panel: Panel) -> None:
         if self._result():
-            QApplication.clipboard().setText(panel.table().csv(delimiter="\t").decode())
+            QApplication.clipboard().setText(panel.exported_table().csv(delimiter="\t").decode())
             self.said.emit("Copied the numbers.")
 
     def everything(self) -> None:
@@ -129,7 +129,9 @@ class Exporter(QObject):
         reading = self._reading_context()
         files = reading.run(result_files, result, folder)
         notices = reading.run(kept_input_notices, folder, files)
-        files |= {folder / f"{panel.table_name}.csv": panel.table().csv() for panel in panels}
+        files |= {
+            folder / f"{panel.table_name}.csv": panel.exported_table().csv() for panel in panels
+        }
         pictures: dict[Path, Callable[[], bytes]] = {
             folder / f"{panel.name}.png": partial(figure_bytes, panel.printed(), ".png")
             for panel in panels

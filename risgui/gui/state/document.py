@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -11,12 +11,13 @@ from risgui.gui.state.request import Request
 from risgui.model.channel.channels import Channels
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import Method
+from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 
 _UNDO_STEPS = 500
 _FRAME_MS = 10
 """A mouse reports faster than we can draw, so a gesture's changes are announced at this pace."""
 _SITE_FRAME_MS = 20
-"""Results come seldom there, and the tracer needs the processor."""
+"""The same on a site, where results come less often and the ray tracer needs the processor."""
 
 
 @dataclass
@@ -26,6 +27,8 @@ class _Origin:
     path: Path | None
     saved: Scenario
     method: str
+    fading_seeds: set[int] = field(default_factory=set, compare=False)
+    """The seeds that New fading has reached from the saved one. They are no change to save."""
 
 
 class Document(QObject):
@@ -36,7 +39,7 @@ class Document(QObject):
     loaded = Signal()
     """A whole new scenario has replaced the last."""
     stepped = Signal()
-    """Undo or Redo has been at work."""
+    """Undo or Redo has changed the request, within the same scenario file or preset."""
 
     def __init__(self, request: Request, path: Path | None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -44,6 +47,7 @@ class Document(QObject):
         self._undo: deque[tuple[Request, _Origin]] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[tuple[Request, _Origin]] = deque()
         self.in_gesture = self._gesture_has_step = self._unannounced = False
+        self._after_last_hold: Request | None = None
         self._pace = QTimer(self, singleShot=True)
         self._pace.setTimerType(Qt.TimerType.PreciseTimer)
         self._pace.timeout.connect(self._announce)
@@ -58,10 +62,21 @@ class Document(QObject):
         return self._origin.path
 
     @property
+    def scenario_without_new_fading(self) -> Scenario:
+        """The scenario with the seed that it had before New fading, to compare with a preset."""
+        if self.scenario.seed in self._origin.fading_seeds:
+            return self.scenario.replace({"seed": self._origin.saved.seed})
+        return self.scenario
+
+    @property
     def unsaved(self) -> bool:
-        """Trying another method is a change only to a scenario that has a file."""
+        """Whether there are changes to save.
+
+        New fading and the Surfaces switch are not such changes. Another method is one only if the
+        scenario has a file.
+        """
         origin = self._origin
-        return self.scenario != origin.saved or bool(
+        return self.scenario_without_new_fading != origin.saved or bool(
             origin.path and self.request.method != origin.method
         )
 
@@ -86,7 +101,24 @@ class Document(QObject):
         self._go(request if has_draws else replace(request, draw=0), self._origin)
 
     def use_method(self, method: str) -> None:
-        self._go(replace(self.request, method=method), self._origin)
+        """Choose a method. The surfaces become optimised, so that it runs."""
+        request = replace(self.request, method=method, surfaces=Surfaces.OPTIMISED, held=None)
+        self._go(request, self._origin)
+
+    def use_surfaces(self, surfaces: Surfaces) -> None:
+        """Make the surfaces optimised, random or off. To hold them, use `hold`."""
+        assert surfaces is not Surfaces.HELD
+        self._go(replace(self.request, surfaces=surfaces, held=None), self._origin)
+
+    def hold(self, phases: HeldPhases, continues: bool = False) -> None:
+        """Hold the surfaces at these phases.
+
+        With `continues`, this shares one undo step with the last `hold`, unless another change
+        came between them. The wheel needs that, since its gesture has no clear end.
+        """
+        joins_last_step = continues and self.request is self._after_last_hold
+        self._after_last_hold = replace(self.request, surfaces=Surfaces.HELD, held=phases)
+        self._go(self._after_last_hold, self._origin, joins_last_step)
 
     def use_own(self, own: Method) -> None:
         """Replace the user's method, in the history too, so that Undo runs no old code."""
@@ -107,7 +139,7 @@ class Document(QObject):
         self._go(replace(self.request, channels=channels, draw=0), self._origin)
 
     def use_draw(self, draw: int) -> None:
-        """Of imported channels, or of a site."""
+        """Choose one draw of imported channels or of a site."""
         self._go(replace(self.request, draw=draw), self._origin)
 
     def new_fading(self) -> None:
@@ -117,7 +149,10 @@ class Document(QObject):
         elif self.request.scene:
             self.use_draw(self.request.draw + 1)
         else:
-            self.edit({"seed": (self.scenario.seed + 1) % 2**63})
+            seed = (self.scenario.seed + 1) % 2**63
+            if self.scenario_without_new_fading.seed == self._origin.saved.seed:
+                self._origin.fading_seeds.add(seed)
+            self.edit({"seed": seed})
 
     def load(self, scenario: Scenario, path: Path | None, method: str | None = None) -> None:
         """Start on another scenario, and on its geometry rather than on imported channels."""
@@ -134,6 +169,7 @@ class Document(QObject):
     def mark_saved(self, path: Path) -> None:
         origin = self._origin
         origin.path, origin.saved, origin.method = path, self.scenario, self.request.method
+        origin.fading_seeds.clear()
         self.changed.emit()
 
     def begin_gesture(self) -> None:
@@ -160,10 +196,10 @@ class Document(QObject):
             self.changed.emit()
             (self.stepped if self._origin is before else self.loaded).emit()
 
-    def _go(self, request: Request, origin: _Origin) -> None:
+    def _go(self, request: Request, origin: _Origin, joins_last_step: bool = False) -> None:
         if request == self.request and origin == self._origin:
             return
-        if not (self.in_gesture and self._gesture_has_step):
+        if not (joins_last_step or (self.in_gesture and self._gesture_has_step)):
             self._undo.append((self.request, self._origin))
         self._gesture_has_step = True
         self._redo.clear()

@@ -6,6 +6,7 @@ from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import ChannelSource
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.registry import METHODS, Method
+from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 from risgui.sources import source_for
 
 
@@ -19,9 +20,18 @@ class Request:
     draw: int = 0
     own: Method | None = None
     """The user's method, if they have loaded one; `method` may be its name."""
+    surfaces: Surfaces = Surfaces.OPTIMISED
+    held: HeldPhases | None = None
+    """The phases to use. It is None unless the surfaces are held."""
+
+    @property
+    def optimiser(self) -> Method | None:
+        """The method that runs. None runs while the surfaces are held, random or off."""
+        return self.chosen if self.surfaces is Surfaces.OPTIMISED else None
 
     @property
     def chosen(self) -> Method:
+        """The method in the window's list, whatever the state of the surfaces."""
         return self.own if self.own and self.own.name == self.method else METHODS[self.method]
 
     @property

@@ -83,8 +83,13 @@ class View:
         return self.result.slots[self.index]
 
     @property
+    def surfaces_label(self) -> str:
+        """Words such as "Held phases" or "Surfaces off"; "" if the surfaces are optimised."""
+        return self.run.result.surfaces_label
+
+    @property
     def remark(self) -> str:
-        """The iteration that is replayed, or else the state."""
+        """The iteration that is replayed, or else the label of `state`."""
         return self.state.label if self.iteration is None else f"iteration {self.iteration}"
 
     @property

@@ -14,6 +14,7 @@ from risgui.gui.workers.tracing import Tracing
 from risgui.solvers.kernels import compiler
 from risgui.solvers.registry import METHODS, Method
 from risgui.solvers.results.result import Result
+from risgui.solvers.results.surfaces import Surfaces
 from risgui.solvers.running.jobs import RateRegion
 
 SLOWEST_IN_DRAG_SECONDS = 0.5
@@ -29,6 +30,11 @@ DIM_SECONDS, DIM_ON_SITE_SECONDS = 0.1, 1.2
 """When an outdated result is dimmed. A drag's results are always a little behind the mouse, and
 dimming those would flicker. On a site they are further behind."""
 INSTALLING_TRACER = "Installing Sionna RT; this takes a minute or two."
+_WITHOUT_OPTIMISER = {
+    Surfaces.HELD: "The phases are held",
+    Surfaces.RANDOM: "The phases are random",
+    Surfaces.OFF: "The surfaces are off",
+}
 
 
 class State(Enum):
@@ -144,7 +150,8 @@ class LiveStateMachine:
     @property
     def status(self) -> str:
         """The sentence for the status bar."""
-        label, task = self._document.request.chosen.label, self._newest
+        method, task = self._document.request.optimiser, self._newest
+        label = method.label if method else "Scoring"
         if self.state is State.WAITING_FOR_TRACER:
             return INSTALLING_TRACER
         if self.state is State.WAITING_FOR_RELEASE:
@@ -163,7 +170,7 @@ class LiveStateMachine:
             return f"{label} was stopped: it had no result yet."
         seconds = task.status.seconds
         took = f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
-        solved = f"{label} solved in {took}."
+        solved = f"{label} solved in {took}." if method else self._status_without_optimiser()
         if self.bound_state is BoundState.WAITING_FOR_KERNEL:
             return f"{solved} The bounds follow once they are compiled."
         if self.bound_state is BoundState.FAILED:
@@ -246,11 +253,12 @@ class LiveStateMachine:
     # Moves.
 
     def _start_or_wait(self) -> None:
-        method = self._document.request.chosen
-        preview_method = METHODS.get(method.preview or "")
-        if not self._document.in_gesture or self._is_quick(method):
+        method = self._document.request.optimiser
+        if method is None or not self._document.in_gesture or self._is_quick(method):
             self._start()
-        elif preview_method and self._is_quick(preview_method):
+        elif (preview_method := METHODS.get(method.preview or "")) and self._is_quick(
+            preview_method
+        ):
             self._start(preview_method)
         else:
             self._wait(State.WAITING_FOR_RELEASE)
@@ -274,7 +282,7 @@ class LiveStateMachine:
         self._worker.stop()
 
     def _take_solve_update(self, task: SolveTask, update: Update) -> None:
-        if task.request.chosen.is_own and task.status.finished:
+        if task.runs_own_method and task.status.finished:
             self._measured_seconds = task.request.chosen, task.status.seconds
         if update.outcome is not None:
             self._shown, self.result = task, update.outcome
@@ -330,7 +338,7 @@ class LiveStateMachine:
 
     def _kill_if_hung(self, task: Task | None) -> None:
         """A user's method that does not yield can be stopped only by ending its process."""
-        if not (isinstance(task, SolveTask) and task.request.chosen.is_own and task.process):
+        if not (isinstance(task, SolveTask) and task.runs_own_method and task.process):
             return
         is_wanted = task is self._newest and self.state is State.RUNNING
         asked_at = task.process.asked_at
@@ -386,12 +394,19 @@ class LiveStateMachine:
             seconds = method.seconds(self._document.request.effective)
         return not method.slow and seconds <= SLOWEST_IN_DRAG_SECONDS
 
+    def _status_without_optimiser(self) -> str:
+        request = self._document.request
+        state = _WITHOUT_OPTIMISER[request.surfaces]
+        return f"{state}. Choose Optimised to let {request.chosen.label} set the phases."
+
     def _running_status(self, task: SolveTask) -> str:
-        method = task.request.chosen
+        method = task.request.optimiser
         if task.drags_on_site and self._shown and self._shown.is_coarse:
             return "Coarse trace; the fine one follows when you let go."
         if task.request.scene and not (task.has_channels or task.in_drag):
             return "Tracing rays…"
+        if method is None:
+            return self._status_without_optimiser()
         if compiler.busy(method.kernels):
             return f"Compiling {method.label}. This happens once and takes up to a minute."
         if task.preview_method:

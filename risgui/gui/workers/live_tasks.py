@@ -48,13 +48,23 @@ class SolveTask:
         """
         return self.in_drag and self.request.scene is not None
 
+    @property
+    def runs_own_method(self) -> bool:
+        method = self.request.optimiser
+        return method is not None and method.is_own
+
     def steps(self) -> Generator[None, None, None]:
-        request, method = self.request, self.preview_method or self.request.chosen
+        request, method = self.request, self.preview_method or self.request.optimiser
         source, self.is_coarse = yield from self.tracing.preparing(request, self.in_drag)
         self.has_channels = True
-        yield from compiler.waiting(method.kernels)
+        yield from compiler.waiting(method.kernels if method else ())
         self.process = self.get_process()
-        self.process.begin(SolveJob(request.scenario, source, request.draw, method.portable))
+        portable = method.portable if method else None
+        self.process.begin(
+            SolveJob(
+                request.scenario, source, request.draw, portable, request.surfaces, request.held
+            )
+        )
         while True:
             self.status = self.process.work(proved=can_prove())
             if self.status.finished:

@@ -16,6 +16,7 @@ from risgui.model.settings.scenario import Scenario
 from risgui.solvers.proofs.certificate import Certificate
 from risgui.solvers.proofs.end_to_end import Cut, Staircase, staircase
 from risgui.solvers.results.slot_result import SlotResult
+from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 from risgui.solvers.revision import REVISION
 
 
@@ -61,6 +62,10 @@ class Result:
     """The method's name as the window shows it."""
     step: str = "Iteration"
     """What one of the method's iterations is called."""
+    surfaces: Surfaces = Surfaces.OPTIMISED
+    """What set the phases. Only the window's Surfaces switch gives another state than this."""
+    held: HeldPhases | None = None
+    """The phases as they were held, if the surfaces are held."""
 
     def __repr__(self) -> str:
         return f"<Result of {self.method}: rate {self.rate}, slots {self.slots}>"
@@ -69,6 +74,11 @@ class Result:
     def scenario(self) -> Scenario:
         """The scenario that was solved; with given channels, its M is theirs."""
         return self.network.scenario
+
+    @property
+    def surfaces_label(self) -> str:
+        """Words such as "Held phases" for every picture; "" if the surfaces are optimised."""
+        return "" if self.surfaces is Surfaces.OPTIMISED else self.label
 
     @property
     def draw(self) -> int:
@@ -99,8 +109,9 @@ class Result:
     @cached_property
     def staircase(self) -> Staircase:
         """The proved outer limit of the pairs of rates through R1 and through R2."""
-        is_provable = self.proved and len(self.slots) == 2
-        return staircase([slot.paths for slot in self.slots]) if is_provable else Staircase(())
+        if not self.proved or len(self.slots) < 2:
+            return Staircase(())
+        return staircase(self.network.true_slots(self.source_power_share))
 
     @property
     def bound(self) -> float | None:
@@ -156,8 +167,10 @@ class Result:
 
     def has_paths_of(self, other: "Result") -> bool:
         """Whether both solved the same problem, so that they can be compared."""
-        return len(self.slots) == len(other.slots) and all(
-            a.paths.hardware == b.paths.hardware and np.array_equal(a.paths.q, b.paths.q)
+        if len(self.slots) != len(other.slots) or self.network.hardware != other.network.hardware:
+            return False
+        return all(
+            np.array_equal(a.paths.q, b.paths.q)
             for a, b in zip(self.slots, other.slots, strict=True)
         )
 

@@ -14,8 +14,10 @@ from risgui.model.settings.scenario import Scenario
 from risgui.solvers.methods.own import OwnSolver
 from risgui.solvers.proofs.end_to_end import Staircase, cutting
 from risgui.solvers.registry import METHODS, Method
+from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 from risgui.solvers.running import warmup
 from risgui.solvers.running.run import MethodRun
+from risgui.solvers.running.surface_states import run_for
 
 _SOLVE_TURN_SECONDS = 0.03
 """About one frame of the window."""
@@ -51,11 +53,14 @@ class SolveJob(NamedTuple):
     scenario: Scenario
     source: ChannelSource
     draw: int
-    method: str | Method
+    method: str | Method | None
+    """None unless the surfaces are optimised."""
+    surfaces: Surfaces = Surfaces.OPTIMISED
+    held: HeldPhases | None = None
 
     def start(self) -> RunningJob:
         network = Network(self.scenario, self.source, self.draw)
-        return _RunningSolve(MethodRun(network, self.method))
+        return _RunningSolve(run_for(network, self.method, self.surfaces, self.held))
 
 
 class RateRegion(NamedTuple):
