@@ -49,8 +49,7 @@ def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channe
         raise InputError("--phase-unit needs --phases FILE")
     scenario = load_scenario(arguments.scenario or "paper")
     changes = assignments(arguments.set, "--set")
-    for key, value in changes:
-        scenario = scenario.replace({key: value})
+    scenario = scenario.replace(changes)
     channels = _channels(arguments) if "channels" in arguments else None
     for key in (canonical_key(key) for key, _ in changes if key.lower() not in (*TABLES, "method")):
         if reason := why_unused(key, scenario, source_for(scenario, channels)):

@@ -16,11 +16,11 @@ from risgui.files.disk import Content, numbered_names
 from risgui.model.errors import InputError
 from risgui.model.settings.parameters import is_name
 from risgui.model.settings.scenario import Scenario
-from risgui.sites.scenes import MAX_FILE_MIB
+from risgui.sites import scene_file
+from risgui.sites.scenes import missing_scene
 
 _COPY_FOLDER = re.compile(r"scene-[0-9a-f]{8}(-\d+)?")
-_UNREADABLE = (OSError, xml.ParseError, LookupError, ValueError)
-"""The last two are raised for an unknown encoding."""
+_UNREADABLE = (OSError, InputError)
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,11 @@ class _SceneFile:
 
     @classmethod
     def read(cls, path: Path) -> "_SceneFile":
-        if not path.is_file() or path.stat().st_size > MAX_FILE_MIB * 2**20:
-            raise ValueError(f"{path} is not a scene file")
-        parser = xml.XMLParser(target=xml.TreeBuilder(insert_comments=True))
-        root = xml.fromstring(path.read_bytes(), parser)
-        meshes = {
-            element: Path(element.get("value", "").replace("\\", "/"))
-            for element in root.iterfind(".//shape/*[@name='filename']")
-        }
+        if not path.is_file():
+            raise FileNotFoundError(path)
+        root = scene_file.parse(scene_file.read_bytes(path), keep_comments=True)
+        filenames = root.iterfind(".//shape/*[@name='filename']")
+        meshes = {element: scene_file.mesh_path(element) for element in filenames}
         return cls(path, root, meshes)
 
     @property
@@ -88,9 +85,7 @@ def scene_files(scenario: Scenario) -> list[Path]:
 def check_scene_exists(scenario: Scenario, how_to_name_it: str) -> None:
     """Refuse a scenario that has come here without its scene file."""
     if (path := scene_path(scenario)) and not os.path.lexists(path):
-        raise InputError(
-            f"the scene file {path} is missing; copy it there with its meshes, or {how_to_name_it}"
-        )
+        raise missing_scene(path, how_to_name_it)
 
 
 def with_scene_in(folder: Path, scenario: Scenario) -> tuple[Scenario, dict[Path, Content]]:

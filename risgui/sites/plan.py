@@ -62,6 +62,8 @@ class Plan:
     """(n,): how far each roof's top is above the ground."""
     credit: str = ""
     """For the map's data."""
+    notices: tuple[str, ...] = ()
+    """What the user should know about the scene's meshes."""
 
     @cached_property
     def box(self) -> tuple[FloatArray, FloatArray] | None:

@@ -1,69 +1,74 @@
-"""Finding a scene, and making sure that it is only materials and meshes.
+"""Finding a scene, checking its file, and noticing when it has changed."""
 
-Mitsuba, which loads scenes for Sionna RT, takes each `type` in a scene file for the name of a
-library to load, and looks for it beside the file too. So it never sees the user's file: it gets a
-copy that holds only what was checked here.
-"""
-
-import codecs
 import hashlib
-import re
 import stat
-import xml.etree.ElementTree as xml
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 from risgui.model.errors import InputError, quote
+from risgui.model.settings.materials import Choices
 from risgui.model.settings.parameters import is_name
-from risgui.sites import extra
+from risgui.sites import extra, scene_file
+from risgui.sites.materials import Material, material_notices, with_choice
 
 EMPTY = "empty"
 CITIES = ("munich", "etoile", "florence", "san_francisco")
 CREDIT = "Map data © OpenStreetMap contributors, ODbL"
-MAX_FILE_MIB, MAX_MESHES_MIB = 16, 256
-"""San Francisco, the largest of Sionna's scenes, has 1 MiB and 7 MiB."""
-_SHAPES = ("ply", "obj", "rectangle", "cube")
-_MATERIALS = ("itu-radio-material", "radio-material", "absorber-radio-material")
-_VALUES = ("string", "float", "integer", "boolean", "rgb", "point", "vector", "ref")
-_STEPS = ("translate", "rotate", "scale", "matrix", "lookat")
-_FOR_PICTURES = ("integrator", "sensor", "emitter", "texture", "medium", "default")
-"""Blender's exporter writes these. They have no bearing on radio waves, and are left out."""
-_FACES = {"ply": rb"\Aply\s[^\0]*?\selement\s+face\s+[1-9]", "obj": rb"(?m)^[ \t]*f[ \t]"}
-
-
-class _Mesh(NamedTuple):
-    path: Path
-    kind: str
-
-    def checked_data(self) -> bytes:
-        """Mitsuba would take these faults for an empty mesh, or for one without its first point."""
-        data = self.path.read_bytes()
-        if self.kind not in _FACES or not re.search(_FACES[self.kind], data):
-            raise InputError(f"its mesh {self.path} is no {self.kind.upper()} file with faces")
-        if data.startswith(codecs.BOM_UTF8 + b"v"):
-            raise InputError(f"its mesh {self.path} begins with a byte-order mark; save it without")
-        return data
+MAX_MESHES_MIB = 256
+"""San Francisco, the largest of Sionna's scenes, has 7 MiB."""
 
 
 @dataclass(frozen=True)
 class Scene:
-    """A checked scene. Two are equal if all that they hold is."""
+    """A checked scene file. Its meshes are read later, in the tracer's process."""
 
     name: str
-    """For messages: a name, or a file's path."""
+    """A built-in scene's name, or a file's path."""
     digest: str
-    text: str = field(compare=False, repr=False)
-    """What Mitsuba gets."""
+    """A hash of the scene file and its meshes."""
+    data: bytes = field(default=b"", compare=False, repr=False)
+    """The content of the scene file."""
+    folder: Path = field(default=Path(), compare=False)
+    materials_in_file: tuple[Material, ...] = field(default=(), compare=False)
+    choices: Choices = ()
+    """The scenario's choices of materials."""
 
     @property
     def credit(self) -> str:
         return CREDIT if self.name in CITIES else ""
 
+    @property
+    def materials(self) -> list[Material]:
+        """The materials that shapes use, after the scenario's choices."""
+        return [with_choice(material, self.choices) for material in self.materials_in_file]
+
+    @property
+    def notices(self) -> list[str]:
+        return material_notices(self.materials_in_file, self.choices)
+
+    def shapes(self) -> list[scene_file.Shape]:
+        return scene_file.read_shapes(scene_file.parse(self.data), self.folder) if self.data else []
+
+
+class _FileVersion(NamedTuple):
+    """A key for caches that changes whenever the file does."""
+
+    path: Path
+    size: int
+    modified_ns: int
+
+    @classmethod
+    def of(cls, path: Path) -> "_FileVersion":
+        facts = path.stat()
+        if not stat.S_ISREG(facts.st_mode):
+            raise InputError(f"{path} is not a file")
+        return cls(path, facts.st_size, facts.st_mtime_ns)
+
 
 def built_in() -> list[str]:
-    """The names of Sionna RT's scenes, cities first; of the cities alone if it is not installed."""
+    """The names of Sionna RT's scenes, cities first. Without Sionna RT, the cities and `empty`."""
     files = extra.folder("sionna").glob("rt/scenes/*/*.xml") if extra.is_installed() else ()
     return list(dict.fromkeys([*CITIES, EMPTY, *sorted(path.stem for path in files)]))
 
@@ -74,134 +79,59 @@ def open_scene(name: str) -> Scene:
     if is_name(name):
         return _built_in(name)
     try:
-        text, meshes = _read(Path(name), _stamp(Path(name)))
-        return _with_digest(name, text, tuple((mesh, _stamp(mesh.path)) for mesh in meshes))
+        scene, meshes = _read(_FileVersion.of(Path(name)))
+        digest = _digest(scene.data, tuple(map(_FileVersion.of, meshes)))
+        return replace(scene, name=name, digest=digest)
     except InputError as error:
         raise InputError(f"the scene {name} is refused: {error}") from None
     except OSError as error:
-        what = "it" if error.filename == name else f"its mesh {error.filename}"
+        is_mesh = error.filename != str(Path(name))
+        if isinstance(error, FileNotFoundError) and not is_mesh:
+            raise missing_scene(Path(name)) from None
+        what = f"its mesh {error.filename}" if is_mesh else "it"
+        cure = "; copy the mesh there, or correct its filename in the scene" if is_mesh else ""
         raise InputError(
-            f"the scene {name} is refused: {what} cannot be read ({error.strerror})"
+            f"the scene {name} is refused: {what} cannot be read ({error.strerror}){cure}"
         ) from None
+
+
+def missing_scene(path: Path, other_cure: str = "correct site.scene") -> InputError:
+    return InputError(
+        f"the scene file {path} is missing; copy it there with its meshes, or {other_cure}"
+    )
 
 
 @lru_cache(maxsize=32)
 def _built_in(name: str) -> Scene:
     if name == EMPTY:
-        return Scene(name, name, "")
+        return Scene(name, name)
     if name not in built_in():
         raise InputError(
             f"no scene is named {quote(name)}; give a file such as {name}.xml, "
             f"or choose from {', '.join(built_in())}"
         )
     path = extra.folder("sionna") / "rt" / "scenes" / name / f"{name}.xml"
-    return Scene(name, name, _read(path, (0, 0))[0])
-
-
-def _stamp(path: Path) -> tuple[int, int]:
-    """The size, and when it was last written."""
-    facts = path.stat()
-    if not stat.S_ISREG(facts.st_mode):
-        raise InputError(f"{path} is not a file")
-    return facts.st_size, facts.st_mtime_ns
+    return replace(_read(_FileVersion.of(path))[0], name=name, digest=name)
 
 
 @lru_cache(maxsize=4)
-def _with_digest(name: str, text: str, meshes: tuple[tuple[_Mesh, tuple[int, int]], ...]) -> Scene:
-    if (size := sum(stamp[0] for _, stamp in meshes) / 2**20) > MAX_MESHES_MIB:
+def _read(file: _FileVersion) -> tuple[Scene, tuple[Path, ...]]:
+    """A scene that has no name or digest yet, and the mesh files that it names."""
+    data = scene_file.read_bytes(file.path)
+    root = scene_file.parse(data)
+    plugins = extra.folder("mitsuba").glob("plugins/*")
+    scene_file.refuse_code(root, {path.name.partition(".")[0] for path in plugins})
+    shapes = scene_file.read_shapes(root, file.path.parent)
+    materials = tuple(dict.fromkeys(shape.material for shape in shapes))
+    meshes = dict.fromkeys(shape.source for shape in shapes if isinstance(shape.source, Path))
+    return Scene("", "", data, file.path.parent, materials), tuple(meshes)
+
+
+@lru_cache(maxsize=4)
+def _digest(data: bytes, meshes: tuple[_FileVersion, ...]) -> str:
+    if (size := sum(mesh.size for mesh in meshes) / 2**20) > MAX_MESHES_MIB:
         raise InputError(f"its meshes have {size:.0f} MiB, and the limit is {MAX_MESHES_MIB} MiB")
-    digest = hashlib.sha256(text.encode())
-    for mesh, _ in meshes:
-        digest.update(hashlib.sha256(mesh.checked_data()).digest())
-    return Scene(name, digest.hexdigest(), text)
-
-
-@lru_cache(maxsize=4)
-def _read(path: Path, stamp: tuple[int, int]) -> tuple[str, tuple[_Mesh, ...]]:
-    """The checked copy of a file, and the meshes that it names."""
-    if stamp[0] > MAX_FILE_MIB * 2**20:
-        raise InputError(f"it has {stamp[0] / 2**20:.0f} MiB, and the limit is {MAX_FILE_MIB} MiB")
-    root = _parse(path.read_bytes())
-    _refuse_code(root)
-    copy, meshes = xml.Element("scene", version=root.get("version", "2.1.0")), list[_Mesh]()
-    for child in root:
-        if child.tag == "bsdf":
-            copy.append(_material(child))
-        elif child.tag == "shape":
-            copy.append(_shape(child, path.parent, meshes))
-        elif child.tag not in _FOR_PICTURES:
-            raise InputError(f"<{child.tag}> is neither a material nor a shape")
-    if copy.find("shape") is None:
-        raise InputError(f'it has no shape; for free space, use the scene "{EMPTY}"')
-    return xml.tostring(copy, "unicode"), tuple(meshes)
-
-
-class _NoDoctype(xml.TreeBuilder):
-    def doctype(self, *_: object) -> None:
-        raise InputError("it has a DOCTYPE, whose entities could read other files")
-
-
-def _parse(data: bytes) -> xml.Element:
-    try:
-        root = xml.fromstring(data, xml.XMLParser(target=_NoDoctype()))
-    except InputError:
-        raise
-    except (xml.ParseError, LookupError, ValueError) as error:  # the last two for an encoding
-        raise InputError(f"it is not valid XML ({error})") from None
-    if root.tag != "scene":
-        raise InputError(f"it begins with <{root.tag}>, and a Mitsuba scene with <scene>")
-    return root
-
-
-def _refuse_code(root: xml.Element) -> None:
-    shipped = {path.name.partition(".")[0] for path in extra.folder("mitsuba").glob("plugins/*")}
-    for element in root.iter():
-        kind = element.get("type")
-        if element.tag in ("path", "include"):
-            raise InputError(f"<{element.tag}> could load code; put all into the one file")
-        if kind is not None and kind not in shipped and kind not in _MATERIALS:
-            raise InputError(f"the type {quote(kind)} is not one of Mitsuba's, and could load code")
-
-
-def _material(element: xml.Element) -> xml.Element:
-    """Sionna makes any material whose name begins with itu an ITU one, whatever its type."""
-    name, kind = element.get("id", ""), element.get("type", "")
-    if name.removeprefix("mat-").startswith(("itu_", "itu-")):
-        kind, kept = _MATERIALS[0], [e for e in element if e.get("name") in ("type", "thickness")]
-    elif kind in _MATERIALS:
-        kept = list(element)
-    else:
-        raise InputError(
-            f"the material {quote(name)} is {quote(kind)}, which has no radio properties; "
-            "name it as one of ITU's, such as itu_brick"
-        )
-    copy = xml.Element("bsdf", type=kind, id=name)
-    copy.extend(_plain(child, _VALUES) for child in kept)
-    return copy
-
-
-def _shape(element: xml.Element, folder: Path, meshes: list[_Mesh]) -> xml.Element:
-    if (kind := element.get("type", "")) not in _SHAPES:
-        raise InputError(f"a shape is {quote(kind)}; use meshes: {', '.join(_SHAPES)}")
-    copy = xml.Element("shape", {k: v for k, v in element.items() if k in ("type", "id")})
-    for child in element:
-        if child.tag == "bsdf":
-            copy.append(_material(child))
-        elif child.tag == "transform":
-            xml.SubElement(copy, child.tag, child.attrib).extend(_plain(s, _STEPS) for s in child)
-        elif child.get("name") == "filename":
-            path = folder / child.get("value", "").replace("\\", "/")
-            meshes.append(_Mesh(path, kind))
-            escaped = path.as_posix().replace("$", "\\$")  # Mitsuba's mark of a variable
-            xml.SubElement(copy, "string", name="filename", value=escaped)
-        elif child.tag not in _FOR_PICTURES:
-            copy.append(_plain(child, _VALUES))
-    return copy
-
-
-def _plain(element: xml.Element, tags: tuple[str, ...]) -> xml.Element:
-    if element.tag not in tags or len(element):
-        raise InputError(f"<{element.tag}> cannot stand where it does; use {', '.join(tags)}")
-    if any("$" in value for value in element.attrib.values()):
-        raise InputError(f"<{element.tag}> has a $variable; write its value there")
-    return xml.Element(element.tag, element.attrib)
+    digest = hashlib.sha256(data)
+    for mesh in meshes:
+        digest.update(hashlib.sha256(mesh.path.read_bytes()).digest())
+    return digest.hexdigest()

@@ -2,45 +2,90 @@
 
 import os
 import re
+from dataclasses import replace
 from functools import cache, lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from risgui.model.errors import InputError, describe
 from risgui.sites import extra
+from risgui.sites.geometry import Geometry, read_geometry
+from risgui.sites.materials import check_known
 from risgui.sites.plan import Plan
-from risgui.sites.requests import Shot, Survey
+from risgui.sites.rays import Rays
+from risgui.sites.requests import Position, Shot, Survey
 from risgui.sites.scenes import Scene
 from risgui.sites.survey import survey
 
 if TYPE_CHECKING:
     from risgui.sites.sionna_rt import LoadedScene
 
+_SCENES_KEPT = 2
+"""A study may use one scene while the window shows another."""
+
 
 def answer(request: Survey | Shot) -> object:
     """The scene's `Plan` for a `Survey`, or the `Rays` for a `Shot`."""
     _check_libraries()
+    scene = request.scene
+    if isinstance(request, Shot):
+        check_known(scene.materials, scene.name)
     try:
-        loaded, plan = _loaded(request.scene)
-        return plan if isinstance(request, Survey) else loaded.shoot(request)
+        return _plan(scene) if isinstance(request, Survey) else _shoot(request)
     except Exception as error:
         if isinstance(error, MemoryError) or "out of memory" in str(error):
             raise InputError("the ray tracer ran out of memory; use fewer reflections") from None
         what = "loaded" if isinstance(request, Survey) else f"traced at {request.carrier_ghz:g} GHz"
-        # Remove Mitsuba's source locations, and line numbers that refer to our copy of the file.
-        cause = re.sub(r"\[[\w.:]+\] |At string \(line[^)]*\): ", "", " ".join(str(error).split()))
-        cause = cause.strip("\u200b .!")[:400] or describe(error)
-        raise InputError(f"the scene {request.scene.name} cannot be {what}: {cause}") from None
+        raise InputError(f"the scene {scene.name} cannot be {what}: {_cause(error)}") from None
 
 
-@lru_cache(maxsize=2)
-def _loaded(scene: Scene) -> tuple["LoadedScene", Plan]:
-    """Two scenes stay loaded, since a study may use one while the window shows another."""
-    from risgui.sites.loading import load_world, triangles_of
+def _plan(scene: Scene) -> Plan:
+    geometry = _geometry(scene)
+    return replace(survey(geometry.triangles, scene.credit), notices=geometry.notices)
+
+
+def _shoot(shot: Shot) -> list[list[Rays]]:
+    """Trace near the origin. The shot and the rays are both in the scene's own coordinates."""
+    from risgui.sites.loading import check_carrier
+
+    check_carrier(shot.scene.materials, shot.carrier_ghz)
+    geometry = _geometry(shot.scene)
+    origin = geometry.origin if geometry.meshes else np.array(shot.targets[0])
+
+    def moved(positions: tuple[Position, ...]) -> tuple[Position, ...]:
+        return tuple((x, y, z) for x, y, z in (np.array(positions) - origin).tolist())
+
+    near_origin = replace(shot, sources=moved(shot.sources), targets=moved(shot.targets))
+    return [
+        [replace(rays, corners=rays.corners + origin) for rays in from_one_source]
+        for from_one_source in _loaded(shot.scene).shoot(near_origin)
+    ]
+
+
+def _cause(error: Exception) -> str:
+    """One line, without any traceback or place in Mitsuba's source that the error's text holds."""
+    if isinstance(error, InputError):
+        return str(error)
+    last_line = (str(error).strip().splitlines() or [""])[-1]
+    return re.sub(r"\[[\w.:]+\] ", "", last_line).strip("\u200b .!")[:400] or describe(error)
+
+
+def _geometry(scene: Scene) -> Geometry:
+    """Another choice of materials does not read the meshes again."""
+    return _cached_geometry(replace(scene, choices=()))
+
+
+_cached_geometry = lru_cache(maxsize=_SCENES_KEPT)(read_geometry)
+
+
+@lru_cache(maxsize=_SCENES_KEPT)
+def _loaded(scene: Scene) -> "LoadedScene":
+    from risgui.sites.loading import load_world
     from risgui.sites.sionna_rt import LoadedScene
 
-    world = load_world(scene)
-    return LoadedScene(world), survey(triangles_of(world), scene.credit)
+    return LoadedScene(load_world(_geometry(scene), scene.choices))
 
 
 @cache

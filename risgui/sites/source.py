@@ -5,13 +5,14 @@ A shot is one run of the ray tracer, from one or two nodes to all six.
 
 import math
 from collections.abc import Generator, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
 from typing import NamedTuple
 
 from risgui.model.channel.links import LINKS, Draw
 from risgui.model.channel.sources import ChannelSource, finish
 from risgui.model.errors import InputError
+from risgui.model.settings.materials import Choices
 from risgui.model.settings.nodes import NODES, RADIOS
 from risgui.model.settings.parameters import Needs
 from risgui.model.settings.scenario import Scenario
@@ -53,6 +54,7 @@ class _Layout(NamedTuple):
     """All that a scenario's rays depend on."""
 
     scene: str
+    materials: Choices
     options: tuple[float, int, bool]
     """The carrier in GHz, the number of reflections, and whether there is diffraction."""
     positions: tuple[Position, ...]
@@ -62,7 +64,8 @@ class _Layout(NamedTuple):
         site, radio = scenario.site, scenario.radio
         assert site is not None and radio is not None
         positions = tuple((*scenario.positions[node], site.heights[node]) for node in NODES)
-        return cls(site.scene, (radio.carrier_ghz, site.reflections, site.diffraction), positions)
+        options = radio.carrier_ghz, site.reflections, site.diffraction
+        return cls(site.scene, site.materials, options, positions)
 
     def shots(
         self, scene: Scene, nodes: Sequence[str], quality: Quality
@@ -76,14 +79,19 @@ class _Layout(NamedTuple):
             names = list(islice(cycle(nodes[first:]), quality.sources))
             sources = tuple(places[name] for name in names)
             shot = Shot(
-                scene, *self.options, quality.samples, sources, self.positions, quality.spare_cores
+                replace(scene, choices=self.materials),
+                *self.options,
+                quality.samples,
+                sources,
+                self.positions,
+                quality.spare_cores,
             )
             found.append((names, shot))
         return found
 
     def moved_since(self, other: "_Layout") -> list[str] | None:
         """The nodes that have moved, or None if the scene or the options have changed too."""
-        if (self.scene, self.options) != (other.scene, other.options):
+        if self._replace(positions=()) != other._replace(positions=()):
             return None
         pairs = zip(NODES, self.positions, other.positions, strict=True)
         return [node for node, now, then in pairs if now != then]

@@ -15,7 +15,8 @@ from risgui.model.channel.validity import links_out_of_range
 from risgui.model.errors import InputError, quote
 from risgui.model.metrics import BAND_RATE, METRICS, RATE
 from risgui.model.network import Network
-from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
+from risgui.model.settings.layout import reach_m
+from risgui.model.settings.nodes import NODES, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.plan import Plan
 from risgui.solvers.registry import MethodSpec, method_named
@@ -102,10 +103,10 @@ class Placement:
     def moved_to(self, place: Point) -> dict[str, Any]:
         """The changes that put the first node at `place`."""
         positions = self._scenario.positions
-        lead = positions[self.move[0]]
+        lead, reach = positions[self.move[0]], reach_m(positions)
         return {
             f"positions.{node}": tuple(
-                min(max(float(new + (own - old)), -REACH_M), REACH_M)
+                min(max(float(new + (own - old)), -reach), reach)
                 for new, own, old in zip(place, positions[node], lead, strict=True)
             )
             for node in self.move
@@ -207,12 +208,12 @@ class Placement:
         low, high = places.min(axis=0), places.max(axis=0)
         longest = max(float((high - low).max()), 10.0)
         step = float(f"{longest * (1 + 2 * _MARGIN) / (self._resolution - 1):.2g}")
-        axes = []
+        axes, reach = [], reach_m(self._scenario.positions)
         for first, last in zip(low, high, strict=True):
             count = math.ceil((last - first + 2 * _MARGIN * longest) / step / 2) * 2 + 1
             count = self._resolution if last - first == longest else min(count, self._resolution)
             axis = (first + last) / 2 + step * (np.arange(count) - (count - 1) / 2)
-            axes.append(np.round(axis * min(1.0, REACH_M / np.abs(axis).max()), 6))
+            axes.append(np.round(axis * min(1.0, reach / np.abs(axis).max()), 6))
         return axes
 
 

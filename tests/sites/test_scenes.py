@@ -5,7 +5,7 @@ import os
 import pytest
 
 from risgui import InputError, generate_channels
-from risgui.sites import scenes
+from risgui.sites import scene_file, scenes
 from risgui.sites.scenes import built_in, open_scene
 from risgui.sites.source import plan_of
 from tests.sites.scenery import METAL, box, in_scene, wall_at, write_scene
@@ -43,9 +43,8 @@ def test_a_scene_as_blender_on_windows_exports_it(tmp_path, encoding):
         ('<sensor type="perspective"><film type="/tmp/mine"/></sensor>', "could load code"),
         ('<path value="."/>', "could load code"),
         ('<include filename="other.xml"/>', "could load code"),
-        ('<bsdf type="diffuse" id="paint"/>', "'paint' is 'diffuse', which has no radio"),
-        ('<shape type="sphere"/>', "use meshes"),
-        ('<shape type="cube"><float name="x" value="$y"/></shape>', "variable"),
+        ('<shape type="sdfgrid"/>', "use ply, obj"),
+        ('<shape type="sphere"><float name="radius" value="$y"/></shape>', "variable"),
         (
             '<shape type="ply"><string name="filename" value="gone.ply"/></shape>',
             "gone.ply cannot be",
@@ -69,12 +68,10 @@ def test_a_scene_is_refused_by_name_before_the_tracer_sees_it(tmp_path, more, sa
         (b"<scene/>", "no shape"),
         (b'<?xml version="1.0" encoding="shift_jis"?><scene/>', "not valid XML"),
         (b'<!DOCTYPE s [<!ENTITY e SYSTEM "other.txt">]><scene>&e;</scene>', "DOCTYPE"),
-        (None, "cannot be read"),
     ],
 )
 def test_a_file_that_is_no_scene(tmp_path, data, said):
-    if data is not None:
-        (tmp_path / "s.xml").write_bytes(data)
+    (tmp_path / "s.xml").write_bytes(data)
     with pytest.raises(InputError, match=rf"s\.xml is refused.*{said}"):
         open_scene(str(tmp_path / "s.xml"))
 
@@ -89,7 +86,7 @@ def test_a_scene_above_the_stated_size_is_refused(tmp_path):
     os.truncate(tmp_path / "meshes/all.obj", (scenes.MAX_MESHES_MIB + 1) << 20)
     with pytest.raises(InputError, match="257 MiB, and the limit is 256"):
         open_scene(str(path))
-    os.truncate(path, (scenes.MAX_FILE_MIB + 1) << 20)
+    os.truncate(path, (scene_file.MAX_FILE_MIB + 1) << 20)
     with pytest.raises(InputError, match="17 MiB, and the limit is 16"):
         open_scene(str(path))
 
@@ -123,12 +120,11 @@ def test_a_ply_mesh_joins_the_scene(tmp_path):
     [
         ("obj", as_ply(["3 0 1 2"]), "more is no OBJ file"),
         ("ply", as_ply([]), "more is no PLY file with faces"),
-        ("obj", "\ufeffv 0 0 0\nv 9 0 0\nv 0 0 9\nv 5 5 5\nf 1 2 3\n", "byte-order mark"),
     ],
 )
 def test_a_mesh_that_would_be_lost_or_bent_in_silence_is_refused(tmp_path, kind, text, said):
     with pytest.raises(InputError, match=said):
-        open_scene(with_second_mesh(tmp_path, kind, text))
+        plan_of(with_second_mesh(tmp_path, kind, text))
 
 
 def test_no_library_is_loaded_from_beside_the_scene_or_the_working_folder(

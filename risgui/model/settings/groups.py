@@ -1,15 +1,16 @@
-"""The tables of a scenario. Each setting is declared here or in `scenario`, once."""
+"""The tables of a scenario. Each setting is declared once, here or in `scenario.py`."""
 
 import math
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, ClassVar
 
-from risgui.model.settings.nodes import NODES, REACH_M, SURFACES, Point
-from risgui.model.settings.parameters import NameOrFile, Needs, Parameter, Switch
+from risgui.model.settings.materials import Choices, MaterialChoices
+from risgui.model.settings.nodes import NODES, REACH_WITHOUT_SITE_M, SURFACES, Point
+from risgui.model.settings.parameters import Coordinates, NameOrFile, Needs, Parameter, Switch
 
 _PHYSICAL_LAYOUT = Needs.PHYSICAL_UNITS | Needs.LAYOUT
-_TRACED = Needs.SITE | Needs.LAYOUT
+_SITE_LAYOUT = Needs.SITE | Needs.LAYOUT
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,10 @@ class SettingsGroup:
 
 def _position(node: str, x: float, y: float) -> Any:
     text = f"Where {NODES[node].lower()} stands, seen from above."
-    limits = (-REACH_M, REACH_M)
-    return Parameter(node, text, limits, "m", parts=("x", "y"), needs=Needs.LAYOUT).default((x, y))
+    limits = (-REACH_WITHOUT_SITE_M, REACH_WITHOUT_SITE_M)
+    return Coordinates(node, text, limits, "m", parts=("x", "y"), needs=Needs.LAYOUT).default(
+        (x, y)
+    )
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,9 @@ class Pso(SettingsGroup):
         excluded=(0,), travel=(math.pi / 64, math.pi), logarithmic=True, in_pi=True,
     ).default(math.pi / 8)  # fmt: skip
     w1: float = Parameter(
-        "Local pull w1", "The pull towards the better ring neighbour.", (0, 100), travel=(0, 4)
-    ).default(2.0)
+        "Local pull w1", "The pull towards the better of a particle's two neighbours.", (0, 100),
+        travel=(0, 4),
+    ).default(2.0)  # fmt: skip
     w2: float = Parameter(
         "Global pull w2", "The pull towards the swarm's best particle.", (0, 100), travel=(0, 4)
     ).default(2.0)
@@ -83,7 +87,8 @@ class Sdp(SettingsGroup):
 
     prefix = "sdp."
     tolerance: float = Parameter(
-        "Tolerance ε", "Algorithm 1 stops once its Taylor points move by less than this.", (0, 1),
+        "Tolerance ε", "Algorithm 1 stops once the points of its Taylor expansions move by less "
+        "than this.", (0, 1),
         excluded=(0,), travel=(1e-5, 0.1), logarithmic=True,
     ).default(1e-3)  # fmt: skip
     randomizations: int = Parameter(
@@ -142,7 +147,8 @@ class Radio(SettingsGroup):
         travel=(-10, 20), needs=_PHYSICAL_LAYOUT,
     ).default(0.0)  # fmt: skip
     element_gain_dbi: float = Parameter(
-        "Element gain", "The gain of each element. A reflection has it twice: in and out.",
+        "Element gain", "The gain of each element. It applies twice to a reflected wave: when it "
+        "arrives and when it leaves.",
         (-30, 40), "dBi", travel=(-10, 20), needs=_PHYSICAL_LAYOUT | Needs.LAWS,
     ).default(0.0)  # fmt: skip
     line_of_sight: str = Parameter(
@@ -172,7 +178,7 @@ class Radio(SettingsGroup):
 def _height(node: str, metres: float) -> Any:
     text = f"How high {NODES[node].lower()} is, in the scene's own coordinates."
     return Parameter(
-        f"Height of {node}", text, (-10_000, 10_000), "m", travel=(0.5, 40), needs=_TRACED
+        f"Height of {node}", text, (-10_000, 10_000), "m", travel=(0.5, 40), needs=_SITE_LAYOUT
     ).default(metres)
 
 
@@ -199,14 +205,18 @@ class Site(SettingsGroup):
 
     prefix = "site."
     scene: str = NameOrFile(
-        "Scene", "One of Sionna RT's scenes, an empty one, or a scene file.", needs=_TRACED
+        "Scene", 'One of Sionna RT\'s scenes, "empty", or a scene file.', needs=_SITE_LAYOUT
     ).default("munich")
     reflections: int = Parameter(
-        "Reflections", "The most reflections that one ray can have; a diffraction counts as one.",
-        (0, 6), integer=True, needs=_TRACED,
+        "Reflections", "The most reflections that one ray can have. A diffraction counts as one.",
+        (0, 6), integer=True, needs=_SITE_LAYOUT,
     ).default(3)  # fmt: skip
     diffraction: bool = Switch(
         "Diffraction", "Whether a ray can bend round one edge, and so reach a shadow.",
-        needs=_TRACED,
+        needs=_SITE_LAYOUT,
     ).default(True)  # fmt: skip
     heights: Heights = field(default_factory=Heights)
+    materials: Choices = MaterialChoices(
+        "Materials", "The standard material to use for each of some materials of the scene.",
+        needs=_SITE_LAYOUT,
+    ).default(())  # fmt: skip

@@ -4,9 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from risgui.model.settings.groups import Positions
-from risgui.model.settings.nodes import REACH_M, SURFACE_OF, Point
+from risgui.model.settings.nodes import (
+    NODES,
+    REACH_ON_SITE_M,
+    REACH_WITHOUT_SITE_M,
+    SURFACE_OF,
+    Point,
+)
 
-_TWIN = {"R1": "R2", "R2": "R1", "I1": "I2", "I2": "I1"}
+_MIRROR_PARTNER = {"R1": "R2", "R2": "R1", "I1": "I2", "I2": "I1"}
 
 
 def move_node(
@@ -20,21 +26,31 @@ def move_node(
     >>> move_node(Positions(), "R1", (40, 10), mirror=True)
     {'positions.R1': (40.0, 10.0), 'positions.R2': (40.0, -10.0)}
     """
-    now = {name: complex(*positions[name]) for name in ("S", "D", *_TWIN)}
+    now = {name: complex(*positions[name]) for name in ("S", "D", *_MIRROR_PARTNER)}
     moved = {node: complex(*place)}
     if follow and node in SURFACE_OF:
         moved[SURFACE_OF[node]] = now[SURFACE_OF[node]] + moved[node] - now[node]
-    if mirror and node in _TWIN:
+    if mirror and node in _MIRROR_PARTNER:
         axis = now["D"] - now["S"] or 1
         for name, point in list(moved.items()):
-            moved[_TWIN[name]] = now["S"] + ((point - now["S"]) / axis).conjugate() * axis
+            moved[_MIRROR_PARTNER[name]] = now["S"] + ((point - now["S"]) / axis).conjugate() * axis
+    return _as_changes(moved, reach_m(positions))
+
+
+def reach_m(positions: Positions) -> float:
+    """How far from the origin these nodes may be moved: far only if they are in map coordinates."""
+    farthest = max(abs(coordinate) for node in NODES for coordinate in positions[node])
+    return REACH_WITHOUT_SITE_M if farthest <= REACH_WITHOUT_SITE_M else REACH_ON_SITE_M
+
+
+def _as_changes(places: Mapping[str, complex], reach: float) -> dict[str, Point]:
+    def coordinate(metres: float) -> float:
+        return float(min(max(round(metres, 6), -reach), reach))
+
     return {
-        f"positions.{name}": (_coordinate(p.real), _coordinate(p.imag)) for name, p in moved.items()
+        f"positions.{node}": (coordinate(place.real), coordinate(place.imag))
+        for node, place in places.items()
     }
-
-
-def _coordinate(metres: float) -> float:
-    return float(min(max(round(metres, 6), -REACH_M), REACH_M))
 
 
 def keep_together(
@@ -50,7 +66,5 @@ def keep_together(
     if lead is None:
         return dict(changes)
     step = complex(*changes[keys[lead]]) - complex(*positions[lead])
-    places = {keys[node]: complex(*positions[node]) + step for node in group if node != lead}
-    return {key: (_coordinate(p.real), _coordinate(p.imag)) for key, p in places.items()} | dict(
-        changes
-    )
+    places = {node: complex(*positions[node]) + step for node in group if node != lead}
+    return _as_changes(places, reach_m(positions)) | dict(changes)

@@ -1,4 +1,4 @@
-"""The six nodes, and how they belong together."""
+"""The six nodes, and which surface belongs to which relay."""
 
 from typing import TypeAlias
 
@@ -17,5 +17,8 @@ RADIOS = ("S", "D", *RELAYS)
 SURFACES = ("I1", "I2")
 SURFACE_OF = dict(zip(RELAYS, SURFACES, strict=True))
 RELAY_OF = dict(zip(SURFACES, RELAYS, strict=True))
-REACH_M = 100_000
-"""How far from the origin a coordinate can be."""
+REACH_WITHOUT_SITE_M = 100_000
+"""How far from the origin a coordinate can be, unless there is a site."""
+REACH_ON_SITE_M = 100_000_000
+"""A site may be in map coordinates. Eastings reach 61,000,000 m where the number of the zone is
+written in front of them."""

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from risgui.model.errors import InputError, quote
+from risgui.model.settings.nodes import REACH_ON_SITE_M
 from risgui.model.settings.parsing import as_pi_fraction, parse_number
 
-_TRUTHS = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(
+_TRUTH_VALUES = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(
     ("false", "off", "no", "0"), False
 )
 
@@ -51,11 +52,13 @@ class Parameter:
     excluded: tuple[float, ...] = ()
     """Ends of `limits` that are not allowed themselves."""
     words: tuple[str, ...] = ()
+    """Words that are allowed as values, besides any numbers."""
     parts: tuple[str, ...] = ()
     """Names of the two halves of a setting that is a pair, such as x and y."""
     travel: tuple[float, float] | None = None
-    """The range of its slider, where that is narrower than `limits`."""
+    """The range of its slider, if that is narrower than `limits`."""
     logarithmic: bool = False
+    """True if its slider has a logarithmic scale."""
     binary: bool = False
     """True if its slider should stop at the powers of two."""
     in_pi: bool = False
@@ -116,7 +119,8 @@ class Parameter:
         """One value as short text for a label or a message."""
         if isinstance(value, str | int):
             return str(value)
-        return (self.in_pi and as_pi_fraction(value, pi)) or f"{value:.8g}"
+        digits = 8 if abs(value) < 100_000 else 12  # map coordinates keep their millimetres
+        return (self.in_pi and as_pi_fraction(value, pi)) or f"{value:.{digits}g}"
 
     @property
     def symbol(self) -> str:
@@ -139,12 +143,23 @@ class Parameter:
         )
 
     def _refuse_grouped_digits(self, key: str, text: str) -> None:
-        """Do not guess whether 1,500 is fifteen hundred, where that would be a valid value."""
+        """Refuse text like 1,500, which may mean 1500 or 1.5, if 1500 would be a valid value."""
         marks = "[,.]" if self.integer else ","
         if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}{marks}\d{{3}}", text):
             whole = int(re.sub(marks, "", text))
             if self._allows(whole):
                 raise InputError(f"{key}: {text} is ambiguous; write {whole} or {whole / 1000:g}")
+
+
+@dataclass(frozen=True)
+class Coordinates(Parameter):
+    """A position. It may exceed `limits` on a site; the `Scenario` checks that there is one."""
+
+    def allowed(self) -> str:
+        return f"{super().allowed()}, or on a site from -{REACH_ON_SITE_M} to {REACH_ON_SITE_M}"
+
+    def _allows(self, number: float) -> bool:
+        return abs(number) <= REACH_ON_SITE_M
 
 
 @dataclass(frozen=True)
@@ -155,9 +170,9 @@ class Switch(Parameter):
 
     def read_one(self, key: str, value: object) -> bool:
         word = str(value).strip().lower() if isinstance(value, str | Integral | np.bool_) else ""
-        if word not in _TRUTHS:
+        if word not in _TRUTH_VALUES:
             raise InputError(f"{key} must be true or false; got {quote(value)}")
-        return _TRUTHS[word]
+        return _TRUTH_VALUES[word]
 
     def show(self, value: float | str, pi: str = "π") -> str:
         return str(value).lower()
@@ -165,7 +180,7 @@ class Switch(Parameter):
 
 @dataclass(frozen=True)
 class NameOrFile(Parameter):
-    """A name, kept in lower case, or a file, kept as its full path."""
+    """A setting that is a name or a file. A name is kept in lower case, a file as its full path."""
 
     def read_one(self, key: str, value: object) -> str:
         text = str(value).strip() if isinstance(value, str | Path) else ""
@@ -184,6 +199,7 @@ def is_name(text: str) -> bool:
 
 
 def _split_pair(value: object) -> list[object]:
+    """The parts of a value such as "40,10", "40; 10" or [40, 10]."""
     if isinstance(value, str):
         text = value.strip().strip("[]()")
         if ";" in text:

@@ -7,10 +7,12 @@ from fractions import Fraction
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(
-    rf"(?P<sign>[+-]?) ?(?P<factor>{_DECIMAL})?(?: ?\*? ?(?P<pi>pi))?(?: ?/ ?(?P<over>{_DECIMAL}))?"
+    rf"(?P<sign>[+-]?) ?(?P<factor>{_DECIMAL})?(?: ?\*? ?(?P<pi>pi))?"
+    rf"(?: ?/ ?(?P<divisor>{_DECIMAL}))?"
 )
 _SPELLINGS = str.maketrans({"π": "pi", "−": "-", "–": "-", "∞": "inf", "×": "*", ",": "."})
-_LONGEST = 80
+_MOST_CHARACTERS = 80
+"""The most characters in a number. The limit keeps a huge pasted text from taking long."""
 
 
 def parse_number(text: str) -> float | None:
@@ -20,17 +22,17 @@ def parse_number(text: str) -> float | None:
     (2.5, -inf, True)
     """
     text = unicodedata.normalize("NFKC", text).strip().lower().translate(_SPELLINGS)
-    if len(text) > _LONGEST:
+    if len(text) > _MOST_CHARACTERS:
         return None
     if re.fullmatch(r"[+-]?\d+", text):
         return int(text)  # exact, where a float would round a long seed
     if re.fullmatch(r"[+-]?inf(inity)?", text):
         return -math.inf if text.startswith("-") else math.inf
     match = _NUMBER.fullmatch(text)
-    if not match or not (match["factor"] or match["pi"]) or float(match["over"] or 1) == 0:
+    if not match or not (match["factor"] or match["pi"]) or float(match["divisor"] or 1) == 0:
         return None
     value = float(match["factor"] or 1) * (math.pi if match["pi"] else 1)
-    value /= float(match["over"] or 1)
+    value /= float(match["divisor"] or 1)
     return -value if match["sign"] == "-" else value
 
 

@@ -1,9 +1,9 @@
-"""The one immutable description of a network and of how to solve it."""
+"""The `Scenario`: an immutable description of a network and of how to solve it."""
 
 import dataclasses
 import difflib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -19,12 +19,19 @@ from risgui.model.settings.groups import (
     Site,
     Surface,
 )
+from risgui.model.settings.materials import MaterialChoices
+from risgui.model.settings.nodes import NODES, REACH_WITHOUT_SITE_M
+from risgui.model.settings.origin import LayoutOrigin
 from risgui.model.settings.parameters import NameOrFile, Needs, Parameter
 
 _T = TypeVar("_T", bound=SettingsGroup)
 _OPTIONAL: dict[str, SettingsGroup] = {"radio": Radio(), "site": Site()}
 """The tables that a scenario can be without, with their defaults."""
-_BY_LAWS = Needs.LAYOUT | Needs.LAWS
+_PAPER_POSITIONS = Positions()
+_NO_ORIGIN = LayoutOrigin()
+"""These two defaults are recognised by their identity, which shows that nothing was given."""
+_MATERIALS = "site.materials"
+_NEEDS_PATH_LOSS_LAWS = Needs.LAYOUT | Needs.LAWS
 BUILT_IN_METHODS = ("pso", "sdp", "sdp-lowrank", "certified", "joint", "wideband", "random")
 """The only methods that a scenario can name, so that opening one never runs a user's code."""
 _METHOD = Parameter("Method", "How to choose the phases.", words=BUILT_IN_METHODS)
@@ -66,8 +73,11 @@ class Scenario(SettingsGroup):
             noise_figure_db, power_dbm, antenna_gain_dbi, element_gain_dbi, line_of_sight,
             spacing_wavelengths and facing_deg.
         site: Even when empty, switches to ray tracing, and to physical units. Any of scene,
-            reflections, diffraction and heights, a table of z in metres for any of the nodes.
+            reflections, diffraction, heights (a table of z in metres for any of the nodes) and
+            materials (a table of standard materials, by the names that the scene uses).
         method: The method to use where none is named. Comparing scenarios ignores it.
+        origin: Which positions were given, and which are chosen to suit a site's scene. risgui
+            keeps this record itself, so leave it out.
 
     Raises:
         InputError: A value is out of its range, or a table has an unknown key.
@@ -88,7 +98,7 @@ class Scenario(SettingsGroup):
     ).default(50.0)  # fmt: skip
     k_factor_db: float = Parameter(
         "Rician K", "Line-of-sight against scattered power: -inf is Rayleigh, inf is pure LoS.",
-        (-math.inf, math.inf), "dB", travel=(-20, 30), needs=_BY_LAWS,
+        (-math.inf, math.inf), "dB", travel=(-20, 30), needs=_NEEDS_PATH_LOSS_LAWS,
     ).default(5.0)  # fmt: skip
     alpha_los: float = Parameter(
         "LoS exponent", "Path-loss exponent of the line of sight.", (0, 10), travel=(1.5, 4),
@@ -104,7 +114,7 @@ class Scenario(SettingsGroup):
     ).default(0.5)  # fmt: skip
     iri_fading: str = Parameter(
         "IRI fading", "The fading of the direct link between the relays.",
-        words=("rician", "rayleigh"), needs=_BY_LAWS,
+        words=("rician", "rayleigh"), needs=_NEEDS_PATH_LOSS_LAWS,
     ).default("rician")  # fmt: skip
     seed: int = Parameter(
         "Seed", "Chooses the fading and the solvers' random numbers.", (0, 2**63 - 1), integer=True
@@ -113,32 +123,47 @@ class Scenario(SettingsGroup):
         "Rician mix", "In the paper's model the scattered power decays faster with distance, so a "
         "link has the K-factor K only at 1 m. In the normalised model every link has it, and K "
         "does not change the mean power.",
-        words=("paper", "normalised"), needs=_BY_LAWS,
+        words=("paper", "normalised"), needs=_NEEDS_PATH_LOSS_LAWS,
     ).default("paper")  # fmt: skip
     direct_link_loss_db: float = Parameter(
         "S–D blockage", "Extra loss on a Rayleigh link from S to D; inf blocks it.",
-        (0, math.inf), "dB", travel=(0, 60), needs=_BY_LAWS,
+        (0, math.inf), "dB", travel=(0, 60), needs=_NEEDS_PATH_LOSS_LAWS,
     ).default(math.inf)  # fmt: skip
-    positions: Positions = field(default_factory=Positions)
+    positions: Positions = field(default_factory=lambda: _PAPER_POSITIONS)
     pso: Pso = field(default_factory=Pso)
     sdp: Sdp = field(default_factory=Sdp)
     surface: Surface = field(default_factory=Surface)
     radio: Radio | None = None
     site: Site | None = None
     method: str | None = field(default=None, compare=False)
+    origin: LayoutOrigin = field(default=_NO_ORIGIN, compare=False, repr=False)
+    _nodes_to_place: tuple[str, ...] = field(default=(), init=False, repr=False)
+    """A scenario whose nodes have yet to be placed differs from one that gives their positions."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.method is not None:
             object.__setattr__(self, "method", _METHOD.read("method", self.method))
+        dictionaries = {}
         for name in (name for name in TABLES if "." not in name):
             value = getattr(self, name)
             if isinstance(value, Mapping):
-                object.__setattr__(self, name, getattr(Scenario().replace({name: value}), name))
+                dictionaries[name] = value
+                object.__setattr__(self, name, getattr(Scenario(), name))
             elif not isinstance(value, TABLES[name]) and not (value is None and name in _OPTIONAL):
                 raise InputError(f"{name} must be a table of settings; got {quote(value)}")
         if self.site and not self.radio:
             object.__setattr__(self, "radio", _OPTIONAL["radio"])
+        is_new = self.origin is _NO_ORIGIN  # and not a step of `replace`
+        if is_new:
+            object.__setattr__(self, "origin", self._origin_of_whole_tables())
+        if dictionaries:
+            vars(self).update(vars(self.replace(dictionaries)))
+        elif is_new:
+            self._check_reach()
+        to_choose = self.origin.keys_to_choose(self.site)
+        nodes = tuple(node for node in NODES if f"positions.{node}" in to_choose)
+        object.__setattr__(self, "_nodes_to_place", nodes)
 
     @property
     def total_snr_db(self) -> float:
@@ -153,20 +178,54 @@ class Scenario(SettingsGroup):
         value = getattr(self._table(table), name)
         return value if half is None else value[half]
 
-    def replace(self, changes: Mapping[str, object]) -> "Scenario":
+    def replace(self, changes: Mapping[str, object] | Iterable[tuple[str, object]]) -> "Scenario":
         """A copy with some keys changed, given dotted or as nested tables.
 
         Any radio key switches physical units on, and `{"radio": None}` switches them off. The
-        same goes for a site.
+        same goes for a site. A list of keys with their values is applied in its order.
         """
         scenario = self
-        for key, value in _flatten(changes):
-            scenario = scenario._with(key, value)
+        for name, change in changes.items() if isinstance(changes, Mapping) else changes:
+            for key, value in _flatten({name: change}):
+                scenario = scenario._with(key, value)
+        scenario._check_reach()
         return scenario
 
     def as_dict(self) -> dict[str, Any]:
-        """Every setting, nested as in a scenario file."""
-        return {k: v for k, v in dataclasses.asdict(self).items() if v is not None}
+        """Every setting, nested as in a scenario file.
+
+        Positions and heights that have yet to be chosen for a site's scene are left out.
+        """
+        table = {k: v for k, v in dataclasses.asdict(self).items() if v is not None}
+        del table["origin"], table["_nodes_to_place"]
+        if self.site and (choices := table["site"].pop("materials")):
+            table["site"]["materials"] = dict(choices)
+        for key in self.origin.keys_to_choose(self.site):
+            group, _, node = key.rpartition(".")
+            if group == "positions":
+                del table["positions"][node]
+            elif group == "site.heights":
+                del table["site"]["heights"][node]
+        return table
+
+    def _origin_of_whole_tables(self) -> LayoutOrigin:
+        """A table that is passed as an object, and not as a dictionary, gives all of its values."""
+        origin = LayoutOrigin()
+        for node in NODES:
+            if self.positions is not _PAPER_POSITIONS:
+                origin = origin.with_given(f"positions.{node}")
+            if self.site:
+                origin = origin.with_given(f"site.heights.{node}")
+        return origin
+
+    def _check_reach(self) -> None:
+        for node in () if self.site else NODES:
+            for axis, metres in zip("xy", self.positions[node], strict=True):
+                if abs(metres) > REACH_WITHOUT_SITE_M:
+                    raise InputError(
+                        f"positions.{node}.{axis} must be a number from -{REACH_WITHOUT_SITE_M} to "
+                        f"{REACH_WITHOUT_SITE_M} unless there is a site; got {metres:.12g}"
+                    )
 
     def _table(self, name: str) -> SettingsGroup:
         outer, _, inner = name.rpartition(".")
@@ -177,7 +236,7 @@ class Scenario(SettingsGroup):
         if whole in _OPTIONAL and (value is None or word == "off"):
             if whole == "radio" and self.site:
                 raise InputError("a site needs physical units; set site=off first")
-            return _changed(self, whole, None)
+            return _changed(_changed(self, whole, None), "origin", self.origin.without_site())
         if whole == "method":
             return dataclasses.replace(self, method=value)
         if whole in TABLES:
@@ -187,10 +246,15 @@ class Scenario(SettingsGroup):
             table, _, name = whole.rpartition(".")
             return self._with_field(table, name, self._table(whole))
         table, name, half = _address(key)
+        if whole.startswith(_MATERIALS + "."):  # one choice joins the others
+            choice = _flatten({whole.removeprefix(_MATERIALS + "."): value})
+            value = (*self.get(_MATERIALS), *choice)
         if half is not None:
             pair = getattr(self._table(table), name)
             value = (value, pair[1]) if half == 0 else (pair[0], value)
-        return self._with_field(table, name, value)
+        changed = self._with_field(table, name, value)
+        origin = self.origin.with_given(f"{table}.{name}")
+        return changed if origin is self.origin else _changed(changed, "origin", origin)
 
     def _with_field(self, table: str, name: str, value: Any) -> "Scenario":
         while table:
@@ -213,7 +277,7 @@ SCALARS: dict[str, Parameter] = {
     f"{key}.{part}" if part else key: parameter.half(part) if part else parameter
     for key, parameter in PARAMETERS.items()
     for part in parameter.parts or ("",)
-    if not isinstance(parameter, NameOrFile)
+    if not isinstance(parameter, NameOrFile | MaterialChoices)
 }
 """The settings that can be swept. A pair is split into its halves, such as positions.R1.x."""
 _KEYS = {key.lower(): key for key in PARAMETERS | SCALARS}
@@ -224,13 +288,19 @@ def canonical_key(key: str) -> str:
     wanted = str(key).strip().lower().replace("-", "_").replace(" ", "_")
     if wanted in _KEYS:
         return _KEYS[wanted]
-    leaf = wanted.rpartition(".")[2]
-    namesakes = [known for known in _KEYS if known.rpartition(".")[2] == leaf]
+    if wanted.startswith(_MATERIALS + "."):
+        return _MATERIALS
+    last_part = wanted.rpartition(".")[2]
+    same_last_part = [known for known in _KEYS if known.rpartition(".")[2] == last_part]
     near = (
-        difflib.get_close_matches(wanted[:80], namesakes, n=1, cutoff=0.7)
-        or namesakes
+        difflib.get_close_matches(wanted[:80], same_last_part, n=1, cutoff=0.7)
+        or same_last_part
         or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0.7)
-        or [known for known in _KEYS if known.rpartition(".")[2].startswith(leaf) and leaf[2:]]
+        or [
+            known
+            for known in _KEYS
+            if known.rpartition(".")[2].startswith(last_part) and last_part[2:]
+        ]
         or difflib.get_close_matches(wanted[:80], _KEYS, n=1, cutoff=0)
     )
     raise InputError(f"unknown key {quote(key)}; did you mean {_KEYS[near[0]]}?")
@@ -238,7 +308,7 @@ def canonical_key(key: str) -> str:
 
 @lru_cache(maxsize=256)
 def _address(key: str) -> tuple[str, str, int | None]:
-    """The table ("" at the top), the name in it, and which half of a pair, if one."""
+    """A key's table ("" for the top level), its name there, and its index if it is in a pair."""
     key = canonical_key(key)
     half = None
     if key not in PARAMETERS:
@@ -249,6 +319,7 @@ def _address(key: str) -> tuple[str, str, int | None]:
 
 
 def _flatten(changes: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Each value of nested tables with its dotted key. No key has more than three parts."""
     for name, value in changes.items():
         key = f"{prefix}{name}"
         if isinstance(value, Mapping) and value and key.count(".") < 2:

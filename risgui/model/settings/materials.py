@@ -1,0 +1,57 @@
+"""The standard materials, and the setting that chooses among them for a scene's own materials."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from risgui.model.errors import InputError, quote
+from risgui.model.settings.parameters import Parameter
+
+STANDARD_MATERIALS = (
+    "asphalt_concrete", "brick", "carpet_tile", "ceiling_board", "chipboard", "clear_acrylic",
+    "concrete", "floorboard", "glass", "marble", "medium_dry_ground", "metal", "plasterboard",
+    "plywood", "vacuum", "very_dry_ground", "vinyl_tile", "wet_ground", "wood",
+)  # fmt: skip
+"""The materials of Recommendation ITU-R P.2040, Table 3, as Sionna RT names them."""
+EVERY_UNKNOWN = "unknown"
+"""The name under which one choice is made for all materials that are not known."""
+
+Choices: TypeAlias = tuple[tuple[str, str], ...]
+"""Pairs of a material's `plain_name` in the scene and a standard material, in sorted order."""
+
+
+def plain_name(name: str) -> str:
+    """A material's name in lower case, without its prefixes, and with _ between its words.
+
+    >>> plain_name("mat-ITU_Wet Ground.001")
+    'wet_ground_001'
+    """
+    words = re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
+    return re.sub(r"^(mat_)*(itu_)?", "", words)
+
+
+@dataclass(frozen=True)
+class MaterialChoices(Parameter):
+    """A table that gives a standard material for each of some names."""
+
+    def read(self, key: str, value: object) -> Choices:
+        if isinstance(value, Mapping):
+            value = tuple(value.items())
+        if not isinstance(value, tuple | list) or not all(map(_is_pair, value)):
+            raise InputError(
+                f"{key} is a table; set one of its keys, such as {key}.asphalt=concrete"
+            )
+        choices = {}
+        for name, material in value:
+            if not isinstance(material, str) or plain_name(material) not in STANDARD_MATERIALS:
+                raise InputError(
+                    f"{key}.{plain_name(str(name))} must be one of "
+                    f"{', '.join(STANDARD_MATERIALS)}; got {quote(material)}"
+                )
+            choices[plain_name(str(name))] = plain_name(material)
+        return tuple(sorted(choices.items()))
+
+
+def _is_pair(value: object) -> bool:
+    return isinstance(value, tuple | list) and len(value) == 2
