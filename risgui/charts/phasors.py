@@ -1,4 +1,7 @@
-"""The picture of the cancellation: the direct interference, then every reflection, head to tail."""
+"""The picture of the cancellation: the direct interference, then every reflection, head to tail.
+
+Lengths are amplitudes, in units of the noise's amplitude.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,13 +20,21 @@ from risgui.solvers.results.result import Result
 from risgui.solvers.results.slot_result import SlotResult
 from risgui.solvers.results.surfaces import Surfaces
 
-_MOST_JOINTS = 64
-_CIRCLE = np.exp(2j * np.pi * np.arange(41) / 40)
+_UNIT_CIRCLE = np.exp(2j * np.pi * np.arange(41) / 40)
+_NOISE_EXTREMES = np.array([1, 1j, -1, -1j])
 _NOISE = Look(looks.GREY, width=0.55)
+_DIRECT = Look(looks.INTERFERENCE, width=1.5)
 _SUM = Look(looks.BLACK, "+", width=0)
-_LEAST_ARROW, _LEAST_NOISE = 0.14, 0.035
-"""As parts of the whole picture, below which a close-up is needed to make them out."""
+_HIGHLIGHT, _SWING = Look(looks.BLACK, width=1.6), Look(looks.ORANGE, width=0.9)
+_MOST_DOTS = 64
+"""A longer chain has no dots between its phasors, since they would merge."""
+_SMALLEST_ARROW, _SMALLEST_NOISE = 0.14, 0.035
+"""A direct path or a noise circle below this fraction of the picture's size needs a close-up."""
+_SMALLEST_BESIDE_NOISE = 0.3
+"""A chain shorter than this is drawn without the whole noise circle, or it would be too small."""
+_MARGIN = 1.12
 _SPANS = (1, 1.2, 1.4, 1.7, 2, 2.4, 2.8, 3.4, 4, 4.8, 5.7, 7, 8.4)
+"""An axis is one of these lengths times a power of ten, so that it seldom changes in a drag."""
 
 
 def iri_phasors(slot: SlotResult) -> ComplexArray:
@@ -31,19 +42,93 @@ def iri_phasors(slot: SlotResult) -> ComplexArray:
     return np.asarray(slot.paths.q[IRI] * np.append(slot.paths.hardware.reflection(slot.phases), 1))
 
 
-def chain_order(result: Result, slot: SlotResult) -> IntArray:
-    """(2, M): the order in which each surface's phasors are drawn.
+def chain_order(result: Result, index: int) -> IntArray:
+    """(2, M): the order in which each surface's phasors are drawn in slot `index`, from 0.
 
     A sum does not depend on its order. Optimised phasors are sorted by direction, which makes the
     chain curl. Held ones keep their order, and random ones are in the order of the elements.
     """
+    slot = result.slots[index]
     elements = slot.phases.size // 2
     if result.surfaces is Surfaces.OPTIMISED:
         return _by_direction(slot)
     held = result.held
-    if held and held.elements == elements and slot.index < len(held.chain_orders):
-        return held.chain_orders[slot.index]
+    if held and held.elements == elements and index < len(held.chain_orders):
+        return held.chain_orders[index]
     return np.tile(np.arange(elements), (2, 1))
+
+
+def phasor_charts(
+    slot: SlotResult,
+    close_up: bool | None = None,
+    orders: IntArray | None = None,
+    highlighted: int | None = None,
+) -> list[Chart]:
+    """The whole chain, and perhaps a close-up of its two ends.
+
+    Args:
+        slot: The slot to draw.
+        close_up: Whether to add the close-up. By default it is added where it is needed.
+        orders: As from `chain_order`. By default the phasors are sorted by direction.
+        highlighted: An element to draw as an arrow, counted from 0 over both surfaces.
+    """
+    phasors = _turned_to_direct_path(slot)
+    orders = _by_direction(slot) if orders is None else orders
+    direct = end = phasors[-1]
+    chains, highlight, points = [], [], [np.array([0, direct])]
+    for index, (own, order) in enumerate(zip(phasors[:-1].reshape(2, -1), orders, strict=True)):
+        corners = end + np.append(0, np.cumsum(own[order]))
+        look = Look(looks.SURFACE_COLOURS[index], "." if own.size <= _MOST_DOTS else "")
+        describe = partial(_describe_element, SURFACES[index], own, order)
+        if own.any():  # a surface that is off has no chain
+            chains.append(_curve(SURFACES[index], look, corners, Style.JOINTED, describe))
+        if highlighted is not None and highlighted // own.size == index:
+            place = int(np.flatnonzero(order == highlighted % own.size)[0])
+            highlight = _highlight(corners[place], corners[place + 1], describe(place + 1))
+        points.append(corners)
+        end = corners[-1]
+    noise = _curve("noise", _NOISE, _UNIT_CIRCLE, Style.AREA, lambda _: "The noise's amplitude")
+    arrow = _curve(
+        "direct", _DIRECT, points[0], Style.ARROW, partial(_describe_level, "Direct", direct)
+    )
+    cross = _curve(
+        "sum", _SUM, np.array([end]), Style.JOINTED, partial(_describe_level, "Remaining", end)
+    )
+    reach = float(np.abs(np.concatenate(points)).max())
+    if reach > _SMALLEST_BESIDE_NOISE or reach == 0:
+        points.append(_NOISE_EXTREMES)
+    whole = _chart([*chains, noise, arrow, cross, *highlight], np.concatenate(points))
+    span = max(float(np.ptp(limits)) for limits in whole.limits())
+    is_arrow_small = abs(direct) < _SMALLEST_ARROW * span and max(abs(direct), 1) < 0.5 * reach
+    if close_up is None:
+        close_up = is_arrow_small or _SMALLEST_NOISE * span > 1
+    if not close_up:
+        return [whole]
+
+    near = list(1.2 * _NOISE_EXTREMES)
+    if is_arrow_small:
+        near.append(direct)
+    if abs(end) < _SMALLEST_ARROW * span:
+        near.append(end)
+    radius = 3 * float(np.abs(near).max())  # this reaches beyond the close-up's corners
+    near_chains = [_within(chain, radius) for chain in chains]
+    close = _chart([*near_chains, noise, arrow, cross, *highlight], np.array(near))
+    if abs(end) < _SMALLEST_NOISE * span:  # the cross would hide the noise circle and the arrow
+        cross = replace(cross, x=np.full(1, np.nan))
+    return [replace(whole, curves=[*chains, noise, arrow, cross, *highlight]), _as_close_up(close)]
+
+
+def with_scale_bar(chart: Chart) -> Chart:
+    """A chart of phasors with a bar below it, whose length is given in noise amplitudes."""
+    (left, right), (bottom, top) = chart.limits()
+    size = max(right - left, top - bottom)
+    length = round_up(size / 8, (1, 2, 5))
+    level = bottom - 0.03 * size
+    ends = (left + right) / 2 + np.array([-length, length]) / 2 + 1j * level
+    bar = _curve("", Look(looks.BLACK), ends, Style.LINE, lambda _: "Scale")
+    text = Label((left + right) / 2, level, f"{length:g} × noise amplitude", side=(0, -1))
+    y_axis = replace(chart.y, limits=(bottom - 0.16 * size, top))
+    return replace(chart, y=y_axis, curves=[*chart.curves, bar], labels=[*chart.labels, text])
 
 
 def _turned_to_direct_path(slot: SlotResult) -> ComplexArray:
@@ -58,61 +143,12 @@ def _by_direction(slot: SlotResult) -> IntArray:
     return np.argsort(angles * [[1], [-1]] % (2 * np.pi))
 
 
-def phasor_charts(
-    slot: SlotResult,
-    close_up: bool | None = None,
-    orders: IntArray | None = None,
-    highlighted: int | None = None,
-) -> list[Chart]:
-    """The whole chain, and a close-up of its ends: if `close_up`, or by default where it is needed.
-
-    `orders` is that of `chain_order`; by default the phasors are sorted by direction. `highlighted`
-    is an element to draw as an arrow, counted from 0 over both surfaces.
-    """
-    phasors = _turned_to_direct_path(slot)
-    orders = _by_direction(slot) if orders is None else orders
-    direct = end = phasors[-1]
-    chains = []
-    for index, own in enumerate(phasors[:-1].reshape(2, -1)):
-        order = orders[index]
-        corners = end + np.append(0, np.cumsum(own[order]))
-        look = Look(looks.SURFACE_COLOURS[index], "." if own.size <= _MOST_JOINTS else "")
-        describe = partial(_element, SURFACES[index], own, order)
-        chains.append(_curve(SURFACES[index], look, corners, Style.JOINTED, describe))
-        end = corners[-1]
-    arrow = Look(looks.INTERFERENCE, width=1.5)
-    ends = [
-        _curve("noise", _NOISE, _CIRCLE, Style.AREA, lambda _: "The noise's amplitude"),
-        _curve(
-            "direct", arrow, np.array([0, direct]), Style.ARROW, partial(_level, "Direct", direct)
-        ),
-        _curve("sum", _SUM, np.array([end]), Style.JOINTED, partial(_level, "Remaining", end)),
-    ]
-    points = np.concatenate([[0], *(chain.x + 1j * chain.y for chain in chains)])
-    reach = float(np.abs(points).max())
-    # A chain far inside the noise gets the whole picture to itself.
-    whole = _chart([*chains, *ends], np.append(points, _CIRCLE[::10] * (reach > 0.3 or not reach)))
-    span = max(float(np.ptp(limits)) for limits in whole.limits())
-    hides_arrow = abs(direct) < _LEAST_ARROW * span and max(abs(direct), 1) < 0.5 * reach
-    if not (hides_arrow or _LEAST_NOISE * span > 1 if close_up is None else close_up):
-        return [whole]
-    near = np.array(
-        [
-            *1.2 * _CIRCLE[::10],
-            *[direct] * bool(hides_arrow),
-            *[end] * bool(abs(end) < _LEAST_ARROW * span),
-        ]
-    )
-    radius = 3 * float(np.abs(near).max())
-    close = _chart([*(_within(chain, radius) for chain in chains), *ends], near)
-    (left, right), (bottom, _) = close.limits()
-    name = Label((left + right) / 2, bottom, "close-up", looks.GREY, (0, -1))
-    room = replace(close.y, limits=(bottom - 0.3 * (right - left), close.limits()[1][1]))
-    is_at_the_start = abs(end) < _LEAST_NOISE * span  # where its cross would hide all the rest
-    unmarked = replace(ends[2], x=np.full(1, np.nan)) if is_at_the_start else ends[2]
+def _highlight(tail: complex, head: complex, text: str) -> list[Curve]:
+    """One phasor as an arrow, with the circle on which its head swings."""
+    circle = tail + abs(head - tail) * _UNIT_CIRCLE
     return [
-        replace(whole, curves=[*chains, *ends[:2], unmarked]),
-        replace(close, y=room, labels=[name], is_inset=True),
+        _curve("", _SWING, circle, Style.AREA, lambda _: text),
+        _curve("", _HIGHLIGHT, np.array([tail, head]), Style.ARROW, lambda _: text),
     ]
 
 
@@ -123,27 +159,37 @@ def _curve(
 
 
 def _chart(curves: list[Curve], points: ComplexArray) -> Chart:
+    """A chart of the curves, whose axes just hold the points."""
     axes = []
     for name, parts in (("In phase", points.real), ("Quadrature", points.imag)):
-        half = round_up(1.12 * float(np.ptp(parts)) + 1e-3 * np.abs(points).max(), _SPANS) / 2
+        shortest = 1e-3 * np.abs(points).max()  # points on one line still need two axes
+        half = round_up(_MARGIN * float(np.ptp(parts)) + shortest, _SPANS) / 2
         middle = float(parts.min() + parts.max()) / 2
         axes.append(Axis(name, (middle - half, middle + half), shown=False))
     return Chart(axes[0], axes[1], curves, square=True)
 
 
+def _as_close_up(chart: Chart) -> Chart:
+    """The chart as an inset, with its name below it."""
+    (left, right), (bottom, top) = chart.limits()
+    name = Label((left + right) / 2, bottom, "close-up", looks.GREY, (0, -1))
+    y_axis = replace(chart.y, limits=(bottom - 0.3 * (right - left), top))
+    return replace(chart, y=y_axis, labels=[name], is_inset=True)
+
+
 def _within(chain: Curve, radius: float) -> Curve:
-    """The chain without the links that lie wholly beyond `radius`, which would only cost time."""
+    """The chain without the phasors that lie wholly beyond `radius`, so that it draws faster."""
     steps = np.hypot(np.diff(chain.x), np.diff(chain.y))
     near = np.hypot(chain.x, chain.y) < radius + 2 * steps.max()
     return replace(chain, x=np.where(near, chain.x, np.nan), look=replace(chain.look, marker="."))
 
 
-def _level(what: str, phasor: complex, _: int = 0) -> str:
+def _describe_level(what: str, phasor: complex, _: int = 0) -> str:
     return f"{what} IRI\n{signed(float(decibels(abs(phasor) ** 2)))} dB over the noise"
 
 
-def _element(surface: str, phasors: ComplexArray, order: IntArray, corner: int) -> str:
-    """The phasor that ends at a corner."""
+def _describe_element(surface: str, phasors: ComplexArray, order: IntArray, corner: int) -> str:
+    """The text for the phasor that ends at a corner of a surface's chain."""
     element = order[max(corner, 1) - 1]
     size, degrees = abs(phasors[element]), number(np.degrees(np.angle(phasors[element])), "+.0f")
     return f"{surface} element {element + 1}\n{size:.3g} × the noise, at {degrees}°"

@@ -51,33 +51,33 @@ def summary_table(result: Result) -> Table:
 
 
 def phases_table(slots: tuple[SlotResult, ...]) -> Table:
-    """A row for each element of each slot, counted from 1."""
+    """A row for each element of each slot, counted from 1. Surfaces that are off have no phase."""
     rows = []
     for slot in slots:
         size, amplitudes = slot.phases.size // 2, slot.paths.hardware.amplitudes(slot.phases)
+        phases = slot.phases if amplitudes.any() else np.full(2 * size, np.nan)
         rows += [
             (slot.index + 1, SURFACES[index // size], index % size + 1, *values)
-            for index, values in enumerate(
-                zip(slot.phases.tolist(), amplitudes.tolist(), strict=True)
-            )
+            for index, values in enumerate(zip(phases.tolist(), amplitudes.tolist(), strict=True))
         ]
     return Table(("slot", "surface", "element", "phase_rad", "amplitude"), rows)
 
 
 def convergence_table(result: Result) -> Table:
     """A row for each iteration of each slot, with the relaxed objective if there is one."""
-    relaxed = any(slot.history.objectives for slot in result.slots)
+    columns = ["method", "slot", "iteration", "rate"]
+    if any(slot.history.objectives for slot in result.slots):
+        columns.append("relaxation")
     rows = [
-        (result.method, slot.index + 1, iteration, rate)
-        + (slot.history.objectives.get(iteration),) * relaxed
+        (result.method, slot.index + 1, iteration, rate, slot.history.objectives.get(iteration))
         for slot in result.slots
         for iteration, rate in enumerate(slot.convergence.tolist())
     ]
-    return Table(("method", "slot", "iteration", "rate") + ("relaxation",) * relaxed, rows)
+    return Table(columns, [row[: len(columns)] for row in rows])
 
 
 def _write_matlab(result: Result, stream: BinaryIO) -> None:
-    """The draw's true channels and the phases, as a .mat file that is a channel file too."""
+    """The draw's true channels and the phases, as a .mat file that can be read as channels."""
     channels = result.network.truth.gains
     arrays = {link: g[0] if link in DIRECT_LINKS else g for link, g in channels.items()}
     # Surfaces that are off have no phases. Zeros would be scored as surfaces that reflect.
@@ -123,7 +123,7 @@ def _how_it_was_made(result: Result) -> str:
 
 
 def provenance(result: Result, path: Path) -> dict[Path, Content]:
-    """The result's scenario, with what else it takes to repeat the result as comments."""
+    """The result's scenario, with comments that say what else is needed to repeat the result."""
     method = result.method if result.method in BUILT_IN_METHODS else None
     remarks = [_how_it_was_made(result)]
     if result.network.source.name:

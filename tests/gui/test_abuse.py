@@ -41,6 +41,7 @@ from tests.gui.driving import (
     until,
     wheel,
 )
+from tests.gui.test_surfaces import shift_wheel
 
 ACTIONS = int(os.environ.get("RISGUI_ACTIONS", "300"))
 CLOSINGS = 50 if ACTIONS > 1000 else 6
@@ -83,6 +84,11 @@ def actions(window, answers, folder, rng):
         answers.path = folder / name
         action()
 
+    cells = explore.phase_maps.cells
+
+    def on_phase_maps():
+        return QPoint(rng.randrange(cells.width()), rng.randrange(cells.height()))
+
     def edit_sweep():
         form.keys[rng.randrange(2)].setCurrentIndex(rng.randrange(form.keys[0].count()))
         form.keys[1].setCurrentIndex(rng.choice([0, form.keys[1].currentIndex()]))
@@ -122,6 +128,10 @@ def actions(window, answers, folder, rng):
         lambda: QTest.mouseMove(rng.choice(plots).viewport(), QPoint(rng.randrange(300), 90)): 3,
         lambda: QTest.mouseDClick(rng.choice(plots).viewport(), LEFT, pos=QPoint(20, 8)): 2,
         lambda: rng.choice(plots).set_log(rng.choice("xy"), rng.random() < 0.5): 2,
+        lambda: rng.choice(list(explore.surfaces.switch.buttons.values())).click(): 6,
+        lambda: drag(cells.viewport(), on_phase_maps(), (rng.randint(-300, 300), 9)): 4,
+        lambda: shift_wheel(cells, on_phase_maps(), rng.choice([-40, -1, 1])): 3,
+        explore.null_map.close_up.click: 0.5,
         explore.convergence.gap.click: 1,
         lambda: explore.come_back() or rng.choice(explore.panels).toggle_fill(): 1,
         edit_sweep: 2,
@@ -186,7 +196,13 @@ def test_random_actions(window, answers, tmp_path, capsys):
         request = window.document.request
         assert not window.document.in_gesture
         if live.current and not live.result_state.is_preview:
-            assert (live.result.scenario, live.result.method) == (request.effective, request.method)
+            assert (live.result.surfaces, live.result.held) == (request.surfaces, request.held)
+            if request.optimiser:
+                assert live.result.method == request.method
+            share = {
+                "source_power_share": request.scenario.source_power_share
+            }  # "best" may be held
+            assert live.result.scenario.replace(share) == request.effective
             assert window.explore.view.run.result is live.result
         elif not (live.running or live.current):
             assert window.explore.cards.dimmed

@@ -15,6 +15,7 @@ from risgui.gui.workers.live_tasks import RateRegionTask
 from risgui.gui.workers.task import TaskState, Update
 from risgui.solvers.kernels import compiler
 from risgui.solvers.registry import method_named
+from risgui.solvers.results.surfaces import Surfaces
 from risgui.solvers.running.jobs import Status
 
 SMALL = Scenario(elements=2)
@@ -22,8 +23,8 @@ RUNNING, FINISHED, STOPPED, FAILED = TaskState
 
 
 @cache
-def result_for(seed):
-    return solve(SMALL.replace({"seed": seed}), "random")
+def result_for(seed, method="random"):
+    return solve(SMALL.replace({"seed": seed}), method)
 
 
 def mine(slot, rng):
@@ -70,9 +71,11 @@ class Live(LiveStateMachine):
         self.document.in_gesture = False
         self.follow_document()
 
-    def answer(self, state=FINISHED, task=None, proved=True):
+    def answer(self, state=FINISHED, task=None, proved=True, method="random"):
         task, finished = task or self.tasks[-1], state is FINISHED
-        result = replace(result_for(task.request.scenario.seed), finished=finished, proved=proved)
+        result = replace(
+            result_for(task.request.scenario.seed, method), finished=finished, proved=proved
+        )
         task.status = Status(finished, None, 0.004, result)
         self.take_update(Update(task, state, result))
 
@@ -130,6 +133,70 @@ def test_sdp_has_a_preview_in_a_drag_and_runs_on_release(live):
     live.answer(STOPPED)
     assert live.result_state.label == "stopped"
     assert live.on_screen == ("SDP was stopped: showing its best so far.", "Run")
+
+
+def after_a_previewed_drag(live):
+    """The preview is good, and the running method's first result is poor."""
+    live.edit(dragging=True, method="sdp")
+    live.answer(method="joint")
+    preview = live.result
+    live.release()
+    live.answer(RUNNING)
+    assert (live.result, live.result_state.label) == (preview, "low-rank preview")
+    assert live.running and not live.dimmed and "stays on screen" in live.status
+    return preview
+
+
+def test_the_preview_stays_until_the_method_reaches_it(live):
+    after_a_previewed_drag(live)
+    live.answer(RUNNING, method="joint")
+    assert (live.result_state.label, live.status) == ("so far", "SDP is running…")
+
+
+def test_the_methods_final_answer_replaces_even_a_better_preview(live):
+    after_a_previewed_drag(live)
+    live.answer()
+    assert (live.result.method, live.result_state.label) == ("random", "")
+
+
+def test_stop_keeps_the_better_preview_also_after_another_run(live):
+    preview = after_a_previewed_drag(live)
+    for _ in range(2):
+        live.stop()
+        live.answer(STOPPED)
+        assert (live.state, live.result, live.dimmed) == (State.STOPPED, preview, False)
+        assert "stopped before it beat the low-rank preview" in live.status
+        assert live.bound_state is BoundState.RESTING
+        live.run()
+
+
+@pytest.mark.parametrize("moves_on_release", [False, True])
+@pytest.mark.parametrize("stops", [False, True])
+def test_a_release_ahead_of_the_preview_still_gets_one(live, moves_on_release, stops):
+    live.edit(dragging=True, method="sdp")
+    live.edit() if moves_on_release else live.release()
+    assert live.tasks[-1].preview_method and live.tasks[-1].request == live.document.request
+    if stops:
+        live.stop()
+    live.answer(method="joint")
+    assert live.current and live.result_state.is_preview
+    assert live.state is (State.STOPPED if stops else State.RUNNING)
+    assert (live.tasks[-1].preview_method is None) is not stops
+
+
+def test_no_method_runs_or_delays_a_drag_while_the_surfaces_are_off(live):
+    for method in ("sdp", "mine"):
+        live.document.request = replace(live.document.request, surfaces=Surfaces.OFF)
+        live.edit(dragging=True, method=method)
+        task = live.tasks[-1]
+        assert (live.state, task.preview_method, task.runs_own_method) == (
+            State.RUNNING,
+            None,
+            False,
+        )
+        live.answer()
+        live.release()
+        assert live.status.startswith("The surfaces are off. Choose Optimised")
 
 
 def test_a_slow_method_waits_for_the_release():
@@ -244,7 +311,7 @@ def test_a_failed_bound_says_why_and_leaves_the_result(live):
 def test_only_a_finished_run_is_repeated_once_its_bounds_are_compiled(
     monkeypatch, ending, state, runs
 ):
-    result_for(SMALL.seed)
+    result_for(SMALL.seed, "random")
     monkeypatch.setattr(compiler, "busy", busy := Mock(return_value=True))
     live = Live()
     live.answer(ending, proved=False)

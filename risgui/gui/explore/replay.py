@@ -1,5 +1,6 @@
 """Replaying a run's iterations, since a fast run is over before anyone can watch it."""
 
+import math
 import time
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
@@ -14,7 +15,7 @@ _FRAME_MS, _FRAMES = 40, 125
 """The Replay button shows at most so many frames, which take five seconds."""
 _SLOWEST_FRAME_MS = 400
 """A run of few iterations shows each one for this long."""
-_CONVERGENCE_SECONDS = 3.5
+_CONVERGENCE_SECONDS = 4.0
 """How long the convergence plays when the surfaces go back to Optimised."""
 _WATCHED_SECONDS = 1.0
 """A run that took longer has been watched while it ran, so it is not played again."""
@@ -122,7 +123,7 @@ class Replay(QWidget):
             duration = min(_CONVERGENCE_SECONDS, last * _SLOWEST_FRAME_MS / 1000)
             fraction = min((time.monotonic() - self._convergence_started_at) / duration, 1)
             # Most of the change is in the first iterations, so those are played most slowly.
-            self.slider.setValue(round(last * fraction**2))
+            self.slider.setValue(round(math.expm1(fraction * math.log1p(last))))
         if self.iteration is None:
             self.pause()
 

@@ -11,7 +11,6 @@ from risgui.gui.panels.phase_maps import PhaseMapPanel
 from risgui.gui.panels.phasors import PhasorPanel
 from risgui.gui.state.document import Document
 from risgui.gui.state.view import View
-from risgui.solvers.results.result import Result
 from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 from risgui.solvers.running.surface_states import describe_channels
 
@@ -25,8 +24,8 @@ class SurfaceControl(QObject):
         super().__init__(replay)
         self._document, self._replay = document, replay
         self._slot = 0
-        self._last_with_phases: Result | None = None
-        """The newest result on screen whose surfaces were not off. Held takes its phases."""
+        self._last_with_phases: View | None = None
+        """The newest view whose surfaces were not off. Held takes its phases."""
         self.switch = SurfaceSwitch()
         self.switch.chosen.connect(self.choose)
         cells = phase_maps.cells
@@ -40,11 +39,11 @@ class SurfaceControl(QObject):
     def show_view(self, view: View) -> None:
         self._slot = view.index
         if view.result.surfaces is not Surfaces.OFF:
-            self._last_with_phases = view.result
+            self._last_with_phases = view
 
     def choose(self, surfaces: Surfaces) -> None:
         """Switch the surfaces. Choosing Optimised also plays the method's convergence."""
-        document, result = self._document, self._last_with_phases
+        document, view = self._document, self._last_with_phases
         if surfaces is document.request.surfaces:
             if surfaces is Surfaces.OPTIMISED:
                 self._replay.play_convergence()
@@ -52,8 +51,8 @@ class SurfaceControl(QObject):
             document.use_surfaces(surfaces)
             if surfaces is Surfaces.OPTIMISED:
                 self._replay.play_next_run()
-        elif result:
-            document.hold(result.held or _phases_of(result))
+        elif view:
+            document.hold(view.result.held or _phases_of(view))
         else:
             self._show_document()  # there are no phases to hold yet
 
@@ -62,12 +61,12 @@ class SurfaceControl(QObject):
 
         If `continues` is True, the turn shares one undo step with the turn before it.
         """
-        if (result := self._last_with_phases) is None:
+        if (view := self._last_with_phases) is None:
             return
-        held, newest = _phases_of(result), self._document.request.held
-        if newest and [each.shape for each in newest.slots] == [each.shape for each in held.slots]:
-            held = replace(held, slots=newest.slots)  # the screen may be one turn behind
-        if element < held.slots[self._slot].size:
+        held = _phases_of(view)
+        if newest := self._document.request.held:  # the screen may be one turn behind
+            held = replace(held, slots=newest.for_size(len(held.slots), held.elements))
+        if self._slot < len(held.slots) and element < held.slots[self._slot].size:
             self._document.hold(held.with_phase(self._slot, element, phase), continues)
 
     def _show_document(self) -> None:
@@ -76,10 +75,11 @@ class SurfaceControl(QObject):
         self._replay.cancel_next_run()
 
 
-def _phases_of(result: Result) -> HeldPhases:
-    """The phases of a result, exactly as they are on screen."""
+def _phases_of(view: View) -> HeldPhases:
+    """The phases exactly as they are on screen, also in the middle of a replay."""
+    result = view.result
     slots = tuple(slot.phases for slot in result.slots)
-    orders = tuple(chain_order(result, slot) for slot in result.slots)
+    orders = tuple(chain_order(view.run.result, slot.index) for slot in result.slots)
     if result.held:
         return replace(result.held, slots=slots, chain_orders=orders)
     is_best_split = result.network.fixed_share is None

@@ -1,4 +1,4 @@
-"""A panel is a titled card that shows charts, and can hand them and their numbers over."""
+"""A panel is a titled card that shows charts, and gives them and their numbers for export."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,16 +19,16 @@ from risgui.gui.theme import Theme, zoom_of
 from risgui.gui.widgets.basic import ElidedLabel, column, label, row, tool
 
 _LECTURE_ZOOM = 1.35
-"""Text and strokes of a panel that fills the window, against the others'."""
+"""How much larger text and lines are in a panel that fills the window."""
 
 
 class Panel(QFrame):
-    """Subclasses give `charts` and `table`."""
+    """A subclass has to provide `charts` and `table`."""
 
     fill_toggled = Signal(bool)
 
     def __init__(self, name: str, title: str, plot: ChartView | None = None) -> None:
-        """`name` is for exported files."""
+        """`name` is the name of the panel's exported files, without a suffix."""
         super().__init__()
         self.setObjectName("card")
         self.name, self.title = name, title
@@ -42,7 +42,8 @@ class Panel(QFrame):
         self.fill_button = tool("", f"Let {title} fill the window, or come back", self.toggle_fill)
         self.fill_button.setObjectName("glyph")
         self.badge = label(role="notice")
-        """Says that the surfaces are held, random or off. Unlike the subtitle, it is never cut."""
+        """Says that the surfaces are held, hand-turned, random or off."""
+        self.badge.setMinimumWidth(1)  # or its text could widen the panel, under the user's hand
         self.badge.hide()
         heading = row(label(title, "title"), self.badge, gap=5)
         header = row(heading, self.subtitle, self.tools, self.fill_button, gap=5)
@@ -60,7 +61,7 @@ class Panel(QFrame):
         return self.name
 
     def charts(self) -> list[Chart]:
-        """One for each of `plots`, or fewer."""
+        """A chart for each of `plots`. Plots for which there is no chart are hidden."""
         raise NotImplementedError
 
     def table(self) -> Table:
@@ -72,7 +73,7 @@ class Panel(QFrame):
         return self.table()
 
     def printed(self) -> list[Chart]:
-        """The charts as the user has arranged them."""
+        """The charts for an exported picture, with the user's zoom and hidden curves."""
         self._draw()
         return [plot.as_seen() for plot in self.plots if plot.chart is not EMPTY]
 
@@ -90,14 +91,14 @@ class Panel(QFrame):
                 plot.restyle(styling)
 
     def set_dimmed(self, dimmed: bool) -> None:
-        """Veil a result that no longer belongs to the settings."""
+        """Dim a result that no longer belongs to the settings."""
         if dimmed != self.dimmed:
             self.dimmed = dimmed
             for plot in self.plots:
                 plot.set_dimmed(dimmed)
 
     def set_steady(self, steady: bool) -> None:
-        """Hold the axes as still as the data allows, as during a drag."""
+        """While `steady` is True, as in a drag, the axes change only when the data needs it."""
         if steady != self.plot.steady:
             for plot in self.plots:
                 plot.steady = steady
@@ -114,7 +115,7 @@ class Panel(QFrame):
         self.set_theme(self.plot.styling.theme)
 
     def menu(self) -> QMenu:
-        """What a right click offers."""
+        """The menu for a right click."""
         menu = QMenu(self)
         menu.aboutToHide.connect(menu.deleteLater)
         menu.addAction("&Fit the data", self.fit)
@@ -136,7 +137,7 @@ class Panel(QFrame):
         self.set_theme(self.plot.styling.theme)
 
     def _add_choices(self, menu: QMenu) -> None:
-        """The panel's own entries."""
+        """A subclass can add entries to the menu here."""
 
     def _draw(self) -> None:
         if self._is_stale:
@@ -163,13 +164,25 @@ def add_switch(menu: QMenu, text: str, is_on: bool, switch: Callable[[bool], obj
 class ResultPanel(Panel):
     """A panel of the Explore tab."""
 
-    view: View | None = None
+    _view: View | None = None
     why_unavailable = ""
     """Why the panel has nothing to show or to export for this network, or "" if it has."""
 
+    @property
+    def view(self) -> View | None:
+        """What the panel shows. Setting it also sets the badge, so that no panel can omit that."""
+        return self._view
+
+    @view.setter
+    def view(self, view: View) -> None:
+        self._view = view
+        if (text := view.surfaces_label.removesuffix(" phases")) != self.badge.text():
+            self.badge.setText(text)
+            self.badge.setVisible(bool(text))
+
     def show_view(self, view: View) -> None:
         self.view = view
-        self._show_header(view)
+        self.subtitle.say(self._subtitle(view))
         self.refresh()
 
     def exported_table(self) -> Table:
@@ -181,12 +194,6 @@ class ResultPanel(Panel):
         assert self.view is not None
         first, *rest = super().printed() or [EMPTY]
         return [replace(first, title=f"{self.title}: {self.view.title}"), *rest]
-
-    def _show_header(self, view: View) -> None:
-        self.subtitle.say(self._subtitle(view))
-        if view.surfaces_label != self.badge.text():
-            self.badge.setText(view.surfaces_label)
-            self.badge.setVisible(bool(view.surfaces_label))
 
     def _subtitle(self, view: View) -> str:
         return view.caption

@@ -64,7 +64,7 @@ class NullMapPanel(ResultPanel):
             self.availability_changed.emit()
             self.refresh()
         self.view = view
-        self._show_header(view)
+        self.subtitle.say(self._subtitle(view))
         self._plan()
 
     def set_steady(self, steady: bool) -> None:

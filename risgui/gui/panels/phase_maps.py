@@ -33,6 +33,6 @@ class PhaseMapPanel(ResultPanel):
         return phases_table((self.view.slot,))
 
     def _subtitle(self, view: View) -> str:
-        if view.remark or view.result.surfaces is Surfaces.OFF:
+        if view.remark or view.surfaces_label:
             return view.caption
-        return f"{view.caption}: drag a cell to turn it"
+        return f"{view.caption}, drag a cell to turn it"

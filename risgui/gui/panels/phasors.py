@@ -1,7 +1,7 @@
 """The interference as a chain of phasors, with a close-up where its ends would be too small."""
 
 from risgui.charts.chart import Chart
-from risgui.charts.phasors import chain_order, iri_phasors, phasor_charts
+from risgui.charts.phasors import chain_order, iri_phasors, phasor_charts, with_scale_bar
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.plots.view import ChartView
@@ -10,8 +10,9 @@ from risgui.gui.widgets.basic import plain_tip
 from risgui.model.settings.nodes import SURFACES
 
 _HELP = (
-    "The direct interference, then each element's reflection of it, head to tail and sorted by "
-    "direction. The cross is what the relay hears, and the circle is the noise."
+    "The inter-relay interference (IRI) as a sum of phasors. The arrow is the direct path. Each "
+    "element of the surfaces I1 and I2 adds its reflection, head to tail. The cross is the sum, "
+    "which the relay hears. Inside the grey circle it is weaker than the noise."
 )
 
 
@@ -26,18 +27,32 @@ class PhasorPanel(ResultPanel):
         self.plot.hiding_changed.connect(self.refresh)
         self.setToolTip(plain_tip(_HELP))
         self._highlighted: int | None = None
+        self._is_in_drag = False
 
     def highlight(self, element: int | None) -> None:
         """Draw one element's phasor as an arrow. It counts from 0 over both surfaces."""
         self._highlighted = element
         self.refresh()
 
+    def set_steady(self, steady: bool) -> None:
+        if steady != self._is_in_drag:
+            self._is_in_drag = steady
+            self.refresh()
+
+    def printed(self) -> list[Chart]:
+        whole, *close_up = super().printed()
+        return [with_scale_bar(whole), *close_up]
+
     def charts(self) -> list[Chart]:
         if self.view is None:
             return []
-        keep = True if self.plot.steady and not self.close_up.isHidden() else None
-        slot = self.view.slot
-        return phasor_charts(slot, keep, chain_order(self.view.result, slot), self._highlighted)
+        view, is_turning = self.view, self._highlighted is not None
+        for plot in self.plots:
+            plot.steady = self._is_in_drag or is_turning or view.iteration is not None
+        orders = chain_order(
+            view.run.result, view.index
+        )  # a replay keeps the order of the run's end
+        return phasor_charts(view.slot, self._needs_close_up(view), orders, self._highlighted)
 
     def table(self) -> Table:
         assert self.view is not None
@@ -50,5 +65,17 @@ class PhasorPanel(ResultPanel):
         ]
         return Table(("slot", "path", "element", "real", "imag"), rows)
 
+    def _needs_close_up(self, view: View) -> bool | None:
+        """None leaves it to the chart. A close-up that came and went would move the picture."""
+        if view.iteration is not None:
+            return len(phasor_charts(view.run.result.slots[view.index])) > 1
+        is_shown = not self.close_up.isHidden()
+        if self._highlighted is not None and self._is_in_drag:
+            return is_shown
+        return True if is_shown and self.plot.steady else None
+
     def _subtitle(self, view: View) -> str:
-        return ", ".join(filter(None, (f"at {view.slot.receiver}", view.remark)))
+        relay = view.slot.receiver
+        if view.remark or view.surfaces_label:
+            return ", ".join(filter(None, (f"at {relay}", view.remark)))
+        return f"the interference at {relay}, added up"

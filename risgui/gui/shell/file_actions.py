@@ -1,4 +1,4 @@
-"""Opening, saving and importing, without losing anything."""
+"""Opening, saving and importing files. The user is asked before unsaved changes are lost."""
 
 from contextlib import suppress
 from functools import partial
@@ -21,11 +21,12 @@ from risgui.gui.workers.file_thread import FileThread
 from risgui.model.channel.channels import Channels
 from risgui.model.errors import InputError
 
-_RECENT = 8
+_MOST_RECENT_FILES = 8
 
 
 class FileActions(QObject):
     said = Signal(str)
+    """A message for the status bar."""
     scene_wanted = Signal(str)
 
     def __init__(
@@ -38,14 +39,14 @@ class FileActions(QObject):
             store,
             file_thread,
         )
-        self._displaced = False
+        self._preset_replaced_changes = False
         self._importer = Importer(window, store, file_thread)
         self._importer.imported.connect(self._use_channels)
         self.recent_menu = QMenu("Open &recent", window)
         self.recent_menu.aboutToShow.connect(self._list_recent)
-        self._keeper = QTimer(self, singleShot=True, interval=300)
-        self._keeper.timeout.connect(self._keep_unsaved)
-        document.changed.connect(self._keeper.start)
+        self._recovery_timer = QTimer(self, singleShot=True, interval=300)
+        self._recovery_timer.timeout.connect(self._keep_unsaved)
+        document.changed.connect(self._recovery_timer.start)
 
     @property
     def folder(self) -> Path:
@@ -71,7 +72,7 @@ class FileActions(QObject):
             self.import_channels(path)
 
     def open(self, path: Path) -> None:
-        """Open a scenario, or a channel file or a scene if that is what the name says."""
+        """Open a scenario, or a channel file or a scene depending on the file's suffix."""
         if path.suffix.lower() == ".xml":
             self.scene_wanted.emit(str(path.absolute()))
             return
@@ -79,10 +80,10 @@ class FileActions(QObject):
             self.import_channels(path)
             return
         try:
-            load_scenario(path.absolute())  # a bad file is not worth a question
+            load_scenario(path.absolute())  # report a bad file before asking about saving
             if not self.may_discard():
                 return
-            scenario = load_scenario(path.absolute())  # the answer may have saved over it
+            scenario = load_scenario(path.absolute())  # the user may just have saved to this file
         except InputError as error:
             dialogs.show_error(self._window, str(error))
             return
@@ -117,9 +118,11 @@ class FileActions(QObject):
         self._add_recent(path)
 
     def open_preset(self, name: str) -> None:
-        """Undo brings back an untitled scenario, so the question about it waits until quitting."""
+        """Open a preset. Changes to an untitled scenario are asked about only on quitting,
+        since Undo can bring them back.
+        """
         if self._document.path is None and self._document.unsaved:
-            self._displaced = True
+            self._preset_replaced_changes = True
         if self._document.path is None or self.may_discard():
             self._document.load(presets()[name].scenario, None, presets()[name].method)
 
@@ -132,7 +135,7 @@ class FileActions(QObject):
         return path is not None and self._save_to(path)
 
     def may_discard(self) -> bool:
-        """Whether the scenario is saved, or the user lets it go."""
+        """Ask about any unsaved changes. Returns False if the user cancels or saving fails."""
         if not self._document.unsaved:
             return True
         answer = dialogs.keep_or_discard(
@@ -141,8 +144,8 @@ class FileActions(QObject):
         return self.save() if answer else answer is not None
 
     def may_quit(self) -> bool:
-        """As `may_discard`, and also for an unsaved scenario that a preset has replaced."""
-        if self._document.unsaved or not self._displaced:
+        """Like `may_discard`, but it also asks about unsaved changes that a preset replaced."""
+        if self._document.unsaved or not self._preset_replaced_changes:
             return self.may_discard()
         question = "A preset replaced changes that you had not saved; Undo brings them back."
         return dialogs.confirm(self._window, question, "Quit anyway")
@@ -161,7 +164,7 @@ class FileActions(QObject):
                     path.unlink()
 
     def close(self) -> None:
-        self._keeper.stop()
+        self._recovery_timer.stop()
 
     def _save_to(self, path: Path) -> bool:
         try:
@@ -170,9 +173,15 @@ class FileActions(QObject):
             dialogs.show_error(self._window, str(error))
             return False
         self._document.mark_saved(path)
-        self._displaced = False
+        self._preset_replaced_changes = False
         self._add_recent(path)
-        self.said.emit(f"Saved {path}.")
+        if self._document.request.optimiser:
+            self.said.emit(f"Saved {path}.")
+        else:
+            self.said.emit(
+                f"Saved {path}. A scenario does not store the Surfaces switch or held phases; "
+                "export everything to keep them."
+            )
         return True
 
     def _keep_unsaved(self) -> None:
@@ -181,7 +190,7 @@ class FileActions(QObject):
 
     def _recent(self) -> list[str]:
         names: list[object] = self._store.get("recent", [])
-        return [name for name in names if isinstance(name, str)][:_RECENT]
+        return [name for name in names if isinstance(name, str)][:_MOST_RECENT_FILES]
 
     def _add_recent(self, path: Path) -> None:
         path = path.absolute()

@@ -1,4 +1,4 @@
-"""Loading the user's own method, and again whenever its file or a helper is saved."""
+"""Loading the user's own method, and again whenever its file or a file that it imports changes."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from risgui.solvers.methods.own.source_files import functions_in
 from risgui.solvers.registry import own_method
 
 _SETTLE_MS = 120
-"""An editor saves in several steps."""
+"""An editor saves in several steps, so the file is read only after this time without a change."""
 
 
 class OwnMethod(QObject):

@@ -15,7 +15,7 @@ from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 
 _UNDO_STEPS = 500
 _FRAME_MS = 10
-"""A mouse reports faster than we can draw, so a gesture's changes are announced at this pace."""
+"""The least time between two `changed` signals in a gesture. A mouse is faster than the drawing."""
 _SITE_FRAME_MS = 20
 """The same on a site, where results come less often and the ray tracer needs the processor."""
 
@@ -26,13 +26,17 @@ class _Origin:
 
     path: Path | None
     saved: Scenario
+    """The scenario as it was when it was last opened or saved."""
     method: str
     fading_seeds: set[int] = field(default_factory=set, compare=False)
     """The seeds that New fading has reached from the saved one. They are no change to save."""
 
 
 class Document(QObject):
-    """The current request. Every change goes through here, and is one step to undo."""
+    """The current request. Every change goes through here, and is one step to undo.
+
+    A gesture is one drag with the mouse, of a node, a slider or a cell of a phase map.
+    """
 
     changed = Signal()
     """The request, its file or the gesture has changed."""
@@ -48,9 +52,9 @@ class Document(QObject):
         self._redo: deque[tuple[Request, _Origin]] = deque()
         self.in_gesture = self._gesture_has_step = self._unannounced = False
         self._after_last_hold: Request | None = None
-        self._pace = QTimer(self, singleShot=True)
-        self._pace.setTimerType(Qt.TimerType.PreciseTimer)
-        self._pace.timeout.connect(self._announce)
+        self._frame_timer = QTimer(self, singleShot=True)
+        self._frame_timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._frame_timer.timeout.connect(self._announce)
 
     @property
     def scenario(self) -> Scenario:
@@ -98,17 +102,17 @@ class Document(QObject):
         """Change scenario keys. A bad value raises InputError and changes nothing."""
         request = replace(self.request, scenario=self.scenario.replace(changes))
         has_draws = request.channels or request.scene
-        self._go(request if has_draws else replace(request, draw=0), self._origin)
+        self._change_to(request if has_draws else replace(request, draw=0), self._origin)
 
     def use_method(self, method: str) -> None:
         """Choose a method. The surfaces become optimised, so that it runs."""
         request = replace(self.request, method=method, surfaces=Surfaces.OPTIMISED, held=None)
-        self._go(request, self._origin)
+        self._change_to(request, self._origin)
 
     def use_surfaces(self, surfaces: Surfaces) -> None:
         """Make the surfaces optimised, random or off. To hold them, use `hold`."""
         assert surfaces is not Surfaces.HELD
-        self._go(replace(self.request, surfaces=surfaces, held=None), self._origin)
+        self._change_to(replace(self.request, surfaces=surfaces, held=None), self._origin)
 
     def hold(self, phases: HeldPhases, continues: bool = False) -> None:
         """Hold the surfaces at these phases.
@@ -118,7 +122,7 @@ class Document(QObject):
         """
         joins_last_step = continues and self.request is self._after_last_hold
         self._after_last_hold = replace(self.request, surfaces=Surfaces.HELD, held=phases)
-        self._go(self._after_last_hold, self._origin, joins_last_step)
+        self._change_to(self._after_last_hold, self._origin, joins_last_step)
 
     def use_own(self, own: Method) -> None:
         """Replace the user's method, in the history too, so that Undo runs no old code."""
@@ -135,15 +139,15 @@ class Document(QObject):
         self.changed.emit()
 
     def use_channels(self, channels: Channels | None) -> None:
-        """Solve imported channels, or with None the geometry again."""
-        self._go(replace(self.request, channels=channels, draw=0), self._origin)
+        """Use imported channels. With None, the channels come from the scenario again."""
+        self._change_to(replace(self.request, channels=channels, draw=0), self._origin)
 
     def use_draw(self, draw: int) -> None:
         """Choose one draw of imported channels or of a site."""
-        self._go(replace(self.request, draw=draw), self._origin)
+        self._change_to(replace(self.request, draw=draw), self._origin)
 
     def new_fading(self) -> None:
-        """The next draw of imported channels or of a site, or else the next seed."""
+        """Go to the next draw of imported channels or of a site, or else to the next seed."""
         if channels := self.request.channels:
             self.use_draw((self.request.draw + 1) % channels.draws)
         elif self.request.scene:
@@ -155,15 +159,19 @@ class Document(QObject):
             self.edit({"seed": seed})
 
     def load(self, scenario: Scenario, path: Path | None, method: str | None = None) -> None:
-        """Start on another scenario, and on its geometry rather than on imported channels."""
+        """Open another scenario, with optimised surfaces and without imported channels."""
         method = method or scenario.method or self.request.method
-        self._go(Request(scenario, method, own=self.request.own), _Origin(path, scenario, method))
+        self._change_to(
+            Request(scenario, method, own=self.request.own), _Origin(path, scenario, method)
+        )
         self.loaded.emit()
 
     def restore(self, scenario: Scenario) -> None:
-        """As `load`, for a scenario that was never saved."""
+        """Load a scenario that was never saved, so that it still counts as unsaved."""
         method = scenario.method or self.request.method
-        self._go(Request(scenario, method, own=self.request.own), _Origin(None, Scenario(), method))
+        self._change_to(
+            Request(scenario, method, own=self.request.own), _Origin(None, Scenario(), method)
+        )
         self.loaded.emit()
 
     def mark_saved(self, path: Path) -> None:
@@ -181,22 +189,22 @@ class Document(QObject):
         self.changed.emit()
 
     def undo(self) -> None:
-        self._step(self._undo, self._redo)
+        self._move_in_history(self._undo, self._redo)
 
     def redo(self) -> None:
-        self._step(self._redo, self._undo)
+        self._move_in_history(self._redo, self._undo)
 
-    def _step(
-        self, source: deque[tuple[Request, _Origin]], sink: deque[tuple[Request, _Origin]]
+    def _move_in_history(
+        self, source: deque[tuple[Request, _Origin]], target: deque[tuple[Request, _Origin]]
     ) -> None:
         if source:
-            sink.append((self.request, before := self._origin))
+            target.append((self.request, before := self._origin))
             self.request, self._origin = source.pop()
             self._gesture_has_step = False
             self.changed.emit()
             (self.stepped if self._origin is before else self.loaded).emit()
 
-    def _go(self, request: Request, origin: _Origin, joins_last_step: bool = False) -> None:
+    def _change_to(self, request: Request, origin: _Origin, joins_last_step: bool = False) -> None:
         if request == self.request and origin == self._origin:
             return
         if not (joins_last_step or (self.in_gesture and self._gesture_has_step)):
@@ -204,11 +212,11 @@ class Document(QObject):
         self._gesture_has_step = True
         self._redo.clear()
         self.request, self._origin, self._unannounced = request, origin, True
-        if not (self.in_gesture and self._pace.isActive()):
+        if not (self.in_gesture and self._frame_timer.isActive()):
             self._announce()
 
     def _announce(self) -> None:
         if self._unannounced:
             self._unannounced = False
-            self._pace.start(_SITE_FRAME_MS if self.request.scene else _FRAME_MS)
+            self._frame_timer.start(_SITE_FRAME_MS if self.request.scene else _FRAME_MS)
             self.changed.emit()

@@ -1,4 +1,4 @@
-"""What the panels are looking at."""
+"""What the panels show."""
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -94,13 +94,14 @@ class View:
 
     @property
     def caption(self) -> str:
-        """Which slot this is, and any remark."""
+        """The slot's number and any remark, for a panel's subtitle."""
         return ", ".join(filter(None, (f"slot {self.index + 1}", self.remark)))
 
     @property
     def title(self) -> str:
-        """As `caption`, for a picture that stands alone."""
+        """The method or the state of the surfaces, the slot and any remark, for an export."""
         unfinished = "" if self.result.finished else " (unfinished)"
         coarse = " (coarse trace)" if self.state.is_coarse else ""
+        preview = " (preview)" if self.state.preview_method else ""
         replayed = "" if self.iteration is None else f", iteration {self.iteration}"
-        return f"{self.result.label}{unfinished}{coarse}, slot {self.index + 1}{replayed}"
+        return f"{self.result.label}{unfinished}{preview}{coarse}, slot {self.index + 1}{replayed}"

@@ -97,6 +97,8 @@ class LiveStateMachine:
         """The task that gave `result`."""
         self._newest: SolveTask | None = None
         """The task that `state` describes; None in the two waiting states."""
+        self._overtaking_rate: float | None = None
+        """The running method's rate so far, while a better preview stays on screen."""
         self._failure = ""
         """The message that belongs to `State.FAILED` or `BoundState.FAILED`."""
         self._region_task: RateRegionTask | None = None
@@ -165,9 +167,11 @@ class LiveStateMachine:
         if self.state is State.RUNNING or (task.in_drag and self._document.in_gesture):
             return self._running_status(task)
         if self.state is State.STOPPED:
-            if self.current and not self.result_state.is_preview:
-                return f"{label} was stopped: showing its best so far."
-            return f"{label} was stopped: it had no result yet."
+            if not self.current:
+                return f"{label} was stopped: it had no result yet."
+            if (shown := self.result_state).is_preview:
+                return f"{label} was stopped before it beat the {shown.label}, which stays."
+            return f"{label} was stopped: showing its best so far."
         seconds = task.status.seconds
         took = f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
         solved = f"{label} solved in {took}." if method else self._status_without_optimiser()
@@ -199,10 +203,14 @@ class LiveStateMachine:
         task, in_drag = self._newest, self._document.in_gesture
         self._mark_if_outdated(task)
         if task and task.outdated_at is None:
-            if not in_drag and (task.preview_method or task.drags_on_site):
+            # A preview that is still running is left to finish. The method then follows it.
+            awaits_preview = task.preview_method and self.running and not task.drags_on_site
+            if not (in_drag or awaits_preview) and (task.preview_method or task.drags_on_site):
                 self._start()
         elif task and task.drags_on_site and in_drag and self.running:
             self._tracing.upcoming = self._document.request  # it starts when this task ends
+        elif task and not in_drag and self._ends_previewed_drag(task):
+            self._start(task.preview_method)
         else:
             self._start_or_wait()
         self._finish_event()
@@ -254,14 +262,18 @@ class LiveStateMachine:
 
     def _start_or_wait(self) -> None:
         method = self._document.request.optimiser
+        preview_method = METHODS.get(method.preview or "") if method else None
         if method is None or not self._document.in_gesture or self._is_quick(method):
             self._start()
-        elif (preview_method := METHODS.get(method.preview or "")) and self._is_quick(
-            preview_method
-        ):
+        elif preview_method and self._is_quick(preview_method):
             self._start(preview_method)
         else:
             self._wait(State.WAITING_FOR_RELEASE)
+
+    def _ends_previewed_drag(self, task: SolveTask) -> bool:
+        """Whether the changed request is the last step of a drag that `task` gave a preview of."""
+        is_same_method = task.request.optimiser == self._document.request.optimiser
+        return task.in_drag and task.preview_method is not None and is_same_method
 
     def _start(self, preview_method: Method | None = None) -> None:
         in_drag = self._document.in_gesture
@@ -269,7 +281,7 @@ class LiveStateMachine:
         if request.scene and self._is_installing_tracer:
             self._wait(State.WAITING_FOR_TRACER)
             return
-        self.state, self._announced = State.RUNNING, None
+        self.state, self._announced, self._overtaking_rate = State.RUNNING, None, None
         self._set_bound_state(BoundState.WAITING_FOR_RESULT)
         self._newest = SolveTask(
             request, preview_method, in_drag, self._clock(), self._tracing, self._get_process
@@ -284,25 +296,41 @@ class LiveStateMachine:
     def _take_solve_update(self, task: SolveTask, update: Update) -> None:
         if task.runs_own_method and task.status.finished:
             self._measured_seconds = task.request.chosen, task.status.seconds
-        if update.outcome is not None:
-            self._shown, self.result = task, update.outcome
+        is_shown = update.outcome is not None and not self._is_behind_preview(task, update.outcome)
+        if is_shown:
+            self._shown, self.result, self._overtaking_rate = task, update.outcome, None
+        elif update.outcome is not None and task is self._newest:
+            self._overtaking_rate = _leading_rate(update.outcome)
         has_ended = task is self._newest and update.state is not TaskState.RUNNING
         if has_ended:
-            if update.state is TaskState.FINISHED:
-                self.state = State.SOLVED
-            elif update.state is TaskState.STOPPED or task.was_killed:
-                self.state = State.STOPPED
-            else:
-                self.state, self._failure = State.FAILED, update.error
-            self._plan_bound()
-            if task.drags_on_site and task.request != self._document.request:
-                self._start_or_wait()
-        elif update.outcome is not None and self.state is State.STOPPED:
+            self._end_run(task, update)
+        elif is_shown and self.state is State.STOPPED:
             self._plan_bound()  # the task before the stopped one has only now ended
-        if update.outcome is not None:
+        if is_shown:
             self._notify(Change.RESULT)
         elif has_ended:
             self._notify(Change.RESULT_DETAILS)
+
+    def _is_behind_preview(self, task: SolveTask, outcome: Result) -> bool:
+        """Whether an unfinished result is worse than the preview of its request on screen."""
+        shown, preview = self._shown, self.result
+        if outcome.finished or shown is None or preview is None or shown.request != task.request:
+            return False
+        return self.result_state.is_preview and _leading_rate(outcome) < _leading_rate(preview)
+
+    def _end_run(self, task: SolveTask, update: Update) -> None:
+        is_method_next = task.preview_method is not None and not self._document.in_gesture
+        was_stopped = self.state is State.STOPPING
+        if update.state is TaskState.FINISHED:
+            self.state = State.STOPPED if is_method_next and was_stopped else State.SOLVED
+        elif update.state is TaskState.STOPPED or task.was_killed:
+            self.state = State.STOPPED
+        else:
+            self.state, self._failure = State.FAILED, update.error
+        self._plan_bound()
+        has_moved_on = task.drags_on_site and task.request != self._document.request
+        if has_moved_on or (is_method_next and not was_stopped):
+            self._start_or_wait()
 
     def _plan_bound(self) -> None:
         """Decide what becomes of the end-to-end bound, now that no solve is running."""
@@ -409,7 +437,17 @@ class LiveStateMachine:
             return self._status_without_optimiser()
         if compiler.busy(method.kernels):
             return f"Compiling {method.label}. This happens once and takes up to a minute."
-        if task.preview_method:
+        if self._overtaking_rate is not None:
+            return (
+                f"{method.label} is running, and has reached {self._overtaking_rate:.2f} so far. "
+                f"The {self.result_state.label} stays on screen until it is beaten."
+            )
+        if task.preview_method and self._document.in_gesture:
             preview = task.preview_method.label
             return f"Preview by {preview}; {method.label} will run when you let go."
         return f"{method.label} is running…"
+
+
+def _leading_rate(result: Result) -> float:
+    """The rate that the window shows first: over the band if there is one."""
+    return result.headline if result.band_rate is None else result.band_rate

@@ -86,7 +86,7 @@ class RateRegionTask:
     with_other_methods: bool
     get_process: GetProcess
     is_wanted: bool = True
-    """Setting this to False ends the task without a grace time, since a drag may be waiting."""
+    """Setting this to False ends the task at its next step, since a drag may be waiting."""
     region: RateRegion | None = None
 
     def steps(self) -> Generator[None, None, None]:

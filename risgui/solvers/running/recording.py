@@ -17,7 +17,7 @@ from risgui.solvers.results.slot_result import MOST_PLOTTED_ITERATIONS, History
 
 @dataclass
 class SlotRecorder:
-    """All that a slot's snapshots have said."""
+    """Collects the snapshots of one slot."""
 
     found_at: list[int] = field(default_factory=list)
     blocks: list[FloatArray] = field(default_factory=list)
@@ -64,7 +64,7 @@ class SlotRecorder:
         self._is_last_reading_temporary = is_long and not len(snapshot.phases)
 
     def history(self, paths: Paths) -> History:
-        """A copy that later snapshots leave alone, to be scored on `paths` if anyone asks."""
+        """A copy that later snapshots do not change. It is scored on `paths` only when needed."""
         rates = partial(self._score, paths, len(self.blocks))
         found_at, blocks = np.array(self.found_at, np.int64), tuple(self.blocks)
         return History(
@@ -106,7 +106,7 @@ class FixedSplitRun:
         return all(recorder.blocks for recorder in self.recorders)
 
     def expected(self, over_band: bool) -> float:
-        """The rate of the newest phases, as far as the designer knows."""
+        """The rate of the newest phases, on the estimated channels."""
         slots, phases = self.problem.slots, [recorder.phases for recorder in self.recorders]
         if over_band and self.problem.band:
             return self.problem.band.rate(slots, phases)
