@@ -1,6 +1,7 @@
 """Each surface's phases, on a cyclic colour map."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -21,12 +22,13 @@ _MOST_RULED = 144
 
 
 def phase_chart(
-    phases: FloatArray, aspect: float = 1.6, is_off: bool = False, hint: str = ""
+    phases: FloatArray, aspect: float = 1.6, is_off: bool = False, hint: Callable[[], str] = str
 ) -> Chart:
     """A cell for each of the (2M,) phases. Each cell is one unit wide and high.
 
     The surfaces are side by side or one above the other, whichever suits `aspect`, the plot's width
-    over its height. Surfaces that are off are hatched. `hint` ends the text under the pointer.
+    over its height. Surfaces that are off are hatched. `hint` gives the last line of the text
+    under the pointer.
     """
     rows, columns = grid_shape(phases.size // 2)
     gap, room = _GAP * columns, _NAME_ROOM * columns
@@ -69,10 +71,12 @@ def cell_of(chart: Chart, elements: int, element: int) -> tuple[float, float]:
     return left + column, top - row - 1
 
 
-def _describe(name: str, phases: FloatArray, is_off: bool, hint: str, row: int, column: int) -> str:
+def _describe(
+    name: str, phases: FloatArray, is_off: bool, hint: Callable[[], str], row: int, column: int
+) -> str:
     rows, columns = grid_shape(phases.size)
     element = (rows - 1 - row) * columns + column
     if is_off:
         return f"{name} element {element + 1}\nIt is off, and reflects nothing"
     radians, degrees = number(phases[element], "+.3f"), number(np.degrees(phases[element]), "+.0f")
-    return f"{name} element {element + 1}\n{radians} rad, {degrees}°\n{hint}".rstrip()
+    return f"{name} element {element + 1}\n{radians} rad, {degrees}°\n{hint()}".rstrip()

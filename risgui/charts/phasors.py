@@ -145,7 +145,7 @@ def _by_direction(slot: SlotResult) -> IntArray:
 
 def _highlight(tail: complex, head: complex, text: str) -> list[Curve]:
     """One phasor as an arrow, with the circle on which its head swings."""
-    circle = tail + abs(head - tail) * _UNIT_CIRCLE
+    circle = np.asarray(tail + abs(head - tail) * _UNIT_CIRCLE, np.complex128)
     return [
         _curve("", _SWING, circle, Style.AREA, lambda _: text),
         _curve("", _HIGHLIGHT, np.array([tail, head]), Style.ARROW, lambda _: text),

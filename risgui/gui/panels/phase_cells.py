@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtGui import QHideEvent, QMouseEvent, QPainter, QWheelEvent
 
 from risgui.charts.phases import cell_of, element_at
 from risgui.gui.plots.view import ChartView
@@ -41,7 +41,7 @@ class _Turn:
 class PhaseCells(ChartView):
     """A drag on a cell turns its element, and so does the wheel with Shift or Ctrl.
 
-    A drag with Shift, or one that starts beside the cells, pans as in every other plot.
+    Once the plot is zoomed, a plain drag pans it like every other plot, and turning needs Shift.
     """
 
     grabbed = Signal()
@@ -58,12 +58,18 @@ class PhaseCells(ChartView):
         self._element: int | None = None
         self._turn: _Turn | None = None
 
+    def how_to_turn(self) -> str:
+        """The last line of the text under the pointer."""
+        if self.zoomed:
+            return "Shift + drag or wheel turns it"
+        return "Drag it, or Shift + wheel, to turn it"
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._is_dragging:
             return
         element = self._element_at(event.position())
-        is_plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
-        if element is None or not is_plain:
+        pans = self.zoomed and not event.modifiers()
+        if element is None or pans or event.button() != Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
             return
         self._begin_turn(element).pressed_at = event.position()
@@ -71,7 +77,7 @@ class PhaseCells(ChartView):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """A quick second drag begins with a double click. In a zoomed plot, that fits the data."""
-        if self.zoomed:
+        if self.zoomed and not event.modifiers():
             super().mouseDoubleClickEvent(event)
         else:
             self.mousePressEvent(event)
@@ -86,11 +92,17 @@ class PhaseCells(ChartView):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
-        if self._is_dragging:
-            self._turn = None
-            self.released.emit()
+        if self._is_dragging and event.button() == Qt.MouseButton.LeftButton:
+            self._end_drag()
             if not self.rect().contains(event.position().toPoint()):
                 self.leaveEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """A hidden widget gets no release, so a drag has to end here."""
+        if self._is_dragging:
+            self._end_drag()
+        if self._element is not None:
+            self._point_at(None)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self._is_dragging:
@@ -141,7 +153,7 @@ class PhaseCells(ChartView):
         return element_at(self.chart, self.slot.phases.size // 2, place.x(), place.y())
 
     def _point_at(self, element: int | None) -> None:
-        if element is not None:
+        if element is not None and not self.zoomed:
             self.viewport().setCursor(Qt.CursorShape.SizeHorCursor)
         if element != self._element:
             self._element = element
@@ -154,6 +166,10 @@ class PhaseCells(ChartView):
         self._turn = _Turn(element, phase, phase)
         self._point_at(element)
         return self._turn
+
+    def _end_drag(self) -> None:
+        self._turn = None
+        self.released.emit()
 
     def _turn_by(self, turn: _Turn, full_turns: float) -> None:
         """Report the phase that lies so many full turns from the gesture's first phase."""

@@ -11,7 +11,6 @@ from risgui.solvers.results.surfaces import Surfaces
 
 _SHARE_OF_WIDTH = 0.8
 """The maps' share of the plot's width. The colour bar has the rest."""
-_HOW_TO_TURN = "Drag, or Shift + wheel, to turn it"
 
 
 class PhaseMapPanel(ResultPanel):
@@ -26,7 +25,7 @@ class PhaseMapPanel(ResultPanel):
         slot, is_off = self.view.slot, self.view.result.surfaces is Surfaces.OFF
         self.cells.slot = None if is_off else slot
         aspect = _SHARE_OF_WIDTH * self.plot.width() / max(self.plot.height(), 1)
-        return [phase_chart(slot.phases, aspect, is_off, _HOW_TO_TURN)]
+        return [phase_chart(slot.phases, aspect, is_off, self.cells.how_to_turn)]
 
     def table(self) -> Table:
         assert self.view is not None

@@ -61,6 +61,7 @@ class StudyController(QObject):
         self.report: Report | None = None
         self.running, self.fraction, self.status = False, 0.0, ""
         self.resumed = ""
+        """A sentence on how much was taken from a checkpoint, or "" if nothing was."""
         self._task: _Task | None = None
         self._worker = Worker(0.2, self)
         self._worker.updated.connect(self._take_update)

@@ -8,9 +8,9 @@ from risgui.solvers.interface import Solver
 from risgui.solvers.running.recording import FixedSplitRun
 
 # The search variable is ln(share / (1 - share)), since the best share can be very near 0 or 1.
-_COARSE = (-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0)
+_FIRST_LOG_RATIOS = (-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0)
 """The first values that are tried: shares from 0.2% to 99.8%."""
-_FURTHEST = 14.0
+_LARGEST_LOG_RATIO = 14.0
 """The search ends here, where one sender has a millionth of the power."""
 _RESOLUTION = 0.02
 """The search stops when the ratio of the two powers is known to about 0.1 dB."""
@@ -28,22 +28,26 @@ def best_share(
     """
     rates: dict[float, float] = {}
 
-    def probe(odds: float) -> Generator[None, None, None]:
-        attempt = FixedSplitRun(network, solver, _share(odds))
+    def try_share(log_ratio: float) -> Generator[None, None, None]:
+        attempt = FixedSplitRun(network, solver, _share(log_ratio))
         yield from attempt.steps()
-        rates[odds] = attempt.expected(over_band)
+        rates[log_ratio] = attempt.expected(over_band)
 
-    for odds in sorted(_COARSE, key=abs):  # a tie goes to the more equal split
-        yield from probe(odds)
+    for log_ratio in sorted(_FIRST_LOG_RATIOS, key=abs):  # a tie goes to the more equal split
+        yield from try_share(log_ratio)
     while True:
         best = max(rates, key=rates.__getitem__)
-        below = max((odds for odds in rates if odds < best), default=-_FURTHEST)
-        above = min((odds for odds in rates if odds > best), default=_FURTHEST)
+        below = max(
+            (log_ratio for log_ratio in rates if log_ratio < best), default=-_LARGEST_LOG_RATIO
+        )
+        above = min(
+            (log_ratio for log_ratio in rates if log_ratio > best), default=_LARGEST_LOG_RATIO
+        )
         if above - below < _RESOLUTION:
             return _share(best)
         wider = above if above - best > best - below else below
-        yield from probe(best + _GOLDEN * (wider - best))
+        yield from try_share(best + _GOLDEN * (wider - best))
 
 
-def _share(odds: float) -> float:
-    return 1 / (1 + math.exp(-odds)) if odds else EQUAL_SHARE
+def _share(log_ratio: float) -> float:
+    return 1 / (1 + math.exp(-log_ratio)) if log_ratio else EQUAL_SHARE
