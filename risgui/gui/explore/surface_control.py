@@ -39,6 +39,8 @@ class SurfaceControl(QObject):
     def show_view(self, view: View) -> None:
         self._slot = view.index
         if view.result.surfaces is not Surfaces.OFF:
+            if self._last_with_phases is None:
+                self.switch.offer_held(True)
             self._last_with_phases = view
 
     def choose(self, surfaces: Surfaces) -> None:
@@ -53,8 +55,6 @@ class SurfaceControl(QObject):
                 self._replay.play_next_run()
         elif view:
             document.hold(view.result.held or _phases_of(view))
-        else:
-            self._show_document()  # there are no phases to hold yet
 
     def turn(self, element: int, phase: float, continues: bool) -> None:
         """Give one element of the slot on screen a phase, and hold all the others.

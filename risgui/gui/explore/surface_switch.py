@@ -32,6 +32,14 @@ class SurfaceSwitch(QWidget):
             button.clicked.connect(lambda _=False, state=surfaces: self.chosen.emit(state))
             group.addButton(button)
         self.setLayout(row(label("Surfaces", "title"), *self.buttons.values(), gap=4))
+        self.offer_held(False)
+
+    def offer_held(self, has_phases: bool) -> None:
+        """Held is disabled until there have been phases on screen."""
+        button = self.buttons[Surfaces.HELD]
+        button.setEnabled(has_phases)
+        tip = _TIPS[Surfaces.HELD] if has_phases else "There are no phases to hold yet."
+        button.setToolTip(plain_tip(tip))
 
     def show_state(self, surfaces: Surfaces) -> None:
         self.buttons[surfaces].setChecked(True)
