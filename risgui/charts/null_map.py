@@ -16,7 +16,7 @@ _LOWEST_DB = -10
 _RELAY = Look(looks.INTERFERENCE, "+", width=0)
 
 
-def null_chart(null_map: NullMap, relay: str, highest_db: float) -> Chart:
+def null_chart(null_map: NullMap, relay: str, highest_db: float, wavelength_mm: float) -> Chart:
     """`highest_db` is the strongest IRI that the colours have to show."""
     offsets = null_map.offsets_mm
     edge = float(offsets[-1] + (offsets[1] - offsets[0]) / 2)
@@ -32,11 +32,11 @@ def null_chart(null_map: NullMap, relay: str, highest_db: float) -> Chart:
     )  # fmt: skip
     values = np.maximum(null_map.iri_db, _LOWEST_DB)
     return Chart(
-        Axis(f"Move of {relay} along x (mm)", (-edge, edge)),
+        Axis(f"Move of {relay} along x (mm), λ = {wavelength_mm:.3g} mm", (-edge, edge)),
         Axis("Move along y (mm)", (-edge, edge)),
         [place],
         images=[Image("IRI", values, (-edge, edge, -edge, edge), describe)],
-        colour_bar=ColourBar("IRI over the noise", looks.SEQUENTIAL, (_LOWEST_DB, top), ticks),
+        colour_bar=ColourBar("IRI at the carrier", looks.SEQUENTIAL, (_LOWEST_DB, top), ticks),
         square=True,
     )
 

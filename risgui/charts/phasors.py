@@ -26,6 +26,8 @@ _NOISE = Look(looks.GREY, width=0.55)
 _DIRECT = Look(looks.INTERFERENCE, width=1.5)
 _SUM = Look(looks.BLACK, "+", width=0)
 _HIGHLIGHT, _SWING = Look(looks.BLACK, width=1.6), Look(looks.ORANGE, width=0.9)
+_GLOW = Look(looks.ORANGE, "o", width=0, opacity=0.6)
+"""A marker of fixed size, which shows a highlighted phasor that is too short to see."""
 _MOST_DOTS = 64
 """A longer chain has no dots between its phasors, since they would merge."""
 _SMALLEST_ARROW, _SMALLEST_NOISE = 0.14, 0.035
@@ -81,7 +83,7 @@ def phasor_charts(
         look = Look(looks.SURFACE_COLOURS[index], "." if own.size <= _MOST_DOTS else "")
         describe = partial(_describe_element, SURFACES[index], own, order)
         if own.any():  # a surface that is off has no chain
-            chains.append(_curve(SURFACES[index], look, corners, Style.JOINTED, describe))
+            chains.append(_curve(f"via {SURFACES[index]}", look, corners, Style.JOINTED, describe))
         if highlighted is not None and highlighted // own.size == index:
             place = int(np.flatnonzero(order == highlighted % own.size)[0])
             highlight = _highlight(corners[place], corners[place + 1], describe(place + 1))
@@ -148,6 +150,7 @@ def _highlight(tail: complex, head: complex, text: str) -> list[Curve]:
     circle = np.asarray(tail + abs(head - tail) * _UNIT_CIRCLE, np.complex128)
     return [
         _curve("", _SWING, circle, Style.AREA, lambda _: text),
+        _curve("", _GLOW, np.array([tail]), Style.JOINTED, lambda _: text),
         _curve("", _HIGHLIGHT, np.array([tail, head]), Style.ARROW, lambda _: text),
     ]
 

@@ -117,7 +117,7 @@ def test_the_phasors_are_each_surfaces_reflections_of_the_interference(window):
     for number, phases in enumerate(result.slots[0].phases.reshape(2, -1), 1):
         own, chain = (
             turn * h[f"h_r2i{number}"] * h[f"h_i{number}r1"] * np.exp(1j * phases),
-            drawn[f"I{number}"],
+            drawn[f"via I{number}"],
         )
         assert chain[0] == start
         np.testing.assert_allclose(np.sort(np.diff(chain)), np.sort(own))

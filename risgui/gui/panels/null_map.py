@@ -29,6 +29,7 @@ class _Maps(NamedTuple):
     slot: SlotResult
     wide: NullMap
     close_up: NullMap
+    wavelength_mm: float
 
 
 class NullMapPanel(ResultPanel):
@@ -79,7 +80,8 @@ class NullMapPanel(ResultPanel):
     def charts(self) -> list[Chart]:
         if (maps := self._maps) is None:
             return []
-        return [null_chart(self._chosen(maps), maps.slot.receiver, float(maps.wide.iri_db.max()))]
+        highest_db = float(maps.wide.iri_db.max())
+        return [null_chart(self._chosen(maps), maps.slot.receiver, highest_db, maps.wavelength_mm)]
 
     def printed(self) -> list[Chart]:
         self._complete()
@@ -128,7 +130,7 @@ class NullMapPanel(ResultPanel):
         wavelength = wavelength_mm(network)
         wide = yield from mapping_null(network, slot, _WIDE_WAVELENGTHS * wavelength)
         close_up = yield from mapping_null(network, slot, _CLOSE_UP_WAVELENGTHS * wavelength)
-        return _Maps(slot, wide, close_up)
+        return _Maps(slot, wide, close_up, wavelength)
 
     def _take_step(self) -> None:
         self._steps = self._steps or self._computing()
