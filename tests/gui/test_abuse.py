@@ -5,6 +5,7 @@ import os
 import random
 import threading
 
+import numpy as np
 import psutil
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtTest import QTest
@@ -196,7 +197,9 @@ def test_random_actions(window, answers, tmp_path, capsys):
         request = window.document.request
         assert not window.document.in_gesture
         if live.current and not live.result_state.is_preview:
-            assert (live.result.surfaces, live.result.held) == (request.surfaces, request.held)
+            assert live.result.surfaces is request.surfaces
+            if request.held:
+                assert np.array_equal(live.result.held.slots, request.held.slots)
             if request.optimiser:
                 assert live.result.method == request.method
             share = {
