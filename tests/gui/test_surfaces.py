@@ -75,6 +75,8 @@ def test_each_state_gives_its_numbers_is_labelled_and_can_be_undone(window):
     assert turns(optimised, decayed) == {} and decayed.rate < 0.3 * optimised.rate
     switch(window, Surfaces.OFF)
     assert switch(window, Surfaces.HELD).rate == decayed.rate
+    QTest.mouseClick(window.toolbar.run, LEFT)
+    assert settle(window).rate == solve(window.document.scenario).rate
 
 
 def test_going_back_to_optimised_plays_the_convergence_until_any_input(window):

@@ -65,6 +65,8 @@ class DocumentLike(Protocol):
     request: Request
     in_gesture: bool
 
+    def use_surfaces(self, surfaces: Surfaces) -> None: ...
+
 
 class WorkerLike(Protocol):
     task: Task | None
@@ -184,8 +186,11 @@ class LiveStateMachine:
     # Events.
 
     def run(self) -> None:
-        """Solve the document's request from the start."""
-        self._start()
+        """Solve the request from the start. If that would run no method, optimise the surfaces."""
+        if self.state is State.SOLVED and self._document.request.optimiser is None:
+            self._document.use_surfaces(Surfaces.OPTIMISED)  # this leads to `follow_document`
+        else:
+            self._start()
         self._finish_event()
 
     def stop(self) -> None:
@@ -240,7 +245,8 @@ class LiveStateMachine:
         """No site is solved while the ray tracer is being installed."""
         self._is_installing_tracer = is_installing
         if self._document.request.scene:
-            self.run()
+            self._start()
+            self._finish_event()
 
     def set_with_other_methods(self, is_wanted: bool) -> None:
         """Whether the rate region includes the other methods' rates, which take time to solve."""
