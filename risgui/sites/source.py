@@ -18,7 +18,7 @@ from risgui.model.settings.parameters import Needs
 from risgui.model.settings.scenario import Scenario
 from risgui.sites import extra
 from risgui.sites.plan import Plan
-from risgui.sites.rays import Rays
+from risgui.sites.rays import RAYS_REVISION, Rays
 from risgui.sites.requests import Position, Shot, Survey
 from risgui.sites.scenes import Scene, open_scene
 from risgui.sites.traced import TracedSource
@@ -101,7 +101,7 @@ class _Layout(NamedTuple):
 class SiteSource(ChannelSource):
     """Traces a scenario's links.
 
-    A fine trace depends on its scenario alone, because each link is traced from its first end.
+    A fine trace depends on its scenario alone, because it always starts from all four radios.
     """
 
     is_coarse: bool = False
@@ -153,7 +153,7 @@ class SiteSource(ChannelSource):
 
     def identity(self, scenario: Scenario) -> list[str]:
         digest = open_scene(_Layout.of(scenario).scene).digest
-        return [self.name, digest, "coarse" if self.is_coarse else "fine"]
+        return [self.name, digest, "coarse" if self.is_coarse else "fine", str(RAYS_REVISION)]
 
     def draw(self, scenario: Scenario, index: int) -> Draw:
         return self.prepared(scenario).draw(scenario, index)
@@ -194,14 +194,16 @@ def _tracing_links(
 ) -> Generator[None, None, dict[str, Rays]]:
     """Trace every link that has an end among `sources`, and yield while waiting.
 
-    A link whose two ends are both sources is traced from its first end.
+    The search for rays is random, and misses some of those round an edge. A link whose ends are
+    both sources gets the rays found from either end, so it does not depend on its direction.
     """
     found: dict[tuple[str, str], Rays] = {}
     for names, shot in layout.shots(scene, sources, quality):
         for name, rays in zip(names, (yield from TRACER.asking(shot)), strict=True):
             found |= {(name, other): each for other, each in zip(NODES, rays, strict=True)}
+    none = Rays.none()
     return {
-        link: found[a, b] if (a, b) in found else found[b, a].reversed()
+        link: found.get((a, b), none).joined(found.get((b, a), none).reversed())
         for link, (a, b) in LINKS.items()
         if (a, b) in found or (b, a) in found
     }

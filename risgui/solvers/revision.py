@@ -7,13 +7,16 @@ stored work with the old numbers is not resumed. tests/release/test_revision.py 
 from collections.abc import Iterable
 
 MODEL = "model"
+SITES = "sites"
+"""The rays of a site. A change to them also goes into `RAYS_REVISION` in risgui/sites/rays.py."""
 CHANGES: dict[int, tuple[str, ...]] = {
     1: (),  # release 0.1
     2: ("sdp",),  # SCS's complex cone, and a longer repair of the randomised solutions
     # Longer Newton steps, and more starting points:
     3: ("certified", "joint", "sdp-lowrank", "bound", "end-to-end-bound"),
+    4: (SITES,),  # each ray counts once, and edges diffract by the uniform theory of diffraction
 }
-"""The schemes that each revision altered; MODEL alters them all."""
+"""The schemes that each revision altered; MODEL alters them all, and SITES all on a site."""
 REFINEMENTS = {3}
 """Revisions that only change the path of a search. Older results are kept, with a notice."""
 REVISION = max(CHANGES)

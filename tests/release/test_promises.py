@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from risgui.studies.engine.study import Batch
@@ -34,6 +35,9 @@ def differences(then, now, tolerance, loose=frozenset(), where=""):
         for key, value in then.items():
             if key not in now:
                 yield f"{where}/{key} is gone"
+            elif key == "revision":  # it may rise; test_revision.py checks which numbers it changed
+                if np.any(np.less(now[key], value)):
+                    yield f"{where}/{key} fell from {value!r} to {now[key]!r}"
             elif key not in loose and (key, value) != ("notices", False):  # more may be said
                 yield from differences(value, now[key], tolerance, loose, f"{where}/{key}")
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
@@ -123,6 +127,12 @@ def test_the_comparison_sees_a_change_but_allows_an_addition():
     assert not list(differences(then, then | {"new": 2}, tolerance))
     for now in ({"rate": 1.0}, then | {"rate": 1 + 1e-9}, then | {"slots": [{"bound": 1.0}]}):
         assert len(list(differences(then, now, tolerance))) == 1
+
+
+def test_the_revision_may_rise_but_not_fall_or_go():
+    then = {"revision": [[3.0]]}
+    assert not list(differences(then, {"revision": [[4.0]]}, {}))
+    assert list(differences(then, {"revision": [[2.0]]}, {})) and list(differences(then, {}, {}))
 
 
 def test_the_stored_figure_solves_only_the_curve_that_it_has_gained(cli, monkeypatch):

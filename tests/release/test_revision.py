@@ -1,17 +1,21 @@
 """Numbers change only with the revision. `python -m tests.release.test_revision` records them."""
 
 import json
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from risgui import Scenario, load_scenario, solve, sweep
+from risgui import Scenario, generate_channels, load_scenario, solve, sweep
 from risgui.model.network import Network
+from risgui.sites.rays import RAYS_REVISION
 from risgui.solvers import revision
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.schemes import scheme_labels
 from risgui.studies.sweeps import Sweep
 from tests.release import questions
+from tests.sites.scenery import CONCRETE, house_on_the_ground, in_scene, write_scene
 
 PATH = questions.DATA / "revisions.json"
 RECORD = json.loads(PATH.read_text(encoding="utf-8"))
@@ -21,7 +25,17 @@ LATER = ("wideband", "surfaces-off", "direct")
 SEARCHES = ("pso", "sdp-lowrank", "certified", "joint", "wideband", "bound", "end-to-end-bound")
 
 
+def sample_of_a_site():
+    """The amplitude of each link beside a concrete house, with reflections and diffraction."""
+    with tempfile.TemporaryDirectory() as folder:
+        scene = write_scene(Path(folder), house_on_the_ground(), CONCRETE)
+        scenario = in_scene(scene, site={"reflections": 3, "diffraction": True})
+        return [float(np.linalg.norm(link)) for link in generate_channels(scenario).gains.values()]
+
+
 def sample(part):
+    if part == revision.SITES:
+        return sample_of_a_site()
     scenarios = [Scenario().replace(changes) for changes in questions.SCENARIOS.values()]
     if part == revision.MODEL:
         scenarios += [load_scenario(name) for name in ("paper", "lopsided", "noisy-estimates")]
@@ -43,7 +57,7 @@ def is_same(part, numbers):
     is_searched = part in SEARCHES and RECORD["arithmetic"] != questions.arithmetic()
     if part == "sdp":  # SCS stops within its own tolerance, along no fixed path
         digits = 2
-    elif is_searched:  # between AVX2 and AVX-512, no search moved by more than 3e-5 of its rate
+    elif part == revision.SITES or is_searched:  # the tracer keeps a scene in single precision
         digits = 3
     else:
         digits = 9
@@ -54,6 +68,25 @@ def is_same(part, numbers):
 def test_numbers_change_only_with_the_revision(part):
     assert RECORD[part]["revision"] == revision.last_change([part]), "record the new revision"
     assert is_same(part, sample(part)), f"add a revision for {part} in risgui/solvers/revision.py"
+
+
+def test_a_sites_numbers_change_only_with_the_revision(tracer):
+    assert max(
+        n for n, parts in revision.CHANGES.items() if revision.SITES in parts
+    ) == RAYS_REVISION
+    test_numbers_change_only_with_the_revision(revision.SITES)
+
+
+def test_a_site_is_solved_again_after_a_revision_of_the_rays(tracer, tmp_path, monkeypatch):
+    def resumed(scenario):
+        study = Sweep(scenario, [("elements", "4")], "random,direct", 2).study
+        return StudyRun(study, jobs=1, checkpoint=tmp_path / "c").complete().resumed
+
+    scenarios = in_scene("empty"), Scenario()
+    assert [resumed(each) for each in scenarios * 2] == [0, 0, 2, 2]
+    monkeypatch.setitem(revision.CHANGES, revision.REVISION + 1, (revision.SITES,))
+    monkeypatch.setattr("risgui.sites.source.RAYS_REVISION", revision.REVISION + 1)
+    assert [resumed(each) for each in scenarios] == [0, 2]
 
 
 def test_a_change_of_the_path_loss_is_seen(monkeypatch):
@@ -84,7 +117,7 @@ def test_results_carry_the_revision():
 
 if __name__ == "__main__":
     record = {"arithmetic": questions.arithmetic()}
-    for name in PARTS:
+    for name in (*PARTS, revision.SITES):
         record[name] = {"revision": revision.last_change([name]), "numbers": sample(name)}
         if RECORD.get(name, {}).get("revision") == record[name]["revision"]:
             assert is_same(name, record[name]["numbers"]), f"{name} changed: add a revision first"

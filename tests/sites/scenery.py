@@ -6,6 +6,7 @@ from risgui import Scenario
 
 LIGHT = 299_792_458.0
 METAL = '<bsdf type="itu-radio-material" id="stuff"><string name="type" value="metal"/></bsdf>'
+CONCRETE = METAL.replace("metal", "concrete")
 
 
 def box(left, right, bottom, top, low, high):
@@ -20,6 +21,15 @@ def box(left, right, bottom, top, low, high):
 
 def quad(a, b, c, d):
     return np.array([[a, b, c], [a, c, d]], float)
+
+
+def level_ground():
+    return quad((-300, -300, 0), (300, -300, 0), (300, 300, 0), (-300, 300, 0))
+
+
+def house_on_the_ground():
+    """The house stands between S and D of the paper's layout."""
+    return np.concatenate([level_ground(), box(35, 65, -12, 12, 0, 15)])
 
 
 def wall_at(y):

@@ -14,7 +14,7 @@ from risgui.studies.engine.runner import StudyRun
 from risgui.studies.site_map import SitePlacement
 from risgui.studies.sweeps import Sweep
 from tests.processes import environment, read_csv, run
-from tests.sites.scenery import box, in_scene, quad, wall_at, write_scene
+from tests.sites.scenery import house_on_the_ground, in_scene, wall_at, write_scene
 from tests.test_docs import blocks, page
 
 pytestmark = pytest.mark.usefixtures("tracer")
@@ -23,9 +23,7 @@ pytestmark = pytest.mark.usefixtures("tracer")
 @pytest.fixture(scope="module")
 def yard(tmp_path_factory):
     """A house between S and D, on level ground."""
-    ground = quad((-300, -300, 0), (300, -300, 0), (300, 300, 0), (-300, 300, 0))
-    triangles = np.concatenate([ground, box(35, 65, -12, 12, 0, 15)])
-    return in_scene(write_scene(tmp_path_factory.mktemp("yard"), triangles), elements=4)
+    return in_scene(write_scene(tmp_path_factory.mktemp("yard"), house_on_the_ground()), elements=4)
 
 
 def test_the_presets_sentences_are_true():

@@ -212,7 +212,7 @@ def test_a_coarse_trace_renews_only_the_moved_links_and_says_that_it_is_coarse(w
     moved = walled.replace({"positions.I2": (44, -28), "positions.D": (90, 6)})
     fine, before = network(moved), network(walled)
     coarse = Network(moved, SiteSource(is_coarse=True, near=walled))
-    assert coarse.source.rays["h_sr1"] is before.source.rays["h_sr1"]
+    np.testing.assert_array_equal(coarse.truth.gains["h_sr1"], before.truth.gains["h_sr1"])
     for link, gains in fine.truth.gains.items():  # some of them shot from their other end
         close(coarse.truth.gains[link], gains, atol=0.01 * np.abs(gains).max())
     assert "Coarse" in coarse.notices()[0] and not fine.notices()
