@@ -44,7 +44,7 @@ def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
     top = 10 * np.ceil((max(direct.max(), iri.max(), 0) + 1) / 10)  # at least 1 dB to spare
     levels = Chart(
         x_axis,
-        Axis("dB over noise", (_FLOOR_DB, top)),
+        Axis("IRI/noise (dB)", (_FLOOR_DB, top)),
         [
             Curve("IRI", "", Look(looks.INTERFERENCE), offsets, iri),
             Curve("no surfaces", "", Look(looks.GREY, "", 0.7, looks.DASHED), offsets, direct),
@@ -56,4 +56,4 @@ def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
         Curve("at D", "", Look(looks.SKY, dashes=looks.DASHED), offsets, rates[:, 1]),
     ]
     highest = round_up(1.05 * rates.max()) if rates.max() > 1e-9 else 1
-    return [levels, Chart(x_axis, Axis(RATE_UNIT, (0, highest)), hops)]
+    return [levels, Chart(x_axis, Axis(f"Rate ({RATE_UNIT})", (0, highest), may_log=True), hops)]

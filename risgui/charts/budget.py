@@ -1,6 +1,7 @@
 """The link budget: what the relay and the destination hear, with and without the surfaces."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,36 @@ from risgui.charts.chart import Axis, Bars, Chart, Label, Rule
 from risgui.charts.looks import Look
 from risgui.charts.numbers import signed
 from risgui.model.arrays import FloatArray, decibels
+from risgui.model.paths import routes
 from risgui.solvers.results.slot_result import SlotResult
 
-_KINDS = ("Signal", "IRI", "Signal", "From S")
-_ROWS = np.array([-1.0, -2.0, -3.75, -4.75])
-_HEADINGS = (-0.25, -3.0)
-_STEP_DB, _USUAL_DB, _MOST_DB = 20, 40, 200
-"""The axis is the same both ways, and grows in steps: for a strong level, not for a deep null."""
+_KINDS = ("Signal", "Interference", "Signal", "Interference")
+_ROWS = np.array([-1.0, -2.0, -3.85, -4.85])
+_HEADINGS = (-0.15, -3.0)
+_Y_LIMITS = (-5.4, 0.2)
+"""The y of each route's pair of bars and of each receiver's heading. A row is 1 high."""
+_STEP_DB = 20
+"""The axis grows in steps of this size, so that it stays still during most drags."""
+_USUAL_DB, _MOST_DB = 40, 200
+"""The levels that the axis always has room for, and the most, on either side of the noise."""
+_NUMBER_ROOM = 0.22
+"""The axis is longer by this fraction, to fit the number at the end of the longest bar."""
+
+
+class _BarKind(NamedTuple):
+    """The bars that share one entry of the legend."""
+
+    name: str
+    look: Look
+    routes: list[int]
+    has_surfaces: bool
+
+
+_BAR_KINDS = (
+    _BarKind("without surfaces", Look(looks.GREY, opacity=0.6), [0, 1, 2, 3], False),
+    _BarKind("signal", Look(looks.SIGNAL), [0, 2], True),
+    _BarKind("interference", Look(looks.INTERFERENCE), [1, 3], True),
+)
 
 
 def levels_db(slot: SlotResult) -> FloatArray:
@@ -24,38 +48,53 @@ def levels_db(slot: SlotResult) -> FloatArray:
 
 
 def budget_chart(slot: SlotResult) -> Chart:
-    """Bars from the noise level: a level below it points left."""
-    levels, receivers = levels_db(slot), (slot.receiver, "D")
-    needed = np.append(levels, -levels[0::2, 1])
-    reach = _STEP_DB * math.ceil(needed[np.isfinite(needed)].max(initial=_USUAL_DB) / _STEP_DB)
-    reach = min(reach, _MOST_DB)
+    """A bar for each received power, without and with the surfaces.
+
+    All bars start at the left edge, so a stronger power always has a longer bar. Interference that
+    is well cancelled has a short bar, or none if it is below the axis.
+    """
+    levels, ends = levels_db(slot), routes(slot.index)
+    left, strongest = _range_db(levels)
+    right = strongest + _NUMBER_ROOM * (strongest - left)
     bars, labels = [], []
-    for group, look, paths, column in (
-        ("no surfaces", Look(looks.GREY, opacity=0.6), [0, 1, 2, 3], 0),
-        ("signal", Look(looks.SIGNAL), [0, 2], 1),
-        ("interference", Look(looks.INTERFERENCE), [1, 3], 1),
-    ):
-        values, y = levels[paths, column], _ROWS[paths] + (0.23, -0.17)[column]
+    for name, look, chosen, has_surfaces in _BAR_KINDS:
+        values = levels[chosen, int(has_surfaces)]
+        offset, thickness = (-0.2, 0.42) if has_surfaces else (0.24, 0.26)  # the grey bar is above
+        y, tips = _ROWS[chosen] + offset, np.clip(values, left, strongest)
         texts = [
-            f"{_KINDS[path]} at {receivers[path // 2]}, {('without', 'with')[column]} surfaces\n"
-            + (f"{signed(value)} dB over the noise" if math.isfinite(value) else "none")
-            for path, value in zip(paths, values, strict=True)
+            _hover_text(_KINDS[route], *ends[route], has_surfaces, value)
+            for route, value in zip(chosen, values.tolist(), strict=True)
         ]
-        lengths = np.where(np.isfinite(values), values, 0)
-        bars.append(Bars(group, look, y, lengths, (0.24, 0.4)[column], texts))
-        labels += [  # across the noise line from the bar, where there is always room
-            Label(
-                0, at, signed(value), look.colour, (1 if value < 0 else -1, 0), bool(column), group
-            )
-            for at, value in zip(y.tolist(), values.tolist(), strict=True)
+        bars.append(Bars(name, look, y, tips - left, thickness, texts, start=left))
+        labels += [
+            Label(tip, at, signed(value), look.colour, bold=has_surfaces, group=name)
+            for tip, at, value in zip(tips.tolist(), y.tolist(), values.tolist(), strict=True)
         ]
+    receivers = f"At {slot.receiver}", "At D"
     for at, receiver, sinr in zip(_HEADINGS, receivers, decibels(slot.sinr).tolist(), strict=True):
-        labels.append(Label(-reach, at, f"At {receiver}", bold=True))
-        labels.append(Label(reach, at, f"SINR {signed(sinr)}", side=(-1, 0), bold=True))
+        labels.append(Label(left, at, receiver, bold=True))
+        labels.append(Label(right, at, f"SINR {signed(sinr)} dB", side=(-1, 0), bold=True))
     return Chart(
-        Axis("dB over the noise", (-reach, reach), names={0: "noise"}),
-        Axis("", (-5.3, 0.15), ticks=dict(zip(_ROWS.tolist(), _KINDS, strict=True)), zooms=False),
-        rules=[Rule("", Look(looks.BLACK, width=0.55), 0, vertical=True)],
+        Axis("Power over the noise (dB)", (left, right), names={0: "noise"}),
+        Axis("", _Y_LIMITS, ticks=dict(zip(_ROWS.tolist(), _KINDS, strict=True)), zooms=False),
+        rules=[Rule("", Look(looks.GREY, "", 0.55, looks.DASHED), 0, True, "The noise")],
         bars=bars,
         labels=labels,
     )
+
+
+def _range_db(levels: FloatArray) -> tuple[float, float]:
+    """The lowest and highest level that get a bar. A weak signal widens it, but no deep null."""
+    signals = levels[0::2, 1]
+    weakest = signals[np.isfinite(signals)].min(initial=0)
+    strongest = levels[np.isfinite(levels)].max(initial=_USUAL_DB)
+    below = max(_STEP_DB * (math.floor(-weakest / _STEP_DB) + 1), _USUAL_DB)
+    above = _STEP_DB * math.ceil(strongest / _STEP_DB)
+    return -min(below, _MOST_DB), min(above, _MOST_DB)
+
+
+def _hover_text(kind: str, sender: str, receiver: str, has_surfaces: bool, level: float) -> str:
+    surfaces = "with" if has_surfaces else "without"
+    side = "under" if level < 0 else "over"
+    power = f"{abs(level):.1f} dB {side} the noise" if math.isfinite(level) else "none"
+    return f"{kind} from {sender} at {receiver}, {surfaces} surfaces\n{power}"

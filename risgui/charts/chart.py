@@ -8,11 +8,14 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from risgui.charts.looks import BLACK, GREY, Look
+from risgui.charts.numbers import number, round_up
 from risgui.model.arrays import BoolArray, FloatArray
 
 Limits: TypeAlias = tuple[float, float]
 _MARGIN = 0.03
 """A fitted axis extends beyond its data by this fraction, so that no marker is cut off."""
+_SHORTEST_SCALE_BAR = 0.1
+"""As a fraction of the view's width. The longest is a quarter, which leaves room for the text."""
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,8 @@ class Axis:
     ticks: Mapping[float, str] = field(default_factory=dict)
     """The label at each tick. If this is empty, the ticks are at round numbers."""
     unit: str = ""
-    """On screen, it follows each tick's number, for an axis that has no room for a label."""
+    """It follows the number of a scale bar. On screen it also follows each tick's number, for an
+    axis that has no room for a label."""
     names: Mapping[float, str] = field(default_factory=dict)
     """Words that replace some of the round numbers, such as "noise" for 0 dB."""
     zooms: bool = True
@@ -94,7 +98,7 @@ class Rule:
 
 @dataclass(frozen=True, eq=False)
 class Bars:
-    """Horizontal bars that start at x = 0."""
+    """Horizontal bars that start at x = `start`."""
 
     group: str
     look: Look
@@ -103,6 +107,7 @@ class Bars:
     thickness: float
     texts: Sequence[str]
     """The hover text of each bar."""
+    start: float = 0.0
 
 
 class Label(NamedTuple):
@@ -218,6 +223,16 @@ class Chart:
                 look = Look(GREY, dashes=curve.look.dashes)
                 entries[curve.variant] = LegendEntry(curve.variant, look)
         return [entry for name, entry in entries.items() if name and not self.is_inset]
+
+    @property
+    def has_scale_bar(self) -> bool:
+        """True if its axes are hidden although they measure something, which a label shows."""
+        return self.square and not self.x.shown and bool(self.x.label)
+
+    def scale_bar(self, width: float) -> tuple[float, str]:
+        """The round length of a scale bar, and its text, for a view that is `width` units wide."""
+        length = round_up(_SHORTEST_SCALE_BAR * width, (1, 2, 5))
+        return length, f"{number(length, 'g')} {self.x.unit}".strip()
 
     def without(self, hidden: Collection[str]) -> "Chart":
         """The chart without the groups and variants that have these names."""

@@ -1,8 +1,7 @@
-"""How runs climb: their rate or their gap to the bound, against iterations or time."""
+"""The convergence of runs: their rate or their gap to the bound, against iterations or time."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +17,9 @@ from risgui.solvers.registry import methods_tuned_by
 from risgui.solvers.results.result import Result
 
 _SPARE_COLOURS = (looks.RED, looks.SKY, looks.BROWN, looks.GREY, looks.PLUM)
-_END_TO_END = "end to end"
 _BOUND = Look(looks.BLACK, width=0.6, dashes=looks.DASHED)
+_TOLERANCE = 1e-3
+"""In bit/s/Hz. A curve that is less than this above a bound is drawn on top of it."""
 
 
 class ColouredRun(NamedTuple):
@@ -30,7 +30,7 @@ class ColouredRun(NamedTuple):
 
 
 def coloured(result: Result, others: Sequence[ColouredRun]) -> ColouredRun:
-    """In the colour that it has among `others`, else its method's, else one that is free."""
+    """A result with its colour: the one it has among `others`, its method's, or a free one."""
     taken = {run.colour for run in others}
     own = [run.colour for run in others if run.result is result]
     free = (c for c in (looks.look_of(result.method).colour, *_SPARE_COLOURS) if c not in taken)
@@ -56,73 +56,121 @@ def run_names(results: Sequence[Result]) -> list[str]:
 
 
 def need_time(results: Sequence[Result]) -> bool:
-    """Whether their iterations are different things, which share no axis."""
+    """True for runs of different methods, whose iterations cannot share an axis."""
     return len({result.method for result in results}) > 1
 
 
+class _Series(NamedTuple):
+    """The numbers of one curve."""
+
+    quantity: str
+    """Such as "slot 1 rate". It follows the run's name in the legend."""
+    steps: IntArray
+    rates: FloatArray
+    bound: float | None
+    """The proved upper bound on this very quantity, if there is one."""
+    bound_name: str = ""
+    is_main: bool = True
+    """False for a curve that is drawn thin and dotted beside its run's main curve."""
+
+
 def convergence_chart(
-    runs: Sequence[ColouredRun], index: int, as_gap: bool, timed: bool, iteration: int | None
+    runs: Sequence[ColouredRun],
+    index: int,
+    as_gap: bool,
+    timed: bool,
+    iteration: int | None,
+    end_to_end_bound: float | None = None,
 ) -> Chart:
-    """Slot `index` of each run. The first is the run on show; `iteration` is the one replayed."""
-    first = runs[0].result
-    bound, names = first.slots[index].bound, run_names([run.result for run in runs])
-    as_gap, timed = as_gap and bound is not None, timed or need_time([run.result for run in runs])
-    curves = []
-    for (result, colour), name in zip(runs, names, strict=True):
-        for what, steps, rates, look in _series(result, index, Look(colour, "o", 1.2)):
-            if not (as_gap and what.endswith(_END_TO_END)):
-                x = steps.astype(np.float64)
-                if timed:  # a rate holds until the next is found, however long that takes
-                    x = np.repeat(result.slots[index].history.seconds(steps), 2)[1:]
-                    steps, rates = np.repeat(steps, 2)[:-1], np.repeat(rates, 2)[:-1]
-                y = bound - rates if as_gap and bound is not None else rates
-                group = f"{name}: {what.replace('rate', 'gap') if as_gap else what}"
-                curve = Curve(group, "", look, x, y, style=Style.TIPPED)
-                curves.append(_described(curve, result, steps, rates, index))
-    rules = []
-    if bound is not None and not as_gap:
-        text = f"Proved: no phases give slot {index + 1} more than {bound:.4f} {RATE_UNIT}"
-        rules.append(Rule(f"slot {index + 1} bound", _BOUND, bound, text=text))
+    """Each run's rate: end to end if its method maximises that, or else that of slot `index`.
+
+    The first run is the one on show. `iteration` is the one that is replayed, and
+    `end_to_end_bound` is for the first run's channels. A bound is drawn only if it limits every
+    curve. With `as_gap`, each curve shows its distance to its own bound, if the first has one.
+    """
+    results = [run.result for run in runs]
+    first, timed = results[0], timed or need_time(results)
+    series = [_series(result, results, index, end_to_end_bound) for result in results]
+    as_gap = as_gap and series[0][0].bound is not None
+    curves = [
+        _curve(run, name, each, index, as_gap, timed)
+        for run, name, own in zip(runs, run_names(results), series, strict=True)
+        for each in own
+        if not as_gap or (each.bound is not None and (each.is_main or not first.is_coupled))
+    ]
+    rules = [] if as_gap else _common_bound([each for own in series for each in own])
+    y_axis = _gap_axis(curves) if as_gap else _rate_axis(first, curves, rules)
     if iteration is not None:
         at = float(first.slots[index].history.seconds(iteration)) if timed else iteration
         rules.append(Rule("", Look(looks.GREY, width=0.6), at, vertical=True))
     x_axis = _time_axis(curves) if timed else _iteration_axis(first, curves)
-    y_axis = _gap_axis(curves) if as_gap else _rate_axis(curves, bound)
     return Chart(x_axis, y_axis, curves, rules)
 
 
-def _series(result: Result, index: int, look: Look) -> list[tuple[str, IntArray, FloatArray, Look]]:
-    """What a run's curves are, with their iterations, rates and looks."""
-    slot = result.slots[index]
-    steps, rate = slot.history.plotted_iterations(), f"slot {index + 1} rate"
-    slot_rates = slot.history.rates_at(steps)
-    aside = replace(look, marker="", width=0.8, dashes=looks.DOTTED)
-    if result.is_coupled:
-        name = f"band, {_END_TO_END}" if result.for_band else _END_TO_END
-        return [
-            (name, steps, result.convergence[steps], look),
-            (rate, steps, slot_rates, aside),
-        ]
-    series = [(rate, steps, slot_rates, look)]
-    if objectives := slot.history.objectives:
-        values = np.array(list(objectives.values()))
-        series.append(("relaxed objective", np.array(list(objectives)), values, aside))
+def _series(
+    result: Result, results: Sequence[Result], index: int, end_to_end_bound: float | None
+) -> list[_Series]:
+    """The curves of one of `results`, with the main one first."""
+    slot, is_like_first = result.slots[index], result.has_paths_of(results[0])
+    steps, name = slot.history.plotted_iterations(), f"slot {index + 1}"
+    bound = results[0].slots[index].bound if is_like_first else slot.bound
+    rate = _Series(f"{name} rate", steps, slot.history.rates_at(steps), bound, name)
+    if not result.is_coupled:
+        if not (objectives := slot.history.objectives):
+            return [_checked(rate)]
+        at, values = np.array(list(objectives)), np.array(list(objectives.values()))
+        relaxed = _Series("relaxed objective", at, values, bound, name, is_main=False)
+        return [_checked(rate), _checked(relaxed)]
+    if result.for_band:  # all bounds are for the carrier, and the band's rate can exceed them
+        main = _Series("band, end to end", steps, result.convergence[steps], None)
+    else:
+        bound = end_to_end_bound if is_like_first else None
+        main = _Series("end to end", steps, result.convergence[steps], bound, "end-to-end")
+    if all(each.is_coupled for each in results):
+        return [main]
+    return [main, rate._replace(is_main=False)]  # to compare with the other runs' slot rates
+
+
+def _checked(series: _Series) -> _Series:
+    """The series without its bound, if that does not hold for it.
+
+    The bound is for the true channels, with the surfaces on. A relaxed objective can exceed it if
+    it comes from channel estimates, or from a solver that has not converged.
+    """
+    if series.bound is not None and series.rates.max() > series.bound + _TOLERANCE:
+        return series._replace(bound=None)
     return series
 
 
-def _described(
-    curve: Curve, result: Result, steps: IntArray, rates: FloatArray, index: int
-) -> Curve:
-    def describe(point: int) -> str:
-        slot, unit = result.slots[index], result.step
-        seconds = float(slot.history.seconds(int(steps[point])))
-        when = f"{unit} {steps[point]}, after {number(seconds, '.2g')} s"
-        lines = [curve.group, when, f"{number(rates[point], '.4f')} {RATE_UNIT}"]
-        if slot.bound is not None and not curve.group.endswith(_END_TO_END):
-            lines[-1] += f", gap {number(slot.bound - rates[point], '.2g')}"
-        return "\n".join(lines)
+def _common_bound(series: Sequence[_Series]) -> list[Rule]:
+    """A line at the bound that all the curves have, or none if their bounds differ."""
+    bound, name = series[0].bound, series[0].bound_name
+    if bound is None or any((each.bound, each.bound_name) != (bound, name) for each in series):
+        return []
+    text = f"Proved: no phases raise the {name} rate above {bound:.4f} {RATE_UNIT}"
+    return [Rule(f"{name} bound", _BOUND, bound, text=text)]
 
-    return replace(curve, describe=describe)
+
+def _curve(
+    run: ColouredRun, name: str, series: _Series, index: int, as_gap: bool, timed: bool
+) -> Curve:
+    history, bound = run.result.slots[index].history, series.bound
+    steps, rates, x = series.steps, series.rates, series.steps.astype(np.float64)
+    if timed:  # a rate holds until the next one is found, so the curve has steps
+        x = np.repeat(history.seconds(steps), 2)[1:]
+        steps, rates = np.repeat(steps, 2)[:-1], np.repeat(rates, 2)[:-1]
+    y, group = rates, f"{name}: {series.quantity}"
+    if as_gap and bound is not None:
+        y, group = bound - rates, f"{name}: {series.quantity.removesuffix(' rate')} gap"
+
+    def describe(point: int) -> str:
+        seconds = number(float(history.seconds(int(steps[point]))), ".2g")
+        gap = "" if bound is None else f", gap {number(bound - rates[point], '.2g')}"
+        when = f"{run.result.step} {steps[point]}, after {seconds} s"
+        return f"{group}\n{when}\n{number(rates[point], '.4f')} {RATE_UNIT}{gap}"
+
+    look = Look(run.colour, "o", 1.2) if series.is_main else Look(run.colour, "", 0.8, looks.DOTTED)
+    return Curve(group, "", look, x, y, style=Style.TIPPED, describe=describe)
 
 
 def _iteration_axis(result: Result, curves: Sequence[Curve]) -> Axis:
@@ -139,10 +187,12 @@ def _time_axis(curves: Sequence[Curve]) -> Axis:
     return Axis("Time (s)", _decades(times), log=True, may_log=True)
 
 
-def _rate_axis(curves: Sequence[Curve], bound: float | None) -> Axis:
-    highest = max(bound or 0, *(float(curve.y.max()) for curve in curves))
-    top = round_up(1.06 * highest) if float(rate_text(highest)) else 1
-    return Axis(RATE_UNIT, (0, top), may_log=True)
+def _rate_axis(result: Result, curves: Sequence[Curve], bounds: Sequence[Rule]) -> Axis:
+    highest = max([rule.value for rule in bounds] + [float(curve.y.max()) for curve in curves])
+    is_zero = not float(rate_text(highest))
+    top = 1 if is_zero else round_up(1.06 * highest)  # 6% leaves room for the last marker
+    label = "Carrier rate" if result.scenario.radio and not result.for_band else "Rate"
+    return Axis(f"{label} ({RATE_UNIT})", (0, top), may_log=True)
 
 
 def _gap_axis(curves: Sequence[Curve]) -> Axis:
@@ -151,6 +201,6 @@ def _gap_axis(curves: Sequence[Curve]) -> Axis:
 
 
 def _decades(values: FloatArray) -> tuple[float, float]:
-    """Whole decades around the positive values."""
+    """Powers of ten around the positive values, with a little room for the markers."""
     logs = np.log10(values[values > 0]) if (values > 0).any() else np.zeros(1)
     return 10.0 ** math.floor(logs.min() - 0.05), 10.0 ** math.ceil(logs.max() + 0.05)

@@ -27,12 +27,18 @@ class Size(NamedTuple):
     scale: float
     """The size of text and lines, as a multiple of their size in a column."""
     dpi: int
+    fonts: tuple[str, ...]
+    """The first font that has a letter is used. They all ship with matplotlib."""
+    letters_per_inch: float
+    """For a title at the scale 1. The legend's smaller font fits three more in a line."""
 
 
-COLUMN, SLIDE = Size(3.5, None, 1, 600), Size(13.333, 7.5, 2.5, 288)
+COLUMN = Size(3.5, None, 1, 600, ("STIXGeneral", "DejaVu Serif"), 17)
+"""One column of an IEEE paper, in a font like its Times."""
+SLIDE = Size(13.333, 7.5, 2.5, 288, ("DejaVu Sans",), 13)
+"""A 16:9 slide of 3840 x 2160 pixels, in a sans-serif font."""
 _MATPLOTLIB = threading.Lock()  # matplotlib's settings are global, so one thread draws at a time
 _STYLE: dict[Any, Any] = {
-    "font.family": ["STIXGeneral", "DejaVu Serif"],  # Times-like, and ships with matplotlib
     "axes.formatter.use_locale": False,
     "text.usetex": False,
     "text.parse_math": False,
@@ -50,8 +56,6 @@ _POINTS = {
 }  # fmt: skip
 _UNDATED: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 """Without a date in it, the same figure always gives the same file."""
-_LETTERS_PER_INCH = 17
-"""For the title's font at the scale 1. The legend's smaller font fits three more in a line."""
 _PLOT_INCHES, _TEXT_LINE_INCHES = 2.6, 0.16
 """The height of a usual plot in a column, and of each line of its title and its legend."""
 _MOST_MARKERS = 8
@@ -63,7 +67,8 @@ def figure_bytes(charts: Sequence[Chart], suffix: str, size: Size = COLUMN) -> b
     import matplotlib.style
 
     sizes = {name: points * size.scale for name, points in _POINTS.items()}
-    with _MATPLOTLIB, matplotlib.style.context(["default", _STYLE | sizes]):
+    font = {"font.family": list(size.fonts)}
+    with _MATPLOTLIB, matplotlib.style.context(["default", _STYLE | sizes | font]):
         buffer = io.BytesIO()
         figure = figure_of(charts, size)
         figure.savefig(buffer, format=suffix[1:], dpi=size.dpi, metadata=_UNDATED.get(suffix))
@@ -79,7 +84,7 @@ def figure_of(charts: Sequence[Chart], size: Size = COLUMN) -> "Figure":
     grid = figure.subplots(1, len(charts), squeeze=False, width_ratios=ratios)
     for axes, chart in zip(grid[0], charts, strict=True):
         _draw(axes, chart, size.scale)
-    letters = round(_LETTERS_PER_INCH * size.width / size.scale)
+    letters = round(size.letters_per_inch * size.width / size.scale)
     title = [line for part in first.title.splitlines() for line in textwrap.wrap(part, letters)]
     if title:
         figure.suptitle("\n".join(title))
@@ -100,6 +105,8 @@ def _height_to_scale(charts: Sequence[Chart]) -> float:
     width -= 0.8 * (len(charts) - 1)  # for each close-up
     shape = float(np.clip((top - bottom) / (right - left), 0.4, 1.4))  # neither a strip nor a tower
     margins = 0.7 if first.x.shown else 0.3
+    if first.has_scale_bar:
+        margins += 0.2
     return margins + width * shape
 
 
@@ -116,7 +123,12 @@ def _draw(axes: Any, chart: Chart, scale: float) -> None:
         _draw_ground(axes, chart.ground.within(*chart.limits()), scale)
     for bars in chart.bars:
         axes.barh(
-            bars.y, bars.lengths, bars.thickness, color=bars.look.colour, alpha=bars.look.opacity
+            bars.y,
+            bars.lengths,
+            bars.thickness,
+            bars.start,
+            color=bars.look.colour,
+            alpha=bars.look.opacity,
         )
     for rule in chart.rules:
         (axes.axvline if rule.vertical else axes.axhline)(rule.value, **_line(rule.look, scale))
@@ -133,6 +145,23 @@ def _draw(axes: Any, chart: Chart, scale: float) -> None:
         axes.grid(color="0.82", axis="x" if chart.bars else "both")
     if chart.square:
         axes.set_aspect("equal")
+    if chart.has_scale_bar:
+        _draw_scale_bar(axes, chart, scale)
+
+
+def _draw_scale_bar(axes: Any, chart: Chart, scale: float) -> None:
+    """Draw it under the bottom left corner, where it covers no data."""
+    from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
+
+    left, right = chart.limits()[0]
+    length, text = chart.scale_bar(right - left)
+    bar = AnchoredSizeBar(
+        axes.transData, length, text, "upper left", pad=0, borderpad=0.3, sep=2 * scale,
+        frameon=False, size_vertical=0, bbox_to_anchor=(0, 0), bbox_transform=axes.transAxes,
+        fontproperties={"size": 8 * scale},
+    )  # fmt: skip
+    bar.size_bar.get_children()[0].set_linewidth(1.2 * scale)
+    axes.add_artist(bar).set_clip_on(False)
 
 
 def _set_axis(axes: Any, name: str, axis: Axis, limits: tuple[float, float]) -> None:
@@ -155,6 +184,11 @@ def _set_axis(axes: Any, name: str, axis: Axis, limits: tuple[float, float]) -> 
 
 def _line(look: Look, scale: float) -> dict[str, Any]:
     is_hollow = look.width and look.marker != "."
+    # A white edge sets a lone marker off from others under it. A cross consists of its edge alone.
+    is_cross = look.marker in ("+", "x")
+    edge: dict[str, Any] = {}
+    if not look.width:
+        edge = {"markeredgewidth": 1.2 * scale} if is_cross else {"markeredgecolor": "white"}
     return {
         "color": look.colour,
         "alpha": look.opacity,
@@ -163,7 +197,7 @@ def _line(look: Look, scale: float) -> dict[str, Any]:
         "marker": look.marker or None,
         "markersize": (3.8 if look.width else 9 if look.marker == "*" else 5.5) * scale,
         "markerfacecolor": "none" if is_hollow else look.colour,
-    } | ({} if look.width or look.marker == "+" else {"markeredgecolor": "white"})
+    } | edge
 
 
 def _draw_curve(axes: Any, curve: Curve, marker_offset: float, scale: float) -> None:

@@ -77,6 +77,14 @@ class _Parser(argparse.ArgumentParser):
         text = "the unit of real values in --phases; a step is an index on the phase grid"
         self.add_argument("--phase-unit", choices=PHASE_UNITS, help=f"{text} (default: rad)")
 
+    def add_title_switch(self) -> None:
+        text = "leave the title out of figures, for a paper that has a caption"
+        self.add_argument("--no-title", action="store_true", help=text)
+
+    def add_overwrite_switch(self) -> None:
+        text = "never replace a file: if an output's name is taken, add a number to it"
+        self.add_argument("--no-overwrite", action="store_true", help=text)
+
     def add_workers(self) -> None:
         self.add_count("--jobs", "N", "worker processes (default: all cores)")
         self.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -134,6 +142,8 @@ def _sweep() -> _Parser:
     parser.add_argument("--outage", action="append", default=[], metavar="RATE", help=text)
     text = "a relay whose x or y is swept takes its surface along"
     parser.add_argument("--follow", action="store_true", help=text)
+    parser.add_title_switch()
+    parser.add_overwrite_switch()
     parser.add_workers()
     return parser
 
@@ -167,6 +177,8 @@ def _map() -> _Parser:
     parser.add_count("--resolution", "N", f"places along the longer side {usual}")
     text = "what to map (default: rate, which is at the carrier, or band_rate on a site)"
     parser.add_argument("--metric", choices=METRICS, help=text)
+    parser.add_title_switch()
+    parser.add_overwrite_switch()
     parser.add_workers()
     return parser
 
@@ -176,6 +188,7 @@ def _figure() -> _Parser:
     parser.add_argument("name", choices=FIGURES, help="which figure")
     parser.add_path("--out", "DIR", "write PNG, PDF, SVG, CSV and the scenario here", required=True)
     parser.add_count("--draws", "K", "fading draws", DEFAULT_DRAWS)
+    parser.add_overwrite_switch()
     parser.add_workers()
     return parser
 

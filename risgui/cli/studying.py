@@ -1,9 +1,12 @@
 """The commands for many draws: sweep, map and figure."""
 
 from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from risgui.charts.printing import SUFFIXES
+from risgui.charts.titles import untitled
 from risgui.cli.console import (
     assignments,
     inputs,
@@ -11,15 +14,17 @@ from risgui.cli.console import (
     print_table,
     write_and_say,
 )
+from risgui.cli.numbering import free_names
 from risgui.cli.running import exit_status, run_study
-from risgui.files.disk import Content
+from risgui.files.disk import Content, check_suffix, unused_name
 from risgui.files.inputs import record_inputs
+from risgui.files.scenario_file import beside
 from risgui.files.scene_copy import scene_files
 from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
 from risgui.studies.placement import Placement
-from risgui.studies.report import Report, report_paths
+from risgui.studies.report import TABLE_SUFFIXES, Report, report_paths
 from risgui.studies.site_map import SitePlacement
 from risgui.studies.sweeps import Sweep
 
@@ -32,10 +37,10 @@ def sweep(arguments: Namespace) -> int:
     targets, target_notices = sweep_views.outage_targets("--outage", arguments.outage)
     if arguments.metric:
         plan.check_metric(arguments.metric)
-    out, plots = arguments.out, _plots(arguments)
     # These come before the work, so that the user can stop a sweep whose range was misread.
     notify([*plan.range_notices, *target_notices])
     tags = [tag for tag in ("cdf", "outage") if getattr(arguments, tag)]
+    out, plots = _table_and_plots(arguments, tags)
     tagged_paths = [path for tag in tags for path in report_paths(*_tagged(tag, out, plots))]
     run = run_study(plan.study, arguments, out, plots, other_outputs=tagged_paths)
     result = plan.result(run)
@@ -46,9 +51,10 @@ def sweep(arguments: Namespace) -> int:
         extras["cdf"] = sweep_views.distribution(result, metric)
     if arguments.outage:
         extras["outage"] = sweep_views.outage(result, metric, targets)
-    files = report.files(out, plots)
+    out, plots = _table_and_plots(arguments, tags)
+    files = _titled(report, arguments).files(out, plots)
     for tag, extra in extras.items():
-        files |= extra.files(*_tagged(tag, out, plots))
+        files |= _titled(extra, arguments).files(*_tagged(tag, out, plots))
     _write_and_drop_checkpoint(run, files)
     notify(text for text in report.notices if text not in (*plan.range_notices, *run.news()))
     if plan.has_band and not arguments.metric and metric != "band_rate":
@@ -73,22 +79,49 @@ def placement_map(arguments: Namespace) -> int:
         plan: Placement = SitePlacement(plan_of(scenario.site.scene), scenario, **options)
     else:
         plan = Placement(scenario, **options)
-    run = run_study(plan.study, arguments, arguments.out, _plots(arguments))
-    return _write_and_print(run, plan.report(run), arguments.out, _plots(arguments))
+    run = run_study(plan.study, arguments, *_table_and_plots(arguments))
+    report = _titled(plan.report(run), arguments)
+    return _write_and_print(run, report, *_table_and_plots(arguments))
 
 
 def figure(arguments: Namespace) -> int:
     """Compute one of the paper's two result figures."""
     plan = paper_figure(arguments.name, dict(assignments(arguments.set, "--set")), arguments.draws)
     record_inputs(scene_files(plan.study.scenario))
+    run = run_study(plan.study, arguments, *_figure_files(arguments))
+    return _write_and_print(run, plan.report(run), *_figure_files(arguments))
+
+
+def _table_and_plots(arguments: Namespace, tags: Sequence[str] = ()) -> tuple[Path, list[Path]]:
+    """--out and any --plot. Call it again after the work, since a name may be taken by then."""
+
+    def files_for(names: Sequence[Path]) -> list[Path]:
+        table, *plots = names
+        views = [(table, plots), *(_tagged(tag, table, plots) for tag in tags)]
+        return [path for own, drawn in views for path in (own, beside(own), *drawn)]
+
+    names = [arguments.out, arguments.plot] if arguments.plot else [arguments.out]
+    if arguments.no_overwrite:
+        check_suffix(arguments.out, TABLE_SUFFIXES)
+        names = free_names(names, files_for)
+    return names[0], names[1:]
+
+
+def _figure_files(arguments: Namespace) -> tuple[Path, list[Path]]:
+    """The table of one of the paper's figures, and its plots."""
     csv = arguments.out / f"{arguments.name}.csv"
-    plots = [csv.with_suffix(suffix) for suffix in SUFFIXES]
-    run = run_study(plan.study, arguments, csv, plots)
-    return _write_and_print(run, plan.report(run), csv, plots)
+    names = [csv, *(csv.with_suffix(suffix) for suffix in SUFFIXES)]
+    if arguments.no_overwrite:
+        if arguments.out.is_file():
+            folder = unused_name(arguments.out)
+            names = [folder / path.name for path in names]
+        names = free_names(names, lambda numbered: [*numbered, beside(numbered[0])])
+    return names[0], names[1:]
 
 
-def _plots(arguments: Namespace) -> list[Path]:
-    return [arguments.plot] if arguments.plot else []
+def _titled(report: Report, arguments: Namespace) -> Report:
+    """The report, whose figure has no title if the user has asked for that."""
+    return replace(report, picture=untitled([report.picture])[0]) if arguments.no_title else report
 
 
 def _tagged(tag: str, table: Path, plots: list[Path]) -> tuple[Path, list[Path]]:

@@ -40,7 +40,9 @@ DEFAULT_DRAWS = 20
 SUFFIXES = (*TABLE_SUFFIXES, ".tex")
 HOW_TO_READ = (
     "± is the 95% confidence interval of the mean. A method's rate plus its gap is the bound. "
-    "A baseline is another network, so it has no gap."
+    "A baseline is another network, so it has no gap and can exceed the bound. "
+    "The times are for one draw. A curve is the mean rate if each draw is stopped at that time, "
+    "so it ends at the slowest draw's time."
 )
 _BOUND_OF_SEVERAL_SPLITS = (
     "Each method chooses its own power split. The bound is the greatest of the bounds at those "
@@ -124,6 +126,7 @@ class Comparison:
         row["seconds"] = float(mean_of(run.samples(scheme, SECONDS)[0]))
         for metric in self._further:
             row |= figures(metric, run.samples(scheme, metric)[0])
+        row["slowest_seconds"] = float(np.fmax.reduce(run.samples(scheme, SECONDS)[0]))
         return row
 
     def _is_method(self, scheme: str) -> bool:
@@ -143,14 +146,18 @@ class Comparison:
         A curve starts when every draw has a first answer, and ends when the slowest draw is done.
         """
         shown = BAND_RATE if BAND_RATE.name in self._further else self._bounded
-        schemes, curves, rules = self._measure.schemes, [], []
+        schemes, curves, rules = self._measure.schemes, [], list[Rule]()
         for name in schemes:
             rates = run.samples(name, shown.name)[0]
             if not (is_done := np.isfinite(rates)).any():
                 continue
+            if name == self._bound and not self._is_bound_over_same_draws(run):
+                continue
             rate, longest = float(mean_of(rates)), run.samples(name, SECONDS)[0, is_done].max()
             look = look_of(name, schemes)
             label = "Slot 1 bound" if name == SLOT_BOUND else label_of(name)
+            if name == self._bound and any(rule.value > rate for rule in rules):
+                label += " (not for baselines)"
             if any(method.name == name for method in self.methods) and np.isfinite(longest):
                 by_time = np.array([run.samples(name, each)[0, is_done] for each in RATES_BY_TIME])
                 x = np.append(TIMES[longest > TIMES], longest)
@@ -160,8 +167,14 @@ class Comparison:
                 dashes = DASHED if name == self._bound else DOTTED
                 thin = replace(look, marker="", width=0.7, dashes=dashes)
                 rules.append(Rule(label, thin, rate, text=f"{label}: {rate:.4f} {RATE_UNIT}"))
-        x_axis = Axis("Time for one draw (s)", log=True, may_log=True)
-        return Chart(x_axis, Axis(f"{shown.label} ({shown.unit})"), curves, rules)
+        x_axis = Axis("Time per draw (s); a curve ends at its slowest draw", log=True, may_log=True)
+        return Chart(x_axis, Axis(f"{shown.label} ({shown.unit})", may_log=True), curves, rules)
+
+    def _is_bound_over_same_draws(self, run: StudyRun) -> bool:
+        """False if draws have failed. The mean bound then need not limit a method's mean rate."""
+        has_bound = np.isfinite(run.samples(self._bound, self._bounded.name))
+        solved = (np.isfinite(run.samples(m.name, self._bounded.name)) for m in self.methods)
+        return all(np.array_equal(each, has_bound) for each in solved if each.any())
 
     def _typeset(self, rows: Sequence[dict[str, Any]]) -> Table:
         """The table as text, with labels and with only the digits that mean something."""
@@ -188,9 +201,14 @@ class Comparison:
             return np.format_float_positional(value, 2, fractional=False, trim="-")
 
         return Table(
-            ("Scheme", *titles.values(), "Seconds"),
+            ("Scheme", *titles.values(), "Mean time (s)", "Slowest draw (s)"),
             [
-                (label_of(row["scheme"]), *(text(row, n) for n in titles), seconds(row["seconds"]))
+                (
+                    label_of(row["scheme"]),
+                    *(text(row, n) for n in titles),
+                    seconds(row["seconds"]),
+                    seconds(row["slowest_seconds"]),
+                )
                 for row in rows
             ],
         )

@@ -50,6 +50,9 @@ class RateAgainstSnr(Sweep):
 
     def report(self, run: StudyRun) -> Report:
         result = self.result(run)
+        report = sweep_views.means(result, "slot1_rate")
+        if not run.finished:  # a gain from the first few draws would change with every update
+            return report
         snrs, column = np.array(self.over["snr_db"]), ELEMENTS.index(32)
         needed_snr = {
             scheme: _crossing(snrs, result.mean(scheme, "slot1_rate")[:, column])
@@ -65,7 +68,7 @@ class RateAgainstSnr(Sweep):
             f"SNR gain over ris-only at {TARGET_RATE:g} {RATE_UNIT} and M = 32: {found}. "
             f"The paper says {PAPER_GAIN_DB} dB."
         )
-        return replace(sweep_views.means(result, "slot1_rate"), findings=[finding])
+        return replace(report, findings=[finding])
 
 
 def _crossing(snrs: FloatArray, rates: FloatArray) -> float:
@@ -131,12 +134,12 @@ class Convergence:
             f"M = {m}: mu = {names_of_steps[rates[:, early].argmax()]} leads at iteration {early}, "
             f"mu = {names_of_steps[rates[:, last].argmax()]} at {last}."
             for m, rates in zip(ELEMENTS, np.split(mean, len(ELEMENTS)), strict=True)
-            if np.isfinite(rates).all()
+            if run.finished and np.isfinite(rates).all()
         ]
         return Report(
             Chart(
                 Axis("Iteration", may_log=True),
-                Axis(f"Best slot-1 rate so far ({RATE_UNIT})"),
+                Axis(f"Best slot-1 rate so far ({RATE_UNIT})", may_log=True),
                 curves,
             ),
             Table(header, rows),

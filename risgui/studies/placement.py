@@ -78,7 +78,7 @@ class Placement:
         if not 3 <= resolution <= MAX_RESOLUTION:
             raise InputError(f"resolution must be from 3 to {MAX_RESOLUTION}; got {resolution}")
         method = (scenario.method or DEFAULT_METHOD) if method is None else method
-        self.method, self._scenario, self._resolution = method_named(method), scenario, resolution
+        self.method, self._scenario, self.resolution = method_named(method), scenario, resolution
         self.method.check(scenario.elements)
         self.x, self.y = self._axes()
         self._validity = np.full((self.y.size, self.x.size), np.nan)
@@ -119,13 +119,17 @@ class Placement:
         return in_step and scenario.replace(moved) == self._scenario.replace(moved)
 
     def report(self, run: StudyRun) -> MapReport:
-        """The map so far. In its picture, an unsolved place shows a solved neighbour's value."""
+        """The map so far. In its picture, an unsolved place shows a solved neighbour's value.
+
+        Only a finished map has a best place. Before that, the best would be a place that happens to
+        be solved already, or one that was lucky in its first draws.
+        """
         values = self._means(run, self.metric.name)
         for row, column in np.argwhere(np.isfinite(values) & np.isnan(self._validity)).tolist():
             self._validity[row, column] = self._holds_at((self.x[column], self.y[row]))
         valid = np.where(np.isfinite(values), self._validity, np.nan)
         best, findings, notices = None, [], [*run.notices(), *self._caveats]
-        if (valid == 1).any():
+        if run.finished and (valid == 1).any():
             row, column = divmod(int(np.where(valid == 1, values, -np.inf).argmax()), self.x.size)
             best = float(self.x[column]), float(self.y[row])
             findings.append(self._finding(best, values[row, column]))
@@ -179,7 +183,7 @@ class Placement:
     def _remarks(self) -> list[str]:
         how = (
             f"Mapped with --move {','.join(self.move)} --method {self.method.name} "
-            f"--draws {self.study.draws} --resolution {self._resolution}"
+            f"--draws {self.study.draws} --resolution {self.resolution}"
         )
         remarks = [how if self.metric is RATE else f"{how} --metric {self.metric.name}"]
         if source := self.study.source_at(0, 0).name:
@@ -207,11 +211,11 @@ class Placement:
         places = np.array([self._scenario.positions[node] for node in NODES])
         low, high = places.min(axis=0), places.max(axis=0)
         longest = max(float((high - low).max()), 10.0)
-        step = float(f"{longest * (1 + 2 * _MARGIN) / (self._resolution - 1):.2g}")
+        step = float(f"{longest * (1 + 2 * _MARGIN) / (self.resolution - 1):.2g}")
         axes, reach = [], reach_m(self._scenario.positions)
         for first, last in zip(low, high, strict=True):
             count = math.ceil((last - first + 2 * _MARGIN * longest) / step / 2) * 2 + 1
-            count = self._resolution if last - first == longest else min(count, self._resolution)
+            count = self.resolution if last - first == longest else min(count, self.resolution)
             axis = (first + last) / 2 + step * (np.arange(count) - (count - 1) / 2)
             axes.append(np.round(axis * min(1.0, reach / np.abs(axis).max()), 6))
         return axes

@@ -17,9 +17,11 @@ from risgui.model.errors import InputError
 from risgui.model.metrics import METRICS, RATE_UNIT
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.scenario import SCALARS
+from risgui.solvers.baselines import BASELINES
+from risgui.studies.bounds import BOUNDS, SPLIT_CHOSEN_BY
 from risgui.studies.report import Report
 from risgui.studies.schemes import label_of
-from risgui.studies.statistics import estimate
+from risgui.studies.statistics import estimate, mean_of
 from risgui.studies.sweeps import SweepResult
 from risgui.studies.values import range_notices, read_values
 
@@ -34,6 +36,8 @@ _LOG_AXIS_RATIO = 8
 """Unevenly spaced values that span three doublings or more get a logarithmic axis."""
 _MOST_TICKS = 12
 """More labels than this would overlap in a figure that is one column wide."""
+_ROUNDING = 1e-9
+"""A rate that exceeds a bound by less than this is equal to it."""
 _MOST_VARIANTS = 12
 """If the second key has more values than this, all of a scheme's curves are drawn alike."""
 
@@ -55,6 +59,42 @@ def _title(result: SweepResult, metric: str) -> str:
     return f"{METRICS[metric].title(result.scenario)} ({METRICS[metric].unit})"
 
 
+def _curve_names(result: SweepResult, metric: str) -> dict[str, str]:
+    """Each scheme's name in a legend. A bound's name says which schemes it does not limit."""
+    names = {scheme: label_of(scheme) for scheme in result.schemes}
+    for bound in (scheme for scheme in result.schemes if scheme in BOUNDS):
+        passing = _schemes_above(result, bound, metric)
+        if passing:
+            names[bound] += f" (not for {', '.join(map(label_of, passing))})"
+    return names
+
+
+def _schemes_above(result: SweepResult, bound: str, metric: str) -> list[str]:
+    """The schemes that exceed a bound in some draw, or in the mean at some point."""
+    limits = result.samples(bound, metric) + _ROUNDING
+    return [
+        scheme
+        for scheme in result.schemes
+        if ((values := result.samples(scheme, metric)) > limits).any()
+        or (mean_of(values) > mean_of(limits)).any()
+    ]
+
+
+def _why_above_a_bound(result: SweepResult, metric: str) -> list[str]:
+    """A notice for each scheme that exceeds a bound, with the reason."""
+    notices = []
+    for bound in (scheme for scheme in result.schemes if scheme in BOUNDS):
+        for scheme in _schemes_above(result, bound, metric):
+            if scheme in BASELINES:
+                reason = "it is another network, which the bound is not for"
+            elif (result.samples(scheme, metric) > result.samples(bound, metric) + _ROUNDING).any():
+                reason = f"it chooses another power split than {SPLIT_CHOSEN_BY[bound]}"
+            else:
+                reason = "some draws failed, so the two means are over different draws"
+            notices.append(f"{scheme} exceeds the {bound}, because {reason}.")
+    return notices
+
+
 def means(result: SweepResult, metric: str) -> Report:
     """Mean rates against the first key, with 95% confidence bands."""
 
@@ -70,7 +110,7 @@ def means(result: SweepResult, metric: str) -> Report:
         f"{name}_samples": result.numbers[..., column].swapaxes(1, 2).reshape(-1, draws)
         for column, name in enumerate(result.metrics)
     }
-    return replace(_report(result, chart, Table.of(result.rows())), arrays=each_draw)
+    return replace(_report(result, metric, chart, Table.of(result.rows())), arrays=each_draw)
 
 
 def outage_targets(name: str, texts: Sequence[str]) -> tuple[tuple[float, ...], list[str]]:
@@ -124,7 +164,7 @@ def outage(result: SweepResult, metric: str, targets: Sequence[float]) -> Report
         )
     if not any((curve.y > 0).any() for curve in chart.curves):  # a log axis has no zero
         chart = replace(chart, y=Axis(label, (-0.02, 1.02)))
-    return _report(result, chart, table)
+    return _report(result, metric, chart, table)
 
 
 def distribution(result: SweepResult, metric: str, point: int | None = None) -> Report:
@@ -134,13 +174,13 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
     """
     spread = np.unique(np.linspace(0, len(result.points) - 1, _MOST_CDFS).round().astype(int))
     shown = [result.points[index] for index in (spread if point is None else [point])]
-    curves = []
+    curves, names = [], _curve_names(result, metric)
     for where, scheme, rates in _sorted_rates(result, metric):
         if where in shown:
             ranks = np.unique(np.linspace(0, rates.size - 1, _CDF_CORNERS).round().astype(int))
             steps = np.repeat(np.append(0, ranks + 1) / rates.size, 2)[1:-1]
             look = replace(look_of(scheme, result.schemes), dashes=dashes(shown.index(where)))
-            name, variant = label_of(scheme), point_label(where) if shown[1:] else ""
+            name, variant = names[scheme], point_label(where) if shown[1:] else ""
             curves.append(Curve(name, variant, look, np.repeat(rates[ranks], 2), steps))
     chart = Chart(
         Axis(_title(result, metric), may_log=True),
@@ -149,7 +189,7 @@ def distribution(result: SweepResult, metric: str, point: int | None = None) -> 
         title="" if shown[1:] else point_label(shown[0]),
     )
     table = Table((*result.over, "scheme", metric, "probability"), _CdfRows(result, metric))
-    return _report(result, chart, table)
+    return _report(result, metric, chart, table)
 
 
 class _CdfRows:
@@ -189,10 +229,10 @@ def _against_first_key(
     x, x_axis = _first_key_axis(key, values)
     order = np.argsort(x)
     variants = [point_label({name: value}) for name, others in second for value in others] or [""]
-    curves = []
+    curves, names = [], _curve_names(result, metric)
     for scheme in result.schemes:
         samples = result.samples(scheme, metric).reshape(x.size, len(variants), -1)[order]
-        (y, spread), name, look = curve(samples), label_of(scheme), look_of(scheme, result.schemes)
+        (y, spread), name, look = curve(samples), names[scheme], look_of(scheme, result.schemes)
         if len(variants) > _MOST_VARIANTS:
             xs = np.tile(np.append(x[order], np.nan), len(variants))
             ys = np.vstack([y, np.full(len(variants), np.nan)]).T.ravel()
@@ -242,7 +282,7 @@ def _describe_one_of_many(
     return f"{name}, {variants[variant]}\n{where}: {number(y[point])}"
 
 
-def _report(result: SweepResult, chart: Chart, table: Table) -> Report:
+def _report(result: SweepResult, metric: str, chart: Chart, table: Table) -> Report:
     swept = " ".join(
         f"--over {key}={','.join(map(str, values))}" for key, values in result.over.items()
     )
@@ -250,4 +290,5 @@ def _report(result: SweepResult, chart: Chart, table: Table) -> Report:
     remarks = [f"Swept with {how} --follow" if result.follow else f"Swept with {how}"]
     if result.source:
         remarks.append(f"Channels from {result.source}")
-    return Report(chart, table, result.scenario, remarks, [*result.notices, *result.caveats])
+    notices = [*result.notices, *result.caveats, *_why_above_a_bound(result, metric)]
+    return Report(chart, table, result.scenario, remarks, notices)

@@ -153,7 +153,7 @@ class Sweep:
         self._network = Network(scenario, source_for(scenario, channels).outline(scenario))
         self._caveats = scheme_caveats(self.schemes, self._network)
         self.metrics = study_metrics(self._network)
-        self._measure = measure = replace(chosen, metrics=self.metrics)
+        self.measure = measure = replace(chosen, metrics=self.metrics)
         self.study = Study(
             scenario, points, draws, measure, channels, earlier=measure.earlier_layouts
         )
@@ -176,6 +176,13 @@ class Sweep:
     def schemes_without(self, metric: str) -> list[str]:
         """The schemes that have no curve in a plot of this metric."""
         return [scheme for scheme in self.schemes if not has_metric(scheme, metric)]
+
+    def describes(self, scenario: Scenario) -> bool:
+        """Whether `scenario` gives the same sweep. It may differ in the swept keys."""
+        own, scenario = self.study.scenario, self.study.source.fit(scenario)
+        if self.follow or bool(own.site) != bool(scenario.site):
+            return own == scenario  # a following surface's place depends on its relay's
+        return own.replace(self.points[0]) == scenario.replace(self.points[0])
 
     def check_metric(self, metric: str) -> None:
         """Refuse a metric that would give an empty plot. Slot 1's rate is always accepted."""
@@ -227,7 +234,7 @@ class Sweep:
             reasons = [why_unused(key, scenario, study.source) for scenario in ends]
             if all(reasons) and key != "elements":  # M takes the first elements of a file
                 raise InputError(f"{key} has no effect, since {reasons[0]}; sweep another key")
-        for scheme in map(self._measure.scheme, self.schemes):
+        for scheme in map(self.measure.scheme, self.schemes):
             if isinstance(scheme, Method):
                 scheme.check(max(self.over.get("elements", [study.scenario.elements])))
                 continue

@@ -3,8 +3,8 @@ import json
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtCore import QEvent, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QImage, QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -18,7 +18,10 @@ from risgui import (
     write_channels,
 )
 from risgui.files.result_files import result_files
+from risgui.gui.shell import export
 from risgui.gui.shell.link_dialog import LinkDialog
+from risgui.gui.shell.shortcuts import ShortcutsInFields
+from risgui.solvers.results.surfaces import Surfaces
 from tests.files.test_habits import saved
 from tests.files.test_paths import side_by_side, traced
 from tests.gui.driving import (
@@ -67,7 +70,7 @@ def test_everything_exports_and_reads_back(window, answers, tmp_path):
     iri = read_csv(answers.path / "link-budget.csv")[1]
     assert 20 * np.log10(abs(total)) == pytest.approx(float(iri["with_ris_db"]))
     pictures = [QImage(str(path)) for path in answers.path.glob("*.png")]
-    assert len(pictures) == 6
+    assert len(pictures) == 7
     for image in pictures:
         assert image.width() >= 2100
         assert image.pixelColor(image.width() // 2, image.height() - 8).name() == "#ffffff"
@@ -322,3 +325,40 @@ def test_an_unclear_axis_of_paths_is_asked_for(launch, tmp_path):
     choose(dialog.paths_axis, "last")
     QTest.mouseClick(dialog.ok, LEFT)
     assert settle(window).rate == solve(channels=read_channels(path, paths_axis="last")).rate
+
+
+def test_ctrl_e_in_a_field_exports_the_typed_value_and_the_hidden_panels(
+    window, answers, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(export, "figure_bytes", lambda charts, *_: charts[0].title.encode())
+    box, answers.path = window.explore.controls.fields["elements"].box, tmp_path / "out"
+    box.setFocus()
+    box.selectAll()
+    QTest.keyClicks(box, "6")
+    # Only X11 gives these keys to a field, so the field's claim is tested as well as the result.
+    claim = QKeyEvent(
+        QEvent.Type.ShortcutOverride, Qt.Key.Key_E, Qt.KeyboardModifier.ControlModifier
+    )
+    assert window.findChild(ShortcutsInFields).eventFilter(box, claim)
+    QTest.keyClick(box, Qt.Key.Key_E, Qt.KeyboardModifier.ControlModifier)
+    until((answers.path / "rate-region.csv").exists)
+    settle(window)
+    assert load_scenario(answers.path / "scenario.toml").elements == 6
+    points = {row["point"]: row for row in read_csv(answers.path / "rate-region.csv")}
+    random = solve(Scenario(elements=6), "random").routes
+    assert float(points["Random"]["rate_through_r1"]) == random[0]
+    assert "corner" in points
+    assert (answers.path / "rate-region.png").read_text() == "Rate region: PSO"
+    assert not (answers.path / "band.png").exists()
+
+
+def test_titles_can_be_left_out_but_a_warning_stays(window, answers, tmp_path, monkeypatch):
+    monkeypatch.setattr(export, "figure_bytes", lambda charts, *_: charts[0].title.encode())
+    answers.path = tmp_path / "p.png"
+    pick(window.explore.phasors.menu(), "Titles in pictures")
+    for surfaces, title in ((Surfaces.OPTIMISED, ""), (Surfaces.RANDOM, "Random phases")):
+        window.document.use_surfaces(surfaces)
+        settle(window)
+        window.exporter.picture(window.explore.phasors)
+        settle(window)
+        assert answers.path.read_text() == title

@@ -21,6 +21,7 @@ from tests.gui.driving import (
     pump,
     settle,
     type_into,
+    until,
     wheel,
 )  # fmt: skip
 
@@ -63,7 +64,10 @@ def test_algorithm_1_shows_its_rounds_and_joint_says_which_curve_it_climbs(launc
     choose(window.toolbar.methods, "joint")
     result = settle(window)
     assert lines(plot)["Joint: end to end"][-1].imag == result.rate
-    assert lines(plot)["Joint: slot 1 rate"][-1].imag == result.slots[0].rate
+    until(lambda: plot.chart.rules)
+    assert [(rule.group, rule.value) for rule in plot.chart.rules] == [
+        ("end-to-end bound", result.bound)
+    ]
 
 
 def test_pins_keep_their_colours_and_other_methods_go_against_time(window):
@@ -140,18 +144,16 @@ def test_a_large_surface_gets_a_close_up_of_the_arrow_and_the_noise(launch):
     assert colour_at(plot, 0.75 * tip, 0).name() == "#d55e00"
 
 
-def test_the_budgets_bars_start_at_the_noise_on_a_steady_axis(window):
+def test_the_budgets_bars_end_at_their_levels_on_a_steady_axis(window):
     plot, slot = window.explore.budget.plot, window.live.result.slots[0]
     without, signal, interference = (items.bars for items in plot.bars)
     levels = 10 * np.log10(np.abs(slot.paths.q @ np.append(np.exp(1j * slot.phases), 1)) ** 2)
-    np.testing.assert_allclose(signal.opts["width"], levels[0::2])
-    np.testing.assert_allclose(interference.opts["width"], levels[1::2])
-    faint, row = without.opts["width"][0], without.opts["y"][0]
+    np.testing.assert_allclose(signal.opts["x0"] + signal.opts["width"], levels[0::2])
+    np.testing.assert_allclose(interference.opts["width"], np.maximum(levels[1::2] + 40, 0))
+    faint, row = without.opts["x0"] + without.opts["width"][0], without.opts["y"][0]
     assert faint == pytest.approx(20 * np.log10(abs(slot.paths.q[0, -1])))
     assert faint < 0
-    assert (
-        colour_at(plot, faint / 2 + 1, row).name() != colour_at(plot, 30, row).name() == "#ffffff"
-    )
+    assert colour_at(plot, faint - 3, row).name() != colour_at(plot, 30, row).name() == "#ffffff"
     for bars, (sample, _) in zip((without, signal, interference), plot.legend.items, strict=True):
         assert bars.opts["brush"].color().name().upper() == sample.entry.look.colour
     before = plot.box.viewRange()

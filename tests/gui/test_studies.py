@@ -1,9 +1,13 @@
+from functools import partial
+
 import numpy as np
 import psutil
 import pytest
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve, sweep
+from risgui.gui.explore import map_bar
+from risgui.studies.placement import Placement
 from tests.gui.driving import (
     LEFT,
     choose,
@@ -60,8 +64,13 @@ def test_a_sweep_shows_the_apis_numbers_in_each_view_and_exports(window, answers
         choose(tab.views, view)
         until(lambda label=label: tab.panel.chart.y.label.startswith(label))
         window.grab()
+    window.document.edit({"snr_db": 41})  # it is swept, so its value plays no part
+    assert not tab.panel.dimmed
     window.document.edit({"seed": 2})
     assert "as it was when the sweep started" in tab.findings.text()
+    assert tab.panel.dimmed
+    window.document.undo()
+    assert not tab.panel.dimmed
 
 
 def test_exploring_goes_on_during_a_sweep_and_a_closed_window_resumes(launch):
@@ -80,9 +89,12 @@ def test_exploring_goes_on_during_a_sweep_and_a_closed_window_resumes(launch):
     again.sweep.toggle()
     until(lambda: again.sweep.controller.report)
     assert again.sweep.controller.fraction >= reached
-    assert "Resumed with" in again.sweep.panel.subtitle.text()
+    assert "Resumed with" in again.sweep.panel.progress.text()
     again.sweep.toggle()
     until(lambda: "Stopped at" in again.sweep.controller.status)
+    assert "Starting again resumes" in again.sweep.panel.progress.text()
+    again.sweep.form.values[0].setText("50,60")
+    assert "Start begins a new sweep" in again.sweep.panel.progress.text()
 
 
 def test_a_sweep_of_hours_asks_first_and_a_bad_one_is_refused(window, answers):
@@ -124,12 +136,13 @@ def test_a_view_chosen_for_one_study_is_not_applied_to_the_next(window):
     assert tab.panel.chart.x.label == "Iteration"
 
 
-def test_the_map_moves_the_relay_and_goes_when_it_no_longer_holds(window):
+def test_the_map_moves_the_relay_and_goes_when_it_no_longer_holds(window, monkeypatch):
     bar, canvas = window.map_bar, window.explore.canvas
+    monkeypatch.setattr(map_bar, "Placement", partial(Placement, draws=2, resolution=9))
     bar.menu.actions()[0].trigger()
-    until(lambda: bar.controller.fraction > 0.01)
-    bar.controller.stop()
     until(lambda: not bar.controller.running)
+    for text in (bar.status, bar.remark):
+        assert text.isHidden() or text.height() >= text.heightForWidth(text.width())
     window.grab()
     QTest.mouseClick(bar.best, LEFT)
     (x, y), positions = canvas.heat.best, window.document.scenario.positions
@@ -205,8 +218,12 @@ def test_a_figure_takes_the_forms_draws_and_start_resumes_it(window):
     assert (tab.panel.chart.x.label, tab.controller.fraction >= reached) == ("Iteration", True)
     tab.toggle()
     until(lambda: not tab.controller.running)
+    assert tab.panel.progress.text().count("Press Resume the figure") == 1
+    assert not tab.controller.report.findings
     tab.form.values[0].setText("50,60")
     assert tab.form.start.text() == "Start"
+    assert "Start now runs the form" in tab.panel.progress.text()
+    assert "resumes" not in tab.panel.progress.text()
 
 
 def test_the_sweep_tab_has_no_dead_controls_no_hidden_keys_and_no_raw_names(window):
@@ -244,3 +261,29 @@ def test_the_form_shows_its_values_and_lets_a_surface_follow(window, answers, tm
     expected = sweep(Scenario(), {"positions.R1.x": "20,30"}, "ris-only", 2, follow=True)
     np.testing.assert_array_equal(window.sweep.panel.chart.curves[0].y, expected.mean("ris-only"))
     assert len(list(answers.path.rglob("*.checkpoint"))) == 1
+
+
+def test_a_stopped_map_names_no_best_place_and_offers_to_resume(window):
+    bar = window.map_bar
+    bar.start(("R1", "I1"))
+    until(lambda: window.explore.canvas.heat)
+    bar.controller.stop()
+    until(lambda: not bar.controller.running)
+    assert window.explore.canvas.heat.best is None
+    assert "Best place" not in bar.status.text()
+    assert (bar.best.isVisible(), bar.resume.isVisible()) == (False, True)
+
+
+def test_a_comparison_names_both_times_and_is_dimmed_for_other_settings(window):
+    tab = window.compare
+    window.toolbar.tabs.setCurrentIndex(2)
+    for name, box in tab.choices.boxes.items():
+        box.setChecked(name == "certified")
+    type_into(tab.draws.box, "3")
+    tab.toggle()
+    until(lambda: not tab.controller.running)
+    assert tab.controller.report.typeset.columns[-2:] == ("Mean time (s)", "Slowest draw (s)")
+    assert "slowest draw" in tab.panel.chart.x.label
+    assert not (tab.panel.dimmed or tab.table_dimming.isEnabled())
+    window.document.new_fading()
+    assert tab.panel.dimmed and tab.table_dimming.isEnabled()

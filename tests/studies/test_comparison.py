@@ -46,6 +46,7 @@ def test_a_method_that_fails_in_some_draws_has_no_gap_and_the_notice_says_why():
     assert (rows["moody"]["draws"], np.isnan(rows["moody"]["gap"])) == (2, True)
     assert rows["random"]["gap"] > 0
     assert any(notice.startswith("moody has no gap") for notice in report.notices)
+    assert not any("bound" in rule.group for rule in report.picture.rules)
 
 
 def test_with_one_slot_the_gaps_refer_to_that_slots_bound():
@@ -62,7 +63,7 @@ def test_seconds_are_the_clocks_and_the_curve_ends_with_the_slowest_draw(monkeyp
     monkeypatch.setattr(timing, "time", SimpleNamespace(perf_counter=lambda: next(readings)))
     report, rows = compared(Scenario(elements=2), "certified", 2)
     assert (rows["certified"]["seconds"], rows["random"]["seconds"]) == (4, 0.5)
-    assert report.picture.curves[0].x[-1] == 6
+    assert report.picture.curves[0].x[-1] == rows["certified"]["slowest_seconds"] == 6
 
 
 def test_over_a_band_the_chart_shows_the_band_rates_and_no_bound():

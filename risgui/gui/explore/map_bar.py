@@ -7,10 +7,12 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from risgui.gui.commands.repeating import Command, map_command
 from risgui.gui.explore.tab import ExploreTab
+from risgui.gui.panels.progress import progress_text
 from risgui.gui.state.document import Document
 from risgui.gui.widgets import dialogs
-from risgui.gui.widgets.basic import ElidedLabel, column, plain_tip, row, tool
+from risgui.gui.widgets.basic import column, label, plain_tip, row, tool
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
 from risgui.model.errors import InputError
@@ -18,6 +20,7 @@ from risgui.model.metrics import BAND_RATE, RATE
 from risgui.solvers.registry import METHODS, Method
 from risgui.studies.engine.runner import duration
 from risgui.studies.placement import DEFAULT_METHOD, MapReport, Placement
+from risgui.studies.report import Report
 from risgui.studies.site_map import SitePlacement
 
 MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",), ("D",))
@@ -25,6 +28,7 @@ MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",),
 
 class MapBar(QWidget):
     export_wanted = Signal()
+    command_wanted = Signal()
 
     def __init__(
         self, document: Document, explore: ExploreTab, controller: StudyController
@@ -44,15 +48,17 @@ class MapBar(QWidget):
         self._menu_button.setMenu(self.menu)
         self._menu_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         canvas.tools.addWidget(self._menu_button)
-        self.status, self.remark = ElidedLabel(), ElidedLabel("muted")
+        self.status, self.remark = label(wrap=True), label(role="muted", wrap=True)
         self.best = tool(
-            "Move to the best place", "Move there; the star marks it", self.move_to_best
+            "Move there", "Move to the best place, which the star marks", self.move_to_best
         )
         self._stop = tool("Stop", "Keep the map as it is", controller.stop)
         self._export = tool("Export…", "Save the map as a figure", self.export_wanted.emit)
         clear = tool("Close", "Remove the map", self.clear)
-        buttons = row(self.status, self.best, self._stop, self._export, clear, gap=4)
-        self.setLayout(column(buttons, self.remark, gap=1))
+        self.resume = tool("Resume", "Go on with the map", self._run)
+        command = tool("Copy as command", "Copy the map's command line", self.command_wanted.emit)
+        buttons = row(self.best, self._stop, self.resume, None, command, self._export, clear, gap=4)
+        self.setLayout(column(self.status, self.remark, buttons, gap=2))
         canvas.box.addWidget(self)
         self.hide()
         controller.changed.connect(self._refresh)
@@ -69,7 +75,13 @@ class MapBar(QWidget):
             plan = Placement(scenario, move, self._method(), metric=metric.name)
         if plan:
             self.plan = plan
-            self.controller.start(plan.study, plan.report)
+            self._run()
+
+    def command(self) -> Command:
+        """The command for the map on screen."""
+        if self.plan is None:
+            raise InputError("there is no map; start one with the Map button above the network")
+        return map_command(self.plan, self._document.path).for_progress(self.controller.fraction)
 
     def clear(self) -> None:
         self.plan = None
@@ -78,6 +90,10 @@ class MapBar(QWidget):
     def move_to_best(self) -> None:
         if self.plan and self._canvas.heat and self._canvas.heat.best:
             self._document.edit(self.plan.moved_to(self._canvas.heat.best))
+
+    def _run(self) -> None:
+        if self.plan:
+            self.controller.start(self.plan.study, self.plan.report)
 
     def _plan_on_site(self, move: tuple[str, ...]) -> Placement | None:
         """The plan for a map on a site, if the user accepts the time that it takes."""
@@ -121,13 +137,23 @@ class MapBar(QWidget):
         self._canvas.caption.yield_room(self.plan is not None)
         self._stop.setVisible(controller.running)
         self._export.setVisible(ready and not controller.running)
-        self.best.setEnabled(bool(heat and heat.best))
+        self.best.setVisible(bool(heat and heat.best))
+        self.resume.setVisible(not controller.running and controller.fraction < 1)
         if self.plan:
-            done = f"{self.plan.method.label}, mean of {self.plan.study.draws} draws."
-            found, notices = (report.findings, report.notices) if report else ((), ())
-            notices = [in_words(notice) for notice in notices]
-            second = controller.status if controller.fraction < 1 else done
-            second = " ".join(filter(None, (controller.resumed, second, *notices[:1])))
-            self.status.say(" ".join(found))
-            self.remark.say(second)
-            self.remark.setToolTip(plain_tip(" ".join([second, *notices[1:]])))
+            self._show_texts(self.plan, report)
+
+    def _show_texts(self, plan: Placement, report: Report | None) -> None:
+        """Both labels wrap. Only the first notice is shown, and the others are in its tooltip."""
+        if report and report.findings:
+            mean = f"{plan.method.label}, mean of {plan.study.draws} draws."
+            self.status.setText(
+                " ".join(filter(None, (*report.findings, mean, self.controller.resumed)))
+            )
+        else:
+            progress = progress_text(self.controller, "Resume to find the best place.")
+            self.status.setText(progress)
+        notices = [in_words(notice) for notice in report.notices] if report else []
+        more = f" Point here for {len(notices) - 1} more." if len(notices) > 1 else ""
+        self.remark.setText("".join(notices[:1]) + more)
+        self.remark.setToolTip(plain_tip(" ".join(notices)))
+        self.remark.setVisible(bool(notices))

@@ -1,14 +1,15 @@
 """The IRI and the rates against frequency."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from PySide6.QtWidgets import QBoxLayout
+from PySide6.QtWidgets import QBoxLayout, QMenu
 
 from risgui.charts.band import band_charts, spectrum
 from risgui.charts.chart import Chart
 from risgui.files.table import Table
-from risgui.gui.panels.base import ResultPanel
+from risgui.gui.panels.base import ResultPanel, add_switch
 from risgui.gui.plots.view import ChartView
 
 _COLUMNS = (
@@ -49,3 +50,7 @@ class BandPanel(ResultPanel):
         numbers = np.column_stack(spectrum(band, self.view.slot))
         rows = np.where(np.isfinite(numbers), numbers, np.nan).tolist()
         return Table(_COLUMNS, [(self.view.index + 1, *row) for row in rows])
+
+    def _add_choices(self, menu: QMenu) -> None:
+        rates = self.plots[1]
+        add_switch(menu, "Logarithmic &rate axis", rates.chart.y.log, partial(rates.set_log, "y"))

@@ -1,11 +1,13 @@
 """The panel with the rate at each iteration, for the run on show and any pinned runs."""
 
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
 from risgui.charts.chart import Chart
 from risgui.charts.convergence import ColouredRun, convergence_chart, need_time, run_names
+from risgui.charts.titles import without_slot
 from risgui.files.table import Table, in_ascii
 from risgui.gui.panels.base import ResultPanel, add_switch
 from risgui.gui.state.view import View
@@ -14,6 +16,9 @@ from risgui.model.arrays import FloatArray
 from risgui.solvers.results.slot_result import History
 
 _COLUMNS = ("method", "slot", "iteration", "rate", "relaxation", "seconds")
+_GAP_TIP = "Show the gap to the proved bound, on a log axis"
+_NO_GAP_OVER_BAND = "There is no gap to show: no bound is proved for the rate over the band"
+_NO_GAP_YET = "There is no gap to show, since this rate has no proved bound at the moment"
 
 
 def _rows(name: str, slot: int | str, history: History, rates: FloatArray) -> list[tuple[Any, ...]]:
@@ -30,7 +35,7 @@ class ConvergencePanel(ResultPanel):
     def __init__(self) -> None:
         super().__init__("convergence", "Convergence")
         self.timed = False
-        self.gap = tool("Gap", "Show the gap to the proved bound, on a log axis", self.refresh)
+        self.gap = tool("Gap", _GAP_TIP, self.refresh)
         self.gap.setCheckable(True)
         self.tools.addWidget(self.gap)
 
@@ -41,9 +46,17 @@ class ConvergencePanel(ResultPanel):
     def charts(self) -> list[Chart]:
         if (view := self.view) is None:
             return []
-        self.gap.setEnabled(view.slot.bound is not None)
-        as_gap = self.gap.isChecked()
-        return [convergence_chart(self._runs(), view.index, as_gap, self.timed, view.iteration)]
+        bound = view.rate_region.staircase.bound if view.rate_region else None
+        self._offer_gap(view, bound)
+        as_gap, runs = self.gap.isChecked(), self._runs()
+        return [convergence_chart(runs, view.index, as_gap, self.timed, view.iteration, bound)]
+
+    def printed(self) -> list[Chart]:
+        assert self.view is not None
+        (chart,) = super().printed()
+        if self.view.result.is_coupled:  # its curve is of both slots
+            return [replace(chart, title=without_slot(chart.title))]
+        return [chart]
 
     def table(self) -> Table:
         results, rows = [run.result for run in self._runs()], []
@@ -63,8 +76,18 @@ class ConvergencePanel(ResultPanel):
         self.timed = timed
         self.refresh()
 
+    def _offer_gap(self, view: View, end_to_end_bound: float | None) -> None:
+        result, tip = view.result, _GAP_TIP
+        if result.for_band:
+            tip = _NO_GAP_OVER_BAND
+        elif (end_to_end_bound if result.is_coupled else view.slot.bound) is None:
+            tip = _NO_GAP_YET
+        self.gap.setEnabled(tip == _GAP_TIP)
+        self.gap.setToolTip(tip)
+
     def _subtitle(self, view: View) -> str:
-        return view.remark or view.caption  # the legend names the slot, and there is little room
+        # There is little room, and the legend names the slot too.
+        return view.remark or ("both slots" if view.result.is_coupled else view.caption)
 
     def _add_choices(self, menu: QMenu) -> None:
         forced = bool(self.view) and need_time([run.result for run in self._runs()])

@@ -16,6 +16,8 @@ from risgui.gui.theme import pen
 
 TICK_PIXELS = 11
 """The font size of the ticks' labels."""
+_TITLE_PIXELS, _SMALLEST_TITLE_PIXELS = 12, 9
+"""The usual font size of an axis's title, and the smallest that is still easy to read."""
 _TICK_SPACING = {"bottom": 48, "left": 26, "right": 34}
 """The smallest distance between two ticks, in pixels, at which their labels are easy to read."""
 _SHORTEST_LOG_RANGE = 0.7
@@ -81,7 +83,6 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
         self.setPen(pen(theme.muted))  # the default hairline would vanish in a large export
         self.setTextPen(theme.muted)
         self.setTickFont(styling.font(TICK_PIXELS))
-        internals.text_item_of(self).setFont(styling.font())
         self.setLabel(html.escape(axis.label))
         self.setVisible(axis.shown)
 
@@ -103,7 +104,18 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
         else:
             self.setWidth(box.width())
         self.setGeometry(box)
+        self._fit_title(box.width() if self.orientation == "bottom" else box.height())
         self.resizeEvent()  # centres a label whose text has changed
+
+    def _fit_title(self, length: float) -> None:
+        """Make the title's font smaller if the title is longer than the axis."""
+        needed = self._styling.width(self.axis.label, _TITLE_PIXELS)
+        pixels = _TITLE_PIXELS
+        if needed > length:
+            pixels = max(math.floor(_TITLE_PIXELS * length / needed), _SMALLEST_TITLE_PIXELS)
+        title, font = internals.text_item_of(self), self._styling.font(pixels)
+        if title.font() != font:
+            title.setFont(font)
 
     def boundingRect(self) -> QRectF:
         """Longer than the axis, since pyqtgraph drops a tick's label that sticks out of this."""

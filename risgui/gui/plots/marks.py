@@ -146,7 +146,7 @@ class BarItems(_Items):
         self.bars = self._item("bars", BarItem, _BARS)
         if self._changed("brush", bars.look, styling):
             self.bars.setOpts(brush=styling.brush(bars.look))
-        self.bars.setOpts(x0=0, width=bars.lengths, y=bars.y, height=bars.thickness)
+        self.bars.setOpts(x0=bars.start, width=bars.lengths, y=bars.y, height=bars.thickness)
 
 
 class LabelItems(_Items):

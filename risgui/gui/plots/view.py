@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QLine, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QLine, QLineF, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsView, QSizePolicy
 
@@ -29,6 +29,8 @@ _NARROWEST, _WIDEST, _WIDEST_LOG = 1e-4, 30.0, 4.0
 _LEAST_FILL = 0.45
 """A steady view keeps its range until the data fills less than this fraction of it."""
 _DIMMED_OPACITY = 0.3
+_SCALE_BAR_HEIGHT = 15
+"""In pixels: one line of small text, under the data."""
 _LARGEST_EXPONENT = 300
 """An axis ends at ten to this power, a little before floating-point numbers overflow."""
 _WHEEL_NOTCH, _ZOOM_PER_NOTCH = 120, 0.8
@@ -188,6 +190,8 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         painter.fillRect(exposed, theme.card)
         painter.setPen(theme.grid)
         painter.drawLines(self._grid)
+        if self.chart.has_scale_bar and exposed.bottom() > self.area.bottom():
+            self._draw_scale_bar(painter)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
@@ -290,6 +294,8 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         edge = (8 if self.chart.colour_bar else 5) * zoom  # room for the last tick's label
         top = math.ceil(self.legend.lay_out(width - 4) + edge)
         below = math.ceil(self.axes["x"].thickness(x_range, width))
+        if self.chart.has_scale_bar:
+            below = math.ceil(_SCALE_BAR_HEIGHT * zoom)
         tall = max(height - top - max(below, edge), 10)
         left = math.ceil(self.axes["y"].thickness(y_range, tall))
         right = self.styling.width("000", TICK_PIXELS) / 2 + 2 if self.chart.x.shown else 2
@@ -304,6 +310,18 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self._grid, self.inside = self._grid_lines(), area.toRect().adjusted(1, 0, 0, -1)
         self.resetCachedContent()
         self.viewport().update()
+
+    def _draw_scale_bar(self, painter: QPainter) -> None:
+        area, styling, units_across = self.area, self.styling, self.box.viewRect().width()
+        length, text = self.chart.scale_bar(units_across)
+        left, right = area.left() + 1, area.left() + 1 + area.width() * length / units_across
+        y, tick = area.bottom() + _SCALE_BAR_HEIGHT * styling.zoom / 2, 3 * styling.zoom
+        painter.setPen(pen(styling.theme.muted))
+        painter.drawLine(QLineF(left, y, right, y))
+        painter.drawLines([QLineF(x, y - tick, x, y + tick) for x in (left, right)])
+        painter.setFont(styling.font(TICK_PIXELS))
+        room = QRectF(right + 2 * tick, area.bottom(), self.width(), self.height() - area.bottom())
+        painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
 
     def _grid_lines(self) -> list[QLine]:
         chart, area, (x_range, y_range) = self.chart, self.area.toRect(), self.box.viewRange()

@@ -7,25 +7,61 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal, SignalInstance
+from PySide6.QtCore import QObject, QTimer, Signal, SignalInstance
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
+from risgui.charts.chart import Chart
 from risgui.charts.printing import COLUMN, SLIDE, SUFFIXES, Size, figure_bytes
+from risgui.charts.titles import untitled
 from risgui.files.disk import Content, write_outputs
 from risgui.files.inputs import record_inputs, recording_inputs
 from risgui.files.result_files import kept_input_notices, provenance, result_files
 from risgui.files.scenario_file import beside
+from risgui.files.table import Table
 from risgui.gui.explore.tab import ExploreTab
-from risgui.gui.panels.base import Panel
+from risgui.gui.panels.base import Panel, ResultPanel
+from risgui.gui.panels.rate_region import RateRegionPanel
 from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.pictures import png_bytes, print_image
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.file_thread import FileThread
+from risgui.gui.workers.live import LiveSolver
 from risgui.gui.workers.study import StudyController
 from risgui.solvers.results.result import Result
+from risgui.studies.report import Report
 
 _SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PNG, PDF, SVG)…": SLIDE}
+
+
+def _has_content(panel: ResultPanel) -> bool:
+    """False for a panel that does not apply to this network, such as the band without one."""
+    if panel.why_unavailable:
+        return False
+    panel.printed()  # a hidden panel may compute its charts only now
+    return bool(panel.charts())
+
+
+def _table_of(panel: Panel) -> Callable[[], Table]:
+    """A function for the file thread, which gives a panel's table as it is now."""
+    if isinstance(panel, RateRegionPanel) and panel.is_incomplete:
+        complete = panel.completed()
+        return lambda: complete()[1]
+    table = panel.exported_table()
+    return lambda: table
+
+
+def _csv(table: Callable[[], Table]) -> bytes:
+    return table().csv()
+
+
+def _png(charts: Callable[[], list[Chart]]) -> bytes:
+    return figure_bytes(charts(), ".png")
+
+
+def _warning_for_study(controller: StudyController) -> str:
+    """What a study's picture has to say even without its title."""
+    return "Unfinished" if controller.fraction < 1 else ""
 
 
 class Exporter(QObject):
@@ -37,6 +73,7 @@ class Exporter(QObject):
         self,
         window: QWidget,
         explore: ExploreTab,
+        live: LiveSolver,
         file_actions: FileActions,
         file_thread: FileThread,
         on_paper: Callable[[], AbstractContextManager[None]],
@@ -44,11 +81,17 @@ class Exporter(QObject):
         super().__init__(window)
         self._window, self._explore, self._file_actions = window, explore, file_actions
         self._file_thread, self._on_paper = file_thread, on_paper
+        self._live, self._waits_for_result = live, False
+        live.state_changed.connect(self._export_if_solved)
         self._studies: dict[str, StudyController] = {}
+        self.study_menus: dict[str, QMenu] = {}
         self.menu = QMenu("&Export", window)
         self.menu.addAction("&Everything into a folder…", "Ctrl+E", self.everything)
         self.menu.addAction("&Window as PNG…", self.window_picture)
         self.menu.addAction("&Copy the window", "Ctrl+Shift+C", self.copy_window)
+        self.titles = self.menu.addAction("&Titles in pictures")
+        self.titles.setCheckable(True)
+        self.titles.setChecked(True)
         self.menu.addSeparator()
         for panel in explore.panels:
             panel.exports = menu = self.menu.addMenu(panel.title)
@@ -57,6 +100,7 @@ class Exporter(QObject):
             menu.addAction("Save the numbers as CS&V…", partial(self.numbers, panel))
             menu.addAction("Copy the p&icture", partial(self.copy_picture, panel))
             menu.addAction("Copy the &numbers", partial(self.copy_numbers, panel))
+            menu.addAction(self.titles)
         self.menu.addSeparator()
 
     def add_study(
@@ -71,6 +115,8 @@ class Exporter(QObject):
         self._studies[name], menu = controller, self.menu.addMenu(title)
         for text, size in _SIZES.items():
             menu.addAction(text, partial(self._figure, controller, name, panel, size))
+        menu.addAction(self.titles)
+        self.study_menus[name] = menu
         wanted.connect(menu.actions()[0].trigger)
         if panel:
             panel.exports = menu
@@ -83,8 +129,8 @@ class Exporter(QObject):
     def picture(self, panel: Panel, size: Size = COLUMN) -> None:
         """Save a panel, drawn for print."""
         if self._result() and (path := self._path(panel.name, SUFFIXES)) and self._result():
-            charts = panel.printed()
-            self._write(lambda: {path: figure_bytes(charts, path.suffix.lower(), size)}, path)
+            charts = self._charts_of(panel)
+            self._write(lambda: {path: figure_bytes(charts(), path.suffix.lower(), size)}, path)
 
     def numbers(self, panel: Panel) -> None:
         """Save the numbers behind a panel as CSV, with their scenario beside them."""
@@ -93,24 +139,39 @@ class Exporter(QObject):
             and (path := self._path(panel.table_name, (".csv",)))
             and (result := self._result())
         ):
-            table = panel.exported_table()
-            self._write(lambda: {path: table.csv(), **provenance(result, beside(path))}, path)
+            table = _table_of(panel)
+            self._write(lambda: {path: table().csv(), **provenance(result, beside(path))}, path)
 
     def copy_window(self) -> None:
         self._copy(self._window_image())
 
     def copy_picture(self, panel: Panel) -> None:
         if self._result():
-            draw = partial(figure_bytes, panel.printed(), ".png")
+            draw = partial(_png, self._charts_of(panel))
             self._file_thread.run(draw, lambda data: self._copy(QImage.fromData(data)))
 
     def copy_numbers(self, panel: Panel) -> None:
-        if self._result():
-            QApplication.clipboard().setText(panel.exported_table().csv(delimiter="\t").decode())
+        def copy(table: Table) -> None:
+            QApplication.clipboard().setText(table.csv(delimiter="\t").decode())
             self.said.emit("Copied the numbers.")
 
+        if not self._result():
+            return
+        if isinstance(panel, RateRegionPanel) and panel.is_incomplete:
+            self._file_thread.run(_table_of(panel), copy)
+        else:
+            copy(panel.exported_table())
+
     def everything(self) -> None:
-        """Save what `solve --out` writes, each panel with the final result, and any studies."""
+        """Save what `solve --out` writes, each panel with the final result, and any studies.
+
+        Panels that are not on show are saved too. If a setting has only just changed, as when the
+        shortcut is pressed in its field, the export waits for the new result.
+        """
+        if self._live.running and not self._live.current:
+            self._waits_for_result = True
+            self.said.emit("The export will start when this run has ended.")
+            return
         if not self._result():
             return
         start = self._file_actions.folder
@@ -119,33 +180,59 @@ class Exporter(QObject):
         self._explore.replay.finish()
         if (result := self._result()) is None:
             return
-        explore = self._explore
-        unused: dict[object, bool] = {
-            explore.rate_region: explore.rate_region.isHidden(),
-            explore.band: result.band_rate is None,
-        }
-        panels = [panel for panel in explore.panels if not unused.get(panel)]
-        window = self._window_image()
         reading = self._reading_context()
         files = reading.run(result_files, result, folder)
         notices = reading.run(kept_input_notices, folder, files)
-        files |= {
-            folder / f"{panel.table_name}.csv": panel.exported_table().csv() for panel in panels
-        }
-        pictures: dict[Path, Callable[[], bytes]] = {
-            folder / f"{panel.name}.png": partial(figure_bytes, panel.printed(), ".png")
-            for panel in panels
-        }
-        pictures[folder / "window.png"] = partial(png_bytes, window)
+        makers: dict[Path, Callable[[], bytes]] = {}
+        for panel in filter(_has_content, self._explore.panels):
+            makers[folder / f"{panel.table_name}.csv"] = partial(_csv, _table_of(panel))
+            makers[folder / f"{panel.name}.png"] = partial(_png, self._charts_of(panel))
+        makers[folder / "window.png"] = partial(png_bytes, self._window_image())
         for name, controller in self._studies.items():
             if report := controller.report:
                 files |= reading.run(report.files, folder / f"{name}.csv")
-                pictures[folder / f"{name}.png"] = partial(figure_bytes, [report.picture], ".png")
-        if dialogs.may_replace(self._window, [*files, *pictures]):
+                picture = self._titled(report, controller).picture
+                makers[folder / f"{name}.png"] = partial(figure_bytes, [picture], ".png")
+        if dialogs.may_replace(self._window, [*files, *makers]):
             self._file_actions.remember_folder(folder)
             self._write(
-                lambda: files | {path: draw() for path, draw in pictures.items()}, folder, notices
+                lambda: files | {path: make() for path, make in makers.items()}, folder, notices
             )
+
+    def _export_if_solved(self) -> None:
+        if self._waits_for_result and not self._live.running:
+            self._waits_for_result = False
+            QTimer.singleShot(0, self, self.everything)  # once the panels have the new result
+
+    def _charts_of(self, panel: Panel) -> Callable[[], list[Chart]]:
+        """A function for the file thread, which gives a panel's charts as they are now."""
+        keeps_title, warning = self.titles.isChecked(), self._warning_for(panel)
+        if isinstance(panel, RateRegionPanel) and panel.is_incomplete:
+            complete, seen = panel.completed(), []
+        else:
+            complete, seen = None, panel.printed()
+
+        def charts() -> list[Chart]:
+            drawn = complete()[0] if complete else seen
+            return drawn if keeps_title else untitled(drawn, warning)
+
+        return charts
+
+    def _warning_for(self, panel: Panel) -> str:
+        """What a panel's picture has to say even without its title."""
+        view, canvas = self._explore.view, self._explore.canvas
+        assert view is not None
+        if panel is canvas and canvas.heat:
+            return _warning_for_study(self._studies["map"])
+        state = view.state.label if view.result.finished else "unfinished"
+        return ", ".join(filter(None, (view.surfaces_label, state))).capitalize()
+
+    def _titled(self, report: Report, controller: StudyController) -> Report:
+        """The report, whose picture has no title if the user has switched titles off."""
+        if self.titles.isChecked():
+            return report
+        (picture,) = untitled([report.picture], _warning_for_study(controller))
+        return replace(report, picture=picture)
 
     def _figure(
         self, controller: StudyController, name: str, panel: Panel | None, size: Size
@@ -157,6 +244,7 @@ class Exporter(QObject):
         elif (path := self._path(name, (*SUFFIXES, *tables))) and (report := controller.report):
             if panel and (charts := panel.printed()):
                 report = replace(report, picture=charts[0])
+            report = self._titled(report, controller)
             plots = [] if path.suffix.lower() in tables else [path]
             csv = path.with_suffix(".csv") if plots else path
             if not plots or dialogs.may_replace(self._window, [csv]):
@@ -168,7 +256,7 @@ class Exporter(QObject):
 
     def _result(self) -> Result | None:
         view = self._explore.view
-        if view is None or self._explore.canvas.dimmed:
+        if view is None or not self._live.current:
             dialogs.show_error(self._window, "There is no result for these settings yet; run first")
             return None
         return view.result

@@ -9,12 +9,17 @@ from PySide6.QtWidgets import QCheckBox, QMenu, QMenuBar
 from risgui import __version__
 from risgui.gui.explore.map_bar import MapBar
 from risgui.gui.explore.tab import ExploreTab
+from risgui.gui.panels.base import Panel
+from risgui.gui.shell.copy_command import CommandCopier
 from risgui.gui.shell.export import Exporter
 from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.own_method import OwnMethod
+from risgui.gui.shell.shortcuts import ShortcutsInFields
 from risgui.gui.shell.site_actions import SiteActions
 from risgui.gui.shell.toolbar import Toolbar
 from risgui.gui.state.document import Document
+from risgui.gui.sweep.compare_tab import CompareTab
+from risgui.gui.sweep.tab import SweepTab
 from risgui.gui.theme import THEMES
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.live import LiveSolver
@@ -37,6 +42,8 @@ class Shell(Protocol):
     own_method: OwnMethod
     sites: SiteActions
     explore: ExploreTab
+    sweep: SweepTab
+    compare: CompareTab
     map_bar: MapBar
     toolbar: Toolbar
     theme_name: str
@@ -49,12 +56,14 @@ class Shell(Protocol):
 
 def add_menus(bar: QMenuBar, window: Shell) -> None:
     _file(bar.addMenu("&File"), window)
-    _edit(bar.addMenu("&Edit"), window)
+    _edit(edit := bar.addMenu("&Edit"), window)
+    _add_copy_as_command(edit, window)
     _run(bar.addMenu("&Run"), window)
     _view(bar.addMenu("&View"), window)
     menu = bar.addMenu("&Help")
     menu.addAction("&Help", _Keys.HelpContents, partial(dialogs.show_help, bar.window()))
     menu.addAction("&About risgui", partial(dialogs.show_note, bar.window(), _ABOUT))
+    ShortcutsInFields(bar.window())
 
 
 def _file(menu: QMenu, window: Shell) -> None:
@@ -94,6 +103,36 @@ def _edit(menu: QMenu, window: Shell) -> None:
     menu.addAction("&New fading", "Ctrl+D", document.new_fading)
     for box in (controls.follow, controls.mirror):
         _keep_in_step(menu.addAction(box.text()), box)
+
+
+def _add_copy_as_command(edit: QMenu, window: Shell) -> None:
+    """Offer it for the tab in front, and in the export menu of each panel and each study."""
+    exporter, text = window.exporter, "Copy as co&mmand"
+    copier = CommandCopier(window.explore.window(), window.document, window.live, window.explore)
+    copier.said.connect(exporter.said)
+    by_tab = (copier.explore_command, window.sweep.command, window.compare.command)
+    edit.addSeparator()
+    action = edit.addAction(
+        text, "Ctrl+K", lambda: copier.copy(by_tab[window.toolbar.tabs.currentIndex()])
+    )
+    exporter.menu.insertAction(exporter.titles, action)
+    canvas = window.explore.canvas
+
+    def copy_for(panel: Panel) -> None:
+        shows_map = panel is canvas and canvas.heat
+        copier.copy(window.map_bar.command if shows_map else copier.explore_command)
+
+    for panel in window.explore.panels:
+        if panel.exports:
+            panel.exports.addAction(text, partial(copy_for, panel))
+    studies: dict[str, SweepTab | CompareTab | MapBar] = {
+        "sweep": window.sweep,
+        "compare": window.compare,
+        "map": window.map_bar,
+    }
+    for name, study in studies.items():
+        entry = exporter.study_menus[name].addAction(text, partial(copier.copy, study.command))
+        study.command_wanted.connect(entry.trigger)
 
 
 def _keep_in_step(action: QAction, box: QCheckBox) -> None:

@@ -52,7 +52,7 @@ class MainWindow(QMainWindow):
         self.own_method = OwnMethod(self, self.document)
         self.map_bar = MapBar(self.document, self.explore, StudyController(store, self))
         self.exporter = Exporter(
-            self, self.explore, self.file_actions, self.file_thread, self._on_paper
+            self, self.explore, self.live, self.file_actions, self.file_thread, self._on_paper
         )
         self.toolbar = Toolbar(self.document, self.live, self.file_actions, self.exporter.menu)
         self.addToolBar(self.toolbar)

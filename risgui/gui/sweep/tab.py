@@ -2,15 +2,18 @@
 
 import os
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from risgui.gui.commands.repeating import Command, figure_command, sweep_command
+from risgui.gui.panels.progress import progress_text
 from risgui.gui.state.document import Document
 from risgui.gui.state.request import Request
 from risgui.gui.sweep.form import SweepForm
-from risgui.gui.sweep.panel import SweepPanel
+from risgui.gui.sweep.panel import COMMAND_TIP, SweepPanel
 from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.basic import ComboBox, holder, label, row, sentence, tool
 from risgui.gui.widgets.wording import in_words
@@ -40,6 +43,7 @@ def _estimated_seconds(study: Study) -> float:
 
 class SweepTab(QWidget):
     export_wanted = Signal()
+    command_wanted = Signal()
 
     def __init__(self, document: Document, controller: StudyController) -> None:
         super().__init__()
@@ -50,6 +54,8 @@ class SweepTab(QWidget):
         self._figure: str | None = None
         self._form_is_newer = True
         """Whether the form has been edited since a figure was started."""
+        self._started_form: dict[str, Any] = {}
+        """The form's state when the study on screen was started."""
         self._targets: tuple[float, ...] = (4.0,)
         self.views = ComboBox("What to show", _VIEWS.items())
         self.metrics, self.points = ComboBox("Which metric"), ComboBox("At which point")
@@ -60,7 +66,9 @@ class SweepTab(QWidget):
         self._unit = label(role="muted")
         self._target_controls = holder(row(label("below"), self.target, self._unit, gap=4))
         self._export = tool("Export…", "Save as a figure with its CSV", self.export_wanted.emit)
-        for widget in (self.views, self.points, self._target_controls, self.metrics, self._export):
+        command = tool("Copy as command", COMMAND_TIP, self.command_wanted.emit)
+        choices = self.views, self.points, self._target_controls, self.metrics
+        for widget in (*choices, command, self._export):
             self.panel.tools.addWidget(widget)
         self.panel.fill_toggled.connect(self.form.setHidden)
         self.findings = label(wrap=True)
@@ -110,6 +118,18 @@ class SweepTab(QWidget):
             self._prepare_views(None, None, name)
             self.controller.start(figure.study, figure.report)
 
+    def command(self) -> Command:
+        """The command for the study on screen, or for the form if no study has been started."""
+        file, done = self._document.path, self.controller.fraction
+        if self._figure:
+            return figure_command(self._figure, self._started_form["draws"]).for_progress(done)
+        if self._sweep is None:
+            return sweep_command(self.form.plan(self._document.request), file)
+        view, metric = self.views.currentData(), self.metrics.currentData()
+        targets = self._targets if view == "outage" else ()
+        command = sweep_command(self._sweep, file, metric, view == "distribution", targets)
+        return command.for_progress(done)
+
     def showEvent(self, event: QShowEvent) -> None:
         self._follow_document()
 
@@ -131,7 +151,7 @@ class SweepTab(QWidget):
         self, sweep: Sweep | None, request: Request | None, figure: str | None
     ) -> None:
         self._sweep, self._request, self._figure = sweep, request, figure
-        self._form_is_newer = False
+        self._form_is_newer, self._started_form = False, self.form.state()
         self.panel.plot.hidden.clear()
         self.points.clear()
         if sweep:
@@ -207,19 +227,45 @@ class SweepTab(QWidget):
             (self._export, self.panel.chart is not None),
         ):
             widget.setVisible(shown)
-        title = f"{FIGURES[self._figure]}." if self._figure else ""
-        self.panel.subtitle.say(f"{title} {controller.status} {controller.resumed}".strip())
+        title = f"{FIGURES[self._figure]}, in the paper's setting." if self._figure else ""
+        progress = progress_text(controller, self._what_start_does())
+        self.panel.show_progress(f"{title} {progress}".strip())
+        self.panel.set_dimmed(bool(self._why_outdated()))
         self.findings.setText(in_words(" ".join(self._remarks())))
+
+    def _what_start_does(self) -> str:
+        """Says what the button does after Stop, or "" if it is Start and resumes the study."""
+        if self._figure_to_resume():
+            return "Press Resume the figure to go on."
+        if self._figure:
+            return f"Start now runs the form. To resume the figure, press {FIGURES[self._figure]}."
+        own_box = self.form.choices.own.isChecked()
+        has_same_own = self._sweep and own_box == self._sweep.measure.runs_own_code
+        # Another number of draws keeps the work that is done.
+        has_same_form = self.form.state() | {"draws": 0} == self._started_form | {"draws": 0}
+        if has_same_own and has_same_form and self._is_same_request():
+            return ""
+        return "The settings have changed, so Start begins a new sweep."
+
+    def _is_same_request(self) -> bool:
+        then = self._request
+        return bool(then and then.scenario == self._document.scenario) and not self._why_outdated()
+
+    def _why_outdated(self) -> str:
+        """What has changed since the sweep on screen was started, or "". Figures never change."""
+        sweep, now, then = self._sweep, self._document.request, self._request
+        if sweep is None or then is None:
+            return ""
+        if then.channels != now.channels or not sweep.describes(now.scenario):
+            return "These curves are for the scenario as it was when the sweep started."
+        if sweep.measure.runs_own_code and then.own != now.own:
+            return "Your method has changed since these curves were started."
+        return ""
 
     def _remarks(self) -> list[str]:
         if (report := self.controller.report) is None:
             return []
-        now, then = self._document.request, self._request
-        remarks = [*report.findings, *report.notices]
-        if then and self._sweep and self._sweep.study.measure.runs_own_code and then.own != now.own:
-            remarks.insert(0, "Your method has changed since these curves were started.")
-        if then and (then.scenario, then.channels) != (now.scenario, now.channels):
-            remarks.insert(0, "These curves are for the scenario as it was when the sweep started.")
+        remarks = [*filter(None, [self._why_outdated()]), *report.findings, *report.notices]
         for scheme in (
             self._sweep.schemes_without(self.metrics.currentData()) if self._sweep else ()
         ):
