@@ -1,7 +1,7 @@
 """The network from above: its links in one slot, or a rate for each place of a node."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -39,6 +39,11 @@ class Link(NamedTuple):
     via: tuple[Point, ...] = ()
     """The points at which a ray is reflected or diffracted."""
 
+    @property
+    def is_iri(self) -> bool:
+        """Whether this is the arrow of the interference between the relays."""
+        return self.is_arrow and {self.start, self.end} == set(RELAYS)
+
 
 @dataclass(frozen=True, eq=False)
 class HeatMap:
@@ -74,7 +79,8 @@ def links(network: Network, slot: SlotResult) -> list[Link]:
     """Straight lines, or on a site the strongest rays of each, the weaker ones fainter."""
     found, drawn = [], set()
     lines = _lines(slot)
-    if network.truth.multipath:  # the rays that cancel the IRI are worth seeing too
+    # On a site, the rays that cancel the IRI are worth seeing too.
+    if network.truth.multipath and has_reflections(slot):
         sender, listener = routes(slot.index)[IRI]
         for surface, colour in _COLOURS.items():
             look = Look(colour, "", 0.45, opacity=0.4)
@@ -92,6 +98,16 @@ def links(network: Network, slot: SlotResult) -> list[Link]:
                 look = replace(look, width=min(look.width, 0.6 if rank else 1.4))
                 found.append(Link(line.start, line.end, look, line.is_arrow and not rank, via))
     return found
+
+
+def has_reflections(slot: SlotResult) -> bool:
+    """False where the surfaces are switched off."""
+    return bool(slot.paths.hardware.amplitudes(slot.phases).any())
+
+
+def iri_turning_points(drawn: Sequence[Link]) -> tuple[Point, ...]:
+    """The corners of the strongest ray between the relays, which a first view should hold."""
+    return next((link.via for link in drawn if link.is_iri), ())
 
 
 def _lines(slot: SlotResult) -> list[Link]:
@@ -130,21 +146,52 @@ def iri_label(slot: SlotResult) -> str:
     before = float(decibels(slot.direct_powers[IRI]))
     if before == slot.iri_over_noise_db == -math.inf:
         return "No IRI"
+    if not has_reflections(slot):
+        return f"IRI {signed(before)} dB"
     return f"IRI {signed(before)} → {signed(slot.iri_over_noise_db)} dB"
 
 
-def node_labels(slot_index: int) -> dict[str, str]:
+def iri_level(slot: SlotResult) -> str:
+    """The interference that remains, in words, such as "23 dB under the noise"."""
+    level = slot.iri_over_noise_db
+    if not math.isfinite(level):
+        return "none at all"
+    if round(level) == 0:
+        return "as strong as the noise"
+    return f"{abs(level):.0f} dB {'under' if level < 0 else 'over'} the noise"
+
+
+def node_labels(slot_index: int, has_surfaces: bool = True) -> dict[str, str]:
     """Each node's name, with what a relay does in this slot."""
     listener, sender = SLOT_RELAYS[slot_index]
-    return {n: n for n in NODES} | {listener: f"{listener} listens", sender: f"{sender} sends"}
+    state = "" if has_surfaces else " (off)"
+    return {
+        "S": "Source S",
+        "D": "Destination D",
+        listener: f"Relay {listener} listens",
+        sender: f"Relay {sender} sends",
+        **{surface: f"Surface {surface}{state}" for surface in SURFACES},
+    }
 
 
-def ground_chart(positions: Positions, heat: HeatMap | None, plan: Plan | None = None) -> Chart:
-    """What lies under the nodes: axes that hold them all, and any placement map and site."""
+def ground_chart(
+    positions: Positions,
+    heat: HeatMap | None,
+    plan: Plan | None = None,
+    also_shown: Sequence[Point] = (),
+) -> Chart:
+    """What lies under the nodes: any placement map and site, on axes that hold all the nodes."""
     xs, ys = zip(*(positions[node] for node in NODES), strict=True)
     span = max(max(xs) - min(xs), max(ys) - min(ys))
     margin = max(0.18 * span, 1) if plan else max(0.07 * span, 4)
-    edges = min(xs) - margin, max(xs) + margin, min(ys) - margin, max(ys) + margin
+    # The nodes need room for their labels. A ray's corner needs much less.
+    spots = [(positions[node], margin) for node in NODES] + [(p, margin / 3) for p in also_shown]
+    edges = (
+        min(x - room for (x, _), room in spots),
+        max(x + room for (x, _), room in spots),
+        min(y - room for (_, y), room in spots),
+        max(y + room for (_, y), room in spots),
+    )
     left, right, bottom, top = heat.extent if heat else edges
     chart = Chart(Axis("x (m)", (left, right)), Axis("y (m)", (bottom, top)), square=True)
     chart = replace(chart, ground=ground_of(plan, heat.height if heat else 0)) if plan else chart
@@ -173,19 +220,33 @@ def map_chart(positions: Positions, heat: HeatMap, plan: Plan | None = None) -> 
 
 
 def network_chart(network: Network, slot: SlotResult, plan: Plan | None = None) -> Chart:
-    """One slot's links, for print."""
-    names, curves = {looks.SIGNAL: "signal", looks.INTERFERENCE: iri_label(slot)}, []
-    positions = network.scenario.positions
-    for start, end, look, is_arrow, via in links(network, slot):
-        name = "S heard at D" if (start, end) == ("S", "D") else names.get(look.colour, "")
-        x, y = np.array([positions[start], *via, positions[end]]).T
-        if via or not is_arrow:
-            last = -1 if is_arrow else None
-            curves.append(Curve("", "", look, x[:last], y[:last]))
-        if is_arrow:
-            curves.append(Curve(name, "", look, x[-2:], y[-2:], style=Style.ARROW))
-    chart = replace(ground_chart(positions, None, plan), curves=curves)
-    return _with_nodes(chart, positions, node_labels(slot.index))
+    """One slot's links, for print. The legend names every kind of line."""
+    positions, drawn, curves = network.scenario.positions, links(network, slot), []
+    for link in drawn:
+        name = _legend_name(link, slot, is_traced=bool(network.truth.multipath))
+        x, y = np.array([positions[link.start], *link.via, positions[link.end]]).T
+        if not link.is_arrow:
+            curves.append(Curve(name, "", link.look, x, y))
+            continue
+        if link.via:
+            curves.append(Curve(name, "", link.look, x[:-1], y[:-1]))
+        curves.append(Curve(name, "", link.look, x[-2:], y[-2:], style=Style.ARROW))
+    chart = ground_chart(positions, None, plan, iri_turning_points(drawn))
+    (left, right), _ = chart.limits()
+    room = 0 if plan else 5 * _LETTER * (right - left)  # for the names of S and D
+    chart = replace(chart, x=replace(chart.x, limits=(left - room, right + room)), curves=curves)
+    return _with_nodes(chart, positions, node_labels(slot.index, has_reflections(slot)))
+
+
+def _legend_name(link: Link, slot: SlotResult, is_traced: bool) -> str:
+    ends = {link.start, link.end}
+    for surface in ends.intersection(SURFACES):
+        return f"rays through {surface}" if is_traced else f"signal through {surface}"
+    if ends == {"S", "D"}:
+        return "S heard at D" if link.is_arrow else "weaker rays, S to D"
+    if ends == set(RELAYS):
+        return iri_label(slot) if link.is_arrow else "weaker IRI rays"
+    return "signal" if link.is_arrow else "weaker signal rays"
 
 
 def _dot(name: str, look: Look, place: Point) -> Curve:
@@ -204,7 +265,11 @@ def _with_nodes(chart: Chart, positions: Positions, texts: Mapping[str, str]) ->
         sides = (usual, (1, 0), (-1, 0), (0, -1), (0, 1))
         covered = {side: place + letter * _letters(len(text), side) for side in sides}
         others = np.array([each for each in taken if each != place] or [np.inf])
-        side = max(sides, key=lambda s: min(np.abs(covered[s][:, None] - others).min(), 2 * letter))
+        inside = [s for s in sides if left < covered[s][0].real and covered[s][-1].real < right]
+        side = max(
+            inside or sides,
+            key=lambda s: min(np.abs(covered[s][:, None] - others).min(), 2 * letter),
+        )
         taken += covered[side].tolist()
         labels.append(Label(*positions[node], text, colour, side))
     return replace(chart, curves=[*chart.curves, *dots], labels=labels)

@@ -11,6 +11,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 from risgui.charts import looks
 from risgui.files.resources import resource
 
+LECTURE_PROPERTY = "lecture"
+"""The name of the window's Qt property that is true in the lecture layout."""
+_LECTURE_ZOOM = 4 / 3
+"""The largest text with which two panels and the sliders fit side by side."""
 _LIGHTER = {looks.VIOLET: "#A98BEB", looks.BROWN: "#BF9B55", looks.SKY: "#B5E8F5"}
 """The dark theme's versions of colours that would be hard to see or to tell apart on it."""
 
@@ -64,10 +68,13 @@ def zoom_of(widget: QWidget) -> float:
     """The size of text and lines, relative to their size in a window of 1280 x 720.
 
     It grows more slowly than the window, so that the plots gain room. It changes in steps of 1/6,
-    so that resizing seldom has to restyle the window.
+    so that resizing seldom has to restyle the window. In the lecture layout it is larger, and
+    grows as fast as the window, since a projector's picture has one size at any resolution.
     """
     size = widget.window().size()
     room = min(size.width() / 1280, size.height() / 720)
+    if widget.window().property(LECTURE_PROPERTY):
+        return round(6 * min(max(_LECTURE_ZOOM * room, 1), 4)) / 6
     if room < 0.92:
         return 0.85 if room > 0.8 else 0.77
     return round(6 * min(max(1 + 0.6 * (room - 1), 1), 2)) / 6
@@ -127,7 +134,12 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QFrame#card {{ background: {t.card}; border: 1px solid {t.line}; border-radius: 8px; }}
     QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
     QLabel#muted {{ color: {t.muted}; }}
+    QLabel#note {{ color: {t.muted}; font-size: {int(12 * zoom)}px; }}
     QLabel#hint {{ color: {t.muted}; border-radius: 4px; padding: 1px 3px; }}
+    QLabel#diagnosis {{
+        background: {faded(t.signal, 0.09).name(QColor.NameFormat.HexArgb)};
+        border-left: 3px solid {t.signal}; padding: 2px 8px; }}
+    QLabel#diagnosis:disabled {{ border-color: {t.line}; }}
     QLabel#notice {{ background: {t.notice}; border-radius: 4px; padding: 1px 3px; }}
     QLabel#tip {{
         background: {t.card}; border: 1px solid {t.muted}; border-radius: 4px; padding: 2px 4px;
@@ -156,6 +168,13 @@ def style_sheet(t: Theme, zoom: float) -> str:
         background: transparent; color: {t.text}; border-color: transparent;
         font-weight: 600; padding: 3px 0; }}
     QFrame#card QToolButton#fold:focus, QFrame#card QToolButton#fold:hover {{ color: {t.signal}; }}
+    QFrame#card QWidget#switch QToolButton {{ padding: 3px 2px; }}
+    QToolButton#tab {{
+        background: transparent; color: {t.muted}; border: none; border-radius: 0;
+        border-bottom: 2px solid transparent; padding: 1px 3px; }}
+    QToolButton#tab:checked {{ color: {t.text}; border-bottom-color: {t.signal}; }}
+    QToolButton#tab:hover, QToolButton#tab:focus {{ color: {t.signal}; }}
+    QToolButton#tab:disabled {{ color: {faded(t.muted, 0.45).name(QColor.NameFormat.HexArgb)}; }}
     QTabBar::tab {{
         padding: 5px 9px; color: {t.muted}; font-weight: 600;
         border-bottom: 2px solid transparent; }}

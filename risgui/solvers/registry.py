@@ -48,6 +48,8 @@ class Method:
     """True if it is too slow to try many power splits. `certified` then chooses the split."""
     preview: str | None = None
     """The name of a quick method for the same problem, which is shown instead during a drag."""
+    kind: str = ""
+    """A few words that say what it is. The window's list shows them after the label."""
 
     @property
     def digest(self) -> str | None:
@@ -111,6 +113,7 @@ METHODS = {
             lambda s: 1e-3 + 4.5e-9 * s.pso.particles * s.pso.iterations * max(s.elements, 16),
             kernels=("swarm",),
             settings="pso",
+            kind="particle swarm",
         ),
         Method(
             "sdp",
@@ -124,6 +127,7 @@ METHODS = {
             settings="sdp",
             slow=True,
             preview="sdp-lowrank",
+            kind="semidefinite program",
         ),
         Method(
             "sdp-lowrank",
@@ -133,6 +137,7 @@ METHODS = {
             _low_rank_cost,
             kernels=("newton", "proof", "rounding"),
             iteration="Round",
+            kind="a fast SDP",
             settings="sdp",
         ),
         Method(
@@ -142,6 +147,7 @@ METHODS = {
             certified.solve,
             _certified_cost,
             iteration="Step",
+            kind="proved near best",
         ),
         Method(
             "joint",
@@ -151,6 +157,7 @@ METHODS = {
             lambda s: 2.5 * _certified_cost(s),
             couples_slots=True,
             iteration="Step",
+            kind="both slots together",
         ),
         Method(
             "wideband",
@@ -162,6 +169,7 @@ METHODS = {
             for_band=True,
             iteration="Stage",
             preview="certified",
+            kind="for the whole band",
         ),
         Method(
             "random",
@@ -170,6 +178,7 @@ METHODS = {
             random_phases.solve,
             lambda s: 3e-4 + 3e-7 * s.elements,
             kernels=(),
+            kind="no optimisation",
         ),
     )
 }

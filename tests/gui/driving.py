@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox, QToolTip
 
 from risgui.gui.shell.window import MainWindow
 from risgui.gui.state.request import Request
@@ -64,10 +64,16 @@ def spot(window, node):
     return window.explore.canvas.plot.node_pixel(node).toPoint()
 
 
-def drag(widget, start, by, steps=4, release=True):
-    QTest.mousePress(widget, LEFT, pos=start)
+def drag(widget, start, by, steps=4, release=True, holding=Qt.KeyboardModifier.NoModifier):
+    QTest.mousePress(widget, LEFT, holding, start)
     for step in range(1, steps + 1):
-        QTest.mouseMove(widget, start + QPoint(*by) * (step / steps))
+        place = start + QPoint(*by) * (step / steps)
+        if holding == Qt.KeyboardModifier.NoModifier:
+            QTest.mouseMove(widget, place)
+        else:  # QTest cannot hold a key during a move
+            on_screen, no_button = widget.mapToGlobal(place), Qt.MouseButton.NoButton
+            move = QMouseEvent(QEvent.Type.MouseMove, place, on_screen, no_button, LEFT, holding)
+            QApplication.sendEvent(widget, move)
         pump()
     if release:
         QTest.mouseRelease(widget, LEFT, pos=start + QPoint(*by))
@@ -98,8 +104,19 @@ def choose(choice, value):
     choice.hidePopup()
 
 
+def open_details(window):
+    if not window.toolbar.details.isChecked():
+        QTest.mouseClick(window.toolbar.details, LEFT)
+        pump()
+
+
 def cell(window, name):
-    return window.explore.cards.readouts[name].cell
+    """What a card says. If it is one of those under Details, that is opened first."""
+    cards = window.explore.cards
+    if not cards.readouts[name].isVisibleTo(cards):
+        open_details(window)
+    assert cards.readouts[name].isVisibleTo(cards)
+    return cards.readouts[name].cell
 
 
 def hover(plot, x, y):
@@ -107,6 +124,15 @@ def hover(plot, x, y):
     QTest.mouseMove(plot.viewport(), plot.pixel(x, y).toPoint() + QPoint(1, 0))
     QTest.mouseMove(plot.viewport(), plot.pixel(x, y).toPoint())
     return plot.tip.text() if plot.tip.isVisible() else None
+
+
+def tooltip(widget):
+    """What appears when the pointer rests on a widget."""
+    at = widget.rect().center()
+    QApplication.sendEvent(widget, QHelpEvent(QEvent.Type.ToolTip, at, widget.mapToGlobal(at)))
+    text = QToolTip.text()
+    QToolTip.hideText()
+    return text
 
 
 def wheel(plot, notches):

@@ -5,7 +5,7 @@ import pytest
 
 from risgui import load_scenario, solve, sweep
 from risgui.charts.network import links
-from tests.gui.driving import cell, choose, drag_node, lines, settle, type_into, until
+from tests.gui.driving import cell, choose, drag_node, lines, settle, tooltip, type_into, until
 
 
 def test_the_band_leads_and_follows_a_drag(window):
@@ -60,11 +60,11 @@ def test_the_direct_link_gets_a_line_and_a_baseline(window):
     assert cell(window, "baseline 3 name").text == "S to D alone"
 
 
-def test_the_real_k_stands_by_the_slider(window):
+def test_the_real_k_is_in_the_sliders_tooltip(window):
     controls = window.explore.controls
-    assert controls.real_k.text() == "Real K on the links: 13 to 26 dB"
+    assert "Real K on the links: 13 to 26 dB." in tooltip(controls.fields["k_factor_db"].slider)
     window.document.edit({"rician_mix": "normalised"})
-    assert controls.real_k.text() == "Real K on the links: 5 dB"
+    assert "Real K on the links: 5 dB." in tooltip(controls.fields["k_factor_db"].slider)
 
 
 def test_certified_stands_in_for_wideband_during_a_drag(window):

@@ -48,13 +48,13 @@ def test_it_opens_solved_with_the_apis_numbers(window):
 
 
 @pytest.mark.parametrize("node", NODES)
-def test_each_node_drags_alone_as_one_undo_step(window, node):
+def test_each_node_drags_as_one_undo_step_and_a_relay_takes_its_surface(window, node):
     before = spot(window, node)
     drag_node(window, node, (30, -8))
     assert (spot(window, node) - before - QPoint(30, -8)).manhattanLength() <= 2
     assert [
         n for n in NODES if window.document.scenario.positions[n] != Scenario().positions[n]
-    ] == [node]
+    ] == {"R1": ["R1", "I1"], "R2": ["R2", "I2"]}.get(node, [node])
     assert shows_its_own_scenario(window)
     moved = window.document.scenario
     QTest.keyClick(window, Qt.Key.Key_Z, CTRL)
@@ -298,7 +298,8 @@ def test_tab_reaches_every_control(window, tab):
     for kind in (QAbstractButton, QAbstractSlider, QComboBox, QLineEdit):
         for widget in window.findChildren(kind):
             if widget.isVisible() and widget.isEnabled() and not isinstance(widget, QScrollBar):
-                peers = widget.group().buttons() if widget in window.explore.slots.buttons() else []
+                group = widget.group() if kind is QAbstractButton else None
+                peers = group.buttons() if group else []
                 assert reached & {widget, *peers}, widget.accessibleName()
     assert window.minimumSizeHint().width() <= 1100
     assert window.minimumSizeHint().height() <= 620

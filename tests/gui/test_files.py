@@ -27,6 +27,7 @@ from tests.files.test_paths import side_by_side, traced
 from tests.gui.driving import (
     LEFT,
     choose,
+    drag,
     drag_node,
     messages,
     pick,
@@ -177,14 +178,14 @@ def test_imported_channels_step_through_their_draws(window, tmp_path):
 def test_the_layout_is_remembered(launch):
     first = launch()
     first.use_theme("dark")
-    first.explore.splitters[1].setSizes([500, 500])
+    columns = first.explore.layouts.area.splitters[0]
+    drag(columns.handle(1), columns.handle(1).rect().center(), (-60, 0), steps=1)
     first.sweep.form.values[0].setText("1,2")
     first.close()
     second = launch()
     assert (second.theme_name, second.sweep.form.values[0].text()) == ("dark", "1,2")
-    assert second.explore.splitters[1].sizes() == pytest.approx(
-        first.explore.splitters[1].sizes(), abs=3
-    )
+    assert second.explore.layouts.area.splitters[0].sizes() == pytest.approx(columns.sizes(), abs=3)
+    assert columns.sizes()[0] < 0.58 * sum(columns.sizes())
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from tests.gui.driving import (
     drag_node,
     hover,
     lines,
+    open_details,
     pick,
     pump,
     settle,
@@ -211,16 +212,19 @@ def test_the_legend_stands_clear_of_the_data_and_hides_curves_for_good(window):
 
 
 def test_any_panel_fills_the_window_and_comes_back(window):
+    open_details(window)
     sizes = [panel.size() for panel in window.explore.panels]
     for panel in window.explore.panels:
-        window.explore.corner.switch(
-            panel if panel is window.explore.rate_region else window.explore.budget
-        )
+        corner = window.explore.corner
+        corner.switch(panel if panel in corner.tabs else corner.budget)
         pump()
         QTest.mouseClick(panel.fill_button, LEFT)
         pump()
         assert panel.width() > 0.97 * window.width()
-        assert panel.height() > 0.97 * window.explore.height()
+        assert panel.height() > 0.7 * window.explore.height()
+        assert window.explore.cards.readouts["rate"].isVisible()
+        assert window.explore.surfaces.switch.isVisible()
+        assert window.explore.canvas.diagnosis.isVisible()
         window.document.new_fading()
         settle(window)
         QTest.keyClick(window, Qt.Key.Key_Escape)

@@ -47,7 +47,7 @@ def relay_1(env, tmp_path):
 
     def bar(colour):
         rows = (
-            [x for x in range(300, 900) if image.pixelColor(x, y).name() == colour]
+            [x for x in range(300, 880) if image.pixelColor(x, y).name() == colour]
             for y in range(720)
         )
         return next((xs[len(xs) // 2], y + 3) for y, xs in enumerate(rows) if len(xs) > 25)
@@ -69,7 +69,7 @@ def test_drag_save_and_quit(env, tmp_path):
         assert (child.wait(60), child.stderr.read()) == (0, "")
     positions = load_scenario(path).positions
     assert positions["R1"] == pytest.approx((50 - 70 / metre, 25 - 35 / metre), abs=1)
-    assert positions["I1"] == (50, 30)
+    assert positions["I1"] == pytest.approx((positions["R1"][0], positions["R1"][1] + 5))
 
 
 def test_after_a_kill_the_next_launch_offers_the_unsaved_scenario(env, tmp_path):

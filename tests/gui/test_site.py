@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve
+from risgui.gui.canvas import nodes
 from risgui.gui.state.request import Request
 from risgui.gui.workers.tracing import Tracing
 from risgui.model.channel.sources import finish
@@ -55,12 +56,22 @@ def test_the_preset_opens_munich_with_its_rays_and_credit(tracer, window, answer
     (iri,) = (link for link in canvas.links() if link[:2] == ("R2", "R1") and link.is_arrow)
     strongest = result.network.source.rays["h_r2r1"].corners[0, :, :2]
     assert iri.via and np.array_equal(iri.via, strongest[1 : 1 + len(iri.via)])
+    window.grab()
+    assert all(canvas.plot.area.contains(canvas.plot.pixel(*corner)) for corner in iri.via)
+    for surface, facing in zip(("I1", "I2"), result.scenario.radio.facing_deg, strict=True):
+        handle = nodes.handle_at(canvas.plot.node_pixel(surface), np.radians(facing), 1)
+        assert not canvas.labels["credit"].adjusted(-5, -5, 5, 5).contains(handle)
+    assert not controls.follow.isChecked()
+    (printed,) = canvas.printed()
+    assert all(curve.group for curve in printed.curves if curve.look.width)
+    assert {"rays through I1", "weaker signal rays"} <= {entry.name for entry in printed.legend}
     answers.path = tmp_path / "network.svg"
     window.exporter.picture(canvas)
     settle(window)
     assert "OpenStreetMap" in answers.path.read_text("utf-8")
     controls.site.leave.click()
     assert settle(window).network.truth.multipath is None and canvas.plot.chart.ground is None
+    assert controls.follow.isChecked()
 
 
 def test_a_drag_is_coarse_and_the_fine_trace_follows(yard, launch, tracer):

@@ -1,12 +1,15 @@
 """Each preset's sentence is true. Those of the sites are tested with the sites."""
 
+import re
+
 import numpy as np
 import pytest
 
-from risgui import solve
+from risgui import Scenario, solve
 from risgui.charts.band import spectrum
 from risgui.files.presets import presets
 from risgui.model.paths import end_to_end
+from risgui.model.settings.scenario import PARAMETERS
 
 
 def solved(name, method=None, changes=None):
@@ -106,3 +109,13 @@ def test_the_sentence_is_true(name):
     result = solved(name)
     assert not result.notices
     globals()[name.replace("-", "_")](result)
+
+
+@pytest.mark.parametrize("name", presets())
+def test_the_caption_names_every_setting_that_differs_from_the_papers(name):
+    preset = presets()[name]
+    changes = preset.caption.removeprefix(preset.sentence)
+    for key, parameter in PARAMETERS.items():
+        if key not in ("site.scene", "radio.facing_deg") and not key.startswith("site.heights"):
+            differs = preset.scenario.get(key) != Scenario().get(key)
+            assert bool(re.search(rf"[:;,] {parameter.label}[ ,]", changes)) == differs, key

@@ -71,9 +71,9 @@ def test_numbers_change_only_with_the_revision(part):
 
 
 def test_a_sites_numbers_change_only_with_the_revision(tracer):
-    assert max(
-        n for n, parts in revision.CHANGES.items() if revision.SITES in parts
-    ) == RAYS_REVISION
+    assert (
+        max(n for n, parts in revision.CHANGES.items() if revision.SITES in parts) == RAYS_REVISION
+    )
     test_numbers_change_only_with_the_revision(revision.SITES)
 
 

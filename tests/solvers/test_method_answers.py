@@ -12,8 +12,8 @@ from scipy.optimize import OptimizeResult
 from risgui import Channels, InputError, Scenario, solve
 from risgui.charts.convergence import ColouredRun, convergence_chart
 from risgui.model.network import Network
-from risgui.solvers.results import slot_result
 from risgui.solvers.methods.own import units
+from risgui.solvers.results import slot_result
 from risgui.solvers.running import recording
 from risgui.solvers.running.run import MethodRun
 

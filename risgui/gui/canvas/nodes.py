@@ -1,8 +1,6 @@
-"""How the six nodes look on the canvas, and where their labels go."""
+"""How the six nodes look on the canvas."""
 
 import cmath
-from collections.abc import Iterator, Mapping
-from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF
 
@@ -78,13 +76,14 @@ def draw_surface(ink: Ink, name: str, facing: float, turnable: bool) -> None:
         ink.line(middle + across, middle - across, pen(ink.theme.card, 1))
 
 
+def draw_tie(ink: Ink, surface: str, start: QPointF, end: QPointF) -> None:
+    """Draw the faint band that shows that a surface moves with its relay."""
+    colour = faded(ink.theme.surfaces[SURFACES.index(surface)], 0.16)
+    ink.line(start, end, pen(colour, 2.6 * RADIUS * ink.zoom))
+
+
 def draw_halo(ink: Ink) -> None:
     ink.disc(QPointF(), 1.9 * RADIUS * ink.zoom, faded(ink.theme.signal, 0.22), None)
-
-
-def draw_label(ink: Ink, text: str, colour: str, width: float, height: float) -> None:
-    ink.text_background(QRectF(-width / 2, -height / 2, width, height))
-    ink.text(0, 0, text, colour, 0.5, bold=True)
 
 
 def footprint(centre: QPointF, facing: float | None, turnable: bool, zoom: float) -> QRectF:
@@ -98,40 +97,6 @@ def footprint(centre: QPointF, facing: float | None, turnable: bool, zoom: float
         handle, knob = handle_at(centre, facing, zoom), QPointF(6, 6) * zoom
         box = box.united(QRectF(handle - knob, handle + knob))
     return box
-
-
-def place_labels(
-    wanted: Mapping[str, tuple[QRectF, float, float]], taken: list[QRectF], area: QRectF
-) -> dict[str, QRectF]:
-    """A box for each label, clear of `taken` and of the others.
-
-    wanted: by name, the box to stand beside, and the label's width and height.
-    """
-    taken, placed = list(taken), {}
-    for name, (anchor, width, height) in wanted.items():
-        inside = area.contains(anchor.center())
-        boxes = partial(_candidates, anchor, width, height, area.center())
-        free = (b for b in boxes() if not any(map(b.intersects, taken)))
-        box = next((b for b in free if area.contains(b) or not inside), None) or next(boxes())
-        placed[name] = box
-        taken.append(box)
-    return placed
-
-
-def _candidates(anchor: QRectF, width: float, height: float, middle: QPointF) -> Iterator[QRectF]:
-    out_x = 1 if anchor.center().x() >= middle.x() - 30 else -1
-    out_y = 1 if anchor.center().y() > middle.y() else -1
-    sides = ((out_x, 0), (0, out_y), (-out_x, 0), (0, -out_y), (1, 1), (1, -1), (-1, 1), (-1, -1))
-    for ring in range(8):
-        for dx, dy in sides:
-            box = QRectF(0, 0, width, height)
-            gap = 2 + ring * height
-            step = QPointF(
-                dx * ((anchor.width() + width) / 2 + gap),
-                dy * ((anchor.height() + height) / 2 + gap),
-            )
-            box.moveCenter(anchor.center() + step)
-            yield box
 
 
 def draw_star(ink: Ink, centre: QPointF) -> None:

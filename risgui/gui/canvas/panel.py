@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QPointF, QRectF, QTimer
 from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QWidget
 
 from risgui.charts import network
 from risgui.charts.chart import Chart
@@ -17,7 +18,8 @@ from risgui.gui.canvas.overlay import Overlay
 from risgui.gui.canvas.top_view import TopView
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.state.view import View
-from risgui.model.settings.nodes import NODES
+from risgui.gui.widgets.basic import column, holder
+from risgui.model.settings.nodes import NODES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.plan import Plan
 
@@ -42,11 +44,29 @@ class CanvasPanel(ResultPanel):
         """Where the labels were last drawn."""
         self._fitted_positions = Scenario().positions
         """The layout that the axes were fitted to."""
-        self.caption = Caption()
-        self.box.addWidget(self.caption)
+        self._fitted_ray: tuple[Point, ...] = ()
+        """On a site, the corners of the IRI's ray that the axes were fitted to."""
+        self._awaits_ray = False
+        """True if the axes were fitted before the rays of their layout had been traced."""
+        self.has_ties, self.invites_a_drag = False, True
+        self.diagnosis, self.caption = Caption("diagnosis", (28, 8)), Caption()
+        self.diagnosis.setAccessibleName("What limits the rate")
+        self.texts: QWidget = holder(column(self.diagnosis, self.caption, gap=2))
+        self.take_texts_back()
         self._result_wait = QTimer(self, singleShot=True, interval=_WAIT_FOR_RESULT_MS)
         self._result_wait.timeout.connect(self._repaint)
         self.plot.fit_wanted.connect(self.fit)
+        self.plot.grabbed.connect(self._note_first_move)
+        self.plot.moved.connect(self._note_first_move)
+
+    def take_texts_back(self) -> None:
+        """Put the texts under the plot. They stand elsewhere while this panel is hidden."""
+        self.box.insertWidget(2, self.texts)  # after the header and the plot
+
+    def show_ties(self, has_ties: bool) -> None:
+        """Show whether each surface moves with its relay."""
+        self.has_ties = has_ties
+        self.plot.repaint_data()
 
     def show_layout(self, scenario: Scenario, locked: bool, result_follows: bool) -> None:
         """Show new positions. If their result comes soon, wait for it and draw both at once."""
@@ -58,6 +78,8 @@ class CanvasPanel(ResultPanel):
 
     def show_view(self, view: View) -> None:
         self.view = view
+        if self._awaits_ray and self._has_current_rays() and not self.plot.zoomed:
+            self.fit()
         self._repaint()
 
     def show_map(self, heat: HeatMap | None, title: str = "") -> None:
@@ -91,8 +113,11 @@ class CanvasPanel(ResultPanel):
             self._repaint()
 
     def fit(self) -> None:
-        """Show every node, or the whole of a placement map."""
+        """Show every node and the IRI's ray, or the whole of a placement map."""
         self._fitted_positions = self.plot.scenario.positions
+        has_rays = self._has_current_rays()
+        self._fitted_ray = network.iri_turning_points(self.links()) if has_rays else ()
+        self._awaits_ray = self.plot.scenario.site is not None and not has_rays
         self.refresh()
         self.plot.fit()
 
@@ -115,7 +140,7 @@ class CanvasPanel(ResultPanel):
             self.fit()
 
     def charts(self) -> list[Chart]:
-        chart = network.ground_chart(self._fitted_positions, self.heat, self.plan)
+        chart = network.ground_chart(self._fitted_positions, self.heat, self.plan, self._fitted_ray)
         x, y = (replace(axis, label="", unit="m") for axis in (chart.x, chart.y))
         return [replace(chart, x=x, y=y)]
 
@@ -140,12 +165,25 @@ class CanvasPanel(ResultPanel):
         rows = [(node, *positions[node], *([site.heights[node]] if site else [])) for node in NODES]
         return Table(("node", "x_m", "y_m", "z_m") if site else ("node", "x_m", "y_m"), rows)
 
+    def _has_current_rays(self) -> bool:
+        scenario = self.plot.scenario
+        return bool(self.view and scenario.site and self.view.result.scenario == scenario)
+
+    def _note_first_move(self) -> None:
+        """The user has found the drag. From now on, the view does not change by itself."""
+        self.invites_a_drag = self._awaits_ray = False
+
+    def _subtitle(self, view: View) -> str:
+        if self.heat:
+            return f"mean rate by place of {' with '.join(self.heat.moved)}"
+        return view.caption if view.remark else f"time {view.caption}"
+
     def _repaint(self) -> None:
         self._result_wait.stop()
-        if self.heat:
-            self.subtitle.say(f"mean rate by place of {' with '.join(self.heat.moved)}")
-        elif self.view:
-            self.subtitle.say(("" if self.view.remark else "from above, ") + self.view.caption)
+        if self.view:
+            self.subtitle.say(self._subtitle(self.view))
+            # A placement map is always for optimised surfaces.
+            self.badge.setVisible(bool(self.view.surfaces_label) and self.heat is None)
         self.plot.repaint_data()
 
     def _paint(self, painter: QPainter) -> None:
@@ -154,18 +192,20 @@ class CanvasPanel(ResultPanel):
         try:
             at = {node: _within(plot.node_pixel(node), near) for node in NODES}
             links = self.links()
-            linked = view.slot if view and links else None
+            is_movable = not (plot.locked or self.heat)
             overlay = Overlay(
-                plot.scenario,
-                at,
-                view.index if view else 0,
-                linked,
-                self.dimmed,
-                plot.locked,
-                plot.highlighted,
-                links,
-                lambda place: _within(plot.pixel(*place), near),
-                self.plan.credit if self.plan else "",
+                scenario=plot.scenario,
+                at=at,
+                pixel=lambda place: _within(plot.pixel(*place), near),
+                slot_index=view.index if view else 0,
+                slot=view.slot if view and links else None,
+                links=links,
+                dimmed=self.dimmed,
+                locked=plot.locked,
+                highlighted=plot.highlighted,
+                has_ties=self.has_ties and is_movable,
+                invites_a_drag=self.invites_a_drag and is_movable and not plot.scenario.site,
+                credit=self.plan.credit if self.plan else "",
             )
             self.labels = overlay.draw(ink := Ink(painter, plot.styling), area)
             if self.heat and self.heat.best:

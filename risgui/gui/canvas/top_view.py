@@ -1,6 +1,7 @@
 """The canvas's mouse and keyboard: grabbing, dragging, turning and nudging."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -13,6 +14,9 @@ from risgui.model.channel import geometry
 from risgui.model.settings.nodes import NODES, SURFACES
 from risgui.model.settings.scenario import Scenario
 
+ALONE_MODIFIER = Qt.KeyboardModifier.ControlModifier
+"""With this key, a relay moves without its surface. Window managers take Alt for themselves."""
+ALONE_KEY_NAME = "⌘" if sys.platform == "darwin" else "Ctrl"
 _REACH_PIXELS = 16
 """A press this near to a node grabs it."""
 _HANDLE = " handle"
@@ -31,7 +35,8 @@ class TopView(ChartView):
 
     grabbed = Signal()
     released = Signal()
-    moved = Signal(str, float, float)
+    moved = Signal(str, float, float, bool)
+    """The node, its new x and y, and whether it should move without its surface."""
     turned = Signal(str, object)
     fit_wanted = Signal()
 
@@ -93,7 +98,8 @@ class TopView(ChartView):
             place = self.box.mapSceneToView(QPointF(x, y))
             # The position is rounded to about one pixel, so that it reads well in its box.
             digits = -math.floor(math.log10(self._metres_per_pixel()))
-            self.moved.emit(self.selected, round(place.x(), digits), round(place.y(), digits))
+            x, y = round(place.x(), digits), round(place.y(), digits)
+            self.moved.emit(self.selected, x, y, bool(event.modifiers() & ALONE_MODIFIER))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
@@ -124,7 +130,8 @@ class TopView(ChartView):
         elif key in _ARROWS and not self.locked:
             step = 0.1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1.0
             (x, y), (dx, dy) = self.scenario.positions[self.selected], _ARROWS[key]
-            self.moved.emit(self.selected, x + step * dx, y + step * dy)
+            is_alone = bool(event.modifiers() & ALONE_MODIFIER)
+            self.moved.emit(self.selected, x + step * dx, y + step * dy, is_alone)
         elif key in _ZOOMS:
             self.zoom_by(_ZOOMS[key])
         else:

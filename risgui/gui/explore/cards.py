@@ -1,63 +1,100 @@
 """The headline numbers, in a row of cards."""
 
+from collections.abc import Mapping
+
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame, QWidget
 
 from risgui.charts import looks
-from risgui.gui.explore.figures import BASELINE_PLACES, figures
-from risgui.gui.explore.readout import CENTRE, RIGHT, VALUE_PIXELS, Readout
+from risgui.gui.explore.figures import BASELINE_PLACES, Cell, figures
+from risgui.gui.explore.readout import CENTRE, LEFT, RIGHT, VALUE_PIXELS, Readout
 from risgui.gui.plots.styling import Styling
 from risgui.gui.state.view import View
 from risgui.gui.theme import Theme, zoom_of
 from risgui.gui.widgets.basic import column, plain_tip, row
 from risgui.model.settings.nodes import RELAYS
+from risgui.solvers.results.surfaces import Surfaces
 
 _HEIGHT = 72
+CALM_CARDS = {"rate": 330, "iri": 275, "other": 255}
+DETAILED_CARDS = {"rate": 180, "routes": 206, "slots": 200, "iri": 130, "baselines": 236}
+LECTURE_CARDS = {"rate": 330, "iri": 275}
+"""The cards of each layout, with their shares of the row."""
+_SWITCH_SHARE = 380
+_SURFACES_NOTES = {
+    Surfaces.OPTIMISED: "Try Off, to see the network without them.",
+    Surfaces.HELD: "The phases stay, whatever else changes.",
+    Surfaces.RANDOM: "Each element has a random phase.",
+    Surfaces.OFF: "The surfaces reflect nothing.",
+}
 _HELP = {
-    "rate": "What the network carries over both slots: the mean of its two routes' rates. The "
-    "bound is proved for this power split and any phases; with loss, for any amplitudes up to 1. "
-    "It is computed when the mouse rests. With physical units the large figure is the mean over "
-    "the band, and the bounds are for the carrier.",
-    "routes": "Each route carries what its weaker hop does, which is marked. R1 listens in slot 1 "
+    "rate": "The end-to-end rate: what reaches D over both time slots. It is the mean of the rates "
+    "through R1 and through R2. The bound is proved for this power split, for any phases and for "
+    "ideal hardware, and is computed when the mouse rests. With physical units, the large number "
+    "is the mean over the band, and the bounds are for the carrier.",
+    "routes": "A route carries the rate of its weaker hop, which is marked. R1 listens in slot 1 "
     "and sends in slot 2; R2 does the opposite.",
     "slots": "A slot's rate is that of its weaker hop. No phases can beat its bound at this power "
     "split. The slot bounds do not limit the end-to-end rate, which Joint can lift above both.",
-    "iri": "How much weaker the surfaces make the interference between the relays. Once it is "
-    "under the noise, more is worth little.",
-    "baselines": "Other ways to use the same draw. RIS only: no relays. One relay: the better one, "
-    "half the time each way. Surfaces off: these very links without them. S to D: that link "
-    "alone. Random: unsteered surfaces. The paper's No RIS has another link between the relays; it "
-    "is on the Sweep and Compare tabs.",
+    "iri": "While one relay sends, the other hears it as interference. This is how much weaker the "
+    "surfaces make it. Once it is under the noise, cancelling more gains little.",
+    "other": "The best of the simpler ways to use the same channels. Details shows them all.",
+    "baselines": "Other ways to use the same channels. RIS only: no relays. One relay: the better "
+    "one, which listens half the time. Surfaces off: the same links without the surfaces. S to D: "
+    "that link alone. Random: random phases. The paper's No RIS has another link between the "
+    "relays; it is on the Sweep and Compare tabs.",
 }
 
 
 class Cards(QWidget):
-    def __init__(self) -> None:
+    """The numbers, and at the end of the row a card for the Surfaces switch."""
+
+    def __init__(self, switch: QWidget) -> None:
         super().__init__()
         self.readouts: dict[str, Readout] = {}
         self.cards: dict[str, QFrame] = {}
         self.dimmed, self._styling = False, Styling()
+        self._view: View | None = None
+        self._has_details = False
         self.setAccessibleName("Rates")
         self.setFixedHeight(_HEIGHT)
-        self.setLayout(line := row())
-        for name, share, content in (
-            ("rate", 180, self._large("rate", 27, looks.SIGNAL)),
-            ("routes", 222, self._routes()),
-            ("slots", 208, self._slots()),
-            ("iri", 134, self._large("iri", 22, looks.INTERFERENCE)),
-            ("baselines", 236, self._baselines()),
+        self._row, self._beside_name, self._beside_rate = row(), row(gap=0), row(gap=0)
+        self.setLayout(self._row)
+        for name, content in (
+            ("rate", self._rate()),
+            ("routes", self._routes()),
+            ("slots", self._slots()),
+            ("iri", self._large("iri", 22, looks.INTERFERENCE)),
+            ("other", self._large("other", 22, looks.BLACK)),
+            ("baselines", self._baselines()),
         ):
-            self.cards[name] = card = QFrame()
-            card.setObjectName("card")
-            card.setToolTip(plain_tip(_HELP[name]))
-            card.setLayout(content)
-            content.setContentsMargins(9, 4, 5, 4)
-            line.addWidget(card, share)
+            self.cards[name] = self._add_card(content)
+            self.cards[name].setToolTip(plain_tip(_HELP[name]))
+        self._surfaces_note = Readout()
+        switch.setObjectName("switch")
+        self._switch_card = self._add_card(
+            _shared(column(gap=0), (switch, 45), (self._surfaces_note, 16))
+        )
+
+    def show_cards(self, shares: Mapping[str, int]) -> None:
+        """Show these cards and hide the others."""
+        self._has_details = "routes" in shares
+        for name, card in self.cards.items():
+            card.setVisible(name in shares)
+            self._row.setStretchFactor(card, shares.get(name, 0))
+        self._row.setStretchFactor(self._switch_card, 0 if self._has_details else _SWITCH_SHARE)
+        title = self.readouts["rate title"]
+        (self._beside_name if self._has_details else self._beside_rate).addWidget(title, 1)
+        title.align = LEFT if self._has_details else RIGHT
+        self.readouts["rate name"].setVisible(not self._has_details)
+        if self._view:
+            self.show_view(self._view)
 
     def show_view(self, view: View) -> None:
-        cells = figures(view)
+        self._view, cells = view, figures(view, self._has_details)
         for name, cell in cells.items():
             self.readouts[name].say(cell)
+        self._surfaces_note.say(Cell(_SURFACES_NOTES[view.result.surfaces]))
         self.setAccessibleDescription("; ".join(f"{name}: {c.text}" for name, c in cells.items()))
 
     def set_theme(self, theme: Theme) -> None:
@@ -82,6 +119,23 @@ class Cards(QWidget):
         self.readouts[name] = readout
         return readout
 
+    def _add_card(self, content: QBoxLayout) -> QFrame:
+        card = QFrame()
+        card.setObjectName("card")
+        card.setLayout(content)
+        content.setContentsMargins(9, 4, 6, 4)
+        self._row.addWidget(card)
+        return card
+
+    def _rate(self) -> QBoxLayout:
+        """Its title holds remarks. It stands beside the number, or under Details above it."""
+        self._named("rate title", Readout(mark=looks.INTERFERENCE))
+        name, note = self._named("rate name", Readout()), self._named("rate note", Readout())
+        value = self._named("rate", Readout("–", 27, looks.SIGNAL))
+        self._beside_name.addWidget(name, 1)
+        self._beside_rate.addWidget(value, 1)
+        return _shared(column(gap=0), (self._beside_name, 16), (self._beside_rate, 29), (note, 16))
+
     def _large(self, name: str, pixels: int, colour: str) -> QBoxLayout:
         value = self._named(name, Readout("–", pixels, colour))
         title = self._named(f"{name} title", Readout(mark=looks.INTERFERENCE))
@@ -104,7 +158,7 @@ class Cards(QWidget):
                 (Readout("→ D", align=RIGHT), 30),
             )
             lines.append(_shared(row(gap=0), *parts))
-        return _titled(Readout("Mean of the routes' weaker hops"), lines)
+        return _titled(Readout("Each route's hops"), lines)
 
     def _slots(self) -> QBoxLayout:
         lines = [
@@ -125,8 +179,8 @@ class Cards(QWidget):
             pairs.append(
                 _shared(
                     row(gap=2),
-                    (name, 62 if place < 2 else 78),
-                    (self._named(f"baseline {place}", value), 48),
+                    (name, 64 if place < 2 else 80),
+                    (self._named(f"baseline {place}", value), 44),
                 )
             )
         lines = [_shared(row(gap=2), (pairs[i], 110), (pairs[i + 2], 126)) for i in range(2)]
@@ -135,9 +189,12 @@ class Cards(QWidget):
 
 
 def _shared(box: QBoxLayout, *parts: tuple[QWidget | QBoxLayout, int]) -> QBoxLayout:
-    """A row or column whose parts have these shares of it, whatever they say."""
+    """Add parts to a row or column. They keep these shares of it, whatever their texts are."""
     for part, share in parts:
-        box.addWidget(part, share) if isinstance(part, QWidget) else box.addLayout(part, share)
+        if isinstance(part, QWidget):
+            box.addWidget(part, share)
+        else:
+            box.addLayout(part, share)
     return box
 
 

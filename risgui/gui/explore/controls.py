@@ -7,6 +7,7 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
 from risgui.charts.numbers import number
+from risgui.gui.canvas.top_view import ALONE_KEY_NAME
 from risgui.gui.explore.site_choices import SiteChoices
 from risgui.gui.state.document import Document
 from risgui.gui.state.request import Request
@@ -29,7 +30,7 @@ from risgui.solvers.registry import methods_tuned_by
 GROUPS = {
     "Site": ("site.diffraction", "site.reflections"),
     "Network": ("elements", "k_factor_db", "snr_db"),
-    "Swarm": ("pso.mu", "pso.particles", "pso.iterations"),
+    "Particle swarm (PSO)": ("pso.mu", "pso.particles", "pso.iterations"),
     "Positions": tuple(f"positions.{node}" for node in NODES),
     "Heights": tuple(f"site.heights.{node}" for node in NODES),
     "Propagation and power": (
@@ -45,7 +46,7 @@ GROUPS = {
     "Physical units": tuple(key for key in SCALARS if key.startswith("radio.")),
     "Solver details": ("pso.w1", "pso.w2", "sdp.tolerance", "sdp.randomizations"),
 }
-_OPEN = ("Site", "Network", "Swarm")
+_OPEN = ("Site", "Network", "Particle swarm (PSO)")
 _ON_A_SITE = ("Site", "Heights")
 _WITHOUT_PHYSICAL_UNITS = {"site": None, "radio": None}
 
@@ -75,7 +76,7 @@ def _real_k(request: Request) -> str:
     if not factors or math.isinf(factors[0]):
         return ""
     low, high = (number(round(value), "g") for value in (min(factors), max(factors)))
-    return f"Real K on the links: {low if low == high else f'{low} to {high}'} dB"
+    return f"Real K on the links: {low if low == high else f'{low} to {high}'} dB."
 
 
 class Controls(Sidebar):
@@ -98,8 +99,6 @@ class Controls(Sidebar):
             )
             for title, keys in GROUPS.items()
         }
-        real_k = ElidedLabel("muted")
-        fields["k_factor_db"].add_note(real_k)
         source, draw, count = ElidedLabel(), QSpinBox(), label(role="muted")
         links = tool("Links…", "Choose which variable of the file is which link")
         release = tool(
@@ -112,6 +111,7 @@ class Controls(Sidebar):
 
         self._document, self._apply = document, edit
         self._reasons_for: object = None
+        self._shown_ground = ""
         self.fields: dict[str, Field] = fields
         self.folds, self.follow, self.mirror, self.radio, self.draw = (
             folds,
@@ -120,9 +120,15 @@ class Controls(Sidebar):
             radio,
             draw,
         )
-        self.links, self.real_k, self.site = links, real_k, site
+        self.links, self.site = links, site
+        self.follows = {"model": True, "site": False}
+        """Whether a surface follows its relay. On a site it usually stays on its wall."""
         self._imported, self._source, self._count = imported, source, count
-        follow.setToolTip("Dragging a relay takes its surface along.")
+        follow.setToolTip(
+            f"Dragging a relay takes its surface along. Hold {ALONE_KEY_NAME} to move it alone."
+        )
+        follow.toggled.connect(lambda on: self.follows.update({self._ground(): on}))
+        fields["k_factor_db"].tip_note = lambda: _real_k(document.request)
         mirror.setToolTip("Dragging a relay or surface moves its twin to the mirror image.")
         draw.setKeyboardTracking(False)
         draw.setAccessibleName("Draw of the channel file")
@@ -140,6 +146,14 @@ class Controls(Sidebar):
         self._refresh()
         self._unfold_what_is_set()
 
+    def show_follows(self) -> None:
+        """Set the check box from `follows`."""
+        self._shown_ground = self._ground()
+        self.follow.setChecked(self.follows[self._shown_ground])
+
+    def _ground(self) -> str:
+        return "site" if self._document.request.scene else "model"
+
     def _edit(self, key: str, value: object) -> None:
         self._apply({key: value})
 
@@ -148,7 +162,8 @@ class Controls(Sidebar):
         scenario = request.effective
         for key, field in self.fields.items():
             field.display(scenario.get(key))
-        self.real_k.say(_real_k(request))
+        if self._ground() != self._shown_ground:
+            self.show_follows()
         facts = request.method, request.channels, scenario.radio, request.draw, request.scene
         if facts == self._reasons_for:  # this saves time at every step of a drag
             return

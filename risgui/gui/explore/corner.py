@@ -1,42 +1,58 @@
-"""One place in the window that shows the link budget, the rate region or the band."""
+"""One place, under Details, that shows one of the panels that the first screen leaves out."""
 
 from functools import partial
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QStackedWidget, QToolButton
+from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QToolButton, QWidget
 
 from risgui.gui.panels.band import BandPanel
-from risgui.gui.panels.base import Panel, ResultPanel
+from risgui.gui.panels.base import ResultPanel
 from risgui.gui.panels.budget import BudgetPanel
+from risgui.gui.panels.null_map import NullMapPanel
 from risgui.gui.panels.rate_region import RateRegionPanel
-from risgui.gui.widgets.basic import tool
+from risgui.gui.widgets.basic import column, plain_tip, row, tool
+
+_NO_BAND = "There is a band only with physical units, and with delays that are known."
 
 
-class Corner(QStackedWidget):
+class Corner(QWidget):
+    """A row of tabs over the chosen panel. A tab that has nothing to show says why."""
+
     switched = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.budget, self.rate_region, self.band = BudgetPanel(), RateRegionPanel(), BandPanel()
-        self._has_band, self._to_band = False, list[QToolButton]()
-        buttons: dict[ResultPanel, tuple[str, str]] = {
-            self.budget: ("Budget", "Show the link budget"),
-            self.rate_region: ("Rate region", "Show the rates through R1 and R2, and their limit"),
-            self.band: ("Band", "Show the interference and the rates against frequency"),
+        self.null_map = NullMapPanel()
+        self._tips: dict[ResultPanel, str] = {
+            self.budget: "Show the signals and the interference, without and with the surfaces",
+            self.rate_region: "Show the rates through R1 and through R2, and their limit",
+            self.band: "Show the interference and the rates against frequency",
+            self.null_map: "Show how far the listening relay can move before the IRI is back",
         }
-        for panel in buttons:
-            self.addWidget(panel)
-            for other in (other for other in buttons if other is not panel):
-                panel.tools.addWidget(button := tool(*buttons[other], partial(self.switch, other)))
-                if other is self.band:
-                    self._to_band.append(button)
-                    button.hide()
+        self.tabs: dict[ResultPanel, QToolButton] = {}
+        self._stack, group = QStackedWidget(), QButtonGroup(self)
+        for panel, tip in self._tips.items():
+            self._stack.addWidget(panel)
+            self.tabs[panel] = tab = tool(panel.title, tip, partial(self.switch, panel))
+            tab.setObjectName("tab")
+            tab.setCheckable(True)
+            group.addButton(tab)
+        self.setLayout(column(row(*self.tabs.values(), None, gap=2), self._stack, gap=2))
+        self.current: ResultPanel = self.budget
+        self.tabs[self.budget].setChecked(True)
+        self._has_band = False
+        self._explain(self.band, _NO_BAND)
+        self.null_map.availability_changed.connect(self._offer_null_map)
+        self._offer_null_map()
 
-    def switch(self, wanted: Panel) -> None:
-        if (before := self.currentWidget()) is wanted:
+    def switch(self, wanted: ResultPanel) -> None:
+        if (before := self.current) is wanted:
             return
-        self.setCurrentWidget(wanted)
-        if isinstance(before, Panel) and before.fills_window:
+        self.current = wanted
+        self._stack.setCurrentWidget(wanted)
+        self.tabs[wanted].setChecked(True)
+        if before.fills_window:
             before.toggle_fill()
             wanted.toggle_fill()
         self.switched.emit()
@@ -45,7 +61,16 @@ class Corner(QStackedWidget):
         """Show the band in place of the link budget when a result begins to have a band."""
         if has_band != self._has_band:
             self._has_band = has_band
-            for button in self._to_band:
-                button.setVisible(has_band)
-            if self.currentWidget() is (self.budget if has_band else self.band):
-                self.switch(self.band if has_band else self.budget)
+            self._explain(self.band, "" if has_band else _NO_BAND)
+            if has_band and self.current is self.budget:
+                self.switch(self.band)
+
+    def _offer_null_map(self) -> None:
+        self._explain(self.null_map, self.null_map.why_unavailable)
+
+    def _explain(self, panel: ResultPanel, why_unavailable: str) -> None:
+        """Disable a panel's tab for a reason, or with "" enable it."""
+        self.tabs[panel].setEnabled(not why_unavailable)
+        self.tabs[panel].setToolTip(plain_tip(why_unavailable or self._tips[panel]))
+        if why_unavailable and self.current is panel:
+            self.switch(self.budget)

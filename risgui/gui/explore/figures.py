@@ -1,23 +1,35 @@
 """What the cards say. Every rate on them has the same number of decimals."""
 
+import math
 from collections.abc import Callable
 from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
+from risgui.charts.network import iri_level
 from risgui.charts.numbers import rate_decimals, rate_text, signed
 from risgui.gui.state.view import BoundState, View
 from risgui.model.arrays import capacity
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import EQUAL_SHARE
 from risgui.solvers.results.result import Result
+from risgui.solvers.results.surfaces import Surfaces
 from risgui.studies.schemes import label_of
 
 BASELINE_PLACES = 4
-"""The card shows the first so many that a network has."""
+"""How many baselines the card has room for. It shows the first ones."""
 _NONE = "–"
+_BASELINES_IN_WORDS = {
+    "hd-relay": "one relay, helped by the surfaces",
+    "ris-only": "the surfaces alone, with no relays",
+    "surfaces-off": "both relays, with no surfaces",
+    "direct": "S to D directly",
+    "random": "both relays, with random phases",
+}
 
 
 class Cell(NamedTuple):
+    """One text on a card. A marked one is highlighted, and a unit follows in small letters."""
+
     text: str
     marked: bool = False
     unit: str = ""
@@ -27,8 +39,8 @@ _Text: TypeAlias = Callable[[float | None], str]
 _Cells: TypeAlias = dict[str, Cell | str]
 
 
-def figures(view: View) -> dict[str, Cell]:
-    """Each cell of the cards, by its name."""
+def figures(view: View, details: bool) -> dict[str, Cell]:
+    """The cells on show, by name. With `details` there are more cards, so the texts are shorter."""
     result = view.result
     largest = max(result.headline, *(slot.bound or slot.rate for slot in result.slots))
     overall = max(largest, *result.baselines.values())
@@ -37,57 +49,80 @@ def figures(view: View) -> dict[str, Cell]:
     def text(rate: float | None) -> str:
         return _NONE if rate is None else f"{rate:.{decimals}f}"
 
-    cells: dict[str, Cell | str] = {}
-    for part in (
-        _headline(view, text),
-        _routes(result, text),
-        _slots(view, text),
-        _iri(view),
-        _baselines(result, text),
-    ):
-        cells |= part
+    cells = _rate(view, text, details)
+    if details:
+        cells |= _routes(result, text) | _slots(view, text) | _iri(view) | _baselines(result, text)
+    else:
+        cells |= _iri_in_words(view) | _best_other(result, text)
     return {name: Cell(cell) if isinstance(cell, str) else cell for name, cell in cells.items()}
 
 
-def _leading(result: Result) -> float:
-    """The rate over the band, where there is one."""
+def _main_rate(result: Result) -> float:
+    """The rate over the band if there is one, and otherwise the rate at the carrier."""
     return result.headline if result.band_rate is None else result.band_rate
 
 
-def _headline(view: View, text: _Text) -> _Cells:
+def _rate(view: View, text: _Text, details: bool) -> _Cells:
     result, notes = view.result, []
-    narrow = "" if result.band_rate is None else " at the carrier"
-    if (mbps := result.mbps(_leading(result))) is not None:
+    at_carrier = "" if result.band_rate is None else " at the carrier"
+    if (mbps := result.mbps(_main_rate(result))) is not None:
         notes.append(f"{mbps:.1f} Mbit/s" if mbps >= 10 else f"{rate_text(mbps)} Mbit/s")
     if (expected := result.expected_rate) is not None:
-        notes.append(f"expected {text(expected)}{narrow}")
+        notes.append(f"expected {text(expected)}{at_carrier}")
     if (rounded := result.rounded_rate) is not None:
-        notes.append(f"rounded only: {text(rounded)}{narrow}")
+        notes.append(f"rounded only: {text(rounded)}{at_carrier}")
     if result.scenario.source_power_share != EQUAL_SHARE:
         notes.append(f"S has {result.source_power_share:.0%} of the power")
-    title = "Slot 1 only" if result.rate is None else "End to end"
-    if result.scenario.radio:
-        title = "Carrier" if result.band_rate is None else "Band"
-    title = " · ".join(notes if notes[1:] and not result.scenario.radio else [title, *notes])
-    remark = f"band, {view.remark}" if result.band_rate is not None else view.remark
+    name, short_name = _names_of_rate(result)
+    if details and (len(notes) < 2 or result.scenario.radio):
+        notes.insert(0, short_name)
+    remarks = [remark for remark in (view.surfaces_label.lower(), view.remark) if remark]
+    if remarks and details and result.band_rate is not None:
+        remarks.insert(0, "band")
     return {
-        "rate title": Cell(remark.capitalize(), True) if view.remark else title,
-        "rate": Cell(text(_leading(result)), unit=RATE_UNIT),
-        "rate note": _bound_note(view, text),
+        "rate name": name,
+        "rate title": Cell(", ".join(remarks).capitalize(), True) if remarks else " · ".join(notes),
+        "rate": Cell(text(_main_rate(result)), unit=RATE_UNIT),
+        "rate note": _bound_note(view, text, details),
     }
 
 
-def _bound_note(view: View, text: _Text) -> str:
-    if view.result.rate is None:
+def _names_of_rate(result: Result) -> tuple[str, str]:
+    """A long and a short name for the large number."""
+    if result.rate is None:
+        return "Data rate of slot 1 only", "Carrier" if result.scenario.radio else "Slot 1 only"
+    if result.band_rate is not None:
+        return "Data rate from S to D, over the band", "Band"
+    if result.scenario.radio:
+        return "Data rate from S to D, at the carrier", "Carrier"
+    return "Data rate from S to D", "End to end"
+
+
+def _bound_note(view: View, text: _Text, details: bool) -> str:
+    result = view.result
+    if result.rate is None:
         return "no slot 2 in the file"
-    if view.result.band_rate is not None:
-        bound = view.rate_region and view.rate_region.staircase.bound
-        return f"carrier {text(view.result.rate)}" + (f", bound {text(bound)}" if bound else "")
+    bound = view.rate_region.staircase.bound if view.rate_region else None
+    # The bound is for lossless elements with any phases, and for the true channels.
+    is_ideal = result.network.hardware.ideal and result.expected_rate is None
+    if result.band_rate is not None:
+        carrier = (
+            f"carrier {text(result.rate)}" if details else f"{text(result.rate)} at the carrier"
+        )
+        if bound is None:
+            return carrier
+        return f"{carrier}, {'bound' if is_ideal else 'ideal hardware ≤'} {text(bound)}"
     if view.rate_region is None:
         return _missing_bound(view)
-    if (bound := view.rate_region.staircase.bound) is None:
+    if bound is None:
         return "no bound was proved"
-    return f"gap {text(float(text(bound)) - float(text(view.result.rate)))} to bound {text(bound)}"
+    if not is_ideal:
+        if details:
+            return f"ideal hardware ≤ {text(bound)}"
+        return f"ideal hardware gives up to {text(bound)} at this SNR"
+    if details:
+        return f"gap {text(float(text(bound)) - float(text(result.rate)))} to bound {text(bound)}"
+    return f"proved: no phases give more than {text(bound)}"
 
 
 def _missing_bound(view: View) -> str:
@@ -142,12 +177,52 @@ def _iri(view: View) -> _Cells:
     }
 
 
+def _iri_in_words(view: View) -> _Cells:
+    slot, cut = view.slot, view.slot.iri_suppression_db
+    if math.isnan(cut):
+        change = "none"
+    elif math.isinf(cut):
+        change = "cut completely" if cut > 0 else "made by reflections"
+    elif round(cut) == 0:
+        change = "not cut"
+    else:
+        change = f"{'cut' if cut > 0 else 'raised'} by {abs(cut):.0f} dB"
+    where = ", at the carrier" if view.result.network.band else ""
+    return {
+        "iri title": f"Inter-relay interference (IRI) at {slot.receiver}",
+        "iri": change,
+        "iri note": f"now {iri_level(slot)}{where}",
+    }
+
+
+def _baseline_rates(result: Result) -> dict[str, float]:
+    """The paper's no-ris has another IRI link than this network, so the cards leave it out."""
+    rates = result.band_baselines or result.baselines
+    return {name: rate for name, rate in rates.items() if name != "no-ris"}
+
+
+def _winners(result: Result, text: _Text) -> list[str]:
+    """The baselines that beat a finished result, in the digits that are shown."""
+    own, rates = float(text(_main_rate(result))), _baseline_rates(result)
+    return [name for name, rate in rates.items() if float(text(rate)) > own and result.finished]
+
+
+def _best_other(result: Result, text: _Text) -> _Cells:
+    rates = _baseline_rates(result)
+    if result.surfaces is Surfaces.OFF:
+        rates.pop("surfaces-off", None)  # that is the scheme on show
+    best = max(rates, key=rates.__getitem__)
+    wins = best in _winners(result, text)
+    return {
+        "other title": Cell("Another scheme is better here", True) if wins else "Best other scheme",
+        "other": Cell(text(rates[best]), unit=RATE_UNIT),
+        "other note": _BASELINES_IN_WORDS.get(best) or label_of(best),
+    }
+
+
 def _baselines(result: Result, text: _Text) -> _Cells:
-    rates, own = result.band_baselines or result.baselines, float(text(_leading(result)))
-    # The paper's no-ris has another IRI link than this network, so the card leaves it out.
-    names = [name for name in rates if name != "no-ris"]
-    winners = [name for name in names if float(text(rates[name])) > own and result.finished]
-    best = max(winners, key=rates.__getitem__, default=None)
+    rates, winners = _baseline_rates(result), _winners(result, text)
+    names, best = list(rates), max(winners, key=rates.__getitem__, default=None)
     title = "Baselines over the band" if result.band_baselines else "Baselines"
     cells: _Cells = {
         "baselines title": Cell(f"Baseline wins: {label_of(best)}", True) if best else title

@@ -28,7 +28,7 @@ class Readout(QWidget):
     ) -> None:
         super().__init__()
         self.cell, self.styling, self.dimmed = Cell(text), Styling(), False
-        self._pixels, self._colour, self._align, self._mark = pixels, colour, align, mark
+        self._pixels, self._colour, self.align, self._mark = pixels, colour, align, mark
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         make_opaque(self)
 
@@ -50,7 +50,7 @@ class Readout(QWidget):
                 text = text[:-2] + "…"
             else:
                 break
-        x = pad + self._align * (room - 2 * pad - width)
+        x = pad + self.align * (room - 2 * pad - width)
         baseline = round(self.height() / 2 + 0.36 * pixels * styling.zoom)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), styling.colour(looks.WHITE))
@@ -59,7 +59,9 @@ class Readout(QWidget):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(styling.colour(self._mark, 0.16))
-                painter.drawRoundedRect(QRectF(x - pad, 0, width + 2 * pad, self.height()), 4, 4)
+                height = min(self.height(), 1.7 * pixels * styling.zoom)
+                top = (self.height() - height) / 2
+                painter.drawRoundedRect(QRectF(x - pad, top, width + 2 * pad, height), 4, 4)
             painter.setFont(styling.font(pixels, bold))
             painter.setPen(styling.text_colour(self._mark if marked else self._colour))
             painter.drawText(QPointF(x, baseline), text)

@@ -1,49 +1,41 @@
 """The Explore tab: the controls, and the panels that show the live result."""
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QButtonGroup, QSplitter, QWidget
+from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QWidget
 
 from risgui.charts.convergence import ColouredRun, coloured
-from risgui.files.presets import presets
 from risgui.gui.canvas.panel import CanvasPanel
+from risgui.gui.explore.captions import current_preset, hint_for, notices_for
 from risgui.gui.explore.cards import Cards
 from risgui.gui.explore.controls import Controls
 from risgui.gui.explore.corner import Corner
+from risgui.gui.explore.layouts import Layouts, Parts
 from risgui.gui.explore.replay import Replay
 from risgui.gui.explore.surface_control import SurfaceControl
-from risgui.gui.panels.base import Panel, ResultPanel
+from risgui.gui.panels.base import ResultPanel
 from risgui.gui.panels.convergence import ConvergencePanel
-from risgui.gui.panels.null_map import NullMapPanel
 from risgui.gui.panels.phase_maps import PhaseMapPanel
 from risgui.gui.panels.phasors import PhasorPanel
 from risgui.gui.state.document import Document
 from risgui.gui.state.view import View
 from risgui.gui.theme import Theme
-from risgui.gui.widgets.basic import ElidedLabel, column, row, tool
-from risgui.gui.widgets.wording import in_words
+from risgui.gui.widgets.basic import ElidedLabel, label, row, tool
 from risgui.gui.workers.live import LiveSolver
 from risgui.gui.workers.site import PlanKeeper
 from risgui.model.settings.layout import keep_together, move_node
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.moving import on_site
+from risgui.solvers.results.diagnosis import diagnose
 from risgui.studies.placement import Placement
 
 _MOST_PINS = 4
-_IMPORTED = "The channels come from a file, so the positions play no part."
-_SHIFTED = "Draw {}: each radio is shifted by a few wavelengths. Draw 0 is the exact layout."
-_HINT = "Drag any node, or pick one with Space and nudge it with the arrow keys. Scroll to zoom."
-
-
-def _splitter(direction: Qt.Orientation, shares: dict[QWidget, int]) -> QSplitter:
-    splitter = QSplitter(direction, childrenCollapsible=False, handleWidth=6)
-    for widget in shares:
-        splitter.addWidget(widget)
-    splitter.setSizes([100 * share for share in shares.values()])
-    return splitter
+"""More curves than this would be hard to tell apart."""
+_HOW_TO_READ_PHASORS = (
+    "The arrow is the direct IRI. Each dot adds one element's reflection. "
+    "The cross is what is left."
+)
 
 
 class ExploreTab(QWidget):
@@ -55,49 +47,48 @@ class ExploreTab(QWidget):
         self._was_in_gesture = False
         self._pins: list[ColouredRun] = []
         self.mapped: Placement | None = None
-        """The placement map on show, whose nodes a move keeps in step."""
-        self.controls, self.cards, self.replay = Controls(document, self._edit), Cards(), Replay()
+        """The placement map on show, whose nodes move together."""
+        self.controls, self.replay = Controls(document, self._edit), Replay()
         self.canvas, self.convergence, self.corner = CanvasPanel(), ConvergencePanel(), Corner()
         self.phase_maps, self.phasors = PhaseMapPanel(), PhasorPanel()
         self.surfaces = SurfaceControl(document, self.replay, self.phase_maps, self.phasors)
-        self.null_map = NullMapPanel()
+        self.cards = Cards(self.surfaces.switch)
         self.budget, self.band = self.corner.budget, self.corner.band
-        self.rate_region = self.corner.rate_region
+        self.rate_region, self.null_map = self.corner.rate_region, self.corner.null_map
         self.panels: list[ResultPanel] = [
             self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors,
             self.rate_region, self.band, self.null_map,
         ]  # fmt: skip
         self._shown: list[ResultPanel | Cards] = [*self.panels, self.cards]
-        across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
-        top = _splitter(across, {self.canvas: 68, self.corner: 32})
-        bottom = _splitter(across, {self.convergence: 39, self.phase_maps: 31, self.phasors: 30})
-        self.splitters = [_splitter(down, {top: 57, bottom: 43}), top, bottom]
-        self.corner.addWidget(self.null_map)
-        self.canvas.box.insertLayout(1, row(self.surfaces.switch, None))
-        results = column(self.cards, gap=6)
-        results.addWidget(self.splitters[0], 1)
-        self.setLayout(layout := row(self.controls, results))
-        layout.setContentsMargins(6, 4, 6, 0)
+        self.layouts = Layouts(
+            self,
+            Parts(
+                self.cards, self.controls, self.canvas, self.phasors, self.convergence,
+                self.phase_maps, self.corner,
+            ),
+        )  # fmt: skip
         self._add_tools()
 
         plot = self.canvas.plot
         plot.grabbed.connect(self._grab)
         plot.released.connect(document.end_gesture)
-        for panel in self.panels:
-            panel.fill_toggled.connect(partial(self._fill, panel))
         document.stepped.connect(self.canvas.refit)
         plot.moved.connect(self._move)
         plot.turned.connect(lambda name, angle: document.edit({f"radio.facing_deg.{name}": angle}))
         document.changed.connect(self._show_document)
-        for panel in self.panels:  # a zoom means nothing for another scenario
+        for panel in self.panels:  # the user's zoom does not suit another scenario
             document.loaded.connect(panel.fit)
         live.result_changed.connect(self._show_result)
-        self.corner.switched.connect(self._ask_for_other_methods)
+        self.layouts.changed.connect(self._follow_layout)
+        self.controls.follow.toggled.connect(self._show_ties)
+        document.loaded.connect(self._open_details_of_preset)
         live.result_details_changed.connect(self._show_view)
         live.state_changed.connect(self._show_state)
         live.result_changed.connect(plans.renew)
         plans.changed.connect(lambda: self.canvas.show_plan(plans.plan))
         self._show_document()
+        self._show_ties()
+        self._open_details_of_preset()
         self.canvas.fit()
 
     def set_theme(self, theme: Theme) -> None:
@@ -111,11 +102,12 @@ class ExploreTab(QWidget):
             self._show_view()
 
     def come_back(self) -> bool:
-        """Undo a panel's filling of the window. Returns whether one did."""
-        filling = [panel for panel in self.panels if panel.fills_window]
-        for panel in filling:
-            panel.toggle_fill()
-        return bool(filling)
+        """Shrink an enlarged panel, or else leave the lecture layout. Returns whether it did."""
+        if self.layouts.shrink_panel():
+            return True
+        if was_lecture := self.layouts.is_lecture:
+            self.layouts.show_lecture(False)
+        return was_lecture
 
     def unpin(self) -> None:
         self._pins = []
@@ -124,13 +116,16 @@ class ExploreTab(QWidget):
     def _add_tools(self) -> None:
         self.slots = QButtonGroup(self)
         for index in range(2):
-            button = tool(f"Slot {index + 1}", f"Show the slot in which R{index + 1} listens")
+            button = tool(f"Slot {index + 1}", f"Show the time slot in which R{index + 1} listens")
             button.setCheckable(True)
             button.setChecked(index == 0)
             self.slots.addButton(button, index)
             self.canvas.tools.addWidget(button)
         self.slots.idClicked.connect(self._show_result)
         self.canvas.tools.addWidget(tool("Fit", "Show every node", self.canvas.fit))
+        self._phasors_note = label(_HOW_TO_READ_PHASORS, "note", wrap=True)
+        self._phasors_note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.phasors.plot_row.addWidget(self._phasors_note, 2)
         self._pin = tool("Pin", "Keep this run for comparison with another method or μ", self.pin)
         self._unpin = tool("Unpin", "Remove the pinned runs", self.unpin)
         self.convergence.tools.addLayout(row(self._unpin, self._pin, gap=4))
@@ -141,42 +136,38 @@ class ExploreTab(QWidget):
         self.convergence.box.addWidget(self.replay)
         self.replay.moved.connect(self._show_view)
 
-    def _ask_for_other_methods(self) -> None:
+    def _follow_layout(self) -> None:
         """The other methods are solved only while the rate region is shown."""
-        self._live.set_with_other_methods(self.corner.currentWidget() is self.rate_region)
+        self._live.set_with_other_methods(self.layouts.is_shown(self.rate_region))
+        if self.layouts.is_lecture:
+            self.canvas.invites_a_drag = False
+        self._show_phasors_note()
+        self._show_caption()
 
     def _grab(self) -> None:
         self._grabbed = self._document.scenario
         self._document.begin_gesture()
 
-    def _move(self, node: str, x: float, y: float) -> None:
+    def _move(self, node: str, x: float, y: float, is_alone: bool) -> None:
         document, controls, plan = self._document, self.controls, self._plans.plan
-        ties = controls.follow.isChecked(), controls.mirror.isChecked()
+        # A placement map decides which nodes move together. Moving another would remove it.
+        is_mapped = self.mapped is not None and node in self.mapped.move
+        follows = controls.follow.isChecked() and not (is_alone or is_mapped)
+        ties = follows, controls.mirror.isChecked()
         if plan is None:
             self._edit(move_node(document.scenario.positions, node, (x, y), *ties))
         elif self.mapped and node == self.mapped.move[0]:
             document.edit(self.mapped.moved_to((x, y)))
         else:
-            # From where the drag began, or a surface that follows could never leave its wall.
+            # The move is measured from where the drag began. Otherwise each small step would put
+            # a surface that follows back on its wall.
             before = self._grabbed if self._grabbed and document.in_gesture else document.scenario
             moves = move_node(before.positions, node, (x, y), *ties)
             document.edit(on_site(plan, before, moves, controls.site.snap.isChecked()))
 
     def _edit(self, changes: Mapping[str, Any]) -> None:
-        positions, group = (
-            self._document.scenario.positions,
-            self.mapped.move if self.mapped else (),
-        )
-        self._document.edit(keep_together(positions, changes, group))
-
-    def _fill(self, chosen: Panel, fills: bool) -> None:
-        """Give one panel the whole tab, or bring the others back as they were."""
-        if fills and self.corner.isAncestorOf(chosen):
-            self.corner.switch(chosen)
-        places = [row.widget(index) for row in self.splitters for index in range(row.count())]
-        for widget in (self.controls, self.cards, *places):
-            if widget and widget is not chosen and not widget.isAncestorOf(chosen):
-                widget.setVisible(not fills)
+        group = self.mapped.move if self.mapped else ()
+        self._document.edit(keep_together(self._document.scenario.positions, changes, group))
 
     def _show_document(self) -> None:
         request = self._document.request
@@ -190,19 +181,29 @@ class ExploreTab(QWidget):
         self._show_caption()
 
     def _show_caption(self) -> None:
-        request, live = self._document.request, self._live
-        scenario = self._document.scenario_without_new_fading
-        matching = (p.sentence for p in presets().values() if p.scenario == scenario)
-        hint = _IMPORTED if request.channels else next(matching, _HINT)
-        hint = _SHIFTED.format(request.draw) if request.scene and request.draw else hint
-        notices = live.result.notices if live.result and not live.dimmed else ()
-        if live.result is None or (request.scene and live.dimmed):
-            hint = live.status
-        steady = self._document.in_gesture
-        said = [in_words(notice) for notice in notices]
-        if live.error:  # the line of a user's method stays as they wrote it
-            said = [live.status if request.chosen.is_own else in_words(live.status)]
-        self.canvas.caption.say(hint, said, steady)
+        """Notices are always shown. The hint is left out of a lecture, and without the network."""
+        document, live = self._document, self._live
+        has_hint = self.layouts.is_shown(self.canvas) and not self.layouts.is_lecture
+        hint = hint_for(document, live, self.canvas.has_ties) if has_hint else ""
+        self.canvas.caption.say(hint, notices_for(document, live), document.in_gesture)
+
+    def _show_diagnosis(self) -> None:
+        if view := self.view:
+            text = diagnose(view.result, replayed=view.iteration is not None).text
+            self.canvas.diagnosis.say(text, steady=self._document.in_gesture)
+
+    def _show_phasors_note(self) -> None:
+        """The first screen explains the phasors, unless their close-up needs the room."""
+        has_room = self.layouts.is_first_screen and self.phasors.close_up.isHidden()
+        self._phasors_note.setVisible(has_room)
+
+    def _show_ties(self) -> None:
+        self.canvas.show_ties(self.controls.follow.isChecked())
+        self._show_caption()
+
+    def _open_details_of_preset(self) -> None:
+        found = current_preset(self._document)
+        self.layouts.open_for_preset(found[1].panel if found else None)
 
     def _show_result(self) -> None:
         if result := self._live.result:
@@ -231,8 +232,11 @@ class ExploreTab(QWidget):
         self.surfaces.show_view(self.view)
         for each in self._shown:
             each.show_view(self.view)
+        self._show_diagnosis()
+        self._show_phasors_note()
 
     def _show_state(self) -> None:
         for each in self._shown:
             each.set_dimmed(self._live.dimmed)
+        self.canvas.diagnosis.setEnabled(not self._live.dimmed)
         self._show_caption()

@@ -13,6 +13,7 @@ from risgui.gui.explore.map_bar import MapBar
 from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.shell.export import Exporter
 from risgui.gui.shell.file_actions import FileActions
+from risgui.gui.shell.layout_actions import LayoutActions
 from risgui.gui.shell.menus import add_menus
 from risgui.gui.shell.own_method import OwnMethod
 from risgui.gui.shell.site_actions import SiteActions
@@ -54,7 +55,10 @@ class MainWindow(QMainWindow):
         self.exporter = Exporter(
             self, self.explore, self.live, self.file_actions, self.file_thread, self._on_paper
         )
-        self.toolbar = Toolbar(self.document, self.live, self.file_actions, self.exporter.menu)
+        self.layout_actions = LayoutActions(self, self.explore.layouts)
+        self.toolbar = Toolbar(
+            self.document, self.live, self.file_actions, self.exporter.menu, self.layout_actions
+        )
         self.addToolBar(self.toolbar)
         self.setCentralWidget(pages := QStackedWidget())
         pages.addWidget(self.explore)
@@ -98,6 +102,8 @@ class MainWindow(QMainWindow):
         self.theme_name = remembered if remembered in theme.THEMES else theme.system_theme()
         self._apply_theme(theme.THEMES[self.theme_name])
         add_menus(self.menuBar(), self)
+        self.layout_actions.add_to_view_menu(self.menuBar())
+        self.explore.layouts.changed.connect(self._follow_layout)
         self._show_title()
         self.explore.canvas.plot.setFocus()
         self.live.run()
@@ -154,6 +160,13 @@ class MainWindow(QMainWindow):
         self._store.close()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._update_zoom()
+
+    def _follow_layout(self) -> None:
+        self.setProperty(theme.LECTURE_PROPERTY, self.explore.layouts.is_lecture)
+        self._update_zoom()
+
+    def _update_zoom(self) -> None:
         if (zoom := theme.zoom_of(self)) != self._zoom:
             self._zoom = zoom
             self._apply_theme(theme.THEMES[self.theme_name])
@@ -215,8 +228,9 @@ class MainWindow(QMainWindow):
         self._store.set(
             theme=self.theme_name,
             geometry=bytes(self.saveGeometry().data()).hex(),
-            splitters=[splitter.sizes() for splitter in self.explore.splitters],
-            follow=controls.follow.isChecked(),
+            explore=self.explore.layouts.state(),
+            surface_follows=controls.follows["model"],
+            follow=controls.follows["site"],
             mirror=controls.mirror.isChecked(),
             sweep=self.sweep.form.state(),
         )
@@ -229,12 +243,12 @@ class MainWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         with suppress(*_DAMAGED_SETTINGS):
             self.restoreGeometry(QByteArray(bytes.fromhex(store.get("geometry", ""))))
-        with suppress(*_DAMAGED_SETTINGS):
-            saved: list[list[int]] = store.get("splitters", [])
-            for splitter, sizes in zip(self.explore.splitters, saved, strict=False):
-                if len(sizes) == splitter.count() and all(0 < size < 10**5 for size in sizes):
-                    splitter.setSizes([10 * int(size) for size in sizes])
+        self.explore.layouts.restore(store.get("explore", {}))
         with suppress(*_DAMAGED_SETTINGS):
             self.sweep.form.restore(store.get("sweep", {}))
-        self.explore.controls.follow.setChecked(store.get("follow", False))
+        # Earlier releases stored "follow" as false for every user, so it now applies to sites only.
+        self.explore.controls.follows.update(
+            model=store.get("surface_follows", True), site=store.get("follow", False)
+        )
+        self.explore.controls.show_follows()
         self.explore.controls.mirror.setChecked(store.get("mirror", False))

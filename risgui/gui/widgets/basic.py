@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QGuiApplication, QPainter, QPaintEvent, QStandardItemModel, QWheelEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -83,6 +83,7 @@ class ComboBox(QComboBox):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMaxVisibleItems(24)
+        self._least_letters = 0
         for value, text in items:
             self.addItem(text, value)
 
@@ -95,7 +96,21 @@ class ComboBox(QComboBox):
             item.setFont(font)
             item.setEnabled(False)
 
+    def let_shrink(self, letters: int) -> None:
+        """Let the closed list be narrower than its longest entry, down to so many letters."""
+        self._least_letters = letters
+
+    def minimumSizeHint(self) -> QSize:
+        size = super().minimumSizeHint()
+        if self._least_letters:
+            size.setWidth(self.fontMetrics().horizontalAdvance("n" * self._least_letters))
+        return size
+
     def showPopup(self) -> None:
+        widest = (
+            self.view().sizeHintForColumn(0) + self.view().verticalScrollBar().sizeHint().width()
+        )
+        self.view().setMinimumWidth(widest)
         super().showPopup()
         self.view().setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
 

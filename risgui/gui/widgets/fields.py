@@ -1,5 +1,6 @@
 """Controls for one setting, built from its declaration."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
@@ -104,6 +105,8 @@ class Field(QWidget):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self.parameter = parameter
+        self.tip_note: Callable[[], str] = lambda: ""
+        """Gives a sentence to add to the tooltip. It is called only when that is shown."""
         self.problem = label(role="problem", wrap=True)
         self.problem.hide()
         self._reason: str | None = ""
@@ -127,10 +130,10 @@ class Field(QWidget):
             self.setEnabled(reason is None)
             self.setToolTip(plain_tip(f"Not used: {reason}." if reason else self.parameter.help))
 
-    def add_note(self, note: QWidget) -> None:
-        """Put a line under the control."""
-        if layout := self.layout():
-            layout.addWidget(note)
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and self._reason is None:
+            self.setToolTip(plain_tip(f"{self.parameter.help} {self.tip_note()}".strip()))
+        return super().event(event)
 
     def _draw(self, value: Any) -> None:
         raise NotImplementedError
