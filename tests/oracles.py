@@ -27,7 +27,7 @@ def reflection(phases, least=1.0):
     return amplitude * np.exp(1j * phases)
 
 
-def sinrs(h, phases, snr_db, slot, share=0.5, least=1.0):
+def sinrs(h, phases, snr_db, slot, share=0.5, least=1.0, cancellation_db=0):
     """Eqs. (2) and (4) from named channels, for slot 0 or 1. phases: (..., 2M)."""
     si, ir1 = np.hstack([h["h_si1"], h["h_si2"]]), np.hstack([h["h_i1r1"], h["h_i2r1"]])
     ir2, id_ = np.hstack([h["h_r2i1"], h["h_r2i2"]]), np.hstack([h["h_i1d"], h["h_i2d"]])
@@ -39,7 +39,8 @@ def sinrs(h, phases, snr_db, slot, share=0.5, least=1.0):
     def power(direct, a, b):
         return np.abs(direct + theta @ (a * b)) ** 2
 
-    relay = p_s * power(s_r, listener, si) / (p_r * power(h["h_r2r1"], listener, sender) + 1)
+    iri = p_r * power(h["h_r2r1"], listener, sender) / 10 ** (cancellation_db / 10)
+    relay = p_s * power(s_r, listener, si) / (iri + 1)
     leak = power(h.get("h_sd", 0), id_, si)
     return relay, p_r * power(r_d, id_, sender) / (p_s * leak + 1)
 

@@ -14,7 +14,7 @@ from risgui.model.arrays import FloatArray
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 SKY, RED, GREY, BLACK = "#56B4E9", "#D55E00", "#8A8F98", "#000000"
 BROWN, PLUM, VIOLET, WHITE = "#8C6D31", "#B8609A", "#7B52C7", "#FFFFFF"
-TEAL, OLIVE = "#00707A", "#9A9A1E"
+TEAL, OLIVE, RUST = "#00707A", "#9A9A1E", "#9E2A2B"
 SIGNAL, INTERFERENCE, SURFACE_COLOURS = BLUE, RED, (GREEN, PLUM)
 
 
@@ -45,6 +45,7 @@ SCHEME_LOOKS = {
     "ris-only": Look(SKY, "^"),
     "random": Look(GREY, "x"),
     "hd-relay": Look(BROWN, "p"),
+    "fd-relay": Look(RUST, ">"),
     "surfaces-off": Look(PLUM, "D"),
     "direct": Look(OLIVE, "h"),
 }

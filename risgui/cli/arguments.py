@@ -12,6 +12,7 @@ from risgui.files.presets import presets
 from risgui.model.channel.shapes import DRAWS_AXES
 from risgui.model.errors import InputError
 from risgui.model.metrics import METRICS
+from risgui.solvers.baselines import baselines_on_request
 from risgui.solvers.registry import DEFAULT_METHOD, METHODS
 from risgui.studies import comparison, placement, site_map
 from risgui.studies.paper import FIGURES
@@ -151,7 +152,8 @@ def _sweep() -> _Parser:
 def _compare() -> _Parser:
     parser = _Parser("compare", comparing.compare)
     usual = ",".join(comparison.DEFAULT_METHODS)
-    text = f"any of {', '.join(METHODS)}, FILE.py:FUNCTION (default: {usual})"
+    names = ", ".join([*METHODS, *(each.name for each in baselines_on_request())])
+    text = f"any of {names}, FILE.py:FUNCTION (default: {usual})"
     parser.add_argument("--methods", default=usual, metavar="A,B", help=text)
     parser.add_phases()
     parser.add_channels()

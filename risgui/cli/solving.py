@@ -1,6 +1,7 @@
 """The commands for single draws: solve and channels."""
 
 import json
+import math
 import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
@@ -12,7 +13,7 @@ from risgui.files.disk import check_outputs, check_suffix
 from risgui.files.phase_file import read_phases
 from risgui.files.result_files import kept_input_notices, result_files, result_paths
 from risgui.model.errors import InputError
-from risgui.model.metrics import RATE_UNIT
+from risgui.model.metrics import ENERGY_EFFICIENCY, RATE_UNIT
 from risgui.model.network import Network
 from risgui.solvers.registry import given_method
 from risgui.solvers.results.result import Result
@@ -58,6 +59,8 @@ def solve(arguments: Namespace) -> None:
         write_and_say(files := result_files(result, arguments.out))
         notify(kept_input_notices(arguments.out, files))
     notify(result.notices)
+    if scenario.fd_self_interference_db > -math.inf:
+        notify(["fd_self_interference_db has no effect here; name fd-relay in sweep or compare."])
     if arguments.json:
         print(json.dumps(result.as_dict(), allow_nan=False))
     else:
@@ -84,6 +87,8 @@ def _print(result: Result) -> None:
         print(
             f"Proved bound {result.bound:.5g}, gap {result.gap:.2g}: at that share, for {covered}"
         )
+    if result.energy_efficiency is not None:
+        print(f"Energy efficiency: {result.energy_efficiency:.4g} {ENERGY_EFFICIENCY.unit}")
     where = ", at the carrier" if result.scenario.radio else ""
     if result.expected_rate is not None:
         print(f"Expected from the channel estimates{where}: {result.expected_rate:.5g}")
@@ -96,6 +101,9 @@ def _print(result: Result) -> None:
         ["slot", *(_COLUMNS[name] for name in names)],
         ([number, *(slot[name] for name in names)] for number, slot in enumerate(slots, 1)),
     )
+    if cancellation_db := result.scenario.iri_cancellation_db:
+        amount = "all" if math.isinf(cancellation_db) else f"{cancellation_db:g} dB"
+        print(f"The IRI cut is the surfaces' alone. The relay removes {amount} of what they leave.")
     print()
     titled = {"Baselines over the band": result.band_baselines} if result.band_baselines else {}
     titled["Baselines at the carrier" if titled else "Baselines"] = result.baselines

@@ -20,6 +20,7 @@ from risgui.files.disk import Content, check_suffix, unused_name
 from risgui.files.inputs import record_inputs
 from risgui.files.scenario_file import beside
 from risgui.files.scene_copy import scene_files
+from risgui.model.metrics import METRICS
 from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.paper import paper_figure
@@ -34,7 +35,8 @@ def sweep(arguments: Namespace) -> int:
     scenario, channels = inputs(arguments)
     over = assignments(arguments.over, "--over")
     plan = Sweep(scenario, over, arguments.schemes, arguments.draws, channels, arguments.follow)
-    targets, target_notices = sweep_views.outage_targets("--outage", arguments.outage)
+    metric = arguments.metric or plan.usual_metric
+    targets, target_notices = sweep_views.outage_targets("--outage", arguments.outage, metric)
     if arguments.metric:
         plan.check_metric(arguments.metric)
     # These come before the work, so that the user can stop a sweep whose range was misread.
@@ -44,7 +46,6 @@ def sweep(arguments: Namespace) -> int:
     tagged_paths = [path for tag in tags for path in report_paths(*_tagged(tag, out, plots))]
     run = run_study(plan.study, arguments, out, plots, other_outputs=tagged_paths)
     result = plan.result(run)
-    metric = arguments.metric or plan.usual_metric
     report = sweep_views.means(result, metric)
     extras = {}
     if arguments.cdf:
@@ -57,7 +58,7 @@ def sweep(arguments: Namespace) -> int:
         files |= _titled(extra, arguments).files(*_tagged(tag, out, plots))
     _write_and_drop_checkpoint(run, files)
     notify(text for text in report.notices if text not in (*plan.range_notices, *run.news()))
-    if plan.has_band and not arguments.metric and metric != "band_rate":
+    if plan.has_band and not arguments.metric and METRICS[metric].is_at_carrier:
         notify(
             ["A bound is for the carrier, so any plot, outage and distribution are for that too."]
         )

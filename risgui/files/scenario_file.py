@@ -59,7 +59,7 @@ def save_scenario(scenario: Scenario, path: PathLike) -> None:
     """Write a scenario that `load_scenario` reads back exactly.
 
     Args:
-        scenario: What to save, with every setting spelled out.
+        scenario: What to save, with the settings of its `as_dict`.
         path: The TOML file. It is replaced whole or not at all.
 
     Raises:

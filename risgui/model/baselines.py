@@ -38,9 +38,8 @@ def _with_flat_band(network: Network, rates: Rates) -> Rates:
 
 def _relays_alone(network: Network, draw: Draw) -> Rates:
     """Successive relaying over the direct links of `draw` alone."""
-    gains = [[abs(draw.direct(a, b)) ** 2 for a, b in routes(s)] for s in range(draw.slots)]
-    share = network.fixed_share or _best_share(network, gains)
-    rates = Rates.of(list(_sinrs(network, share, np.array(gains))))
+    share = network.fixed_share or best_share_without_surfaces(network, draw)
+    rates = Rates.of(list(_sinrs(network, share, _direct_gains(draw))))
     if not (band := network.band) or not draw.multipath:
         return _with_flat_band(network, rates)
     across = np.array([[band.route(draw, *ends, None) for ends in routes(s)] for s in range(2)])
@@ -50,27 +49,36 @@ def _relays_alone(network: Network, draw: Draw) -> Rates:
 
 def _sinrs(network: Network, share: float, gains: FloatArray) -> FloatArray:
     """(..., 2): the SINR at the relay and at D, from a slot's (..., 4) power gains."""
-    return sinr_from(network.snr * np.array([share, 1 - share, 1 - share, share]) * gains)
+    shares = np.array([share, (1 - share) * _iri_left(network), 1 - share, share])
+    return sinr_from(network.snr * shares * gains)
 
 
-def _best_share(network: Network, gains: list[list[float]]) -> float:
-    """The source's best share s of the power for relays without surfaces, at the carrier.
+def _iri_left(network: Network) -> float:
+    """The fraction of the IRI's power that the relay's own cancellation leaves."""
+    return 10 ** (-network.scenario.iri_cancellation_db / 10)
 
-    `gains` has the four power gains of each slot's routes.
-    """
+
+def _direct_gains(draw: Draw) -> FloatArray:
+    """(slot, 4): the power gain of each route without the surfaces."""
+    return np.array(
+        [[abs(draw.direct(a, b)) ** 2 for a, b in routes(slot)] for slot in range(draw.slots)]
+    )
+
+
+def best_share_without_surfaces(network: Network, draw: Draw) -> float:
+    """The source's best share s of the power on the direct links of `draw`, at the carrier."""
     # One relay's best share makes its two hops equally good: s a / (1 + (1 - s) b) = (1 - s) c.
     # The best share for both lies between the two relays' own, so a grid between them is tried.
-    shares = [EQUAL_SHARE]
-    for first, second in zip(gains, gains[::-1], strict=True):
+    shares, gains = [EQUAL_SHARE], _direct_gains(draw)
+    for first, second in zip(gains.tolist(), gains[::-1].tolist(), strict=True):
         a, b, c = network.snr * first[0], network.snr * first[1], network.snr * second[2]
+        b *= _iri_left(network)
         if a * c > 0:
             shares.append(1 - 2 * a / (a + c + ((a + c) ** 2 + 4 * a * b * c) ** 0.5))
     shares += list(np.linspace(min(shares), max(shares), 33))
     if network.has_direct_link:  # its interference moves the optimum, so all shares are tried
         shares += list(1 / (1 + np.exp(np.linspace(-14, 14, 281))))
-    return max(
-        shares, key=lambda share: headline_rate(list(_sinrs(network, share, np.array(gains))))
-    )
+    return float(max(shares, key=lambda share: headline_rate(list(_sinrs(network, share, gains)))))
 
 
 def _aligned_rates(network: Network, a: str, b: str) -> FloatArray:

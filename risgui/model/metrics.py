@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from risgui.model.arrays import FloatArray, capacity
+from risgui.model.energy import WHOLE_NETWORK, Equipment, consumed_watts
 from risgui.model.network import Network
 from risgui.model.paths import end_to_end
 from risgui.model.settings.scenario import Scenario
@@ -42,6 +43,7 @@ class Outcome(NamedTuple):
     scheme: str
     network: Network
     rates: Rates
+    equipment: Equipment = WHOLE_NETWORK
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,10 @@ class Metric:
     """True if it ignores the band. With physical units, its title then says so."""
     has_mbps: bool = False
     """True if, with physical units, tables also give it multiplied by the bandwidth."""
+    settings: str | None = None
+    """The name of the scenario's table whose settings affect this metric alone."""
+    factor: Callable[[Scenario, Equipment], float] | None = None
+    """Set if the metric is `carried_rate` times this factor. Studies then need not store it."""
 
     def title(self, scenario: Scenario) -> str:
         """The label for a plot of this scenario."""
@@ -81,10 +87,27 @@ def needs_slot_2(network: Network) -> str | None:
     return "needs h_sr2 and h_r1d, the direct links of slot 2"
 
 
+def _needs_physical_units(network: Network) -> str | None:
+    if network.scenario.radio:
+        return None
+    return "needs physical units; set a radio key, such as radio=on"
+
+
 def _needs_band(network: Network) -> str | None:
-    if not network.scenario.radio:
-        return "needs physical units; set a radio key, such as radio=on"
-    return None if network.band else "needs the delays of both slots' links, which are not known"
+    if network.band:
+        return None
+    unknown_delays = "needs the delays of both slots' links, which are not known"
+    return _needs_physical_units(network) or unknown_delays
+
+
+def _mhz_per_watt(scenario: Scenario, equipment: Equipment) -> float:
+    assert scenario.radio is not None
+    return scenario.radio.bandwidth_mhz / consumed_watts(scenario, equipment)
+
+
+def _energy_efficiency(outcome: Outcome) -> float | None:
+    rate = carried_rate(outcome.network).value(outcome)
+    return rate and rate * _mhz_per_watt(outcome.network.scenario, outcome.equipment)
 
 
 SLOT1_RATE = Metric(
@@ -108,8 +131,23 @@ BAND_RATE = Metric(
     is_physical=True,
     has_mbps=True,
 )
+ENERGY_EFFICIENCY = Metric(
+    "energy_efficiency",
+    "Energy efficiency",
+    "Mbit/J",
+    _energy_efficiency,
+    _needs_physical_units,
+    is_physical=True,
+    settings="energy",
+    factor=_mhz_per_watt,
+)
 # Add a new metric at the end. Stored checkpoints are recognised by the metrics before it.
-METRICS = {metric.name: metric for metric in (SLOT1_RATE, RATE, BAND_RATE)}
+METRICS = {metric.name: metric for metric in (SLOT1_RATE, RATE, BAND_RATE, ENERGY_EFFICIENCY)}
+
+
+def carried_rate(network: Network) -> Metric:
+    """The most complete rate of a network: over the band, or end to end, or else slot 1's."""
+    return next(each for each in (BAND_RATE, RATE, SLOT1_RATE) if not each.why_missing(network))
 
 
 def table_metrics(scenario: Scenario) -> list[Metric]:
@@ -120,10 +158,18 @@ def table_metrics(scenario: Scenario) -> list[Metric]:
 def study_metrics(network: Network) -> tuple[str, ...]:
     """The names of the metrics that a study of this network stores.
 
-    Every study stores the two rates at the carrier. It stores the others where they exist.
+    Every study stores the two rates at the carrier. It stores the others where they exist,
+    unless they are `derived_metrics`.
     """
     return tuple(
         name
         for name, metric in METRICS.items()
-        if metric in (SLOT1_RATE, RATE) or not metric.why_missing(network)
+        if metric in (SLOT1_RATE, RATE) or not (metric.factor or metric.why_missing(network))
+    )
+
+
+def derived_metrics(network: Network) -> tuple[str, ...]:
+    """The names of the metrics that a study of this network computes from a stored rate."""
+    return tuple(
+        name for name, each in METRICS.items() if each.factor and not each.why_missing(network)
     )

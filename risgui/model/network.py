@@ -123,7 +123,9 @@ class Network:
 
     def _slots_of(self, draw: Draw, share: float) -> tuple[Paths, ...]:
         if (draw, share) not in self._slots:
+            cancellation_db = self.scenario.iri_cancellation_db
             self._slots[draw, share] = tuple(
-                slot_paths(draw, slot, self.snr, share, self.hardware) for slot in range(draw.slots)
+                slot_paths(draw, slot, self.snr, share, self.hardware, cancellation_db)
+                for slot in range(draw.slots)
             )
         return self._slots[draw, share]

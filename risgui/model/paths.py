@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -32,12 +32,24 @@ class Paths:
     q: (4, 2M + 1) complex gains. Each is multiplied by sqrt(sender's power / noise power).
     Rows: signal and interference at the listening relay, then at D.
     Columns: I1's elements, I2's elements, the direct path.
+    The interference at the relay is what remains after the relay's own cancellation.
     """
 
     q: ComplexArray
     hardware: Hardware
     origin: tuple[Draw, FloatArray] | None = None
     """The draw that `q` comes from, and what each row was multiplied by."""
+    cancellation_db: float = 0.0
+    """How much of the IRI the listening relay removes by itself."""
+    uncancelled: "Paths | None" = None
+    """The paths before that cancellation, if it is not 0. Read them through `at_antenna`."""
+
+    @property
+    def at_antenna(self) -> "Paths":
+        """The paths as they arrive, before the relay cancels any of the IRI by itself."""
+        if self.uncancelled is None:
+            return self
+        return replace(self.uncancelled, hardware=self.hardware)
 
     @property
     def size(self) -> int:
@@ -69,14 +81,27 @@ class Paths:
         return self.q * (is_used / np.where(is_used, largest, 1))[:, None], (largest * is_used) ** 2
 
 
-def slot_paths(draw: Draw, slot: int, snr: float, share: float, hardware: Hardware) -> Paths:
-    """The paths of a slot at total power `snr` (linear), of which the source has `share`."""
-    scales = [math.sqrt(snr * (share if a == "S" else 1 - share)) for a, _ in routes(slot)]
-    rows = [
-        np.append(draw.reflected(a, b), draw.direct(a, b)) * scale
-        for (a, b), scale in zip(routes(slot), scales, strict=True)
-    ]
-    return Paths(np.array(rows), hardware, (draw, np.array(scales)))
+def route_gains(draw: Draw, a: str, b: str) -> ComplexArray:
+    """(2M + 1,): the amplitude gain from `a` to `b` through each element, and last directly."""
+    return np.append(draw.reflected(a, b), draw.direct(a, b))
+
+
+def slot_paths(
+    draw: Draw, slot: int, snr: float, share: float, hardware: Hardware, cancellation_db: float = 0
+) -> Paths:
+    """The paths of a slot at total power `snr` (linear), of which the source has `share`.
+
+    The listening relay removes `cancellation_db` of the IRI by itself.
+    """
+    scales = np.array(
+        [math.sqrt(snr * (share if a == "S" else 1 - share)) for a, _ in routes(slot)]
+    )
+    q = np.array([route_gains(draw, *ends) for ends in routes(slot)]) * scales[:, None]
+    arriving = Paths(q, hardware, (draw, scales))
+    if not cancellation_db:
+        return arriving
+    left = np.array([1, 10 ** (-cancellation_db / 20), 1, 1])
+    return Paths(q * left[:, None], hardware, (draw, scales * left), cancellation_db, arriving)
 
 
 def sinr_from(powers: FloatArray) -> FloatArray:

@@ -14,6 +14,7 @@ from risgui.solvers.methods import certified, joint, pso, random_phases, sdp, sd
 from risgui.solvers.methods.own import GivenPhases, OwnSolver
 from risgui.solvers.methods.own.functions import FileFunction, GivenFunction
 from risgui.solvers.methods.own.source_files import functions_in
+from risgui.solvers.search.power_split import USUAL_SHARES_TRIED
 
 DEFAULT_METHOD = "pso"
 _OWN = re.compile(r"(.+\.(?:py|ipynb|m))(?::([\w.]*))?", re.IGNORECASE)
@@ -69,7 +70,7 @@ class Method:
         """Roughly how long a solve takes. It is used for planning, and is never reported."""
         if scenario.source_power_share != "best":
             return self.cost(scenario)
-        splits_tried = 2 if self.slow else 20
+        splits_tried = 2 if self.slow else USUAL_SHARES_TRIED
         return splits_tried * self.cost(scenario)
 
     def check(self, elements: int) -> None:
@@ -84,12 +85,6 @@ class Method:
 # The figures in the costs below are rough fits to measured times, in seconds.
 
 
-def _certified_cost(scenario: Scenario) -> float:
-    surface = scenario.surface
-    search = (3e-3 + 2.5e-5 * scenario.elements) * (4 if surface.min_amplitude < 1 else 1)
-    return search + (0.015 if surface.phase_bits else 0)
-
-
 def _low_rank_cost(scenario: Scenario) -> float:
     surface, elements = scenario.surface, scenario.elements
     is_ideal = not surface.phase_bits and surface.min_amplitude == 1
@@ -99,7 +94,7 @@ def _low_rank_cost(scenario: Scenario) -> float:
 
 def _wideband_cost(scenario: Scenario) -> float:
     search = 0.2 + (3e-3 if scenario.site else 7e-4) * scenario.elements
-    return 2.5 * _certified_cost(scenario) + (search if scenario.radio else 0)
+    return 2.5 * certified.cost(scenario) + (search if scenario.radio else 0)
 
 
 METHODS = {
@@ -145,7 +140,7 @@ METHODS = {
             "Certified",
             "Newton's method for each slot, with a proof of how close it is to the optimum.",
             certified.solve,
-            _certified_cost,
+            certified.cost,
             iteration="Step",
             kind="proved near best",
         ),
@@ -154,7 +149,7 @@ METHODS = {
             "Joint",
             "Both slots designed together for the end-to-end rate.",
             joint.solve,
-            lambda s: 2.5 * _certified_cost(s),
+            lambda s: 2.5 * certified.cost(s),
             couples_slots=True,
             iteration="Step",
             kind="both slots together",
@@ -248,7 +243,11 @@ def method_named(name: MethodSpec) -> Method:
         return own_method(FileFunction.read(path, found[2]))
     key = str(name).strip().lower()
     if key not in METHODS:
-        what = "a baseline that comes with every result" if key in BASELINES else "not a method"
+        what = "not a method"
+        if key in BASELINES and BASELINES[key].kernels:
+            what = "a baseline that you can name in sweep --schemes or compare --methods"
+        elif key in BASELINES:
+            what = "a baseline that comes with every result"
         raise InputError(
             f"{quote(name)} is {what}; choose from {', '.join(METHODS)}, or FILE.py:FUNCTION"
         )

@@ -14,10 +14,19 @@ from risgui.files.table import Table
 from risgui.model.arrays import FloatArray
 from risgui.model.channel.channels import Channels
 from risgui.model.errors import InputError
-from risgui.model.metrics import BAND_RATE, METRICS, RATE, RATE_UNIT, SLOT1_RATE, study_metrics
+from risgui.model.metrics import (
+    BAND_RATE,
+    METRICS,
+    RATE,
+    RATE_UNIT,
+    SLOT1_RATE,
+    carried_rate,
+    derived_metrics,
+    study_metrics,
+)
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.baselines import BASELINES, baselines_for
+from risgui.solvers.baselines import BASELINES, baselines_for, baselines_on_request
 from risgui.solvers.methods.own import GivenPhases
 from risgui.solvers.registry import Method, MethodSpec
 from risgui.sources import source_for
@@ -29,6 +38,7 @@ from risgui.studies.schemes import (
     CARRIER_RATES,
     SchemeMetrics,
     label_of,
+    metric_factor,
     scheme_caveats,
     scheme_notices,
 )
@@ -64,8 +74,12 @@ class Comparison:
         chosen = SchemeMetrics.of(methods)
         schemes = map(chosen.scheme, chosen.schemes)
         self.methods = [scheme for scheme in schemes if isinstance(scheme, Method)]
-        if not self.methods:
+        self._named_baselines = [b.name for b in baselines_on_request() if b.name in chosen.schemes]
+        if not self.named:
             raise InputError("name at least one method; the baselines and the bound come with it")
+        for name in self._named_baselines:
+            if reason := BASELINES[name].why_missing(network):
+                raise InputError(f"{name} {reason}")
         for method in self.methods:
             method.check(network.scenario.elements)
         given = [m.solver.draws for m in self.methods if isinstance(m.solver, GivenPhases)]
@@ -79,10 +93,11 @@ class Comparison:
         self._bounded = RATE if has_two_slots else SLOT1_RATE
         """The rate that the bound limits. Its column is called "rate" in both cases."""
         self._further = study_metrics(network)[len(CARRIER_RATES) :]
+        self._derived, self._carried = derived_metrics(network), carried_rate(network)
         baselines = [baseline.name for baseline in baselines_for(network)]
         baselines += [name for name in chosen.schemes if name in BASELINES]
         names = [*(method.name for method in self.methods), "random", *baselines, self._bound]
-        self._measure = measure = TimedMetrics(
+        self.measure = measure = TimedMetrics(
             tuple(dict.fromkeys(names)), chosen.own, (self._bounded.name, *self._further)
         )
         self.study = Study(
@@ -94,10 +109,15 @@ class Comparison:
         if network.fixed_share is None:
             self._notices.append(_BOUND_OF_SEVERAL_SPLITS)
 
+    @property
+    def named(self) -> list[str]:
+        """The schemes that a command has to name. The other baselines come by themselves."""
+        return [each.name for each in self.methods] + self._named_baselines
+
     def report(self, run: StudyRun) -> Report:
         """The table and the chart of the draws that are done."""
-        rows = [self._row(run, scheme) for scheme in self._measure.schemes]
-        names = ",".join(method.name for method in self.methods)
+        rows = [self._row(run, scheme) for scheme in self.measure.schemes]
+        names = ",".join(self.named)
         first = Network(self.study.scenario, self.study.source_at(0, 0))
         remarks = [f"Compared with --methods {names} --draws {self.study.draws}"]
         if first.source.name:
@@ -126,11 +146,14 @@ class Comparison:
         row["seconds"] = float(mean_of(run.samples(scheme, SECONDS)[0]))
         for metric in self._further:
             row |= figures(metric, run.samples(scheme, metric)[0])
+        carried = run.samples(scheme, self._carried.name)[0]
+        for metric in self._derived:
+            row |= figures(metric, carried * metric_factor(scheme, metric, self.study.scenario))
         row["slowest_seconds"] = float(np.fmax.reduce(run.samples(scheme, SECONDS)[0]))
         return row
 
     def _is_method(self, scheme: str) -> bool:
-        return isinstance(self._measure.scheme(scheme), Method)
+        return isinstance(self.measure.scheme(scheme), Method)
 
     def _why_no_gap(self, rows: Sequence[dict[str, Any]]) -> list[str]:
         return [
@@ -145,8 +168,8 @@ class Comparison:
 
         A curve starts when every draw has a first answer, and ends when the slowest draw is done.
         """
-        shown = BAND_RATE if BAND_RATE.name in self._further else self._bounded
-        schemes, curves, rules = self._measure.schemes, [], list[Rule]()
+        shown = self._carried
+        schemes, curves, rules = self.measure.schemes, [], list[Rule]()
         for name in schemes:
             rates = run.samples(name, shown.name)[0]
             if not (is_done := np.isfinite(rates)).any():
@@ -185,15 +208,19 @@ class Comparison:
             titles |= {"rate": "At the carrier", "gap": "Its gap to the bound"}
         else:
             titles |= {"rate": f"Rate ({RATE_UNIT})", "gap": "Gap to the bound"}
+        titles |= {name: f"{METRICS[name].label} ({METRICS[name].unit})" for name in self._derived}
 
         def text(row: dict[str, Any], name: str) -> str:
             value, spread = row[name], row[f"{name}_ci95"]
             if math.isnan(value):
                 return ""
+            shown = decimals
+            if name in self._derived:  # it has another unit, and so its own number of decimals
+                shown = rate_decimals(float(np.nanmax([each[name] for each in rows])))
             if name == "gap":  # from the rounded figures, so that the printed digits add up too
                 value = round(rows[-1]["rate"], decimals) - round(row["rate"], decimals)
-            around = "" if math.isnan(spread) else f" ± {spread:.{decimals}f}"
-            return f"{value:.{decimals}f}{around}"
+            around = "" if math.isnan(spread) else f" ± {spread:.{shown}f}"
+            return f"{value:.{shown}f}{around}"
 
         def seconds(value: float) -> str:
             if math.isnan(value):

@@ -13,7 +13,7 @@ from risgui.model.arrays import FloatArray
 from risgui.model.channel.sources import ChannelSource
 from risgui.model.channel.validity import links_out_of_range
 from risgui.model.errors import InputError, quote
-from risgui.model.metrics import BAND_RATE, METRICS, RATE
+from risgui.model.metrics import BAND_RATE, METRICS, RATE, carried_rate
 from risgui.model.network import Network
 from risgui.model.settings.layout import reach_m
 from risgui.model.settings.nodes import NODES, SURFACES, Point
@@ -24,7 +24,7 @@ from risgui.sources import source_for
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
-from risgui.studies.schemes import CARRIER_RATES, SchemeMetrics
+from risgui.studies.schemes import CARRIER_RATES, SchemeMetrics, metric_factor
 from risgui.studies.statistics import mean_of
 
 DEFAULT_METHOD = "certified"
@@ -94,7 +94,8 @@ class Placement:
         self._point_at[tuple(np.array(cells).T)] = np.arange(len(cells))
         points = [self.moved_to((self.x[column], self.y[row])) for row, column in cells]
         stages = tuple(levels.index(level) for level in dict.fromkeys(levels))
-        metrics = tuple(dict.fromkeys([*CARRIER_RATES, metric]))
+        self._stored = carried_rate(outline) if self.metric.factor else self.metric
+        metrics = tuple(dict.fromkeys([*CARRIER_RATES, self._stored.name]))
         measure = replace(SchemeMetrics.of([self.method]), metrics=metrics)
         self.study = Study(
             scenario, points, draws, measure, stages=stages, own_source=self._source()
@@ -152,6 +153,9 @@ class Placement:
 
     def _means(self, run: StudyRun, metric: str) -> FloatArray:
         """(y, x): a metric's mean over the draws, with NaN where there is none."""
+        if METRICS[metric].factor:
+            factor = metric_factor(self.method.name, metric, self._scenario)
+            return factor * self._means(run, self._stored.name)
         means = mean_of(run.samples(self.method.name, metric))
         return np.where(self._point_at < 0, np.nan, means[self._point_at])
 

@@ -12,8 +12,16 @@ from risgui.model.errors import InputError, describe, quote
 from risgui.model.metrics import BAND_RATE, METRICS, RATE, SLOT1_RATE, Metric, Outcome, Rates
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.baselines import BASELINES, Baseline
-from risgui.solvers.registry import METHODS, Method, MethodSpec, is_own, method_named, told_apart
+from risgui.solvers.baselines import BASELINES, Baseline, equipment_of, outcome_of
+from risgui.solvers.registry import (
+    METHODS,
+    Method,
+    MethodSpec,
+    is_own,
+    method_named,
+    methods_tuned_by,
+    told_apart,
+)
 from risgui.solvers.running.run import NO_BAND, MethodRun
 from risgui.studies.bounds import BOUNDS
 from risgui.studies.engine.measure import Layout, Measurement
@@ -43,10 +51,23 @@ def has_metric(scheme: str, metric: str) -> bool:
     return record is None or record.only_metric in (None, metric)
 
 
+def metric_factor(scheme: str, metric: str, scenario: Scenario) -> float:
+    """What turns a scheme's carried rate into a derived metric; NaN if the scheme lacks that."""
+    factor = METRICS[metric].factor
+    assert factor is not None
+    return factor(scenario, equipment_of(scheme)) if has_metric(scheme, metric) else math.nan
+
+
 def scheme_notices(schemes: Sequence[str], network: Network) -> list[str]:
     """A notice if one of the methods designs for a band, and this network has none."""
     needs_band = any(METHODS[name].for_band for name in schemes if name in METHODS)
     return [NO_BAND] if needs_band and network.band is None else []
+
+
+def schemes_tuned_by(key: str) -> list[str]:
+    """The names of the schemes that a setting belongs to; none if it is the network's."""
+    baselines = [name for name, baseline in BASELINES.items() if key in baseline.settings]
+    return [method.name for method in methods_tuned_by(key)] + baselines
 
 
 def scheme_caveats(schemes: Sequence[str], network: Network) -> list[str]:
@@ -130,7 +151,7 @@ class SchemeMetrics:
         for row, name in zip(values, self.schemes, strict=True):
             try:
                 if not self.fill_from_stored_rates(row, name, network):
-                    outcome = Outcome(name, network, self._solve(network, name, notices))
+                    outcome = outcome_of(name, network, self._solve(network, name, notices))
                     if not self.fill(row, outcome):
                         raise ArithmeticError("the rate is not a number")
             except Exception as error:  # one bad draw must not end a long study
@@ -163,7 +184,7 @@ class SchemeMetrics:
             None if RATE.why_missing(network) else stored[RATE.name],
             stored[BAND_RATE.name] if network.band else None,
         )
-        return self.fill(row, Outcome(scheme, network, rates))
+        return self.fill(row, outcome_of(scheme, network, rates))
 
     def _metrics_of(self, scheme: str, network: Network) -> list[tuple[int, Metric]]:
         """The column and the record of each metric that a scheme has on this network."""

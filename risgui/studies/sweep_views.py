@@ -14,7 +14,7 @@ from risgui.charts.numbers import number
 from risgui.files.table import Table
 from risgui.model.arrays import FloatArray, IntArray
 from risgui.model.errors import InputError
-from risgui.model.metrics import METRICS, RATE_UNIT
+from risgui.model.metrics import METRICS, RATE, RATE_UNIT
 from risgui.model.settings.parameters import Parameter
 from risgui.model.settings.scenario import SCALARS
 from risgui.solvers.baselines import BASELINES
@@ -28,6 +28,7 @@ from risgui.studies.values import range_notices, read_values
 OUTAGE_RATE = Parameter(
     "Target rate", "A draw is in outage when its rate is below this.", (0, 100), RATE_UNIT
 )
+_OTHER_TARGET = Parameter("Target", "As OUTAGE_RATE, for a metric that is no rate.", (0, 10**9))
 _CDF_CORNERS = 400
 """A plotted CDF has at most this many steps, since finer ones could not be seen."""
 _MOST_CDFS = _MOST_TARGETS = 8
@@ -96,7 +97,7 @@ def _why_above_a_bound(result: SweepResult, metric: str) -> list[str]:
 
 
 def means(result: SweepResult, metric: str) -> Report:
-    """Mean rates against the first key, with 95% confidence bands."""
+    """A metric's means against the first key, with 95% confidence bands."""
 
     def curve(samples: FloatArray) -> tuple[FloatArray, FloatArray | None]:
         return estimate(samples)[1:]
@@ -113,17 +114,20 @@ def means(result: SweepResult, metric: str) -> Report:
     return replace(_report(result, metric, chart, Table.of(result.rows())), arrays=each_draw)
 
 
-def outage_targets(name: str, texts: Sequence[str]) -> tuple[tuple[float, ...], list[str]]:
-    """The target rates in texts such as "4", "1, 2, 4" or "1:4:1", and any notices."""
+def outage_targets(
+    name: str, texts: Sequence[str], metric: str = RATE.name
+) -> tuple[tuple[float, ...], list[str]]:
+    """A metric's targets in texts such as "4", "1, 2, 4" or "1:4:1", and any notices."""
+    target = OUTAGE_RATE if METRICS[metric].unit == RATE_UNIT else _OTHER_TARGET
     targets: list[float] = []
     notices = []
     for text in texts:
         if re.fullmatch(r"\d+,\d+", text.strip()):
-            targets.append(OUTAGE_RATE.read(name, text))
+            targets.append(target.read(name, text))
             both = text.replace(",", "; ")
             notices.append(f"{name}: {text} was read as {targets[-1]:g}; for two, write {both}.")
         else:
-            targets += read_values(name, text, OUTAGE_RATE)
+            targets += read_values(name, text, target)
             notices += range_notices(name, text)
     if len(set(targets)) > _MOST_TARGETS:
         raise InputError(

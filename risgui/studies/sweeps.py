@@ -20,18 +20,27 @@ from risgui.model.metrics import (
     METRICS,
     RATE,
     SLOT1_RATE,
+    carried_rate,
+    derived_metrics,
     study_metrics,
     table_metrics,
 )
 from risgui.model.network import Network, check_scenario
 from risgui.model.settings.nodes import RELAYS, SURFACE_OF
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.registry import Method, MethodSpec, methods_tuned_by
+from risgui.solvers.registry import Method, MethodSpec
 from risgui.sources import source_for
 from risgui.studies.bounds import SPLIT_CHOSEN_BY
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import MAX_POINTS, Study
-from risgui.studies.schemes import SchemeMetrics, has_metric, scheme_caveats, scheme_notices
+from risgui.studies.schemes import (
+    SchemeMetrics,
+    has_metric,
+    metric_factor,
+    scheme_caveats,
+    scheme_notices,
+    schemes_tuned_by,
+)
 from risgui.studies.statistics import estimate
 from risgui.studies.values import range_notices, read_values, sweepable
 
@@ -66,6 +75,8 @@ class SweepResult:
     """The name of the channel file or of the ray tracer, if there is one."""
     follow: bool = False
     caveats: Sequence[str] = ()
+    missing: Mapping[str, str | None] = field(default_factory=dict)
+    """What each metric needs that this sweep does not have."""
 
     @cached_property
     def points(self) -> list[dict[str, Any]]:
@@ -77,12 +88,14 @@ class SweepResult:
 
         Args:
             scheme: One of the sweep's schemes.
-            metric: "rate" for the end-to-end rate, "slot1_rate", or with physical units and
-                known delays "band_rate".
+            metric: "rate" for the end-to-end rate, or "slot1_rate". With physical units also
+                "energy_efficiency" in Mbit/J and, if the delays are known, "band_rate".
 
         Returns:
             An axis for each swept key, then one for the draws. NaN where there is no rate.
         """
+        if metric not in self.metrics and self.missing.get(metric):
+            raise InputError(f"this sweep has no {quote(metric)}, which {self.missing[metric]}")
         if scheme not in self.schemes or metric not in self.metrics:
             raise InputError(
                 f"this sweep has no {quote(metric)} of {quote(scheme)}; "
@@ -152,8 +165,9 @@ class Sweep:
         )
         self._network = Network(scenario, source_for(scenario, channels).outline(scenario))
         self._caveats = scheme_caveats(self.schemes, self._network)
-        self.metrics = study_metrics(self._network)
-        self.measure = measure = replace(chosen, metrics=self.metrics)
+        self.measure = measure = replace(chosen, metrics=study_metrics(self._network))
+        self._derived = derived_metrics(self._network)
+        self.metrics = (*measure.metrics, *self._derived)
         self.study = Study(
             scenario, points, draws, measure, channels, earlier=measure.earlier_layouts
         )
@@ -167,7 +181,16 @@ class Sweep:
 
     @property
     def usual_metric(self) -> str:
-        """The metric that is plotted by default: the most complete rate that every scheme has."""
+        """The metric that is plotted by default: the most complete rate that every scheme has.
+
+        If a swept key affects one metric alone, it is that metric.
+        """
+        tables = {key.partition(".")[0] for key in self.over}
+        for name in self.metrics:
+            if METRICS[name].settings in tables and set(self.schemes) - {
+                *self.schemes_without(name)
+            }:
+                return name
         for metric in (BAND_RATE, RATE):
             if not metric.why_missing(self._network) and not self.schemes_without(metric.name):
                 return metric.name
@@ -201,12 +224,32 @@ class Sweep:
             self.over,
             self.schemes,
             self.metrics,
-            run.numbers,
+            self._with_derived_metrics(run.numbers),
             run.failures,
             notices,
             source,
             self.follow,
             self._caveats,
+            {name: metric.why_missing(self._network) for name, metric in METRICS.items()},
+        )
+
+    def _with_derived_metrics(self, stored: FloatArray) -> FloatArray:
+        if not self._derived:
+            return stored
+        rates = stored[..., self.metrics.index(carried_rate(self._network).name), None]
+        return np.concatenate([stored, rates * self._factors[:, None]], axis=-1)
+
+    @cached_property
+    def _factors(self) -> FloatArray:
+        """(point, scheme, derived metric): what the carried rate is multiplied by."""
+        return np.array(
+            [
+                [
+                    [metric_factor(name, metric, at) for metric in self._derived]
+                    for name in self.schemes
+                ]
+                for at in map(self.study.scenario.replace, self.points)
+            ]
         )
 
     @staticmethod
@@ -265,7 +308,7 @@ class Sweep:
                     "a scheme that chooses another split can exceed it."
                 )
         for key in self.over:
-            owners = [method.name for method in methods_tuned_by(key)]
+            owners = schemes_tuned_by(key)
             if owners and not set(owners) & set(self.schemes):
                 notices.append(f"{key} has no effect, since only {' or '.join(owners)} uses it.")
         return notices
@@ -299,9 +342,9 @@ def sweep(
         over: One or two keys, each with its values: a sequence, or text such as "30:70:5"
             (first:last:step) or "16,32,64".
         schemes: A sequence of names, or "a,b": any method of `solve`, the baselines "surfaces-off",
-            "no-ris" (the paper's, with a Rayleigh IRI link), "ris-only", "hd-relay" and "direct",
-            "bound", the proved bound on slot 1's rate, and "end-to-end-bound". Your own function
-            stands here itself, and is known by its name.
+            "no-ris" (the paper's, with a Rayleigh IRI link), "ris-only", "hd-relay", "fd-relay" and
+            "direct", "bound", the proved bound on slot 1's rate, and "end-to-end-bound". Your own
+            function stands here itself, and is known by its name.
         draws: How many draws to average: by default 100, or all that `channels` has.
         channels: Gains to use in place of the scenario's own. A sweep over "elements" takes the
             first elements of each surface.

@@ -8,11 +8,11 @@ from functools import cache
 import numpy as np
 
 from risgui.model.arrays import FloatArray
-from risgui.model.metrics import BAND_RATE, Outcome
+from risgui.model.metrics import BAND_RATE
 from risgui.model.network import Network
 from risgui.model.settings.groups import Radio
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.baselines import Baseline
+from risgui.solvers.baselines import Baseline, outcome_of
 from risgui.solvers.methods.own import GivenPhases, OwnSolver
 from risgui.solvers.registry import Method
 from risgui.solvers.results.result import Result
@@ -64,7 +64,7 @@ class TimedMetrics(SchemeMetrics):
             try:
                 scheme = self.scheme(name)
                 if isinstance(scheme, Baseline):
-                    self.fill(rows[name], Outcome(name, network, scheme.rates(network)))
+                    self.fill(rows[name], outcome_of(name, network, scheme.rates(network)))
                 else:
                     run = self._time(scheme, network, rows[name])
                     shares.add(run.share)
@@ -85,7 +85,7 @@ class TimedMetrics(SchemeMetrics):
         run, started = MethodRun(fresh, method), time.perf_counter()
         run.complete()
         seconds = time.perf_counter() - started
-        self.fill(row, Outcome(method.name, network, run.rates()))
+        self.fill(row, outcome_of(method.name, network, run.rates()))
         if not isinstance(method.solver, GivenPhases):
             row[len(self.metrics) :] = seconds, *rates_by_time(run.result(proved=False), seconds)
         return run

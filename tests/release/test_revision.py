@@ -20,9 +20,18 @@ from tests.sites.scenery import CONCRETE, house_on_the_ground, in_scene, write_s
 PATH = questions.DATA / "revisions.json"
 RECORD = json.loads(PATH.read_text(encoding="utf-8"))
 PARTS = [revision.MODEL, *scheme_labels()]
-LATER = ("wideband", "surfaces-off", "direct")
+LATER = ("wideband", "surfaces-off", "direct", "fd-relay")
 """Their samples cover the band, the direct link and the normalised mix too."""
-SEARCHES = ("pso", "sdp-lowrank", "certified", "joint", "wideband", "bound", "end-to-end-bound")
+SEARCHES = (
+    "pso",
+    "sdp-lowrank",
+    "certified",
+    "joint",
+    "wideband",
+    "bound",
+    "end-to-end-bound",
+    "fd-relay",
+)
 
 
 def sample_of_a_site():
@@ -48,7 +57,7 @@ def sample(part):
         ]
     chosen = [Scenario(elements=3, snr_db=70)] if part == "sdp" else chosen
     numbers = [sweep(each, {"seed": 5}, part, 1, jobs=1).numbers for each in chosen]
-    numbers = [each[0, 0, 0] if part in LATER else each[0, 0, 0, :2] for each in numbers]
+    numbers = [each[0, 0, 0, : 3 if part in LATER else 2] for each in numbers]
     return np.nan_to_num(np.concatenate(numbers)).tolist()
 
 

@@ -118,7 +118,7 @@ def sweep_command(
 def compare_command(comparison: Comparison, scenario_file: Path | None = None) -> Command:
     """The command for a comparison. It prints its table, and writes no file."""
     study, methods = comparison.study, comparison.methods
-    names = _scheme_list(SchemeMetrics.of(methods), [method.name for method in methods])
+    names = _scheme_list(comparison.measure, comparison.named)
     words = [
         "compare",
         *scenario_words(study.scenario, scenario_file, study.channels),

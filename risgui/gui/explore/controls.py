@@ -44,6 +44,11 @@ GROUPS = {
     ),
     "Real surfaces": tuple(key for key in SCALARS if key.startswith("surface.")),
     "Physical units": tuple(key for key in SCALARS if key.startswith("radio.")),
+    "Rivals and energy": (
+        "iri_cancellation_db",
+        "fd_self_interference_db",
+        *(key for key in SCALARS if key.startswith("energy.")),
+    ),
     "Solver details": ("pso.w1", "pso.w2", "sdp.tolerance", "sdp.randomizations"),
 }
 _OPEN = ("Site", "Network", "Particle swarm (PSO)")
@@ -198,6 +203,10 @@ class Controls(Sidebar):
         for title, is_set in (
             ("Real surfaces", scenario.surface != default.surface),
             ("Physical units", scenario.radio is not None),
+            (
+                "Rivals and energy",
+                any(scenario.get(key) != default.get(key) for key in GROUPS["Rivals and energy"]),
+            ),
             (
                 "Propagation and power",
                 any(

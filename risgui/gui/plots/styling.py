@@ -14,7 +14,7 @@ LINE_PIXELS = 1.8
 """The width on screen of a line whose look has the width 1."""
 _DOT_PIXELS, _MARKER_PIXELS, _LONE_MARKER_PIXELS = 4.2, 8.5, 12
 """A marker without a line is the largest, since nothing else shows where it is."""
-_SYMBOLS = {"D": "d", "d": "h", "*": "star", "v": "t", "^": "t1", ".": "o"}
+_SYMBOLS = {"D": "d", "d": "h", "*": "star", "v": "t", "^": "t1", ">": "t2", ".": "o"}
 """pyqtgraph's name for each matplotlib marker, where the two differ."""
 
 

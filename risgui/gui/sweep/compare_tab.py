@@ -25,7 +25,8 @@ from risgui.gui.widgets.fields import NumberField
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
 from risgui.model.errors import InputError
-from risgui.solvers.registry import METHODS, MethodSpec, method_named
+from risgui.solvers.baselines import baselines_on_request
+from risgui.solvers.registry import METHODS, MethodSpec
 from risgui.studies.comparison import DEFAULT_DRAWS, DEFAULT_METHODS, HOW_TO_READ, Comparison
 
 _INVITATION = "Tick some methods and press Start. The baselines and the bound come with them."
@@ -51,7 +52,9 @@ class CompareTab(QWidget):
         self._document, self.controller, self._draws = document, controller, DEFAULT_DRAWS
         self._request: Request | None = None
         self._plan: Comparison | None = None
+        self._started_methods: list[MethodSpec] = []
         labels = {name: method.label for name, method in METHODS.items() if name != "random"}
+        labels |= {baseline.name: baseline.label for baseline in baselines_on_request()}
         self.choices, self.draws = SchemeChoices(labels, DEFAULT_METHODS), NumberField(DRAWS)
         self.start, self._progress = QPushButton("Start"), ProgressBar()
         self.start.setObjectName("primary")
@@ -100,6 +103,7 @@ class CompareTab(QWidget):
             dialogs.show_error(self, in_words(str(error)))
             return
         self._request, self._plan = self._document.request, plan
+        self._started_methods = self._ticked_methods()
         self.controller.start(plan.study, plan.report)
 
     def command(self) -> Command:
@@ -133,8 +137,7 @@ class CompareTab(QWidget):
 
     def _what_start_does(self) -> str:
         """Says what Start does after Stop, or "" if it resumes the comparison."""
-        ticked = [method_named(each) for each in self._ticked_methods()]
-        if self._plan and ticked == self._plan.methods and not self._why_outdated():
+        if self._ticked_methods() == self._started_methods and not self._why_outdated():
             return ""
         return "The settings have changed, so Start begins a new comparison."
 

@@ -19,7 +19,7 @@ from risgui.gui.widgets.basic import ComboBox, holder, label, row, sentence, too
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import Reporter, StudyController
 from risgui.model.errors import InputError
-from risgui.model.metrics import METRICS
+from risgui.model.metrics import METRICS, RATE
 from risgui.studies import sweep_views
 from risgui.studies.bounds import BOUNDS
 from risgui.studies.engine.runner import duration
@@ -32,7 +32,7 @@ _ASK_ABOVE_SECONDS = 600
 """The user is asked before a study that would take longer than this."""
 _TYPING_PAUSE_MS = 150
 """The form is checked after this pause, and not at every key."""
-_VIEWS = {"means": "Mean rate", "distribution": "Distribution (CDF)", "outage": "Outage"}
+_VIEWS = {"means": "Mean", "distribution": "Distribution (CDF)", "outage": "Outage"}
 _MOST_POINTS_LISTED = 200
 """Of a sweep with more points, the list for the distribution offers an even selection."""
 
@@ -180,7 +180,8 @@ class SweepTab(QWidget):
     def _set_targets(self) -> None:
         """Read the target rates from their box, and show there how they were read."""
         try:
-            self._targets = sweep_views.outage_targets("Target rate", [self.target.text()])[0]
+            texts, metric = [self.target.text()], self.metrics.currentData() or RATE.name
+            self._targets = sweep_views.outage_targets("Target rate", texts, metric)[0]
         except InputError as error:
             dialogs.show_error(self, str(error))
         self.target.setText("; ".join(f"{target:g}" for target in self._targets))

@@ -175,6 +175,26 @@ class Radio(SettingsGroup):
         return -174 + 10 * math.log10(self.bandwidth_mhz * 1e6) + self.noise_figure_db
 
 
+@dataclass(frozen=True)
+class Energy(SettingsGroup):
+    """What the hardware consumes. The defaults are from Björnson et al., arXiv:1906.03949."""
+
+    prefix = "energy."
+    amplifier_efficiency: float = Parameter(
+        "Amplifier efficiency", "The transmitted power over the power that the amplifiers consume.",
+        (0, 1), excluded=(0,), travel=(0.05, 1),
+        needs=Needs.PHYSICAL_UNITS, is_saved_at_default=False,
+    ).default(0.5)  # fmt: skip
+    radio_mw: float = Parameter(
+        "Power of a radio", "What the circuits of S, of D or of one relay consume.",
+        (0, 10**7), "mW", travel=(0, 1000), needs=Needs.PHYSICAL_UNITS, is_saved_at_default=False,
+    ).default(100.0)  # fmt: skip
+    element_mw: float = Parameter(
+        "Power of an element", "What one element of a surface consumes.",
+        (0, 10**5), "mW", travel=(0, 10), needs=Needs.PHYSICAL_UNITS, is_saved_at_default=False,
+    ).default(5.0)  # fmt: skip
+
+
 def _height(node: str, metres: float) -> Any:
     text = f"How high {NODES[node].lower()} is, in the scene's own coordinates."
     return Parameter(

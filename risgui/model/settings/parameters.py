@@ -64,6 +64,8 @@ class Parameter:
     in_pi: bool = False
     """True if it is an angle that is shown as a fraction of pi."""
     needs: Needs = Needs.NOTHING
+    is_saved_at_default: bool = True
+    """False if files leave it out at its default, so that releases without it can read them."""
 
     def default(self, value: Any) -> Any:
         """A dataclass field that carries this declaration."""

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.groups import (
+    Energy,
     Heights,
     Positions,
     Pso,
@@ -42,6 +43,7 @@ TABLES: dict[str, type[SettingsGroup]] = {
     "sdp": Sdp,
     "surface": Surface,
     "radio": Radio,
+    "energy": Energy,
     "site": Site,
     "site.heights": Heights,
 }
@@ -63,6 +65,9 @@ class Scenario(SettingsGroup):
         rician_mix: "paper", where scattering decays by its own law, or "normalised", where
             `k_factor_db` is the real K-factor and changes no mean power.
         direct_link_loss_db: The extra loss of a Rayleigh link from S to D; inf blocks it.
+        iri_cancellation_db: How much of the interference between the relays the listening relay
+            removes by itself: from 0, which is none, to inf, which is all.
+        fd_self_interference_db: The echo of the baseline "fd-relay", over the noise; -inf is none.
         seed: Chooses the fading and the solvers' random numbers.
         positions: (x, y) in metres for any of S, D, R1, R2, I1 and I2. This and the rest are
             tables, given as dictionaries.
@@ -72,6 +77,7 @@ class Scenario(SettingsGroup):
         radio: Even when empty, switches to physical units. Any of carrier_ghz, bandwidth_mhz,
             noise_figure_db, power_dbm, antenna_gain_dbi, element_gain_dbi, line_of_sight,
             spacing_wavelengths and facing_deg.
+        energy: Any of amplifier_efficiency, radio_mw and element_mw, for the energy efficiency.
         site: Even when empty, switches to ray tracing, and to physical units. Any of scene,
             reflections, diffraction, heights (a table of z in metres for any of the nodes) and
             materials (a table of standard materials, by the names that the scene uses).
@@ -129,11 +135,22 @@ class Scenario(SettingsGroup):
         "S–D blockage", "Extra loss on a Rayleigh link from S to D; inf blocks it.",
         (0, math.inf), "dB", travel=(0, 60), needs=_NEEDS_PATH_LOSS_LAWS,
     ).default(math.inf)  # fmt: skip
+    iri_cancellation_db: float = Parameter(
+        "Relay's cancellation", "How much of the interference between the relays the listening "
+        "relay removes by itself; inf removes all of it.",
+        (0, math.inf), "dB", travel=(0, 60), is_saved_at_default=False,
+    ).default(0.0)  # fmt: skip
+    fd_self_interference_db: float = Parameter(
+        "Full-duplex echo", "What the baseline with one full-duplex relay hears of its own "
+        "transmission, over the noise; -inf is no echo.",
+        (-math.inf, 200), "dB", travel=(-20, 40), is_saved_at_default=False,
+    ).default(-math.inf)  # fmt: skip
     positions: Positions = field(default_factory=lambda: _PAPER_POSITIONS)
     pso: Pso = field(default_factory=Pso)
     sdp: Sdp = field(default_factory=Sdp)
     surface: Surface = field(default_factory=Surface)
     radio: Radio | None = None
+    energy: Energy = field(default_factory=Energy)
     site: Site | None = None
     method: str | None = field(default=None, compare=False)
     origin: LayoutOrigin = field(default=_NO_ORIGIN, compare=False, repr=False)
@@ -192,14 +209,20 @@ class Scenario(SettingsGroup):
         return scenario
 
     def as_dict(self) -> dict[str, Any]:
-        """Every setting, nested as in a scenario file.
+        """The settings, nested as in a scenario file.
 
-        Positions and heights that have yet to be chosen for a site's scene are left out.
+        Positions and heights that have yet to be chosen for a site's scene are left out. So are
+        `iri_cancellation_db`, `fd_self_interference_db` and the energy keys at their defaults.
         """
         table = {k: v for k, v in dataclasses.asdict(self).items() if v is not None}
         del table["origin"], table["_nodes_to_place"]
         if self.site and (choices := table["site"].pop("materials")):
             table["site"]["materials"] = dict(choices)
+        for key, default in _UNSAVED_DEFAULTS.items():
+            group, _, name = key.rpartition(".")
+            if self.get(key) == default:
+                del (table[group] if group else table)[name]
+        table = {name: value for name, value in table.items() if value != {}}
         for key in self.origin.keys_to_choose(self.site):
             group, _, node = key.rpartition(".")
             if group == "positions":
@@ -280,6 +303,12 @@ SCALARS: dict[str, Parameter] = {
     if not isinstance(parameter, NameOrFile | MaterialChoices)
 }
 """The settings that can be swept. A pair is split into its halves, such as positions.R1.x."""
+_UNSAVED_DEFAULTS = {
+    table.prefix + name: getattr(table, name)
+    for table in _ALL_TABLES
+    for name, parameter in table.parameters().items()
+    if not parameter.is_saved_at_default
+}
 _KEYS = {key.lower(): key for key in PARAMETERS | SCALARS}
 
 

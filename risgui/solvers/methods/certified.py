@@ -11,6 +11,7 @@ import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray, IntArray
 from risgui.model.paths import Paths
+from risgui.model.settings.scenario import Scenario
 from risgui.solvers.interface import Problem, Snapshot, each_slot
 from risgui.solvers.kernels.state import Schedule
 from risgui.solvers.kernels.tuning import LOCAL
@@ -33,6 +34,13 @@ class SlotSolution(NamedTuple):
     """(k,): the iteration at which each row of `phases` was found."""
     phases: FloatArray
     """(k, 2M) in radians. Each row is better than the one before, so the last is the solution."""
+
+
+def cost(scenario: Scenario) -> float:
+    """Return roughly the seconds for two slots at one power split: a fit to measured times."""
+    surface = scenario.surface
+    search = (3e-3 + 2.5e-5 * scenario.elements) * (4 if surface.min_amplitude < 1 else 1)
+    return search + (0.015 if surface.phase_bits else 0)
 
 
 @each_slot

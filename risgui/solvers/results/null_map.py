@@ -35,7 +35,7 @@ class NullMap:
     offsets_mm: FloatArray
     """(n,): the moves of the relay, which are the same along x and along y."""
     iri_db: FloatArray
-    """(n, n): the IRI over the noise. Rows are along y and columns along x."""
+    """(n, n): the IRI over the noise, after any cancellation by the relay. Rows are along y."""
 
     @property
     def shortest_move_above_noise_mm(self) -> float | None:
@@ -58,6 +58,8 @@ def why_no_null_map(network: Network) -> str:
     scenario = network.scenario
     if isinstance(network.source, ImportedSource):
         return "Channels from a file do not say how they change when a relay moves."
+    if scenario.iri_cancellation_db == np.inf:
+        return "The relay removes all of the IRI by itself, wherever it stands."
     if not geometry.is_geometric(scenario):
         return (
             "In this model a move changes the levels, but not the phases. Choose the preset "

@@ -9,10 +9,11 @@ import numpy as np
 
 from risgui.model.arrays import FloatArray, capacity
 from risgui.model.band import end_to_end_rate
-from risgui.model.metrics import METRICS, SLOT1_RATE, Outcome, Rates
+from risgui.model.metrics import ENERGY_EFFICIENCY, METRICS, SLOT1_RATE, Rates
 from risgui.model.network import Network
 from risgui.model.paths import Paths, end_to_end, headline_rate
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.baselines import outcome_of
 from risgui.solvers.proofs.certificate import Certificate
 from risgui.solvers.proofs.end_to_end import Cut, Staircase, staircase
 from risgui.solvers.results.slot_result import SlotResult
@@ -30,6 +31,7 @@ class Result:
         rate: The end-to-end rate; None if the channels describe slot 1 only.
         band_rate, band_rate_mbps: The end-to-end rate over the whole band; None without physical
             units or delays. Every other rate and bound is for the carrier.
+        energy_efficiency: In Mbit/J, from `band_rate` if there is one; None without physical units.
         expected_rate: The rate that the channel estimates predicted; None with perfect knowledge.
         rounded_rate: What rounding alone would give; None unless a phase grid was searched.
         bound: A proved upper bound on `rate`, for this power split and for any phases of these
@@ -105,6 +107,11 @@ class Result:
     def band_rate_mbps(self) -> float | None:
         """`band_rate` times the bandwidth."""
         return self.mbps(self.band_rate)
+
+    @property
+    def energy_efficiency(self) -> float | None:
+        """Mbit/s over the watts that the network consumes; None without physical units."""
+        return self.metrics[ENERGY_EFFICIENCY.name]
 
     @cached_property
     def staircase(self) -> Staircase:
@@ -189,7 +196,7 @@ class Result:
     def metrics(self) -> dict[str, float | None]:
         """The value of each metric, or None. Slot 1's rate is left out, since the slot has it."""
         rates = Rates(self.slots[0].rate, self.rate, self.band_rate)
-        outcome = Outcome(self.method, self.network, rates)
+        outcome = outcome_of(self.method, self.network, rates)
         return {name: each.of(outcome) for name, each in METRICS.items() if each is not SLOT1_RATE}
 
     def as_dict(self) -> dict[str, Any]:

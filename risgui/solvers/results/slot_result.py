@@ -77,7 +77,9 @@ class SlotResult:
         bound: A proved upper bound on `rate`, or None; `gap` is their difference.
         certificate: The proof of `bound`, with `q`, `sinr`, `lam` and `y`.
         sinr_relay_db, sinr_destination_db: Eqs. (2) and (4) of the paper.
-        iri_suppression_db, iri_over_noise_db: The IRI against its direct path and the noise.
+        iri_suppression_db: By how much the surfaces weaken the IRI, against its direct path.
+        iri_at_antenna_db: The IRI over the noise, before any cancellation by the relay.
+        iri_over_noise_db: The IRI over the noise that remains after that.
         convergence: The rate at each iteration.
     """
 
@@ -106,8 +108,8 @@ class SlotResult:
 
     @property
     def direct_powers(self) -> FloatArray:
-        """As `powers`, without the surfaces."""
-        return power(self.paths.q[:, -1])
+        """As `powers`, without the surfaces and before any cancellation by the relay."""
+        return power(self.paths.at_antenna.q[:, -1])
 
     def at(self, iteration: int) -> "SlotResult":
         """This slot as it stood after an iteration."""
@@ -148,10 +150,17 @@ class SlotResult:
         """The IRI that remains. Below 0 dB, more suppression is worth little."""
         return float(decibels(self.powers[IRI]))
 
+    @cached_property
+    def iri_at_antenna_db(self) -> float:
+        """The IRI over the noise that the surfaces leave, before the relay cancels any of it."""
+        if not self.paths.cancellation_db:
+            return self.iri_over_noise_db
+        return float(decibels(self.paths.at_antenna.powers(self.phases)[IRI]))
+
     @property
     def iri_suppression_db(self) -> float:
-        """The direct relay-to-relay power over the IRI that remains."""
-        return float(decibels(self.direct_powers[IRI])) - self.iri_over_noise_db
+        """What the surfaces do: the direct relay-to-relay power over the IRI at the antenna."""
+        return float(decibels(self.direct_powers[IRI])) - self.iri_at_antenna_db
 
     def as_dict(self) -> dict[str, Any]:
         """The slot's scalar fields, with None for what is not finite."""
@@ -161,6 +170,9 @@ class SlotResult:
         )  # fmt: skip
         fields = {name: getattr(self, name) for name in names}
         fields |= {"iterations": self.history.iterations, **self.details}
+        if self.paths.cancellation_db:
+            fields["iri_at_antenna_db"] = self.iri_at_antenna_db
+            fields["iri_cancellation_db"] = self.paths.cancellation_db
         if self.known is not self.paths:
             fields["expected_rate"] = float(self.known.rate(self.phases))
         if self.rounded is not None:

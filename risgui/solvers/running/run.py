@@ -1,7 +1,7 @@
 """Running a method on a network, either step by step or to its end."""
 
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Generator, Iterator
+from functools import cached_property, partial
 
 from risgui.model.channel.channels import Channels
 from risgui.model.metrics import Rates
@@ -16,8 +16,8 @@ from risgui.solvers.proofs.relaxation import relax
 from risgui.solvers.registry import DEFAULT_METHOD, MethodSpec, method_named
 from risgui.solvers.results.result import Result
 from risgui.solvers.results.slot_result import SlotResult
-from risgui.solvers.running.power_split import best_share
 from risgui.solvers.running.recording import FixedSplitRun
+from risgui.solvers.search.power_split import best_share
 from risgui.sources import source_for
 
 NO_BAND = "wideband needs physical units and known delays; without them it does what joint does."
@@ -44,7 +44,7 @@ class MethodRun:
         if self.network.fixed_share is None:
             shares, for_band = [EQUAL_SHARE], self.method.for_band
             for solver, over_band in self._solvers_that_propose_a_split():
-                share = yield from best_share(self.network, solver, over_band)
+                share = yield from best_share(partial(self._expected_rate, solver, over_band))
                 if share not in shares:
                     shares.append(share)
                     other = self._attempt(share)
@@ -149,6 +149,13 @@ class MethodRun:
             yield joint.solve, False
         if method.slow or method.couples_slots:
             yield certified.solve, False
+
+    def _expected_rate(
+        self, solver: Solver, over_band: bool, share: float
+    ) -> Generator[None, None, float]:
+        attempt = FixedSplitRun(self.network, solver, share)
+        yield from attempt.steps()
+        return attempt.expected(over_band)
 
     def _attempt(self, share: float) -> FixedSplitRun:
         return FixedSplitRun(self.network, self.method.solver, share)

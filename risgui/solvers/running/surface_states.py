@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray
-from risgui.model.baselines import _best_share
+from risgui.model.baselines import best_share_without_surfaces
 from risgui.model.channel.sources import ChannelSource, ImportedSource
 from risgui.model.hardware import Hardware
 from risgui.model.network import Network
-from risgui.model.paths import routes
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.methods.own import GivenPhases
 from risgui.solvers.registry import Method, given_method
@@ -83,7 +82,7 @@ class _OffRun(MethodRun):
 
     def __init__(self, network: Network) -> None:
         if network.fixed_share is None:
-            network = _with_share(network, _best_share_without_surfaces(network))
+            network = _with_share(network, best_share_without_surfaces(network, network.truth))
         phases = [np.zeros(2 * network.scenario.elements)] * network.truth.slots
         super().__init__(network, _given("surfaces-off", "Surfaces off", phases))
 
@@ -106,13 +105,6 @@ def _given(name: str, label: str, phases: list[FloatArray]) -> Method:
 def _with_share(network: Network, share: float) -> Network:
     scenario = network.scenario.replace({"source_power_share": share})
     return Network(scenario, network.source, network.draw)
-
-
-def _best_share_without_surfaces(network: Network) -> float:
-    """The source's share of the power that the baseline surfaces-off chooses."""
-    truth = network.truth
-    gains = [[abs(truth.direct(a, b)) ** 2 for a, b in routes(slot)] for slot in range(truth.slots)]
-    return float(_best_share(network, gains))
 
 
 def _notices_on_changes(held: HeldPhases, network: Network, is_rounded: bool) -> list[str]:

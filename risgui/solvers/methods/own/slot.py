@@ -22,7 +22,8 @@ class Slot:
             relay, then at D. Columns: I1's elements, I2's elements, the direct path.
         phase_bits: Phases have to be multiples of 2 pi / 2^phase_bits; 0 allows any.
         routes: The names of the sender and the receiver for each row of `q`.
-        powers: (4,), read-only: the sender's power for each row of `q`, linear.
+        powers: (4,), read-only: the sender's power for each row of `q`, linear. Where the relay
+            cancels part of the IRI by itself, `powers[1]` is only the part that it leaves.
         noise: The noise power at every receiver. It is 1, since it is the unit of `powers`.
     """
 

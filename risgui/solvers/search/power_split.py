@@ -1,12 +1,12 @@
 """Finding the source's share of the power that gives the highest rate."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 
-from risgui.model.network import EQUAL_SHARE, Network
-from risgui.solvers.interface import Solver
-from risgui.solvers.running.recording import FixedSplitRun
+from risgui.model.network import EQUAL_SHARE
 
+USUAL_SHARES_TRIED = 20
+"""About how many shares one search tries."""
 # The search variable is ln(share / (1 - share)), since the best share can be very near 0 or 1.
 _FIRST_LOG_RATIOS = (-6.0, -3.0, -1.0, 0.0, 1.0, 3.0, 6.0)
 """The first values that are tried: shares from 0.2% to 99.8%."""
@@ -18,9 +18,9 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
 def best_share(
-    network: Network, solver: Solver, over_band: bool = False
+    rate_at: Callable[[float], Generator[None, None, float]],
 ) -> Generator[None, None, float]:
-    """Returns the best share. The phases are designed anew at each share, with pauses between.
+    """Returns the best share. `rate_at` designs the phases anew for a share, and may pause.
 
     The search is a coarse scan and then a golden-section search; SciPy's version cannot pause.
     Optimising the share and the phases in turns would stop at once, since the phases have already
@@ -29,9 +29,7 @@ def best_share(
     rates: dict[float, float] = {}
 
     def try_share(log_ratio: float) -> Generator[None, None, None]:
-        attempt = FixedSplitRun(network, solver, _share(log_ratio))
-        yield from attempt.steps()
-        rates[log_ratio] = attempt.expected(over_band)
+        rates[log_ratio] = yield from rate_at(_share(log_ratio))
 
     for log_ratio in sorted(_FIRST_LOG_RATIOS, key=abs):  # a tie goes to the more equal split
         yield from try_share(log_ratio)
