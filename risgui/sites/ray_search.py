@@ -63,12 +63,8 @@ def _step_at(points: Any, relative_step: float) -> Any:
     return relative_step * (1 + dr.max(dr.abs(points)))
 
 
-def _orient_free_edges(wedges: Any, hit: Any) -> None:
-    """Where a mesh ends, make the first face the side that was hit, and the second its back.
-
-    Sionna means to do that, but for a face that is not along an axis its rounding decides.
-    """
-    is_free = wedges.prim0 == wedges.primn
+def _orient_free_edges(wedges: Any, is_free: Any, hit: Any) -> None:
+    """Where a mesh ends, make the first face the side that was hit, and the second its back."""
     wedges.n0 = dr.select(is_free, hit.n, wedges.n0)
     wedges.nn = dr.select(is_free, -hit.n, wedges.nn)
     is_backwards = is_free & (dr.dot(dr.cross(wedges.n0, wedges.e_hat), hit.p - wedges.o) < 0)
@@ -80,9 +76,21 @@ _SionnasGenerator: Any = rt.path_solvers.sb_deterministic.SBDeterministicCandida
 
 
 class _CandidateGenerator(_SionnasGenerator):  # type: ignore[misc]
-    def _sample_diffraction_point(self, hit: Any, *others: Any) -> tuple[Any, Any, Any, Any]:
-        is_diffracted, probability, points, wedges = super()._sample_diffraction_point(hit, *others)
-        _orient_free_edges(wedges, hit)
+    def _sample_diffraction_point(
+        self, hit: Any, allowed: Any, start: Any, direction: Any, random_pair: Any, *others: Any
+    ) -> tuple[Any, Any, Any, Any]:
+        """Choose whether a launched ray goes on from an edge of the triangle that it has hit.
+
+        An edge is free where its mesh ends. If its face is not along an axis, rounding decides
+        which side Sionna takes for the open air, and it refuses all rays from the other side. So
+        the choice is made again for free edges. The probability is not used later.
+        """
+        is_diffracted, probability, points, wedges = super()._sample_diffraction_point(
+            hit, allowed, start, direction, random_pair, *others
+        )
+        is_free = (wedges.prim0 == wedges.primn) & (wedges.length > 0)  # 0 if there is no edge
+        is_diffracted |= is_free & (random_pair.y < self.DIFFRACTION_SAMPLING_PROBABILITY)
+        _orient_free_edges(wedges, is_free, hit)
         points = _off_the_edge(points, wedges, _step_at(points, mi.math.RayEpsilon))
         return is_diffracted, probability, points, wedges
 

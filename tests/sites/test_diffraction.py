@@ -49,8 +49,8 @@ def total(rays):
     return (near.gains * np.exp(-1j * K * near.lengths)).sum()
 
 
-def coefficients(n, phi_in, phi_out, skew, distance):
-    """Kouyoumjian and Pathak's soft and hard coefficients for a perfect conductor."""
+def terms(n, phi_in, phi_out, skew, distance):
+    """Kouyoumjian and Pathak's coefficient in parts: for the incident wave, and for each face."""
 
     def term(sign, beta):
         whole = round((beta + sign * np.pi) / (2 * np.pi * n))
@@ -60,8 +60,8 @@ def coefficients(n, phi_in, phi_out, skew, distance):
         return 2j * np.sqrt(x) * np.exp(1j * x) * tail / np.tan((np.pi + sign * beta) / (2 * n))
 
     factor = -np.exp(-0.25j * np.pi) / (2 * n * np.sqrt(2 * np.pi * K) * np.sin(skew))
-    incident, reflected = (term(1, b) + term(-1, b) for b in (phi_out - phi_in, phi_out + phi_in))
-    return factor * (incident - reflected), factor * (incident + reflected)
+    incident = term(1, phi_out - phi_in) + term(-1, phi_out - phi_in)
+    return factor * np.array([incident, term(-1, phi_out + phi_in), term(1, phi_out + phi_in)])
 
 
 def antenna(direction):
@@ -79,7 +79,8 @@ def metal_wedge(source, target, opening, axes=UPRIGHT):
     s0, s1 = np.linalg.norm(point - source), np.linalg.norm(target - point)
     arriving, leaving = (point - source) / s0, (target - point) / s1
     skew = np.arccos(arriving @ edge)
-    soft, hard = coefficients(n, phi_in, phi_out, skew, s0 * s1 / (s0 + s1) * np.sin(skew) ** 2)
+    incident, *faces = terms(n, phi_in, phi_out, skew, s0 * s1 / (s0 + s1) * np.sin(skew) ** 2)
+    soft, hard = incident - sum(faces), incident + sum(faces)
     phi0, phi1 = -np.cross(edge, arriving) / np.sin(skew), np.cross(edge, leaving) / np.sin(skew)
     beta0, beta1 = np.cross(phi0, arriving), np.cross(phi1, leaving)
     dyad = -soft * np.outer(beta0, beta1) - hard * np.outer(phi0, phi1)
@@ -109,8 +110,15 @@ def test_the_formula_gives_known_gains(degrees, decibels):
 
 @pytest.mark.parametrize(
     ("opening", "axes"),
-    [(270, UPRIGHT), (270, LEVEL), (210, UPRIGHT), (330, TILTED), (360, UPRIGHT), (360, LEVEL)],
-    ids=["corner", "roof", "blunt", "sharp and tilted", "screen's side", "screen's top"],
+    [
+        pytest.param(270, UPRIGHT, id="corner"),
+        pytest.param(270, TILTED, id="tilted corner"),
+        pytest.param(270, LEVEL, id="roof"),
+        pytest.param(210, UPRIGHT, id="blunt"),
+        pytest.param(330, TILTED, id="sharp and tilted"),
+        pytest.param(360, UPRIGHT, id="screen's side"),
+        pytest.param(360, LEVEL, id="screen's top"),
+    ],
 )
 def test_a_metal_wedge_gives_the_textbooks_field(tmp_path, opening, axes):
     """In amplitude and phase, in light and shadow, and at right angles to the edge or oblique."""
@@ -167,19 +175,26 @@ def test_a_concrete_wedge_is_the_same_both_ways(tmp_path):
     np.testing.assert_allclose(forth, back.T, rtol=1e-3)
 
 
-def test_a_concrete_corner_has_luebbers_coefficient(tmp_path):
-    """The wall is so thick that Fresnel's coefficient holds. The field is along the edge."""
+@pytest.mark.parametrize("axes", [UPRIGHT, LEVEL], ids=["along the edge", "across the edge"])
+def test_a_concrete_corner_has_luebbers_coefficient(tmp_path, axes):
+    """For both directions of the field. The wall is so thick that Fresnel's coefficient holds."""
     material = """<bsdf type="radio-material" id="stuff"><float name="thickness" value="5"/>
         <float name="relative_permittivity" value="5"/>
         <float name="conductivity" value="0.2"/></bsdf>"""
-    source, target = place(20, 42), place(250, 98)
-    ((rays,),) = trace(write_scene(tmp_path, wedge(270), material), [source], [target])
-    grazing = np.radians(20)  # at both faces
-    root = np.sqrt(5 - 0.2j / (2 * np.pi * HERTZ * 8.8541878e-12) - np.cos(grazing) ** 2)
-    reflection = (np.sin(grazing) - root) / (np.sin(grazing) + root)
-    soft, hard = coefficients(1.5, grazing, np.radians(250), np.pi / 2, 42 * 98 / 140)
-    lossy = (hard + soft) / 2 + reflection * (hard - soft) / 2
-    assert total(rays) == pytest.approx(metal_wedge(source, target, 270) * lossy / soft, rel=0.01)
+    permittivity = 5 - 0.2j / (2 * np.pi * HERTZ * 8.8541878e-12)
+
+    def reflection(grazing):
+        root = np.sqrt(permittivity - np.cos(grazing) ** 2)
+        sine = np.sin(grazing) * (1 if axes is UPRIGHT else permittivity)
+        return (sine - root) / (sine + root)
+
+    source, target = place(35, 42, 0, axes), place(260, 98, 0, axes)
+    ((rays,),) = trace(write_scene(tmp_path, wedge(270, axes), material), [source], [target])
+    incident, first, second = terms(1.5, *np.radians([35, 260]), np.pi / 2, 42 * 98 / 140)
+    lossy = incident + reflection(np.radians(35)) * first + reflection(np.radians(10)) * second
+    metal = incident + (-1 if axes is UPRIGHT else 1) * (first + second)
+    expected = metal_wedge(source, target, 270, axes) * lossy / metal
+    assert total(rays) == pytest.approx(expected, rel=0.01)
 
 
 def test_houses_in_a_row_have_no_edge_between_them(tmp_path):
