@@ -50,6 +50,13 @@ STUDIES = {
     "band-compare": f"compare {_BAND} --methods certified,joint --draws 2",
 }
 """Commands whose checkpoints, as the release left them, are in the data folder."""
+_SITE = "--set site.scene=empty --set site.reflections=1 --set site.diffraction=false"
+SITE_STUDIES = {
+    "site-sweep": f"sweep {_SITE} --over seed=1,2 --draws 2 --schemes random,direct",
+    "site-compare": f"compare {_SITE} --methods random --draws 2",
+    "site-map": f"map {_SITE} --move R1 --method random --resolution 3 --draws 1",
+}
+"""The same for a site. Revision 4 corrected its rays, so these checkpoints must not be resumed."""
 _RESULT = "bound gap band_rate band_rate_mbps band_baselines"
 
 
@@ -96,7 +103,7 @@ def record(folder):
     answers |= {name: ask() for name, ask in QUESTIONS.items()}
     lines = (f"{json.dumps(name)}: {json.dumps(answer)}" for name, answer in answers.items())
     (folder / "answers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-    for name, line in STUDIES.items():
+    for name, line in (STUDIES | SITE_STUDIES).items():
         with (
             tempfile.TemporaryDirectory() as scratch,
             contextlib.chdir(scratch),

@@ -122,6 +122,14 @@ def test_a_checkpoint_of_release_0_2_resumes_without_solving(name, cli, monkeypa
     assert not Path("out.csv.checkpoint").exists()
 
 
+@pytest.mark.parametrize("name", questions_0_2.SITE_STUDIES)
+def test_a_sites_checkpoint_of_release_0_2_is_solved_again(name, cli, tracer):
+    shutil.copy(questions_0_2.FOLDER / f"{name}.checkpoint", "out.csv.checkpoint")
+    words = questions.words(questions_0_2.SITE_STUDIES[name])
+    status, _, said = cli(*words, "--out", "out.csv", "--jobs", 1)
+    assert (status, "Resuming" in said) == (0, False)
+
+
 def test_the_comparison_sees_a_change_but_allows_an_addition():
     then, tolerance = {"rate": 1.0, "slots": [{"bound": None}]}, {"rel": 1e-12}
     assert not list(differences(then, then | {"new": 2}, tolerance))

@@ -88,7 +88,7 @@ def test_a_sites_numbers_change_only_with_the_revision(tracer):
 
 def test_a_site_is_solved_again_after_a_revision_of_the_rays(tracer, tmp_path, monkeypatch):
     def resumed(scenario):
-        study = Sweep(scenario, [("elements", "4")], "random,direct", 2).study
+        study = Sweep(scenario, [("elements", "4")], "random,ris-only", 2).study
         return StudyRun(study, jobs=1, checkpoint=tmp_path / "c").complete().resumed
 
     scenarios = in_scene("empty"), Scenario()
