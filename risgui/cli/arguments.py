@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from risgui import __version__
-from risgui.cli import comparing, solving, studying, window
+from risgui.cli import breaking_even, comparing, solving, studying, window
 from risgui.files.phase_file import PHASE_UNITS
 from risgui.files.presets import presets
 from risgui.model.channel.shapes import DRAWS_AXES
@@ -166,6 +166,22 @@ def _compare() -> _Parser:
     return parser
 
 
+def _break_even() -> _Parser:
+    parser = _Parser("break-even", breaking_even.break_even)
+    parser.add_method()
+    parser.add_phases()
+    parser.add_channels()
+    text = (
+        f"fading draws to average (default: {comparison.DEFAULT_DRAWS}, or as many as files have)"
+    )
+    parser.add_count("--draws", "K", text)
+    parser.add_count("--draw", "I", "one fading draw instead, counted from 0")
+    text = "what the rivals have to match (default: band_rate if there is one, or else rate)"
+    parser.add_argument("--metric", choices=METRICS, help=text)
+    parser.add_argument("--json", action="store_true", help="print the answers as JSON")
+    return parser
+
+
 def _map() -> _Parser:
     parser = _Parser("map", studying.placement_map)
     text = "the node to place, and any that move with it"
@@ -200,6 +216,7 @@ _COMMANDS = {
     "channels": _channels,
     "sweep": _sweep,
     "compare": _compare,
+    "break-even": _break_even,
     "map": _map,
     "figure": _figure,
 }

@@ -15,7 +15,7 @@ from risgui.files.result_files import kept_input_notices, result_files, result_p
 from risgui.model.errors import InputError
 from risgui.model.metrics import ENERGY_EFFICIENCY, RATE_UNIT
 from risgui.model.network import Network
-from risgui.solvers.registry import given_method
+from risgui.solvers.registry import MethodSpec, given_method
 from risgui.solvers.results.result import Result
 from risgui.solvers.running.run import MethodRun
 from risgui.sources import generate_channels, source_for
@@ -40,12 +40,7 @@ def solve(arguments: Namespace) -> None:
     """Choose the phases of both slots for one fading draw, and print the rates."""
     scenario, channels = inputs(arguments)
     network = Network(scenario, source_for(scenario, channels), arguments.draw)
-    method, notices = arguments.method, list[str]()
-    if arguments.phases:
-        if method:
-            raise InputError("--phases takes the place of --method; give one of them")
-        phases, notices = read_phases(arguments.phases, network, arguments.phase_unit)
-        method = given_method(phases)
+    method, notices = chosen_method(arguments, network)
     run = MethodRun(network, method)
     if arguments.out:
         check_outputs(result_paths(arguments.out))
@@ -65,6 +60,16 @@ def solve(arguments: Namespace) -> None:
         print(json.dumps(result.as_dict(), allow_nan=False))
     else:
         _print(result)
+
+
+def chosen_method(arguments: Namespace, network: Network) -> tuple[MethodSpec | None, list[str]]:
+    """The method of --method or --phases if there is one, and any notices on the phases."""
+    if not arguments.phases:
+        return arguments.method, []
+    if arguments.method:
+        raise InputError("--phases takes the place of --method; give one of them")
+    phases, notices = read_phases(arguments.phases, network, arguments.phase_unit)
+    return given_method(phases), notices
 
 
 def _print(result: Result) -> None:

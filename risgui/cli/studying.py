@@ -86,7 +86,7 @@ def placement_map(arguments: Namespace) -> int:
 
 
 def figure(arguments: Namespace) -> int:
-    """Compute one of the paper's two result figures."""
+    """Compute one of the paper's two result figures, or that of its scheme against its rivals."""
     plan = paper_figure(arguments.name, dict(assignments(arguments.set, "--set")), arguments.draws)
     record_inputs(scene_files(plan.study.scenario))
     run = run_study(plan.study, arguments, *_figure_files(arguments))

@@ -1,4 +1,4 @@
-"""The paper's two result figures, from our own solves."""
+"""The paper's two result figures, from our own solves, and the list of all figures."""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,6 +21,7 @@ from risgui.studies.engine.measure import Layout, Measurement
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.engine.study import Study
 from risgui.studies.report import Report
+from risgui.studies.rivals import Rivals
 from risgui.studies.schemes import SchemeMetrics, label_of
 from risgui.studies.statistics import estimate
 from risgui.studies.sweeps import DEFAULT_DRAWS, Sweep
@@ -150,16 +151,27 @@ class Convergence:
         )
 
 
-FIGURES = {"rate-vs-snr": "Rate against SNR", "convergence": "PSO convergence"}
+FIGURES = {
+    "rate-vs-snr": "Rate against SNR",
+    "convergence": "PSO convergence",
+    "rivals": "Against its rivals",
+}
 
 
 def paper_figure(name: str, changes: dict[str, object], draws: int = DEFAULT_DRAWS) -> Figure:
     """The plan for one of FIGURES, in the paper's setting with `changes` applied."""
     if Scenario().replace(changes).site:
         raise InputError("the paper's figures are for its own channels; for a site use sweep")
-    for key in ("elements", "pso.mu" if name == "convergence" else "snr_db"):
+    varied = {
+        "rate-vs-snr": ("elements", "snr_db"),
+        "convergence": ("elements", "pso.mu"),
+        "rivals": Rivals.VARIES,
+    }
+    for key in varied[name]:
         if Scenario().replace(changes).get(key) != Scenario().get(key):
             raise InputError(f"this figure varies {key} itself; for other values use sweep")
     if name == "convergence":
         return Convergence(Scenario().replace(dict(Convergence.SETTING)).replace(changes), draws)
+    if name == "rivals":
+        return Rivals(Scenario().replace(changes), draws)
     return RateAgainstSnr(Scenario().replace(changes), draws)

@@ -87,6 +87,11 @@ def wide_null(result):
     assert result.band_rate > max(result.band_baselines.values())
 
 
+def cancelling(result):
+    assert result.scenario.replace({"iri_cancellation_db": 0}) == presets()["urban"].scenario
+    assert result.band_rate > 0.9 * result.rate
+
+
 def direct_link(result):
     blind = solved("direct-link", None, {"direct_link_loss_db": "inf"})
     pairs = zip(result.slots, blind.slots, strict=True)

@@ -78,7 +78,7 @@ class SweepForm(Sidebar):
         start, progress = QPushButton("Start"), ProgressBar()
         message, problem = label(role="muted", wrap=True), label(role="problem", wrap=True)
         content = column(
-            label("The paper's figures", "title"), *figures.values(),
+            label("Figures in the paper's setting", "title"), *figures.values(),
             label("Sweep", "title"), keys[0], values[0], read[0],
             label("A curve for each value of", "muted"), keys[1], values[1], read[1], follow,
             label("Schemes", "title"), choices, draws, None, gap=6,
