@@ -222,7 +222,7 @@ def map_chart(positions: Positions, heat: HeatMap, plan: Plan | None = None) -> 
 def network_chart(network: Network, slot: SlotResult, plan: Plan | None = None) -> Chart:
     """One slot's links, for print. The legend names every kind of line."""
     positions, drawn, curves = network.scenario.positions, links(network, slot), []
-    for link in drawn:
+    for link in sorted(drawn, key=_legend_order):
         name = _legend_name(link, slot, is_traced=bool(network.truth.multipath))
         x, y = np.array([positions[link.start], *link.via, positions[link.end]]).T
         if not link.is_arrow:
@@ -236,6 +236,13 @@ def network_chart(network: Network, slot: SlotResult, plan: Plan | None = None) 
     room = 0 if plan else 5 * _LETTER * (right - left)  # for the names of S and D
     chart = replace(chart, x=replace(chart.x, limits=(left - room, right + room)), curves=curves)
     return _with_nodes(chart, positions, node_labels(slot.index, has_reflections(slot)))
+
+
+def _legend_order(link: Link) -> tuple[int, bool, float]:
+    """Signal, surfaces, IRI, and then S to D. The legend shows the first line of each kind."""
+    ends = {link.start, link.end}
+    kinds = [*(surface in ends for surface in SURFACES), ends == set(RELAYS), ends == {"S", "D"}]
+    return kinds.index(True) if any(kinds) else -1, not link.is_arrow, -link.look.opacity
 
 
 def _legend_name(link: Link, slot: SlotResult, is_traced: bool) -> str:

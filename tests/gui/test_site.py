@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve
+from risgui.charts.network import iri_label
 from risgui.gui.canvas import nodes
 from risgui.gui.state.request import Request
 from risgui.gui.workers.tracing import Tracing
@@ -64,7 +65,13 @@ def test_the_preset_opens_munich_with_its_rays_and_credit(tracer, window, answer
     assert not controls.follow.isChecked()
     (printed,) = canvas.printed()
     assert all(curve.group for curve in printed.curves if curve.look.width)
-    assert {"rays through I1", "weaker signal rays"} <= {entry.name for entry in printed.legend}
+    assert [entry.name for entry in printed.legend] == [
+        *("signal", "weaker signal rays", "rays through I1", "rays through I2"),
+        *(iri_label(result.slots[0]), "weaker IRI rays", "S heard at D", "weaker rays, S to D"),
+    ]
+    for entry in printed.legend:  # a faint sample could not be matched with its lines
+        kind = [curve.look.opacity for curve in printed.curves if curve.group == entry.name]
+        assert entry.look.opacity == max(kind)
     answers.path = tmp_path / "network.svg"
     window.exporter.picture(canvas)
     settle(window)
