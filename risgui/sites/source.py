@@ -43,8 +43,8 @@ class Quality(NamedTuple):
 
 
 FINE = Quality(100_000, 1, 0, 0.4)
-"""More samples find no more reflections. Ten times as many need gigabytes of memory, and add only
-weak diffracted rays. With one source in each shot, a drag waits for one short shot at most."""
+"""In Munich, more samples changed no link above -90 dB by more than 0.3 dB. Ten times as many need
+gigabytes of memory. With one source in each shot, a drag waits for one short shot at most."""
 COARSE = Quality(10_000, 2, 1, 0.27)
 """For drags and maps. Most of a coarse shot's time does not depend on its size, so a relay and its
 surface share one shot, and one core is left for the window and the solver."""

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,15 @@ def test_the_presets_sentences_are_true():
         assert (corners[:, 1] != corners[:, -1]).any(axis=1).all()
     assert round(corner.rate) == 12 and corner.band_rate < 1
     assert square.band_baselines["direct"] > 3 * square.band_rate
+
+
+@pytest.mark.parametrize("name", ["munich", "munich-corner", "munich-square"])
+def test_the_manual_has_the_presets_rates(name):
+    result = solve(load_scenario(name))
+    baselines = map(result.band_baselines.get, ("surfaces-off", "hd-relay", "ris-only", "direct"))
+    row = re.search(rf"^\| `{name}` \|(.*)\|$", page("sites.md"), re.MULTILINE)[1]
+    quoted = list(map(float, row.split("|")))
+    assert quoted == pytest.approx([result.rate, result.band_rate, *baselines], abs=0.15)
 
 
 def test_another_process_on_other_threads_gives_the_very_same_numbers(tracer):
