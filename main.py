@@ -7,10 +7,13 @@ python main.py --benchmark [NAMES]
 
 import errno
 import os
+import platform
 import re
 import shutil
+import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -20,6 +23,7 @@ UNFINISHED = VENV / "risgui-install-unfinished"
 """Exists while packages are being installed. It holds "new" if this launcher made the folder."""
 JUST_INSTALLED = "RISGUI_JUST_INSTALLED"
 EXTRAS = {"--test": "test", "--benchmark": "benchmark"}
+PIP = (PYTHON, "-m", "pip", "--disable-pip-version-check")
 
 
 class SetupError(Exception):
@@ -56,16 +60,27 @@ def missing(wanted: "list[str]") -> "list[str]":
     return lacking
 
 
+def run_step(*command: "str | Path") -> "tuple[bool, str]":
+    """Run a set-up step. Returns whether it succeeded, and what it printed."""
+    try:
+        done = subprocess.run(
+            [str(word) for word in command],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            cwd=ROOT,
+            env=dict(os.environ, PYTHONIOENCODING="utf-8"),
+        )
+    except OSError:
+        return False, ""
+    return done.returncode == 0, "\n".join(done.stdout.decode(errors="replace").splitlines())
+
+
 def succeeds(*command: "str | Path") -> bool:
     """Run a set-up step. What it prints is shown only if it fails, and then on stderr."""
-    words = [str(word) for word in command]
-    try:
-        done = subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, cwd=ROOT)
-    except OSError:
-        return False
-    if done.returncode and done.stdout:
-        say(done.stdout.decode(errors="replace").rstrip())
-    return done.returncode == 0
+    has_succeeded, output = run_step(*command)
+    if output and not has_succeeded:
+        say(output)
+    return has_succeeded
 
 
 def install(wanted: "list[str]", inside: bool) -> None:
@@ -87,13 +102,64 @@ def install(wanted: "list[str]", inside: bool) -> None:
                 "cannot make .venv; on Debian or Ubuntu: sudo apt install python3-venv"
             )
     repair = ["--force-reinstall"] if interrupted and not fresh else []
-    if not succeeds(
-        PYTHON, "-m", "pip", "install", "--disable-pip-version-check", *repair, *wanted
-    ):
-        raise SetupError("pip could not install the packages; check the network and run this again")
+    # Building these packages from source needs compilers and libraries that few users have.
+    is_installed, output = run_step(*PIP, "install", "--only-binary", ":all:", *repair, *wanted)
+    if not is_installed:
+        say(output)
+        package = package_without_wheel(output)
+        if package is None:
+            raise SetupError(
+                "pip could not install the packages. Unless its message above gives another "
+                "cause, check the network and run this again"
+            )
+        if fresh:  # it holds only pip, and is tied to a Python that cannot be used
+            shutil.rmtree(VENV, ignore_errors=True)
+        elif not interrupted:
+            UNFINISHED.unlink()
+        raise SetupError(no_wheel(package) + ("" if fresh else f". Remove {VENV} first"))
     UNFINISHED.unlink()
     say("Installed.")
     succeeds(PYTHON, "-m", "compileall", "-q", "risgui")
+
+
+def package_without_wheel(pip_output: str) -> "str | None":
+    """The package that pip's registry has, but with no wheel for this Python and this system.
+
+    pip reports a registry that it cannot reach in the same words, so the registry is asked again
+    for all of the package's files.
+    """
+    names = re.findall(
+        r"(?:No matching distribution found for|depends on|for your environment:)\s+([\w.-]+)",
+        pip_output,
+    )
+    if not names or "connection broken" in pip_output:
+        return None
+    package: str = names[-1]
+    _, files = run_step(*PIP, "index", "versions", "-vv", package)
+    file_name = re.sub(r"[-_.]+", "[-_.]+", package) + r"-\d\S*\.(whl|tar\.gz)"
+    return package if re.search(file_name, files, re.IGNORECASE) else None
+
+
+def no_wheel(package: str) -> str:
+    """The message for a package with no wheel. docs/platforms.md has the table behind it."""
+    version, system = sys.version_info[:2], sysconfig.get_platform()
+    if system.startswith("macosx"):  # its end may be "universal2", which names no processor
+        system = f"macOS {platform.mac_ver()[0]} {platform.machine()}"
+    newest = 13 if system.startswith("macOS") and system.endswith("x86_64") else 14
+    if system == "win-arm64":
+        cure = f"Run this with the x64 build of Python 3.{newest}, which Windows 11 can emulate"
+    elif version > (3, newest):
+        python = f"py -3.{newest}" if system.startswith("win") else f"python3.{newest}"
+        cure = f"Install Python 3.{newest}, and run: {python} main.py"
+    else:
+        cure = (
+            f"The usual 64-bit Python 3.11 to 3.{newest} has all wheels on Windows, on macOS 12 "
+            "or later, and on Linux with glibc 2.28 (on ARM 2.31) or later"
+        )
+    return (
+        f"{package} has no suitable wheel (ready-built package) for Python "
+        f"{version[0]}.{version[1]} on {system}. {cure}"
+    )
 
 
 def cannot_install(error: OSError) -> str:
@@ -113,6 +179,8 @@ def hand_over(*command: "str | Path") -> int:
     words = [str(word) for word in command]
     if os.name != "nt":
         os.execv(words[0], words)
+    # Windows cannot replace a process, and sends Ctrl-C to both. Only the new one should act on it.
+    signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.call(words)
 
 
