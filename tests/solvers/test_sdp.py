@@ -29,6 +29,11 @@ def test_reference_cases(case):
         assert slot["relaxation"] == pytest.approx(float(case[f"slot{number}_bound"]), abs=0.05)
 
 
+def test_an_scs_without_the_complex_cone_reaches_the_same_relaxation(monkeypatch):
+    monkeypatch.setattr("risgui.solvers.methods.conic._HAS_COMPLEX_CONE", False)
+    test_reference_cases(next(case for case in CASES if "m4-" in case["file"]))
+
+
 def test_a_deep_null_converges():
     positions = {"R1": (50, 8), "R2": (50, -8), "I1": (50, 10), "I2": (50, -10)}
     scenario = Scenario(elements=10, snr_db=65, positions=positions)

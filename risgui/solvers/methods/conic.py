@@ -21,6 +21,8 @@ _CVXPY_LOCK = threading.Lock()  # cvxpy is not thread-safe
 _SOLVED, _UNFINISHED, _INTERRUPTED = 1, 2, -5  # SCS's status codes
 _NEGLIGIBLE_EIGENVALUE = 1e-9
 """An eigenvalue of V below this fraction of the largest is only a numerical error of SCS."""
+_HAS_COMPLEX_CONE = tuple(map(int, scs.__version__.split(".")[:2])) >= (3, 3)
+"""False on Intel Macs, whose last wheel is SCS 3.2.8. The real cone is slower."""
 
 
 class LinearisedProblem:
@@ -66,7 +68,8 @@ class LinearisedProblem:
                 disturbance = z[2 * hop + 1] + 1
                 constraints.append((z[2 * hop] + disturbance) / largest[hop] >= cp.exp(s[hop]))
                 constraints.append(disturbance * self._inverse[hop] <= self._u[hop] + 1)
-            constraints.append(w >= 0)  # `linearise` turns these rows into the semidefinite cone
+            self._cone_rows = w if _HAS_COMPLEX_CONE else _real_packing(size, unpack) @ w
+            constraints.append(self._cone_rows >= 0)  # `linearise` makes them a semidefinite cone
             objective = cp.min(s + np.log(largest) - self._u - self._point)
             self._problem = cp.Problem(cp.Maximize(objective), constraints)
         self._warm_start: dict[str, Any] = {}
@@ -78,7 +81,8 @@ class LinearisedProblem:
             self._point.value, self._inverse.value = taylor_points, np.exp(-taylor_points)
             data, self._chain, self._inverse_data = self._problem.get_problem_data(cp.SCS)
         cones = dims_to_solver_dict(data["dims"])
-        cones |= {"l": cones["l"] - self._w.size, "cs": [len(self._t)]}
+        cones["l"] -= self._cone_rows.size
+        cones |= {"cs": [len(self._t)]} if _HAS_COMPLEX_CONE else {"s": [2 * len(self._t)]}
         self._solver = scs.SCS(
             {name: data[name] for name in ("A", "b", "c")},
             cones,
@@ -133,6 +137,18 @@ def _unpacking(size: int) -> Any:
     values = np.concatenate([np.full(len(where), value) for where, _, value in entries])
     values[size:] /= np.sqrt(2)
     return sparse.csr_array((values, (rows, columns)))
+
+
+def _real_packing(size: int, unpack: Any) -> Any:
+    """Return the sparse matrix from SCS's vector of W to its vector of [[Re, -Im], [Im, Re]] of W.
+
+    That real matrix is positive semidefinite exactly if W is. Its vector holds the lower triangle
+    column by column, and is scaled here to the length of W's vector.
+    """
+    column, row = np.triu_indices(2 * size)
+    is_imaginary = (row >= size) & (column < size)
+    factors = np.where(is_imaginary, -1j, 1) * np.where(row == column, np.sqrt(0.5), 1)
+    return (sparse.diags_array(factors) @ unpack[row % size * size + column % size]).real
 
 
 def _noise_fraction(paths: Paths) -> float:
