@@ -4,10 +4,14 @@ import errno
 import io
 import itertools
 import os
+import re
 import secrets
 import shutil
+import sys
+import time
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -18,6 +22,21 @@ PathLike: TypeAlias = str | os.PathLike[str]
 Content: TypeAlias = bytes | Callable[[BinaryIO], object]
 """A file's bytes, or a function that writes them."""
 _NOT_ALLOWED = (errno.EACCES, errno.EPERM, errno.EROFS)
+_SHARING_ERRORS = (32, 33)
+"""Windows' ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION."""
+_PAUSES_SECONDS = (0.01, 0.04, 0.15, 0.3)
+"""The pauses between attempts on a file that is in use. A virus scanner holds one only briefly."""
+_NOT_A_WINDOWS_NAME = re.compile(r'(?i)[<>:"|?*]|^(con|prn|aux|nul|com[1-9]|lpt[1-9])(\.|$)')
+
+
+class FileInUse(InputError):
+    """Another program has an output open. Windows lets nobody replace such a file."""
+
+    def __init__(self, message: str, path: Path | None = None) -> None:
+        super().__init__(message)
+        self.path = path
+        self.unwritten: Mapping[Path, Content] = {}
+        """All that `write_files` was given. It is empty if the error comes before the work."""
 
 
 @contextmanager
@@ -45,7 +64,36 @@ def first_bytes(path: Path, count: int) -> bytes:
 
 
 def write_files(contents: Mapping[Path, Content]) -> None:
-    """Write several files, and any missing folders. None is replaced until all are on disk."""
+    """Write several files, and any missing folders. All of them are replaced, or none."""
+    try:
+        _check_not_in_use(contents)
+        _write_all(contents)
+    except FileInUse as error:
+        error.unwritten = contents
+        raise
+
+
+def keep_unwritten(error: FileInUse) -> Path:
+    """Write what could not be written into a new folder beside the open file, and return it.
+
+    The files keep their names and their places among each other, since some refer to others.
+    """
+    assert error.path is not None
+    files = {
+        Path(os.path.realpath(path)): content
+        for path, content in error.unwritten.items()
+        if not is_pipe_or_device(path)
+    }
+    folder = unused_name(error.path.with_name("risgui-kept"))
+    try:
+        shared = len(Path(os.path.commonpath([path.parent for path in files])).parts)
+    except ValueError:  # they are on several drives
+        shared = 1
+    write_files({folder.joinpath(*path.parts[shared:]): data for path, data in files.items()})
+    return folder
+
+
+def _write_all(contents: Mapping[Path, Content]) -> None:
     staged: dict[Path, Path] = {}
     path = Path()
     try:
@@ -64,24 +112,102 @@ def write_files(contents: Mapping[Path, Content]) -> None:
                 os.fsync(stream.fileno())
             if target.exists():
                 shutil.copymode(target, staged[target])
-        for path, temporary in staged.items():
-            temporary.replace(path)
+        _put_in_place(staged)
     except OSError as error:
         raise _write_error(path, error) from None
     finally:
         for temporary in staged.values():
-            with suppress(OSError):
-                temporary.unlink()
+            _remove(temporary)
+
+
+def _put_in_place(staged: Mapping[Path, Path]) -> None:
+    """Rename each temporary file to its target. If one rename fails, undo the earlier ones."""
+    old_files = []
+    with ExitStack() as undo:
+        for number, (target, temporary) in enumerate(staged.items(), 1):
+            try:
+                if not target.exists():
+                    _rename(temporary, target)
+                    undo.callback(_remove, target)
+                    continue
+                if number < len(staged):  # nothing can fail after the last, so it needs no undo
+                    _rename(target, old := _temporary_in(target.parent))
+                    undo.callback(_put_back, old, target)
+                    old_files.append(old)
+                _rename(temporary, target)
+            except OSError as error:
+                if _is_busy(error) and target.exists():
+                    raise _in_use_error(target) from None
+                raise _write_error(target, error) from None
+        undo.pop_all()
+    for old in old_files:
+        _remove(old)
+
+
+def _rename(source: Path, target: Path) -> None:
+    """Rename a file, replacing any other, with a short wait if one of the two is in use."""
+    for pause in _PAUSES_SECONDS:
+        try:
+            source.replace(target)
+            return
+        except OSError as error:
+            if not _is_busy(error):
+                raise
+        time.sleep(pause)
+    source.replace(target)
+
+
+def _put_back(old: Path, target: Path) -> None:
+    try:
+        _rename(old, target)
+    except OSError as error:
+        raise InputError(
+            f"cannot restore {target} after a failed write ({_cause(error)}); it is now {old}"
+        ) from None
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _is_busy(error: OSError) -> bool:
+    """Whether a rename failed because a file is open in another program.
+
+    Windows reports an open target as "access denied" (5). Network disks report EBUSY elsewhere.
+    """
+    return getattr(error, "winerror", None) in (5, *_SHARING_ERRORS) or error.errno == errno.EBUSY
+
+
+def _check_not_in_use(paths: Iterable[Path]) -> None:
+    """Renaming a file to its own name changes nothing, but fails on Windows if it is open."""
+    if sys.platform == "win32":
+        for path in filter(os.path.isfile, paths):
+            target = Path(os.path.realpath(path))
+            try:
+                _rename(target, target)
+            except OSError as error:
+                if getattr(error, "winerror", None) in _SHARING_ERRORS:
+                    raise _in_use_error(path) from None
+
+
+def _in_use_error(path: Path) -> FileInUse:
+    return FileInUse(f"cannot write {path}: it is open in another program; close it there", path)
 
 
 def write_outputs(contents: Mapping[Path, Content]) -> None:
     """As `write_files`, for the results of a run: they must pass `check_outputs`."""
-    check_outputs(contents)
+    _check_places(contents)
     write_files(contents)
 
 
 def check_outputs(paths: Iterable[Path]) -> None:
     """Fail unless each path can be written, is no input of the run, and is a file of its own."""
+    _check_places(paths := list(paths))
+    _check_not_in_use(paths)
+
+
+def _check_places(paths: Iterable[Path]) -> None:
     files: set[Path] = set()
     folders: set[Path] = set()
     for path in paths:
@@ -93,7 +219,8 @@ def check_outputs(paths: Iterable[Path]) -> None:
                 f"cannot write {path}: this run reads that file, and its contents would be lost; "
                 "choose another name"
             )
-        place = Path(os.path.realpath(path).casefold())  # many disks ignore the letter case
+        # Many disks ignore the letter case. A Mac's also ignore how an accent is encoded.
+        place = Path(unicodedata.normalize("NFC", os.path.realpath(path)).casefold())
         if place in files or place in folders or files.intersection(place.parents):
             raise InputError(
                 f"cannot write {path}: another output of this run needs the same name; "
@@ -156,6 +283,11 @@ def _put(content: Content, stream: BinaryIO) -> None:
 def _target(path: Path) -> Path:
     """The file that `path` stands for. A symbolic link is followed, and never replaced."""
     target = Path(os.path.realpath(path))
+    if sys.platform == "win32" and any(map(_NOT_A_WINDOWS_NAME.search, target.parts[1:])):
+        raise InputError(
+            f'cannot write {path}: Windows allows none of <>:"|?* in a name, and keeps names '
+            "such as CON and AUX for devices; choose another name"
+        )
     if target.is_symlink():
         raise InputError(f"cannot write {path}: this link leads back to itself; name a file")
     if target.is_dir():

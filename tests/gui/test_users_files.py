@@ -2,14 +2,17 @@
 
 import os
 import shutil
+from contextlib import ExitStack
 
 import pytest
 
 from risgui import Scenario, generate_channels, read_channels, save_scenario, write_channels
 from risgui.gui.state.document import Request
 from risgui.gui.state.store import StateStore
+from risgui.gui.widgets import dialogs
 from tests.files.test_checkpoint import RELEASED
 from tests.gui.driving import settle
+from tests.open_files import open_in_excel
 
 
 @pytest.mark.parametrize("name", ["h.mat", "other.mat"])
@@ -46,6 +49,24 @@ def test_exporting_into_the_folder_of_the_inputs_keeps_them(window, answers, tmp
     assert "snr_db = 61" in (out / "scenario.result.toml").read_text()
     assert window.file_actions.save()
     assert "snr_db = 61" in (out / "scenario.toml").read_text()
+
+
+def test_an_export_waits_until_the_user_has_closed_the_file(window, answers, tmp_path, monkeypatch):
+    def close_and_agree(_window, question, _yes):
+        asked.append((question, answers.path.read_text(), len(list(tmp_path.glob("n.*")))))
+        excel.close()
+        return True
+
+    answers.path, asked = tmp_path / "n.csv", []
+    answers.path.write_text("old")
+    monkeypatch.setattr(dialogs, "confirm", close_and_agree)
+    with ExitStack() as excel:
+        excel.enter_context(open_in_excel(answers.path))
+        window.exporter.numbers(window.explore.budget)
+        settle(window)
+    ((question, text_then, files_then),) = asked
+    assert "open in another program" in question and (text_then, files_then) == ("old", 1)
+    assert answers.path.read_bytes() == window.explore.budget.exported_table().csv()
 
 
 def test_only_our_own_oldest_checkpoints_are_removed(tmp_path):

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QWidget
 from risgui.charts.chart import Chart
 from risgui.charts.printing import COLUMN, SLIDE, SUFFIXES, Size, figure_bytes
 from risgui.charts.titles import untitled
-from risgui.files.disk import Content, write_outputs
+from risgui.files.disk import Content, FileInUse, write_outputs
 from risgui.files.inputs import record_inputs, recording_inputs
 from risgui.files.result_files import kept_input_notices, provenance, result_files
 from risgui.files.scenario_file import beside
@@ -25,6 +25,7 @@ from risgui.gui.panels.rate_region import RateRegionPanel
 from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.pictures import png_bytes, print_image
 from risgui.gui.widgets import dialogs
+from risgui.gui.widgets.basic import sentence
 from risgui.gui.workers.file_thread import FileThread
 from risgui.gui.workers.live import LiveSolver
 from risgui.gui.workers.study import StudyController
@@ -280,8 +281,21 @@ class Exporter(QObject):
     def _write(
         self, files: Callable[[], dict[Path, Content]], place: Path, notices: Sequence[str] = ()
     ) -> None:
+        def write() -> FileInUse | None:
+            try:
+                write_outputs(files())
+            except FileInUse as error:
+                return error
+            return None
+
+        def finish(in_use: FileInUse | None) -> None:
+            if in_use is None:
+                self.said.emit(" ".join([f"Exported {place}.", *notices]))
+                return
+            self.said.emit("Nothing was exported.")
+            question = f"{sentence(str(in_use))} No file was changed."
+            if self._window.isVisible() and dialogs.confirm(self._window, question, "Try again"):
+                self._write(lambda: dict(in_use.unwritten), place, notices)
+
         self.said.emit("Exporting…")
-        self._file_thread.run(
-            partial(self._reading_context().run, lambda: write_outputs(files())),
-            lambda _: self.said.emit(" ".join([f"Exported {place}.", *notices])),
-        )
+        self._file_thread.run(partial(self._reading_context().run, write), finish)

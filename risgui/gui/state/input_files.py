@@ -11,7 +11,7 @@ from risgui.model.channel.channels import Channels
 from risgui.solvers.methods.own import OwnSolver
 from risgui.solvers.methods.own.functions import FileFunction
 
-_LINK_IN_OTHER_FILE = re.compile(r"(?i)--link [^=]+=\s*(.*\.(mat|np[yz]))(:|$)")
+_LINK_IN_OTHER_FILE = re.compile(r"(?i)--link [^=]+=\s*(.*\.(mat|np[yz]|h5|hdf5))(:|$)")
 
 
 def input_files(request: Request, scenario_file: Path | None) -> list[Path]:
