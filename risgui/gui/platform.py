@@ -1,7 +1,8 @@
-"""What to tell a user whose system cannot show the window. This module does not load Qt."""
+"""What differs between systems: keys, and the cure if no window opens. It does not load Qt."""
 
 import ctypes
 import os
+import re
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +13,27 @@ DEBIAN_PACKAGES = (
 )
 _HEADLESS = "Without a window, use: risgui solve (in a checkout: python main.py solve)"
 NO_DISPLAY = f"there is no display to open the window on. {_HEADLESS}"
+_MAC_SHORTCUTS = {
+    "Ctrl+M": "Ctrl+Shift+M",  # ⌘M minimises a window
+    "F4": "Ctrl+Shift+D",  # a Mac's top row opens Spotlight, starts dictation and so on
+    "F5": "Ctrl+Shift+L",
+    "F11": "Meta+Ctrl+F",  # F11 shows the desktop
+}
+"""What takes the place of a shortcut that macOS uses. In Qt, Ctrl is ⌘ there and Meta is ⌃."""
+
+
+def shortcut(keys: str) -> str:
+    """The shortcut to give to Qt on this system, for the one used on Linux and Windows."""
+    return _MAC_SHORTCUTS.get(keys, keys) if sys.platform == "darwin" else keys
+
+
+def with_local_keys(text: str) -> str:
+    """A hint whose keys, such as Ctrl+K and F4, are named as on this system's keyboard."""
+    if sys.platform != "darwin":
+        return text
+    text = re.sub(r"\bCtrl\+\w\b|\bF\d+\b", lambda found: shortcut(found[0]), text)
+    text = text.replace("Ctrl+Shift+", "⇧⌘").replace("Meta+", "⌃")
+    return re.sub(r"Ctrl\b\+?", "⌘", text)
 
 
 def has_display() -> bool:

@@ -3,25 +3,30 @@
 from functools import partial
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from risgui.gui.explore.layouts import Layouts
+from risgui.gui.platform import shortcut, with_local_keys
 
 
 class LayoutActions(QObject):
     def __init__(self, window: QWidget, layouts: Layouts) -> None:
         super().__init__(window)
         self._layouts = layouts
-        self.details = QAction("&Details", self, checkable=True, shortcut=QKeySequence("F4"))
+        self.details = QAction("&Details", self, checkable=True)
+        self.details.setShortcut(shortcut("F4"))
         self.details.setToolTip(
             "Also show the routes, the slots, every baseline, the link budget, the rate region, "
-            "the band and the null in space (F4)"
+            f"the band and the null in space ({with_local_keys('F4')})"
         )
         self.details.triggered.connect(layouts.show_details)
-        self.lecture = QAction("&Lecture layout", self, checkable=True, shortcut=QKeySequence("F5"))
+        self.lecture = QAction("&Lecture layout", self, checkable=True)
+        self.lecture.setShortcut(shortcut("F5"))
         self.lecture.setIconText("Lecture")
-        self.lecture.setToolTip("Large text, and one or two panels, for a projector (F5)")
+        self.lecture.setToolTip(
+            with_local_keys("Large text, and one or two panels, for a projector (F5)")
+        )
         self.lecture.triggered.connect(layouts.show_lecture)
         self.panels_menu = QMenu("&Panels of a lecture", window)
         self._panels: dict[str, QAction] = {}

@@ -10,6 +10,7 @@ from risgui import __version__
 from risgui.gui.explore.map_bar import MapBar
 from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.panels.base import Panel
+from risgui.gui.platform import shortcut
 from risgui.gui.shell.copy_command import CommandCopier
 from risgui.gui.shell.export import Exporter
 from risgui.gui.shell.file_actions import FileActions
@@ -62,7 +63,8 @@ def add_menus(bar: QMenuBar, window: Shell) -> None:
     _view(bar.addMenu("&View"), window)
     menu = bar.addMenu("&Help")
     menu.addAction("&Help", _Keys.HelpContents, partial(dialogs.show_help, bar.window()))
-    menu.addAction("&About risgui", partial(dialogs.show_note, bar.window(), _ABOUT))
+    about = menu.addAction("&About risgui", partial(dialogs.show_note, bar.window(), _ABOUT))
+    about.setMenuRole(QAction.MenuRole.AboutRole)  # a Mac moves it to the application's menu
     ShortcutsInFields(bar.window())
 
 
@@ -75,7 +77,7 @@ def _file(menu: QMenu, window: Shell) -> None:
     window.explore.controls.links.clicked.connect(file_actions.review_links)
     menu.addAction(
         "Load a &method of your own…",
-        "Ctrl+M",
+        shortcut("Ctrl+M"),
         lambda: window.own_method.choose(file_actions.folder),
     )
     menu.addSeparator()
@@ -84,7 +86,7 @@ def _file(menu: QMenu, window: Shell) -> None:
     menu.addMenu(window.exporter.menu)
     menu.addAction("&Keep checkpoints in…", file_actions.choose_checkpoint_folder)
     menu.addSeparator()
-    menu.addAction("&Quit", "Ctrl+Q", window.close)
+    menu.addAction("&Quit", "Ctrl+Q", window.close).setMenuRole(QAction.MenuRole.QuitRole)
 
 
 def _edit(menu: QMenu, window: Shell) -> None:
@@ -162,7 +164,7 @@ def _view(menu: QMenu, window: Shell) -> None:
     slots = window.explore.slots
     menu.addAction("&Other slot", "Ctrl+T", lambda: slots.button(1 - slots.checkedId()).click())
     menu.addAction("&Fit the network", "Ctrl+0", window.explore.canvas.fit)
-    menu.addAction("F&ull screen", "F11", window.toggle_full_screen)
+    menu.addAction("F&ull screen", shortcut("F11"), window.toggle_full_screen)
     menu.addSeparator()
     group = QActionGroup(menu)
     for name in THEMES:

@@ -6,12 +6,13 @@ from risgui.charts import looks
 from risgui.charts.chart import Chart, Label
 from risgui.files.table import Table
 from risgui.gui.panels.base import Panel
+from risgui.gui.platform import with_local_keys
 from risgui.gui.plots.view import EMPTY
 from risgui.gui.widgets.basic import label
 from risgui.studies.report import Report
 
 _INVITATION = "Choose what to sweep and press Start, or compute one of the paper's figures."
-COMMAND_TIP = "Copy the command line that gives these numbers (Ctrl+K)"
+COMMAND_TIP = with_local_keys("Copy the command line that gives these numbers (Ctrl+K)")
 
 
 class SweepPanel(Panel):

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from risgui.files.resources import resource
+from risgui.gui.platform import with_local_keys
 from risgui.gui.widgets.basic import column, sentence
 
 _Button = QMessageBox.StandardButton
@@ -100,7 +101,7 @@ def may_replace(parent: QWidget, paths: Sequence[Path]) -> bool:
 
 def show_help(parent: QWidget) -> None:
     dialog, page = QDialog(parent), QTextBrowser()
-    page.setMarkdown(resource("help.md").read_text("utf-8"))
+    page.setMarkdown(with_local_keys(resource("help.md").read_text("utf-8")))
     page.document().setDocumentMargin(14)
     spacing, everything = QTextBlockFormat(), QTextCursor(page.document())
     spacing.setBottomMargin(7)
