@@ -7,8 +7,8 @@ import math
 import os
 import pickle
 import pkgutil
-import shlex
 import signal
+import struct
 import subprocess
 import sys
 import tempfile
@@ -32,6 +32,8 @@ _CHECK_SECONDS = 0.05
 """How often the limits are checked. A process can fill about 100 MB of memory in this time."""
 _PIPE_CLOSED = EOFError, OSError, ValueError, pickle.UnpicklingError
 """What using a closed pipe can raise. On Windows it is OSError(EINVAL), not BrokenPipeError."""
+_EXTENDED_LIMIT_INFORMATION, _KILL_ON_JOB_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
+"""Constants of Windows for job objects, from winnt.h."""
 
 
 class ChildError(Exception):
@@ -88,6 +90,8 @@ class ChildProcess:
         self._log = tempfile.TemporaryFile() if capture_output else None  # noqa: SIM115
         self._ending = ChildEnded("crashed or ran out of memory")
         options: dict[str, Any] = {"env": {**os.environ, **(environment or {})}}
+        if capture_output:  # on Windows, Python writes to a file in the system's code page
+            options["env"]["PYTHONIOENCODING"] = "utf-8"
         if sys.platform == "win32":
             options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
         elif same_session:
@@ -207,6 +211,8 @@ class ChildProcess:
         self._files.enter_context(process.stdout)
         if sys.platform == "linux":
             _configure_linux_pipes(process, lifeline)
+        if sys.platform == "win32":
+            _put_in_windows_job(process.pid, self._files)
         return process
 
     def _open_lifeline(self) -> int:
@@ -234,13 +240,6 @@ class ChildProcess:
                     continue
                 self.stop()
                 return
-
-
-def command_line(words: Sequence[str]) -> str:
-    """A command as the user would type it in this system's shell."""
-    if sys.platform != "win32":
-        return shlex.join(words)
-    return " ".join(f'"{word}"' if set(word) & set(" <>|&^,;()") else word for word in words)
 
 
 def lower_priority(process_id: int) -> None:
@@ -281,6 +280,28 @@ def _configure_linux_pipes(process: "subprocess.Popen[bytes]", lifeline: int) ->
             fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
 
 
+def _put_in_windows_job(process_id: int, handles: ExitStack) -> None:
+    """Have Windows end a process, and all that it starts, when `handles` closes or we end.
+
+    Unlike `end_with`, that also ends a child which is stuck in compiled code, and the workers of a
+    child that has crashed. If Windows refuses, `end_with` still works.
+    """
+    if sys.platform == "win32":
+        import ctypes
+        from ctypes.wintypes import HANDLE
+
+        windows = ctypes.WinDLL("kernel32")
+        windows.CreateJobObjectW.restype = windows.OpenProcess.restype = HANDLE
+        job = HANDLE(windows.CreateJobObjectW(None, None))
+        handles.callback(windows.CloseHandle, job)
+        # JOBOBJECT_EXTENDED_LIMIT_INFORMATION of 64-bit Windows, with only LimitFlags set.
+        limits = struct.pack("16xI124x", _KILL_ON_JOB_CLOSE)
+        windows.SetInformationJobObject(job, _EXTENDED_LIMIT_INFORMATION, limits, len(limits))
+        process = HANDLE(windows.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, process_id))
+        windows.AssignProcessToJobObject(job, process)
+        windows.CloseHandle(process)
+
+
 def _kill_descendants(process_id: int) -> None:
     import psutil
 
@@ -291,7 +312,7 @@ def _kill_descendants(process_id: int) -> None:
 
 
 def _kill_group(leader_id: int) -> None:
-    """This also finds the processes whose parent has crashed. Windows has no such call."""
+    """This also finds the processes whose parent has crashed. On Windows the job does that."""
     if sys.platform != "win32":
         with suppress(OSError):
             os.killpg(leader_id, signal.SIGKILL)

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -22,7 +23,7 @@ from risgui.subprocesses import (
 )
 from tests.processes import environment, is_gone, wait_until
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups")
+needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 _pools = []
 
 
@@ -45,7 +46,7 @@ def start_busy_pool():
 
 
 def test_values_errors_and_printed_text_come_back_apart(child):
-    assert child.ask(print, "some text") is None
+    assert child.ask(print, "some text: μ, é") is None
     with pytest.raises(InputError, match=r"^no such file$"):
         child.ask(refuse)
     with pytest.raises(ChildError, match="ZeroDivisionError"):
@@ -55,7 +56,7 @@ def test_values_errors_and_printed_text_come_back_apart(child):
     child.tell(sys.setrecursionlimit, 1234)
     assert child.ask("sys:getrecursionlimit") == 1234
     child.stop()
-    assert "some text" in child.output and not child.alive
+    assert "some text: μ, é" in child.output and not child.alive
     with pytest.raises(ChildEnded):
         child.ask(abs, 1)
 
@@ -71,7 +72,7 @@ def test_a_limit_ends_the_process(child, limit, error):
     assert is_gone(process)
 
 
-@pytest.mark.parametrize("ending", ["stop", pytest.param("crash", marks=posix_only)])
+@pytest.mark.parametrize("ending", ["stop", "crash"])
 def test_a_pool_works_in_a_child_and_ends_with_it(child, ending):
     values, worker_id = child.ask(start_busy_pool)
     assert values == [1, 2]
@@ -95,7 +96,7 @@ def test_a_child_outlives_the_thread_that_started_it():
         assert child.ask(abs, -2) == 2
 
 
-@posix_only
+@needs_signals
 def test_ctrl_c_misses_the_child_but_it_and_its_pool_end_with_the_parent():
     code = """import signal
 from risgui.subprocesses import ChildProcess
@@ -113,6 +114,28 @@ input(); print(child.ask(abs, -3), flush=True); input()"""
             processes[0].suspend()
         parent.kill()
     assert wait_until(lambda: all(map(is_gone, processes)), 10)
+
+
+def test_the_limits_watch_the_python_that_works_and_not_its_launcher(child):
+    assert child.ask(os.getpid) == child.id
+    assert child.ask(eval, "__import__('sys').prefix") == sys.prefix
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS cannot end a stuck orphan")
+def test_a_stuck_child_ends_with_its_parent():
+    code = """import os; from risgui.subprocesses import ChildProcess
+child = ChildProcess()
+child.ask(abs, 1); child.tell(sum, range(10**15))
+print(os.getpid(), child.id, flush=True); input()"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", code], env=environment(), **pipes) as parent:
+        owner, stuck = (psutil.Process(int(word)) for word in parent.stdout.readline().split())
+        try:
+            owner.kill()
+            assert wait_until(lambda: is_gone(stuck), 20)
+        finally:
+            with suppress(psutil.Error):
+                stuck.kill()
 
 
 def test_a_closed_pipe_as_windows_reports_it_is_an_ended_process(child, monkeypatch):

@@ -1,5 +1,6 @@
 """Finding and installing what sites need: Sionna RT and LLVM. This module imports neither."""
 
+import os
 import re
 import sys
 import time
@@ -8,7 +9,8 @@ from importlib import invalidate_caches, metadata
 from pathlib import Path
 
 from risgui.model.errors import InputError
-from risgui.subprocesses import ChildProcess, command_line
+from risgui.shells import joined, users_shell
+from risgui.subprocesses import ChildProcess
 
 REQUIREMENT = "sionna-rt>=2.2,<2.3"
 """The extra `sites` of pyproject.toml."""
@@ -21,7 +23,10 @@ OLDEST_LLVM = 17
 _LLVM_PATTERNS = (
     "usr/lib/*-linux-gnu/libLLVM*.so*", "usr/lib64/libLLVM*.so*", "usr/lib/libLLVM*.so*",
     "opt/homebrew/Cellar/llvm*/*/lib/libLLVM.dylib", "usr/local/Cellar/llvm*/*/lib/libLLVM.dylib",
+    "opt/local/libexec/llvm-*/lib/libLLVM.dylib",
 )  # fmt: skip
+"""Where Linux distributions, Homebrew (on Apple and on Intel processors) and MacPorts put LLVM."""
+_WINDOWS_LLVM = "LLVM-C.dll"
 
 
 class NotInstalled(InputError):
@@ -60,7 +65,7 @@ def pip_command(*options: str) -> list[str]:
 
 def pip_line(*options: str) -> str:
     """`pip_command` as the user would type it."""
-    return command_line(pip_command(*options))
+    return joined(pip_command(*options), users_shell())
 
 
 def offer() -> str | None:
@@ -76,25 +81,44 @@ def offer() -> str | None:
 
 def installing() -> Generator[None, None, None]:
     """Run pip, and yield often. pip always finishes, since half a package would be useless."""
-    pip = ChildProcess(program=pip_command("--disable-pip-version-check"), capture_output=True)
+    command = pip_command("--disable-pip-version-check", "--only-binary", ":all:")
+    pip = ChildProcess(program=command, capture_output=True)
     while pip.alive:
         time.sleep(0.05)
         yield
     invalidate_caches()
     if pip.exit_code or not is_installed():
+        # If pip has found Sionna RT itself, it has reached the registry.
+        lacking = re.search(r"No matching distribution found for (mitsuba|drjit)", pip.output)
+        if lacking and "connection broken" not in pip.output:
+            raise InputError(
+                f"Sionna RT needs {lacking[1]}, which has no wheel (ready-built package) for this "
+                "Python and this system. Sites work with Python 3.11 to 3.14 on Linux, on Windows "
+                "with an x64 Python, and on Macs with Apple processors, but not on Intel Macs"
+            )
         last = pip.output.strip().rpartition("\n")[2]
         raise InputError(f"pip could not install Sionna RT ({last[:200]}); try: {pip_line()}")
 
 
 def newest_llvm(root: Path = Path("/")) -> Path | None:
     """The newest LLVM library on this machine. Dr.Jit's own search may choose an older one."""
+    if sys.platform == "win32":
+        return _llvm_on_windows()
 
     def major(path: Path) -> int:
-        found = re.search(r"(?:LLVM-|LLVM\.so\.|Cellar/[^/]+/)(\d+)", path.as_posix())
+        found = re.search(r"(?:LLVM-|libexec/llvm-|LLVM\.so\.|Cellar/[^/]+/)(\d+)", path.as_posix())
         return int(found[1]) if found else 0
 
     paths = sorted(path for pattern in _LLVM_PATTERNS for path in root.glob(pattern))
     return max((path for path in paths if path.is_file()), key=major, default=None)
+
+
+def _llvm_on_windows() -> Path | None:
+    """LLVM's installer does not add its folder to PATH, and Python loads no library from PATH."""
+    installed = Path(os.environ.get("PROGRAMFILES", "C:/Program Files"), "LLVM", "bin")
+    folders = [installed, *map(Path, os.get_exec_path())]
+    libraries = (folder / _WINDOWS_LLVM for folder in folders if folder.is_absolute())
+    return next(filter(os.path.isfile, libraries), None)
 
 
 def needs_llvm(found: str) -> str:

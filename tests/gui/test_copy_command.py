@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 import subprocess
 import sys
 from argparse import Namespace
@@ -15,12 +16,12 @@ from PySide6.QtWidgets import QApplication
 from risgui import Scenario, generate_channels, read_channels, save_scenario
 from risgui.cli.console import inputs
 from risgui.files.presets import presets
-from risgui.gui.commands import shells
 from risgui.gui.commands.inputs import scenario_words
+from risgui.gui.commands.launcher import launcher
 from risgui.gui.commands.repeating import figure_command, map_command
-from risgui.gui.commands.shells import Shell, joined, launcher
 from risgui.gui.state.request import Request
 from risgui.model.settings.scenario import SCALARS
+from risgui.shells import Shell, joined
 from risgui.solvers.results.surfaces import Surfaces
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.placement import Placement
@@ -186,6 +187,7 @@ def test_a_posix_shell_passes_the_words_unchanged():
 
 
 def test_the_quoting_for_windows():
+    assert joined(["x", "-a.csv", "--a.b", "-n"], Shell.POWERSHELL) == "x '-a.csv' --a.b -n"
     words = [r"C:\Program Files\python.exe", "a,b", "C:\\it's $5%\\", "--set", "x=1.5"]
     assert joined(words, Shell.POWERSHELL) == (
         r"& 'C:\Program Files\python.exe' 'a,b' 'C:\it''s $5%\' --set x=1.5"
@@ -197,7 +199,7 @@ def test_the_quoting_for_windows():
 
 def test_the_command_starts_as_risgui_was_started(monkeypatch, tmp_path):
     monkeypatch.chdir(ROOT)
-    monkeypatch.setattr(shells.shutil, "which", {"risgui": str(tmp_path / "risgui")}.get)
+    monkeypatch.setattr(shutil, "which", {"risgui": str(tmp_path / "risgui")}.get)
     for started, expected in (
         ("main.py", ([sys.executable, str(ROOT / "main.py")], None)),
         (tmp_path / "risgui", (["risgui"], None)),

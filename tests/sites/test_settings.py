@@ -84,7 +84,7 @@ def test_without_the_extra_a_site_gives_the_pip_line(missing, cli):
     ):
         status, _, said = cli(words[0], "munich", *words[1:])
         assert status == 2 and said.count("\n") == 1
-        assert f"-m pip install '{extra.REQUIREMENT}'" in said and "MB" in said
+        assert f"-m pip install '{extra.REQUIREMENT}'" in said.replace('"', "'") and "MB" in said
 
 
 def test_given_channels_need_no_tracer(missing):
@@ -120,17 +120,46 @@ def test_a_failed_install_gives_pips_last_line(missing, monkeypatch):
         finish(installing())
 
 
+def test_a_system_without_the_tracers_wheels_is_told_so(missing, monkeypatch):
+    as_on_an_intel_mac = "ERROR: No matching distribution found for mitsuba==3.9.1"
+    fake = [sys.executable, "-c", f"exit({as_on_an_intel_mac!r})"]
+    monkeypatch.setattr(extra, "pip_command", lambda *_: fake)
+    with pytest.raises(InputError, match=r"mitsuba, which has no wheel.*Intel Macs"):
+        finish(installing())
+
+
 def test_the_extra_is_what_the_messages_name():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     assert project["optional-dependencies"]["sites"] == [extra.REQUIREMENT]
 
 
-def test_the_newest_llvm_is_taken(tmp_path):
+def test_the_newest_llvm_is_taken(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "linux")
     assert extra.newest_llvm(tmp_path) is None
     (folder := tmp_path / "usr/lib/x86_64-linux-gnu").mkdir(parents=True)
     for name in ("libLLVM-9.so", "libLLVM-15.so.1", "libLLVM.so.19.1", "libLLVM.so"):
         (folder / name).touch()
     assert extra.newest_llvm(tmp_path).name == "libLLVM.so.19.1"
+
+
+@pytest.mark.parametrize("brew", ["opt/homebrew", "usr/local"])
+def test_llvm_is_found_where_homebrew_puts_it(tmp_path, monkeypatch, brew):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    for formula in ("llvm@15/15.0.7", "llvm/21.1.2"):
+        (folder := tmp_path / brew / "Cellar" / formula / "lib").mkdir(parents=True)
+        (folder / "libLLVM.dylib").touch()
+    assert extra.newest_llvm(tmp_path) == folder / "libLLVM.dylib"
+
+
+def test_llvm_is_found_where_its_windows_installer_puts_it_or_on_the_path(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setenv("PROGRAMFILES", str(tmp_path))
+    monkeypatch.setenv("PATH", str(tmp_path / "other"))
+    assert extra.newest_llvm() is None
+    for folder in (tmp_path / "other", tmp_path / "LLVM/bin"):
+        folder.mkdir(parents=True)
+        (folder / "LLVM-C.dll").touch()
+        assert extra.newest_llvm() == folder / "LLVM-C.dll"
 
 
 def test_nothing_of_the_tracer_is_loaded_without_a_site():

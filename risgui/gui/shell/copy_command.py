@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from risgui.files.disk import write_files
+from risgui.gui.commands.launcher import launcher
 from risgui.gui.commands.repeating import Command, held_command, solve_command
-from risgui.gui.commands.shells import joined, launcher, users_shell
 from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.state.document import Document
 from risgui.gui.state.store import state_folder
@@ -15,6 +15,7 @@ from risgui.gui.widgets import dialogs
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.live import LiveSolver
 from risgui.model.errors import InputError
+from risgui.shells import joined, users_shell
 from risgui.solvers.results.surfaces import Surfaces
 
 _PHASE_FOLDER = "held-phases"

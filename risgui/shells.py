@@ -1,22 +1,14 @@
-"""How a command line is written for the user's shell, and how it starts risgui."""
+"""How a command line is written for the user's shell."""
 
 import os
 import re
 import shlex
-import shutil
-import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
-from pathlib import Path
-from typing import NamedTuple
 
-import psutil
-
-import risgui
-
-_NEEDS_NO_QUOTES_ON_WINDOWS = re.compile(r"[\w./:=\\-]+", re.ASCII)
-"""A comma is not among these, since PowerShell would read the word as a list."""
+_NEEDS_NO_QUOTES_ON_WINDOWS = re.compile(r"(?!-[^-].*[.:])[\w./:=\\-]+", re.ASCII)
+"""PowerShell reads a word with a comma as a list, and splits a word such as -a.b or -a:b."""
 
 
 class Shell(Enum):
@@ -37,6 +29,8 @@ def users_shell() -> Shell:
     """On Windows, the shell that started risgui, or else PowerShell, which is the default there."""
     if os.name != "nt":
         return Shell.POSIX
+    import psutil
+
     with suppress(psutil.Error):
         for parent in psutil.Process().parents():
             if shell := _WINDOWS_SHELLS.get(parent.name().lower()):
@@ -71,32 +65,3 @@ def _quoted_for_cmd(word: str) -> str:
     # Backslashes in front of a quote are doubled, or they would escape it.
     parts = (re.sub(r'(\\+)(?="|$)', r"\1\1", part) for part in word.split("%"))
     return "^%".join('"' + part.replace('"', '""') + '"' for part in parts)
-
-
-class Launcher(NamedTuple):
-    """The start of a command line."""
-
-    words: list[str]
-    folder: Path | None = None
-    """The folder in which it has to be run, if it does not work everywhere."""
-
-
-def launcher() -> Launcher:
-    """The way in which this risgui was started: as `risgui`, with main.py or with `python -m`."""
-    python, root = _short_name(sys.executable), Path(risgui.__file__).resolve().parents[1]
-    started = Path(sys.argv[0])
-    if started.name == "main.py" and started.resolve().parent == root:
-        return Launcher([python, str(root / "main.py")])
-    if started.name.lower() in ("risgui", "risgui.exe"):
-        return Launcher([_short_name(str(started.absolute()))])
-    is_found_only_here = root == Path.cwd().resolve()
-    return Launcher([python, "-m", "risgui"], root if is_found_only_here else None)
-
-
-def _short_name(program: str) -> str:
-    """A program's name alone, if the shell finds this very program by it, or else its path."""
-    path = Path(program)
-    name = path.stem if path.suffix.lower() == ".exe" else path.name
-    found = shutil.which(name)
-    # Links are not followed, since a virtual environment's python is a link to another Python.
-    return name if found and Path(found).parent == path.parent else program
