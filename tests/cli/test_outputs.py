@@ -22,7 +22,7 @@ from risgui.files.disk import check_writable, write_files
 from risgui.studies.engine.runner import StudyRun
 from tests.sites.scenery import wall_at, write_scene
 
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="uses links and POSIX permissions")
+needs_symlinks = pytest.mark.skipif(os.name == "nt", reason="symbolic links need an administrator")
 SMALL = Scenario(elements=4)
 SWEEP = "sweep --over snr_db=50 --schemes no-ris --draws 1"
 SOLVE = "solve --method random"
@@ -70,7 +70,9 @@ def test_a_sweep_does_not_replace_its_channels(refused, options):
     assert "this run reads that file" in refused(f"{SWEEP} {options}")
 
 
-@pytest.mark.parametrize("link", [Path.symlink_to, Path.hardlink_to])
+@pytest.mark.parametrize(
+    "link", [pytest.param(Path.symlink_to, marks=needs_symlinks), Path.hardlink_to]
+)
 @pytest.mark.parametrize(
     ("command", "output", "source"),
     [
@@ -107,9 +109,10 @@ def test_two_outputs_cannot_share_a_name(refused, checkpoint):
 )
 def test_every_output_is_checked_before_the_work(refused, command, folder):
     Path(folder).mkdir(parents=True)
-    assert refused(command) == f"risgui: cannot write {folder}: this is a folder; name a file"
+    assert refused(command) == f"risgui: cannot write {Path(folder)}: this is a folder; name a file"
 
 
+@needs_symlinks
 def test_a_name_that_is_too_long_or_a_circular_link_is_refused(refused):
     assert "too long" in refused(f"channels --out new/{'x' * 300}.mat")
     Path("o.mat").symlink_to("o.mat")
@@ -126,6 +129,7 @@ def as_ordinary_user():
         os.seteuid(user)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="uses POSIX permissions")
 @pytest.mark.parametrize("mode", [0o555, 0o000])
 @pytest.mark.parametrize("write", [check_writable, lambda path: write_files({path: b""})])
 def test_a_read_only_folder_is_named(mode, write):
@@ -140,14 +144,14 @@ def test_a_result_is_solved_again_into_its_own_folder(cli):
     record, matlab = (Path("out", name).read_bytes() for name in ("scenario.toml", "result.mat"))
     shutil.copy("out/result.mat", "out/result-2.mat")
     status, _, said = cli(*f"{SOLVE} --channels out/result.mat --out out".split())
-    assert (status, "The new one is out/result-3.mat" in said) == (0, True)
+    assert (status, f"The new one is {Path('out/result-3.mat')}" in said) == (0, True)
     assert Path("out/result.mat").read_bytes() == Path("out/result-2.mat").read_bytes() == matlab
 
     Path("out/scenario.toml").write_bytes(record)
     assert cli("solve", "out/scenario.toml", "--out", "out")[0] == 0
     assert not Path("out/scenario.result.toml").exists()
     status, _, said = cli("solve", "out/scenario.toml", "--set", "seed=5", "--out", "out")
-    assert (status, "The new one is out/scenario.result.toml" in said) == (0, True)
+    assert (status, f"The new one is {Path('out/scenario.result.toml')}" in said) == (0, True)
     assert Path("out/scenario.toml").read_bytes() == record
     assert load_scenario("out/scenario.result.toml").seed == 5
 

@@ -1,9 +1,8 @@
 """A site in the window."""
 
-import os
-import signal
 
 import numpy as np
+import psutil
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -142,12 +141,12 @@ def test_a_crash_leaves_a_message_and_a_window_that_works(yard, launch, tracer):
 
     def hang():
         until(lambda: not tracer.process.asked_at)
-        os.kill(tracer.process.id, signal.SIGSTOP)
+        psutil.Process(tracer.process.id).suspend()
         QTest.keyClick(window.explore.canvas.plot, Qt.Key.Key_Left)
         until(lambda: tracer.process.asked_at and window.live.status == "Tracing rays…")
 
     hang()
-    os.kill(tracer.process.id, signal.SIGKILL)
+    psutil.Process(tracer.process.id).kill()
     until(lambda: window.live.error)
     assert "the ray tracer crashed" in window.explore.canvas.caption.text()
     window.toolbar.run.click()

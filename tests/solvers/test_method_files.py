@@ -1,6 +1,7 @@
 """A user's method as researchers write it: its imports, its habits and its random numbers."""
 
 import hashlib
+import multiprocessing
 import pickle
 import random
 import sys
@@ -259,6 +260,8 @@ POOLED = """
 
 @pytest.mark.parametrize("start", ["fork", "spawn"])
 def test_a_pool_runs_the_methods_functions(write, start):
+    if start not in multiprocessing.get_all_start_methods():
+        pytest.skip("Windows has no fork")
     assert turn_of(write({"m.py": POOLED.format(start=start), "helper.py": "TURN = 0.5"})) == 0.5
 
 

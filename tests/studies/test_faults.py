@@ -47,13 +47,17 @@ def living(family):
     return [process for process in family if lives(process)]
 
 
+def is_worker(process):
+    """loky names a worker in its command on POSIX. On Windows it marks it as a fork."""
+    command = " ".join(process.cmdline())
+    return "LokyProcess" in command or ("loky" in command and "--multiprocessing-fork" in command)
+
+
 def test_two_jobs_give_the_same_numbers_even_if_a_worker_is_killed(alone):
     run, killed = StudyRun(alone.study, jobs=2), False
     for _ in run.steps():
         if run.cells_done > 300 and not killed:
-            killed = next(
-                p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())
-            )
+            killed = next(p for p in psutil.Process().children() if is_worker(p))
             killed.kill()
     assert killed
     np.testing.assert_array_equal(run.numbers, alone.numbers)
@@ -64,17 +68,21 @@ def test_sdp_gives_the_same_numbers_in_a_worker():
     np.testing.assert_array_equal(results[0].numbers, results[1].numbers)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_the_same_command_resumes_and_no_worker_is_left(alone, tmp_path, how):
+    if how == "SIGINT" and os.name == "nt":
+        pytest.skip("sends a POSIX signal")
     out, checkpoint = tmp_path / "out.csv", tmp_path / "out.csv.checkpoint"
     out.write_text("old")
     words = [*COMMAND, "--out", str(out), "--jobs", "2"]
     with subprocess.Popen([*processes.RISGUI, *words], stderr=subprocess.DEVNULL) as child:
         wait_until(lambda: saved_parts(checkpoint) > 18)
         family = psutil.Process(child.pid).children(recursive=True)
-        child.send_signal(getattr(signal, how))
-    assert child.returncode == {"SIGINT": 130, "SIGKILL": -9}[how]
+        if how == "SIGINT":
+            child.send_signal(signal.SIGINT)
+        else:
+            child.kill()
+    assert child.returncode == {"SIGINT": 130, "SIGKILL": 1 if os.name == "nt" else -9}[how]
     assert len(family) >= 2
     wait_until(lambda: not living(family))
     assert out.read_text() == "old"
