@@ -71,8 +71,8 @@ def test_the_colon_of_a_drive_splits_no_path(cli, tmp_path):
         for name in (f"{folder / 'other.mat'}:G", "near.mat:G")
     )
     assert np.array_equal(far, near) and far.shape == channels.gains["h_si1"].shape
-    (folder / "m.py").write_text("def f(slot, rng):\n    return [1.0] * 6\n")
-    np.savez(folder / "p.npz", slot1=np.ones(6), slot2=np.ones(6))
+    (folder / "m.py").write_text("def f(slot, rng):\n    return [0.5] * 6\n")
+    np.savez(folder / "p.npz", phases_slot1=[0.5] * 6, phases_slot2=[0.5] * 6)
     inputs = ["solve", "--json", "--channels", folder / "h.mat"]
     by_method = json.loads(cli(*inputs, "--method", f"{folder / 'm.py'}:f")[1])
     by_phases = json.loads(cli(*inputs, "--phases", folder / "p.npz")[1])
