@@ -1,6 +1,5 @@
 """A site in the window."""
 
-
 import numpy as np
 import psutil
 import pytest
