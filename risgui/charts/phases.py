@@ -46,7 +46,8 @@ def phase_chart(
         hatched = np.isfinite(values) if is_off else None
         images.append(Image(name, values, extent, describe, own.size <= _MOST_RULED, hatched))
         x, y, side = (left + columns / 2, top, (0, 1)) if beside else (0, top - rows / 2, (-1, 0))
-        labels.append(Label(x, y, name, looks.SURFACE_COLOURS[index], side, bold=True))
+        text = f"Surface {name}" if beside else name
+        labels.append(Label(x, y, text, looks.SURFACE_COLOURS[index], side, bold=True))
     _, right, bottom, _ = images[1].extent
     x_axis = Axis(limits=(-gap / 4 if beside else -room, right + gap / 4), shown=False)
     y_axis = Axis(limits=(bottom - gap / 4, room if beside else gap / 4), shown=False)

@@ -91,7 +91,7 @@ def phasor_charts(
         end = corners[-1]
     noise = _curve("noise", _NOISE, _UNIT_CIRCLE, Style.AREA, lambda _: "The noise's amplitude")
     arrow = _curve(
-        "direct", _DIRECT, points[0], Style.ARROW, partial(_describe_level, "Direct", direct)
+        "direct IRI", _DIRECT, points[0], Style.ARROW, partial(_describe_level, "Direct", direct)
     )
     cross = _curve(
         "sum", _SUM, np.array([end]), Style.JOINTED, partial(_describe_level, "Remaining", end)
@@ -168,7 +168,7 @@ def _chart(curves: list[Curve], points: ComplexArray) -> Chart:
         shortest = 1e-3 * np.abs(points).max()  # points on one line still need two axes
         half = round_up(_MARGIN * float(np.ptp(parts)) + shortest, _SPANS) / 2
         middle = float(parts.min() + parts.max()) / 2
-        axes.append(Axis(name, (middle - half, middle + half), shown=False))
+        axes.append(Axis(name, (middle - half, middle + half), unit="× noise", shown=False))
     return Chart(axes[0], axes[1], curves, square=True)
 
 

@@ -135,7 +135,7 @@ def style_sheet(t: Theme, zoom: float) -> str:
     QScrollArea, QScrollArea > QWidget > QWidget {{ background: transparent; border: none; }}
     QLabel#muted {{ color: {t.muted}; }}
     QLabel#note {{ color: {t.muted}; font-size: {int(12 * zoom)}px; }}
-    QLabel#hint {{ color: {t.muted}; border-radius: 4px; padding: 1px 3px; }}
+    QLabel#hint {{ color: {t.text}; border-radius: 4px; padding: 1px 3px; }}
     QLabel#diagnosis {{
         background: {faded(t.signal, 0.09).name(QColor.NameFormat.HexArgb)};
         border-left: 3px solid {t.signal}; padding: 2px 8px; }}

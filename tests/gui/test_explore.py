@@ -212,7 +212,7 @@ def test_the_swarm_shows_as_soon_as_it_is_compiled_and_the_bounds_follow(launch,
     assert window.live.result is None
     compiling.remove("swarm")
     assert settle(window).rate == solve(window.document.scenario).rate
-    assert "bound to come" in cell(window, "slot 0").text
+    assert "bound not ready" in cell(window, "slot 0").text
     compiling.clear()
     until(lambda: window.live.result.proved)
     assert shows_its_own_scenario(window)

@@ -117,8 +117,8 @@ def test_the_phasors_are_each_surfaces_reflections_of_the_interference(window):
     result, plot = window.live.result, window.explore.phasors.plot
     h, drawn = oracles.gains_of(result), lines(plot)
     turn = np.sqrt(0.5e5) * np.exp(-1j * np.angle(h["h_r2r1"]))
-    assert drawn["direct"][1] == pytest.approx(turn * h["h_r2r1"])
-    start = drawn["direct"][1]
+    assert drawn["direct IRI"][1] == pytest.approx(turn * h["h_r2r1"])
+    start = drawn["direct IRI"][1]
     for number, phases in enumerate(result.slots[0].phases.reshape(2, -1), 1):
         own, chain = (
             turn * h[f"h_r2i{number}"] * h[f"h_i{number}r1"] * np.exp(1j * phases),
@@ -138,7 +138,7 @@ def test_the_phasors_are_each_surfaces_reflections_of_the_interference(window):
 def test_a_large_surface_gets_a_close_up_of_the_arrow_and_the_noise(launch):
     window, _ = opened(launch, "large")
     plot = window.explore.phasors.close_up
-    tip = lines(plot)["direct"][1].real
+    tip = lines(plot)["direct IRI"][1].real
     assert plot.isVisible()
     assert plot.area.contains(plot.pixel(tip, 0))
     assert plot.pixel(1, 0).x() - plot.pixel(0, 0).x() > 12

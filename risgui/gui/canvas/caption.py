@@ -1,4 +1,4 @@
-"""The texts under the canvas: what limits the rate, and a hint or the notices on a result."""
+"""The texts beside the network: what limits the rate, and a hint or the notices on a result."""
 
 import math
 from collections.abc import Sequence

@@ -12,17 +12,14 @@ from risgui.gui.canvas.ink import Ink
 
 _RINGS = 6
 """A label is tried at this many distances from its node, each one line of text further out."""
-SIGNAL, REFLECTIONS, INTERFERENCE, DIRECT = (
-    "signal",
-    "reflections",
-    "interference",
-    "S heard at D",
-)
+SIGNAL, REFLECTIONS, INTERFERENCE = "signal", "part via a surface", "interference"
+DIRECT, TIE = "S heard at D", "move together"
 _SAMPLES = {
     SIGNAL: [Look(looks.SIGNAL, width=1.6)],
     REFLECTIONS: [Look(colour, width=0.8) for colour in looks.SURFACE_COLOURS],
     INTERFERENCE: [Look(looks.INTERFERENCE, width=1.2, dashes=(3, 2))],
     DIRECT: [Look(looks.INTERFERENCE, width=1.2, dashes=looks.DOTTED)],
+    TIE: [Look(colour, width=2.4, opacity=0.2) for colour in looks.SURFACE_COLOURS],
 }
 """The kinds of line that the key can explain, each with the lines that stand for it."""
 _KEY_LINE_PIXELS = 22

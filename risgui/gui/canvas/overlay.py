@@ -141,6 +141,8 @@ class Overlay:
             kinds.insert(1, labels.REFLECTIONS)
         if any((link.start, link.end) == ("S", "D") for link in self.links):
             kinds.append(labels.DIRECT)
+        if self.has_ties:
+            kinds.append(labels.TIE)
         return tuple(kinds)
 
     def _draw_credit(self, ink: Ink, space: FreeSpace) -> QRectF:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QPointF, QRectF, QTimer
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QBoxLayout
 
 from risgui.charts import network
 from risgui.charts.chart import Chart
@@ -18,7 +18,6 @@ from risgui.gui.canvas.overlay import Overlay
 from risgui.gui.canvas.top_view import TopView
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.state.view import View
-from risgui.gui.widgets.basic import column, holder
 from risgui.model.settings.nodes import NODES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.plan import Plan
@@ -51,17 +50,21 @@ class CanvasPanel(ResultPanel):
         self.has_ties, self.invites_a_drag = False, True
         self.diagnosis, self.caption = Caption("diagnosis", (28, 8)), Caption()
         self.diagnosis.setAccessibleName("What limits the rate")
-        self.texts: QWidget = holder(column(self.diagnosis, self.caption, gap=2))
-        self.take_texts_back()
+        self.place_texts(None)
         self._result_wait = QTimer(self, singleShot=True, interval=_WAIT_FOR_RESULT_MS)
         self._result_wait.timeout.connect(self._repaint)
         self.plot.fit_wanted.connect(self.fit)
         self.plot.grabbed.connect(self._note_first_move)
         self.plot.moved.connect(self._note_first_move)
 
-    def take_texts_back(self) -> None:
-        """Put the texts under the plot. They stand elsewhere while this panel is hidden."""
-        self.box.insertWidget(2, self.texts)  # after the header and the plot
+    def place_texts(self, page: QBoxLayout | None) -> None:
+        """Put the two texts at the end of `page`, or with None above and below the plot."""
+        if page is None:
+            self.box.insertWidget(1, self.caption)  # under the header
+            self.box.insertWidget(3, self.diagnosis)
+        else:
+            page.addWidget(self.diagnosis)
+            page.addWidget(self.caption)
 
     def show_ties(self, has_ties: bool) -> None:
         """Show whether each surface moves with its relay."""

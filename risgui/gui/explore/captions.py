@@ -1,4 +1,4 @@
-"""The text under the sentence on the rate: a preset's caption, a hint, or a result's notices."""
+"""The text that introduces the network: a preset's caption, a hint, or a result's notices."""
 
 from risgui.files.presets import Preset, presets
 from risgui.gui.canvas.top_view import ALONE_KEY_NAME

@@ -42,7 +42,7 @@ GROUPS = {
         "direct_link_loss_db",
         "seed",
     ),
-    "Real surfaces": tuple(key for key in SCALARS if key.startswith("surface.")),
+    "Imperfect surfaces": tuple(key for key in SCALARS if key.startswith("surface.")),
     "Physical units": tuple(key for key in SCALARS if key.startswith("radio.")),
     "Rivals and energy": (
         "iri_cancellation_db",
@@ -201,7 +201,7 @@ class Controls(Sidebar):
         """Open the groups in which a loaded scenario differs from the paper's."""
         scenario, default = self._document.scenario, type(self._document.scenario)()
         for title, is_set in (
-            ("Real surfaces", scenario.surface != default.surface),
+            ("Imperfect surfaces", scenario.surface != default.surface),
             ("Physical units", scenario.radio is not None),
             (
                 "Rivals and energy",

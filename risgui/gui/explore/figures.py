@@ -95,7 +95,7 @@ def _names_of_rate(result: Result) -> tuple[str, str]:
         return "Data rate from S to D, over the band", "Band"
     if result.scenario.radio:
         return "Data rate from S to D, at the carrier", "Carrier"
-    return "Data rate from S to D", "End to end"
+    return "Data rate from S to D, over both time slots", "End to end"
 
 
 def _bound_note(view: View, text: _Text, details: bool) -> str:
@@ -113,7 +113,7 @@ def _bound_note(view: View, text: _Text, details: bool) -> str:
             return carrier
         return f"{carrier}, {'bound' if is_ideal else 'ideal hardware ≤'} {text(bound)}"
     if view.rate_region is None:
-        return _missing_bound(view)
+        return _missing_bound(view) if details else f"upper {_missing_bound(view)}"
     if bound is None:
         return "no bound was proved"
     if not is_ideal:
@@ -128,7 +128,7 @@ def _bound_note(view: View, text: _Text, details: bool) -> str:
 def _missing_bound(view: View) -> str:
     """What stands in the place of a bound that has not been computed."""
     endings = {BoundState.STOPPED: "bound stopped", BoundState.FAILED: "bound failed"}
-    return endings.get(view.bound_state, "bound to come")
+    return endings.get(view.bound_state, "bound not ready")
 
 
 def _routes(result: Result, text: _Text) -> _Cells:
@@ -187,11 +187,15 @@ def _iri_in_words(view: View) -> _Cells:
         change = "not cut"
     else:
         change = f"{'cut' if cut > 0 else 'raised'} by {abs(cut):.0f} dB"
-    where = ", at the carrier" if view.result.network.band else ""
+    level = f"now {iri_level(slot)}"
+    if view.result.network.band:
+        level += ", at the carrier"
+    elif change.startswith(("cut", "raised")):
+        level = f"by the surfaces; {level}"
     return {
         "iri title": f"Inter-relay interference (IRI) at {slot.receiver}",
         "iri": change,
-        "iri note": f"now {iri_level(slot)}{where}",
+        "iri note": level,
     }
 
 
@@ -214,7 +218,9 @@ def _best_other(result: Result, text: _Text) -> _Cells:
     best = max(rates, key=rates.__getitem__)
     wins = best in _winners(result, text)
     return {
-        "other title": Cell("Another scheme is better here", True) if wins else "Best other scheme",
+        "other title": Cell("A simpler scheme is better here", True)
+        if wins
+        else "Best simpler scheme",
         "other": Cell(text(rates[best]), unit=RATE_UNIT),
         "other note": _BASELINES_IN_WORDS.get(best) or label_of(best),
     }

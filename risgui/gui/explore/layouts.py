@@ -162,7 +162,7 @@ class Layouts(QObject):
             right: Shares = {phasors: 40, corner: 60}
             below: Shares = {convergence: 58, phase_maps: 42}
             return Arrangement("details", canvas, right, below)
-        return Arrangement("first screen", canvas, {phasors: 42, convergence: 35, phase_maps: 23})
+        return Arrangement("first screen", canvas, {phasors: 44, convergence: 34, phase_maps: 22})
 
     def _arrange(self) -> None:
         parts, arrangement = self._parts, self._arrangement()
@@ -172,8 +172,6 @@ class Layouts(QObject):
             parts.cards.show_cards(LECTURE_CARDS)
         else:
             parts.cards.show_cards(DETAILED_CARDS if self.shows_details else CALM_CARDS)
-        if self.is_first_screen:
-            parts.canvas.take_texts_back()
-        else:  # the network is small or hidden, so the texts get the whole width of the window
-            self._page.addWidget(parts.canvas.texts)
+        # In the other layouts the network is small or hidden, so its texts get the window's width.
+        parts.canvas.place_texts(None if self.is_first_screen else self._page)
         self.changed.emit()

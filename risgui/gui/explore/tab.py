@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QWidget
+from PySide6.QtWidgets import QButtonGroup, QWidget
 
 from risgui.charts.convergence import ColouredRun, coloured
 from risgui.gui.canvas.panel import CanvasPanel
@@ -21,7 +21,7 @@ from risgui.gui.panels.phasors import PhasorPanel
 from risgui.gui.state.document import Document
 from risgui.gui.state.view import View
 from risgui.gui.theme import Theme
-from risgui.gui.widgets.basic import ElidedLabel, label, row, tool
+from risgui.gui.widgets.basic import ElidedLabel, row, tool
 from risgui.gui.workers.live import LiveSolver
 from risgui.gui.workers.site import PlanKeeper
 from risgui.model.settings.layout import keep_together, move_node
@@ -32,10 +32,7 @@ from risgui.studies.placement import Placement
 
 _MOST_PINS = 4
 """More curves than this would be hard to tell apart."""
-_HOW_TO_READ_PHASORS = (
-    "The arrow is the direct IRI. Each dot adds one element's reflection. "
-    "The cross is what is left."
-)
+_HOW_TO_READ_PHASORS = "Each dot adds one element's reflection to the direct IRI."
 
 
 class ExploreTab(QWidget):
@@ -122,11 +119,11 @@ class ExploreTab(QWidget):
             self.slots.addButton(button, index)
             self.canvas.tools.addWidget(button)
         self.slots.idClicked.connect(self._show_result)
-        self.canvas.tools.addWidget(tool("Fit", "Show every node", self.canvas.fit))
-        self._phasors_note = label(_HOW_TO_READ_PHASORS, "note", wrap=True)
-        self._phasors_note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.phasors.plot_row.addWidget(self._phasors_note, 2)
-        self._pin = tool("Pin", "Keep this run for comparison with another method or μ", self.pin)
+        self.canvas.tools.addWidget(tool("Fit view", "Show every node", self.canvas.fit))
+        self._phasors_note = ElidedLabel("note")
+        self._phasors_note.say(_HOW_TO_READ_PHASORS)
+        self.phasors.box.insertWidget(1, self._phasors_note)  # under the header
+        self._pin = tool("Pin curve", "Keep this curve, to compare another method or μ", self.pin)
         self._unpin = tool("Unpin", "Remove the pinned runs", self.unpin)
         self.convergence.tools.addLayout(row(self._unpin, self._pin, gap=4))
         self._unpin.hide()
@@ -141,7 +138,7 @@ class ExploreTab(QWidget):
         self._live.set_with_other_methods(self.layouts.is_shown(self.rate_region))
         if self.layouts.is_lecture:
             self.canvas.invites_a_drag = False
-        self._show_phasors_note()
+        self._phasors_note.setVisible(self.layouts.is_first_screen)
         self._show_caption()
 
     def _grab(self) -> None:
@@ -192,11 +189,6 @@ class ExploreTab(QWidget):
             text = diagnose(view.result, replayed=view.iteration is not None).text
             self.canvas.diagnosis.say(text, steady=self._document.in_gesture)
 
-    def _show_phasors_note(self) -> None:
-        """The first screen explains the phasors, unless their close-up needs the room."""
-        has_room = self.layouts.is_first_screen and self.phasors.close_up.isHidden()
-        self._phasors_note.setVisible(has_room)
-
     def _show_ties(self) -> None:
         self.canvas.show_ties(self.controls.follow.isChecked())
         self._show_caption()
@@ -233,7 +225,6 @@ class ExploreTab(QWidget):
         for each in self._shown:
             each.show_view(self.view)
         self._show_diagnosis()
-        self._show_phasors_note()
 
     def _show_state(self) -> None:
         for each in self._shown:

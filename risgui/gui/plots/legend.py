@@ -1,4 +1,4 @@
-"""A legend in rows above the plot, where it covers no data."""
+"""A legend that stands outside the plot, so that it covers no data."""
 
 import html
 from collections.abc import Collection, Sequence
@@ -14,7 +14,7 @@ from risgui.gui.plots.styling import Styling
 
 _SOLID_SAMPLE, _DASHED_SAMPLE, _DASH_DOT_SAMPLE = 13, 20, 30
 """The length in pixels of an entry's piece of line. A longer pattern needs a longer piece."""
-_ROW_HEIGHT, _ENTRY_GAP = 16, 9
+_ROW_HEIGHT, _ENTRY_GAP, _SAMPLE_GAP = 16, 9, 4
 """In pixels."""
 _HIDDEN_OPACITY = 0.35
 
@@ -81,7 +81,7 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
         zoom, x, y = self._shown[1].zoom, 0.0, 0.0
         row, self._boxes = _ROW_HEIGHT * zoom, {}
         for sample, label in self.items:
-            indent = sample.minimumWidth() + 4 * zoom
+            indent = sample.minimumWidth() + _SAMPLE_GAP * zoom
             length = indent + internals.text_item_of(label).boundingRect().width()
             if x and x + length > width:
                 x, y = 0, y + row
@@ -90,6 +90,15 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
             self._boxes[sample.entry.name] = QRectF(x, y, length, row)
             x += length + _ENTRY_GAP * zoom
         return y + row if self.items else 0
+
+    def column_size(self) -> tuple[float, float]:
+        """The width and height that the entries need if each has a row of its own."""
+        zoom = self._shown[1].zoom
+        lengths = [
+            sample.minimumWidth() + internals.text_item_of(label).boundingRect().width()
+            for sample, label in self.items
+        ]
+        return max(lengths, default=0) + _SAMPLE_GAP * zoom, len(lengths) * _ROW_HEIGHT * zoom
 
     def mark_hidden(self, names: Collection[str]) -> None:
         for sample, label in self.items:

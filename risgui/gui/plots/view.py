@@ -284,15 +284,14 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
                 self.colour_bar.configure(chart.colour_bar, self.styling)
 
     def _arrange(self) -> None:
-        """Put the legend on top, the axes left and below, and the colour bar on the right."""
+        """Place the legend, the axes on the left and below, and the colour bar on the right."""
         zoom, (width, height) = self.styling.zoom, self.size().toTuple()
         x_range, y_range = (
             self.box.viewRange() if self.zoomed else self._fitted or self._chart_range()
         )
-        self.legend.mark_hidden(self.hidden)
-        self.legend.setPos(2, 0)
         edge = (8 if self.chart.colour_bar else 5) * zoom  # room for the last tick's label
-        top = math.ceil(self.legend.lay_out(width - 4) + edge)
+        legend_width, legend_height = self._place_legend()
+        top = math.ceil(legend_height + edge)
         below = math.ceil(self.axes["x"].thickness(x_range, width))
         if self.chart.has_scale_bar:
             below = math.ceil(_SCALE_BAR_HEIGHT * zoom)
@@ -301,7 +300,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         right = self.styling.width("000", TICK_PIXELS) / 2 + 2 if self.chart.x.shown else 2
         if self.colour_bar is not None and self.chart.colour_bar:
             right = self.colour_bar.place(width, top, tall) + 8
-        area = QRectF(left, top, max(round(width - left - right), 10), round(tall))
+        area = QRectF(left, top, max(round(width - left - right - legend_width), 10), round(tall))
         self.box.setGeometry(area)
         self.axes["x"].place(QRectF(area.left(), area.bottom(), area.width(), below))
         self.axes["y"].place(QRectF(0, area.top(), left, area.height()))
@@ -310,6 +309,23 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self._grid, self.inside = self._grid_lines(), area.toRect().adjusted(1, 0, 0, -1)
         self.resetCachedContent()
         self.viewport().update()
+
+    def _place_legend(self) -> tuple[float, float]:
+        """Return the width that the legend takes on the right, and the height that it takes on top.
+
+        It goes on the right of a square picture if that leaves the picture larger.
+        """
+        width, height = self.size().toTuple()
+        self.legend.mark_hidden(self.hidden)
+        rows_height = self.legend.lay_out(width - 4)
+        column_width, column_height = self.legend.column_size()
+        is_larger = width - column_width > height - rows_height and column_height <= height
+        if rows_height and is_larger and self.chart.has_scale_bar and not self.chart.colour_bar:
+            self.legend.lay_out(0)
+            self.legend.setPos(round(width - column_width), round((height - column_height) / 2))
+            return column_width, 0
+        self.legend.setPos(2, 0)
+        return 0, rows_height
 
     def _draw_scale_bar(self, painter: QPainter) -> None:
         area, styling, units_across = self.area, self.styling, self.box.viewRect().width()

@@ -178,7 +178,7 @@ class LiveStateMachine:
         took = f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
         solved = f"{label} solved in {took}." if method else self._status_without_optimiser()
         if self.bound_state is BoundState.WAITING_FOR_KERNEL:
-            return f"{solved} The bounds follow once they are compiled."
+            return f"{solved} The upper bounds on the rate take a moment on this first run."
         if self.bound_state is BoundState.FAILED:
             return f"{solved} The end-to-end bound failed: {self._failure}"
         return solved
