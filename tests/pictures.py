@@ -4,12 +4,14 @@ import os
 
 from risgui.gui.app import application
 from risgui.gui.state.store import StateStore
+from risgui.solvers.kernels import compiler
 from tests.gui.driving import choose, open_window, pump, settle, until
 from tests.xserver import ROOT
 
 
 def main():
     os.environ.update(QT_QPA_PLATFORM="offscreen", QT_SCALE_FACTOR="1.25")
+    compiler.fill()
     application()
     window = open_window(None, StateStore(None))
     window.resize(1280, 720)  # again, since showing it fits it to the small offscreen screen
@@ -24,6 +26,9 @@ def main():
         assert window.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
 
     save("window")
+    window.explore.layouts.show_lecture(True)
+    save("lecture")
+    window.explore.layouts.show_lecture(False)
     for method in ("sdp-lowrank", "sdp"):
         window.explore.pin()
         choose(window.toolbar.methods, method)
@@ -39,14 +44,13 @@ def main():
     save("sweep")
     window.toolbar.tabs.setCurrentIndex(0)
     choose(window.toolbar.presets, "staggered")
+    window.explore.layouts.show_details(False)
     window.map_bar.start(("R2", "I2"))
     until(lambda: not window.map_bar.controller.running, 600)
     save("map")
     choose(window.toolbar.presets, "lopsided")
     choose(window.toolbar.methods, "joint")
-    window.explore.corner.switch(window.explore.rate_region)
     save("joint")
-    window.explore.corner.switch(window.explore.budget)
     window.own_method.load(ROOT / "resources" / "coordinate_ascent.py")
     window.toolbar.tabs.setCurrentIndex(2)
     window.compare.toggle()
@@ -62,6 +66,8 @@ def main():
     window.explore.come_back()
     window.use_theme("dark")
     choose(window.toolbar.presets, "beams")
+    window.explore.layouts.show_details(True)
+    window.explore.corner.switch(window.explore.null_map)
     save("beams")
     window.shut_down()
 

@@ -63,7 +63,7 @@ def test_each_node_drags_as_one_undo_step_and_a_relay_takes_its_surface(window, 
     assert window.document.scenario == moved
 
 
-def test_sdp_follows_a_drag_in_low_rank_and_streams_in_on_release(window):
+def test_sdp_follows_a_drag_in_low_rank_and_keeps_that_preview_until_scs_beats_it(window):
     choose(window.toolbar.methods, "sdp")
     drag_node(window, "R1", (40, 0), release=False)
     until(lambda: window.live.current and not window.live.running)
@@ -71,8 +71,11 @@ def test_sdp_follows_a_drag_in_low_rank_and_streams_in_on_release(window):
     assert cell(window, "rate title") == ("Low-rank preview", True, "")
     assert "let go" in window.status.text()
     QTest.mouseRelease(window.explore.canvas.plot.viewport(), LEFT, pos=spot(window, "R1"))
-    until(lambda: window.live.result.method == "sdp")
-    assert (cell(window, "rate title").text, window.live.running) == ("So far", True)
+    preview = window.live.result
+    until(lambda: "SDP is running, and has reached" in window.status.text())
+    assert (cell(window, "rate title").text, window.live.result) == ("Low-rank preview", preview)
+    window.live.stop()
+    assert settle(window).rate >= preview.rate
 
 
 def test_results_arrive_during_a_drag_but_a_slow_run_waits(window):

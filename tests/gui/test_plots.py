@@ -101,7 +101,7 @@ def test_each_element_has_its_own_cell_colour_and_hover(launch, elements, column
         item, name = plot.images[surface].image, plot.labels[surface].text.label
         np.testing.assert_array_equal(item.image[::-1].ravel()[:elements], phases)
         cells = item.mapRectToView(item.boundingRect())
-        assert name.text == f"I{surface + 1}"
+        assert name.text == f"Surface I{surface + 1}"
         assert cells.adjusted(-0.01, -0.01, 0.01, 0.01).contains(name.x, name.y)
         for element in {0, elements // 3, elements - 1}:
             row, column = divmod(element, columns)
@@ -146,6 +146,7 @@ def test_a_large_surface_gets_a_close_up_of_the_arrow_and_the_noise(launch):
 
 
 def test_the_budgets_bars_end_at_their_levels_on_a_steady_axis(window):
+    open_details(window)
     plot, slot = window.explore.budget.plot, window.live.result.slots[0]
     without, signal, interference = (items.bars for items in plot.bars)
     levels = 10 * np.log10(np.abs(slot.paths.q @ np.append(np.exp(1j * slot.phases), 1)) ** 2)
@@ -165,6 +166,8 @@ def test_the_budgets_bars_end_at_their_levels_on_a_steady_axis(window):
 
 @pytest.mark.parametrize("name", ["canvas", "budget", "convergence", "phase_maps", "phasors"])
 def test_zoom_and_pan_outlast_new_results_and_a_double_click_fits(window, name):
+    if name == "budget":
+        open_details(window)
     plot = getattr(window.explore, name).plot
     fitted, corner = plot.box.viewRect(), plot.area.topLeft().toPoint() + QPoint(9, 9)
     wheel(plot, 3)

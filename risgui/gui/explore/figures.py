@@ -53,7 +53,7 @@ def figures(view: View, details: bool) -> dict[str, Cell]:
     if details:
         cells |= _routes(result, text) | _slots(view, text) | _iri(view) | _baselines(result, text)
     else:
-        cells |= _iri_in_words(view) | _best_other(result, text)
+        cells |= _iri_in_words(view) | _best_other(view, text)
     return {name: Cell(cell) if isinstance(cell, str) else cell for name, cell in cells.items()}
 
 
@@ -211,12 +211,13 @@ def _winners(result: Result, text: _Text) -> list[str]:
     return [name for name, rate in rates.items() if float(text(rate)) > own and result.finished]
 
 
-def _best_other(result: Result, text: _Text) -> _Cells:
+def _best_other(view: View, text: _Text) -> _Cells:
+    result = view.result
     rates = _baseline_rates(result)
     if result.surfaces is Surfaces.OFF:
         rates.pop("surfaces-off", None)  # that is the scheme on show
     best = max(rates, key=rates.__getitem__)
-    wins = best in _winners(result, text)
+    wins = best in _winners(result, text) and view.iteration is None  # a replay is unfinished
     return {
         "other title": Cell("A simpler scheme is better here", True)
         if wins

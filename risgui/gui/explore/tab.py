@@ -123,7 +123,7 @@ class ExploreTab(QWidget):
         self._phasors_note = ElidedLabel("note")
         self._phasors_note.say(_HOW_TO_READ_PHASORS)
         self.phasors.box.insertWidget(1, self._phasors_note)  # under the header
-        self._pin = tool("Pin curve", "Keep this curve, to compare another method or μ", self.pin)
+        self._pin = tool("Pin run", "Keep this curve, to compare another method or μ", self.pin)
         self._unpin = tool("Unpin", "Remove the pinned runs", self.unpin)
         self.convergence.tools.addLayout(row(self._unpin, self._pin, gap=4))
         self._unpin.hide()
