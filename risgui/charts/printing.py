@@ -276,21 +276,21 @@ def _draw_label(axes: Any, label: Label, scale: float) -> None:
     )  # fmt: skip
 
 
-def _legend(figure: "Figure", entries: Sequence[LegendEntry], letters: int, scale: float) -> int:
-    """Put the legend under the charts, `letters` wide. Returns its number of lines."""
+def _legend(figure: "Figure", entries: Sequence[LegendEntry], characters: int, scale: float) -> int:
+    """Put a legend under the charts, in a width of so many `characters`. Returns its row count."""
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
     if not entries:
         return 0
-    handles = [
+    handles = [  # an area has a thin outline and a faint filling, and a bar is solid
         Patch(color=look.colour, alpha=look.opacity * (0.35 if look.width < 1 else 1), linewidth=0)
         if filled
         else Line2D([], [], **_line(look, scale))
         for _, look, filled in entries
     ]
-    widest = max(len(entry.name) for entry in entries) + 6  # a sample is about six letters wide
-    columns = int(np.clip(letters // widest, 1, 5))
+    widest = max(len(entry.name) for entry in entries) + 6  # the symbol is six characters wide
+    columns = int(np.clip(characters // widest, 1, 5))
     figure.legend(
         handles, [entry.name for entry in entries], loc="outside lower center", ncols=columns,
         frameon=False, columnspacing=1.0, handletextpad=0.5, labelspacing=0.25, borderpad=0,

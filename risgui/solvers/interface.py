@@ -59,7 +59,7 @@ class Snapshot:
     """The relaxed problem's value at this iteration, from a method that solves one."""
     seconds: float | None = None
     """The time spent on this slot so far, where the slots are designed apart."""
-    set_up: float | None = None
+    setup_seconds: float | None = None
     """The seconds before iteration 0. It is given only by a first snapshot of many iterations."""
 
     @classmethod

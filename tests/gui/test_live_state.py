@@ -132,7 +132,7 @@ def test_sdp_has_a_preview_in_a_drag_and_runs_on_release(live):
     assert (live.state, live.running) == (State.STOPPING, True)
     live.answer(STOPPED)
     assert live.result_state.label == "stopped"
-    assert live.on_screen == ("SDP was stopped: showing its best so far.", "Run")
+    assert live.on_screen == ("SDP was stopped: its best result so far is shown.", "Run")
 
 
 def after_a_previewed_drag(live):
@@ -165,7 +165,7 @@ def test_stop_keeps_the_better_preview_also_after_another_run(live):
         live.stop()
         live.answer(STOPPED)
         assert (live.state, live.result, live.dimmed) == (State.STOPPED, preview, False)
-        assert "stopped before it beat the low-rank preview" in live.status
+        assert "stopped. The low-rank preview is better" in live.status
         assert live.bound_state is BoundState.RESTING
         live.run()
 

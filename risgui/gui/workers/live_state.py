@@ -155,7 +155,7 @@ class LiveStateMachine:
     def status(self) -> str:
         """The sentence for the status bar."""
         method, task = self._document.request.optimiser, self._newest
-        label = method.label if method else "Scoring"
+        label = method.label if method else "The rate's computation"
         if self.state is State.WAITING_FOR_TRACER:
             return INSTALLING_TRACER
         if self.state is State.WAITING_FOR_RELEASE:
@@ -172,8 +172,8 @@ class LiveStateMachine:
             if not self.current:
                 return f"{label} was stopped: it had no result yet."
             if (shown := self.result_state).is_preview:
-                return f"{label} was stopped before it beat the {shown.label}, which stays."
-            return f"{label} was stopped: showing its best so far."
+                return f"{label} was stopped. The {shown.label} is better, so it stays on screen."
+            return f"{label} was stopped: its best result so far is shown."
         seconds = task.status.seconds
         took = f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
         solved = f"{label} solved in {took}." if method else self._status_without_optimiser()

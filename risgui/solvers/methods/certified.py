@@ -52,9 +52,11 @@ def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
     """
     paths, started = problem.slots[slot], time.perf_counter()
     relax(paths)
-    set_up, design = time.perf_counter() - started, design_slot(paths)
+    setup_seconds, design = time.perf_counter() - started, design_slot(paths)
     if not paths.hardware.phase_bits:
-        yield Snapshot(slot, design.steps, design.found_at, design.phases, set_up=set_up)
+        yield Snapshot(
+            slot, design.steps, design.found_at, design.phases, setup_seconds=setup_seconds
+        )
         return
     rounded = paths.hardware.snap(design.phases[-1])
     yield replace(Snapshot.single(slot, 0, rounded), rounded=rounded)

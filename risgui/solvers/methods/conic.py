@@ -13,7 +13,7 @@ import scs
 from cvxpy.reductions.solvers.conic_solvers.scs_conif import dims_to_solver_dict
 from scipy import sparse
 
-from risgui.model.arrays import FloatArray
+from risgui.model.arrays import ComplexArray, FloatArray
 from risgui.model.paths import Paths
 from risgui.solvers.methods.algorithm1 import Iterate, RoundError
 
@@ -33,9 +33,9 @@ class LinearisedProblem:
     each linearised constraint by e^u_bar. The variables s and u are shifted to match.
 
     That is not enough where strong interference is cancelled, because an error in V far below SCS's
-    tolerance then changes the rate by several bit/s/Hz. So the variable is W, with V = T W T. T
-    shrinks the two directions that carry interference, so that a change of 1 in W changes the
-    interference by about the noise power.
+    tolerance then changes the rate by several bit/s/Hz. So the variable is W, with V = P W P. The
+    preconditioner P scales down the two directions that carry interference, so that a change of 1
+    in W changes the interference by about the noise power.
 
     cvxpy would turn a complex matrix into a real one of twice the order, whose eigenvalues cost
     three times as much. So W is given to cvxpy as the real vector that SCS's complex semidefinite
@@ -44,45 +44,65 @@ class LinearisedProblem:
 
     def __init__(self, paths: Paths) -> None:
         size = paths.size + 1
-        self.steps = 25 * int(np.clip(4 * (65 / size) ** 2, 1, 4)) + 1
-        """The SCS steps in one slice: 101 up to M = 32, and down to 26 on larger surfaces, where a
-        step takes longer. SCS checks for convergence and for Ctrl-C at every 25th step, so a slice
-        ends just after such a check."""
-        largest = 1 + paths.scaled[1][0::2] + paths.scaled[1][1::2]
-        axes, singular_values, _ = np.linalg.svd(paths.q[1::2].conj().T, full_matrices=False)
-        shrinkage = axes * (1 - (1 + (singular_values * _noise_fraction(paths)) ** 2) ** -0.5)
-        self._t = np.eye(size) - shrinkage @ axes.conj().T
-        self._unpack = unpack = _unpacking(size)
+        self.steps = _steps_per_slice(size)
+        # P = I - reduction basis^H, where the two columns of `basis` span the interference rows.
+        basis, singular_values, _ = np.linalg.svd(paths.q[1::2].conj().T, full_matrices=False)
+        remaining_scale = (1 + (singular_values * _noise_fraction(paths)) ** 2) ** -0.5
+        reduction = basis * (1 - remaining_scale)
+        self._preconditioner = np.eye(size) - reduction @ basis.conj().T
+        self._unpack = _unpacking(size)
         with _CVXPY_LOCK:
-            w, s, self._u = cp.Variable(size**2), cp.Variable(2), cp.Variable(2)
-            self._w = w
-            self._point, self._inverse = cp.Parameter(2), cp.Parameter(2, nonneg=True)
-            # diag(T W T) = 1, written with two auxiliary variables that keep the problem sparse.
-            side, core = cp.Variable((size, 2), complex=True), cp.Variable((2, 2), complex=True)
-            change = cp.sum(cp.multiply(shrinkage @ core - 2 * side, shrinkage.conj()), axis=1)
-            times_axes = sparse.kron(sparse.eye_array(size), axes.T) @ unpack
-            constraints = [cp.vec(side, "C") == times_axes @ w, core == axes.conj().T @ side]
-            constraints.append(unpack[:: size + 1].real @ w + cp.real(change) == 1)
-            z = [(np.outer(q, q.conj()).ravel() @ unpack).real @ w for q in paths.q @ self._t]
+            self._w, s, self._u_minus_point = cp.Variable(size**2), cp.Variable(2), cp.Variable(2)
+            self._point, self._exp_minus_point = cp.Parameter(2), cp.Parameter(2, nonneg=True)
+            constraints = self._unit_diagonal(basis, reduction)
+            signals, interferences = paths.scaled[1][0::2], paths.scaled[1][1::2]
+            largest_totals = 1 + signals + interferences
+            powers = [
+                (np.outer(q, q.conj()).ravel() @ self._unpack).real @ self._w
+                for q in paths.q @ self._preconditioner
+            ]
             for hop in range(2):
-                disturbance = z[2 * hop + 1] + 1
-                constraints.append((z[2 * hop] + disturbance) / largest[hop] >= cp.exp(s[hop]))
-                constraints.append(disturbance * self._inverse[hop] <= self._u[hop] + 1)
-            self._cone_rows = w if _HAS_COMPLEX_CONE else _real_packing(size, unpack) @ w
-            constraints.append(self._cone_rows >= 0)  # `linearise` makes them a semidefinite cone
-            objective = cp.min(s + np.log(largest) - self._u - self._point)
+                signal, interference_and_noise = powers[2 * hop], powers[2 * hop + 1] + 1
+                total = signal + interference_and_noise
+                constraints.append(total / largest_totals[hop] >= cp.exp(s[hop]))
+                constraints.append(
+                    interference_and_noise * self._exp_minus_point[hop]
+                    <= self._u_minus_point[hop] + 1
+                )
+            # This is a placeholder, and has to come last. `start_round` tells SCS that its rows
+            # are the semidefinite cone.
+            self._cone_rows = self._w
+            if not _HAS_COMPLEX_CONE:
+                self._cone_rows = _real_packing(size, self._unpack) @ self._w
+            constraints.append(self._cone_rows >= 0)
+            objective = cp.min(s + np.log(largest_totals) - self._u_minus_point - self._point)
             self._problem = cp.Problem(cp.Maximize(objective), constraints)
         self._warm_start: dict[str, Any] = {}
 
-    def linearise(self, taylor_points: FloatArray, accuracy: float) -> None:
+    def _unit_diagonal(self, basis: ComplexArray, reduction: ComplexArray) -> list[Any]:
+        """The constraints for diag(P W P) = 1. Two auxiliary variables keep them sparse."""
+        size, w = len(basis), self._w
+        w_basis = cp.Variable((size, 2), complex=True)  # W basis
+        basis_w_basis = cp.Variable((2, 2), complex=True)  # basis^H W basis
+        times_basis = sparse.kron(sparse.eye_array(size), basis.T) @ self._unpack
+        terms = cp.multiply(reduction @ basis_w_basis - 2 * w_basis, reduction.conj())
+        change_of_diagonal = cp.real(cp.sum(terms, axis=1))  # diag(P W P) - diag(W)
+        return [
+            cp.vec(w_basis, "C") == times_basis @ w,
+            basis_w_basis == basis.conj().T @ w_basis,
+            self._unpack[:: size + 1].real @ w + change_of_diagonal == 1,
+        ]
+
+    def start_round(self, taylor_points: FloatArray, accuracy: float) -> None:
         """Start a round at `taylor_points`, (2,) in nats, with `accuracy` as SCS's tolerance."""
         with _CVXPY_LOCK, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # cvxpy's advice on modelling is of no use to a user
-            self._point.value, self._inverse.value = taylor_points, np.exp(-taylor_points)
+            self._point.value, self._exp_minus_point.value = taylor_points, np.exp(-taylor_points)
             data, self._chain, self._inverse_data = self._problem.get_problem_data(cp.SCS)
         cones = dims_to_solver_dict(data["dims"])
         cones["l"] -= self._cone_rows.size
-        cones |= {"cs": [len(self._t)]} if _HAS_COMPLEX_CONE else {"s": [2 * len(self._t)]}
+        size = len(self._preconditioner)
+        cones |= {"cs": [size]} if _HAS_COMPLEX_CONE else {"s": [2 * size]}
         self._solver = scs.SCS(
             {name: data[name] for name in ("A", "b", "c")},
             cones,
@@ -110,11 +130,22 @@ class LinearisedProblem:
             solution = self._chain.invert(raw, self._inverse_data)
         values = solution.primal_vars
         rate = float(solution.opt_val / np.log(2))
-        w = (self._unpack @ values[self._w.id]).reshape(self._t.shape)
-        eigenvalues, vectors = np.linalg.eigh(self._t @ w @ self._t)
+        w = (self._unpack @ values[self._w.id]).reshape(self._preconditioner.shape)
+        eigenvalues, vectors = np.linalg.eigh(self._preconditioner @ w @ self._preconditioner)
         kept = eigenvalues >= _NEGLIGIBLE_EIGENVALUE * abs(eigenvalues[-1])
         factor = (vectors[:, kept] * np.sqrt(eigenvalues[kept])).T
-        return Iterate(factor, values[self._u.id], rate, status == _SOLVED) if kept.any() else None
+        steps = values[self._u_minus_point.id]
+        return Iterate(factor, steps, rate, status == _SOLVED) if kept.any() else None
+
+
+def _steps_per_slice(size: int) -> int:
+    """The SCS steps in one slice, for a matrix with `size` rows.
+
+    They are 101 up to M = 32, which is 65 rows, and down to 26 on larger surfaces, where a step
+    takes longer. SCS checks for convergence and for Ctrl-C at every 25th step, so a slice ends just
+    after such a check.
+    """
+    return 25 * int(np.clip(4 * (65 / size) ** 2, 1, 4)) + 1
 
 
 def _unpacking(size: int) -> Any:

@@ -50,7 +50,7 @@ class ConicRounds:
             self._convex = LinearisedProblem(self._paths)
             yield None
         fine = self._moved < _SMALL_MOVE
-        self._convex.linearise(point, _FINE_TOLERANCE if fine else _COARSE_TOLERANCE)
+        self._convex.start_round(point, _FINE_TOLERANCE if fine else _COARSE_TOLERANCE)
         yield None
         for _ in range(_STEPS_PER_ROUND // self._convex.steps):
             if (state := self._convex.advance() or self._state) is None:

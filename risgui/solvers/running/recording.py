@@ -20,11 +20,14 @@ class SlotRecorder:
     """Collects the snapshots of one slot."""
 
     found_at: list[int] = field(default_factory=list)
+    """For each phase vector, the iteration that found it."""
     blocks: list[FloatArray] = field(default_factory=list)
+    """The phase vectors, as one (k, 2M) array for each snapshot that had any."""
     iterations: int = 0
     progress: float | None = None
     details: Mapping[str, float | str | None] = field(default_factory=dict)
     rounded: FloatArray | None = None
+    """The phases after rounding to the grid, before any search on it."""
     notice: str | None = None
     objectives: dict[int, float] = field(default_factory=dict)
     clock: dict[int, float] = field(default_factory=dict)
@@ -38,25 +41,28 @@ class SlotRecorder:
         return np.asarray(self.blocks[-1][-1])
 
     def add(self, snapshot: Snapshot, seconds: float) -> None:
-        """Take in the next snapshot, which came after the solver had worked for `seconds`."""
+        """Take in the next snapshot.
+
+        `seconds` is the solver's time so far. It is used if the snapshot has no time of its own.
+        """
         self.found_at += snapshot.found_at.tolist()
         if len(snapshot.phases):
             self.blocks.append(snapshot.phases)
         self.iterations, self.progress = snapshot.iteration, snapshot.progress
         self.details = snapshot.details or self.details
         if snapshot.notice is not None:
-            self.notice = snapshot.notice or None
+            self.notice = snapshot.notice or None  # an empty text removes the notice
         if snapshot.objective is not None:
             self.objectives[snapshot.iteration] = snapshot.objective
-        if snapshot.set_up is not None:
-            self.clock[0] = snapshot.set_up
+        if snapshot.setup_seconds is not None:
+            self.clock[0] = snapshot.setup_seconds
         if snapshot.iteration not in self.clock or len(snapshot.phases):
-            self._read_clock(snapshot, snapshot.seconds or seconds)
+            self._record_time(snapshot, snapshot.seconds or seconds)
         if snapshot.rounded is not None:
             self.rounded = snapshot.rounded
 
-    def _read_clock(self, snapshot: Snapshot, seconds: float) -> None:
-        """In a very long run, a reading without new phases is kept only until the next one."""
+    def _record_time(self, snapshot: Snapshot, seconds: float) -> None:
+        """In a very long run, a time without new phases is kept only until the next snapshot."""
         if self._is_last_reading_temporary:
             self.clock.popitem()
         self.clock[snapshot.iteration] = seconds

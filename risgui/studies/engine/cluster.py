@@ -72,7 +72,10 @@ class Cluster:
         """Run a function on a worker that has our revision."""
 
         def on_worker(call: bytes, wanted: int) -> Any:
-            """This is pickled as code, so it runs even on a worker with another risgui or none."""
+            """Run the pickled (function, argument), if the worker has the wanted revision.
+
+            A nested function is pickled by value, so this one runs even where risgui is missing.
+            """
             from distributed import get_worker
 
             try:

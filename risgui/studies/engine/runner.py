@@ -217,30 +217,34 @@ class StudyRun:
         raise InputError(f"the worker processes keep dying; {cure}")
 
     def _feed(self, pool: Executor | Cluster, solve_meanwhile: bool) -> Iterator[list[Part]]:
-        """Keep the pool busy. With `solve_meanwhile`, solve batches here while it starts."""
+        """Send batches to the pool, and yield lists of the results that have arrived.
+
+        With `solve_meanwhile`, this process solves batches itself until the first worker is ready.
+        """
         batches = self.study.batches(self._done, self.numbers)
         pending: set[Future[Part]] = set()
         if solve_meanwhile and self.study.point_seconds.max() < _QUICK_BATCH_SECONDS:
-            started = pool.submit(warmup.load, self.study.measure.kernels)
+            worker_start = pool.submit(warmup.load, self.study.measure.kernels)
             for batch in batches:
                 yield [batch.solve()] if batch else []
-                if started.done():
+                if worker_start.done():
                     break
         while True:
             if self._cluster:
                 self._resize(self._cluster.threads())
-            room = max(BATCHES_PER_WORKER * max(self.workers, 1) - len(pending), 0)
-            taken = list(islice(batches, room))
+            free_places = max(BATCHES_PER_WORKER * max(self.workers, 1) - len(pending), 0)
+            taken = list(islice(batches, free_places))
             pending |= {pool.submit(Batch.solve, batch) for batch in taken if batch}
             if not (pending or taken):
                 return
-            timeout = 0.1 if all(taken) else 0  # a None among the batches was a pause already
+            # `batches` gives None after slow work of its own. The caller has then waited enough.
+            timeout = 0.1 if all(taken) else 0
             finished, pending = wait(pending, timeout, FIRST_COMPLETED)
             lost = [future for future in finished if future.cancelled() or future.exception()]
             yield [future.result() for future in finished if future not in lost]
             for future in lost:
                 if self._cluster:
-                    self._cluster.threads(ask_now=True)  # perhaps it is the scheduler that is lost
+                    self._cluster.threads(ask_now=True)  # raises if the scheduler is unreachable
                 _raise_lost(future)
 
     def _resize(self, workers: int) -> None:
