@@ -15,7 +15,7 @@ def source_for(scenario: Scenario, channels: Channels | None = None) -> ChannelS
     """The source for the `scenario` and `channels` arguments of the API."""
     check_scenario(scenario)
     if channels is not None:
-        if not isinstance(channels, Channels):  # the usual slip is a file's name
+        if not isinstance(channels, Channels):  # a file's name is often passed by mistake
             raise InputError(f"{quote(channels)} is not Channels; use read_channels or Channels")
         return ImportedSource(channels)
     if scenario.site is None:
@@ -26,7 +26,7 @@ def source_for(scenario: Scenario, channels: Channels | None = None) -> ChannelS
 
 
 def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
-    """Draw a scenario's channels: the very ones that `solve` and `sweep` use.
+    """Draw a scenario's channels: the same ones that `solve` and `sweep` use.
 
     A Rician link of length d is sqrt(K / (K + 1)) d^(-alpha_los / 2) e^(j phi) +
     sqrt(1 / (K + 1)) d^(-alpha_nlos / 2) w, with phi uniform and w ~ CN(0, 1). On a
@@ -46,11 +46,13 @@ def generate_channels(scenario: Scenario, draws: int = 1) -> Channels:
         >>> generate_channels(Scenario(elements=8, seed=1), draws=3).gains["h_si1"].shape
         (3, 8)
     """
+    scenario = source_for(scenario).fit(scenario)
     source = source_for(scenario).prepared(scenario)
     widths = {link: gain.size for link, gain in source.draw(scenario, 0).gains.items()}
-    most = (MAX_CHANNEL_BYTES - 2**16) // (16 * sum(widths.values()))
-    if not isinstance(draws, int | np.integer) or not 1 <= draws <= most:
-        raise InputError(f"draws must be from 1 to {most} at this M (1 GiB); got {draws}")
+    # A gain takes 16 bytes, and 64 KiB are left for the headers of a file.
+    most_draws = (MAX_CHANNEL_BYTES - 2**16) // (16 * sum(widths.values()))
+    if not isinstance(draws, int | np.integer) or not 1 <= draws <= most_draws:
+        raise InputError(f"draws must be from 1 to {most_draws} at this M (1 GiB); got {draws}")
     arrays = {link: np.empty((draws, width), np.complex128) for link, width in widths.items()}
     for index in range(draws):
         for link, gain in source.draw(scenario, index).gains.items():

@@ -56,8 +56,9 @@ def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channe
             notify([f"{key} has no effect, since {reason}."])
     record_inputs([*scene_files(scenario), *_method_files(arguments)])
     if scenario.site and channels is None and may_ask:
-        check_scene_exists(scenario, "name it with --set site.scene=FILE.xml")
+        check_scene_exists(scenario, "correct site.scene, as with --set site.scene=FILE.xml")
         _offer_tracer()
+        scenario = source_for(scenario).fit(scenario)  # places the nodes that have no position
     return scenario, channels
 
 

@@ -3,8 +3,10 @@
 import tomllib
 from dataclasses import dataclass
 from functools import cache, cached_property
+from typing import Any
 
 from risgui.files.resources import resource
+from risgui.model.settings.origin import LayoutOrigin
 from risgui.model.settings.scenario import PARAMETERS, Scenario
 
 
@@ -60,6 +62,13 @@ def changes_from_the_paper(scenario: Scenario) -> list[str]:
     return changes
 
 
+def _scenario(table: dict[str, Any]) -> Scenario:
+    """A preset's positions are not the user's, so they are chosen anew in another scene."""
+    scenario = Scenario().replace(table)
+    scene = scenario.site.scene if scenario.site else None
+    return scenario.replace({"origin": LayoutOrigin(scene=scene)})
+
+
 @cache
 def presets() -> dict[str, Preset]:
     """All presets by name, in the order of the menu."""
@@ -68,7 +77,7 @@ def presets() -> dict[str, Preset]:
             entry["group"],
             entry["title"],
             entry["sentence"],
-            Scenario().replace(entry.get("scenario", {})),
+            _scenario(entry.get("scenario", {})),
             entry.get("method"),
             entry.get("panel"),
         )

@@ -33,7 +33,8 @@ def load_scenario(source: PathLike = "paper") -> Scenario:
         source: The path of a TOML file or, if there is no such file, a preset's name.
 
     Returns:
-        The `Scenario`. Keys that the file leaves out have their defaults.
+        The `Scenario`. Keys that the file leaves out have their defaults. On a site, nodes without
+        a position are placed in the open when the scene is first used.
 
     Raises:
         InputError: There is no such file or preset, or the file is not a valid scenario.
@@ -81,15 +82,18 @@ def parse_scenario(data: bytes, folder: Path = Path()) -> Scenario:
                 "update risgui"
             )
     _refuse_misplaced(table)
-    return Scenario().replace(_with_scene_from(folder, table))
+    return Scenario().replace(_with_full_scene_path(folder, table))
 
 
-def _with_scene_from(folder: Path, table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def _with_full_scene_path(
+    folder: Path, table: Mapping[str, Any], prefix: str = ""
+) -> dict[str, Any]:
+    """The table, with the path of its scene file made absolute by starting from `folder`."""
     found = dict(table)
     for name, value in table.items():
         key = prefix + name.strip().lower()
         if key == "site" and isinstance(value, dict):
-            found[name] = _with_scene_from(folder, value, "site.")
+            found[name] = _with_full_scene_path(folder, value, "site.")
         elif key == "site.scene" and isinstance(value, str) and not is_name(value.strip() or "-"):
             _check_letters(value)
             scene = os.path.expanduser(value.strip().replace("\\", "/"))  # noqa: PTH111 (never raises)
@@ -98,6 +102,7 @@ def _with_scene_from(folder: Path, table: Mapping[str, Any], prefix: str = "") -
 
 
 def _check_letters(scene: str) -> None:
+    """Refuse a path whose letters were lost in decoding, or that this system cannot encode."""
     if "\N{REPLACEMENT CHARACTER}" in scene:
         raise InputError("site.scene has letters in a legacy code page; save the file as UTF-8")
     try:
@@ -108,8 +113,8 @@ def _check_letters(scene: str) -> None:
         ) from None
 
 
-def _path_from(folder: Path, scene: str) -> str:
-    """Relative, so that a scenario and its scene can move together."""
+def _relative_path(folder: Path, scene: str) -> str:
+    """A scene's path relative to `folder`, so that a scenario and its scene can move together."""
     try:
         path = Path(os.path.relpath(scene, os.path.realpath(folder))).as_posix()
     except ValueError:  # it is on another drive
@@ -123,7 +128,7 @@ def scenario_bytes(
     """A scenario as the bytes of a file in `folder`, with `remarks` as comments on top."""
     table: dict[str, Any] = {"format": FORMAT} | scenario.as_dict()
     if folder and scenario.site and not is_name(scenario.site.scene):
-        table["site"]["scene"] = _path_from(folder, scenario.site.scene)
+        table["site"]["scene"] = _relative_path(folder, scenario.site.scene)
     table["pso"]["mu"] = as_pi_fraction(scenario.pso.mu) or scenario.pso.mu
     body = re.sub(r"\[\n +(.*),\n +(.*),\n\]", r"[\1, \2]", tomli_w.dumps(table))
     lines = ("".join(c if c.isprintable() else " " for c in remark) for remark in remarks)
@@ -136,7 +141,7 @@ def record_files(scenario: Scenario, remarks: Iterable[str], path: Path) -> dict
     remarks = [_RECORD, f"Revision {REVISION} of risgui's numbers.", *remarks]
     record = scenario_bytes(portable, remarks, path.parent)
     if is_input(path) and first_bytes(path, len(record) + 1) == record:
-        return scene  # the result was repeated from this very record
+        return scene  # the result was repeated from this same record
     return {record_path(path): record, **scene}
 
 
@@ -175,7 +180,7 @@ def _settings(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 
 def _refuse_repeats(table: Mapping[str, Any]) -> None:
-    """TOML takes snr_db, SNR_dB and snr-db for three keys; we take them for one."""
+    """For TOML, snr_db, SNR_dB and snr-db are three keys. For risgui they are the same key."""
     seen: dict[str, Any] = {}
     for key, value in _settings(table):
         plain = re.sub(r"[- ]", "_", key.strip().lower())
@@ -185,10 +190,14 @@ def _refuse_repeats(table: Mapping[str, Any]) -> None:
 
 
 def _refuse_misplaced(table: Mapping[str, Any]) -> None:
-    """A line that is added at the end of a file falls into the last table."""
+    """Explain a usual mistake: a line that is added at the end of a file is in the last table."""
     for key, value in _settings(table):
         parent, _, name = key.lower().rpartition(".")
-        if parent and name in (*Scenario.parameters(), "method", "format"):
+        if (
+            parent
+            and parent != "site.materials"
+            and name in (*Scenario.parameters(), "method", "format")
+        ):
             raise InputError(
                 f"{name} stands in the table {quote(parent)}; move it above the first table"
             )

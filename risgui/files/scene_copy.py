@@ -1,4 +1,4 @@
-"""The files of a user's scene, and a copy of them that travels with an export."""
+"""The files of a user's scene, and a copy of them that is saved with an export."""
 
 import filecmp
 import hashlib
@@ -7,7 +7,7 @@ import re
 import shutil
 import xml.etree.ElementTree as xml
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -83,7 +83,7 @@ def scene_files(scenario: Scenario) -> list[Path]:
 
 
 def check_scene_exists(scenario: Scenario, how_to_name_it: str) -> None:
-    """Refuse a scenario that has come here without its scene file."""
+    """Refuse a scenario whose scene file is missing, as when only the scenario was copied."""
     if (path := scene_path(scenario)) and not os.path.lexists(path):
         raise missing_scene(path, how_to_name_it)
 
@@ -99,7 +99,11 @@ def with_scene_in(folder: Path, scenario: Scenario) -> tuple[Scenario, dict[Path
             scene = _SceneFile.read(path)
             if not scene.moves_with(folder):
                 copy, files = _copy(scene.self_contained(), folder)
-                return scenario.replace({"site.scene": copy / path.name}), files
+                moved = scenario.replace({"site.scene": copy / path.name})
+                if scenario.origin.scene == str(path):  # the chosen positions suit the copy too
+                    origin = replace(scenario.origin, scene=moved.get("site.scene"))
+                    moved = moved.replace({"origin": origin})
+                return moved, files
     return scenario, {}
 
 
@@ -118,7 +122,7 @@ def _copy(sources: dict[Path, Path | bytes], folder: Path) -> tuple[Path, dict[P
         digest.update(source if isinstance(source, bytes) else source.read_bytes())
     names = numbered_names(folder / f"scene-{digest.hexdigest()[:8]}")
     while os.path.lexists(copy := next(names)):
-        is_whole = all(_holds(copy / name, source) for name, source in sources.items())
+        is_whole = all(_has_content_of(copy / name, source) for name, source in sources.items())
         if is_whole and not copy.is_symlink():
             return copy, {}
     return copy, {
@@ -127,7 +131,7 @@ def _copy(sources: dict[Path, Path | bytes], folder: Path) -> tuple[Path, dict[P
     }
 
 
-def _holds(path: Path, source: Path | bytes) -> bool:
+def _has_content_of(path: Path, source: Path | bytes) -> bool:
     if not path.is_file():
         return False
     if isinstance(source, bytes):

@@ -129,11 +129,22 @@ def _guess(name: str) -> str | None:
 
 def with_choice(material: Material, choices: Choices) -> Material:
     """The material as the scenario chooses it. A choice replaces the scene's electrical values."""
-    chosen = dict(choices)
-    if not (key := next((key for key in _keys(material) if key in chosen), None)):
+    if not (standard := choice_for(material, choices)):
         return material
     values = tuple(pair for pair in material.values if pair[0] not in ELECTRICAL_VALUES)
-    return Material(material.name, chosen[key], values)
+    return Material(material.name, standard, values)
+
+
+def choice_for(material: Material, choices: Choices) -> str | None:
+    """The standard material that the scenario chooses for a material, if it chooses one."""
+    chosen = dict(choices)
+    return next((chosen[key] for key in _keys(material) if key in chosen), None)
+
+
+def used_choices(materials: Iterable[Material], choices: Choices) -> Choices:
+    """Those of the choices that apply to one of the materials."""
+    keys = {key for material in materials for key in _keys(material)}
+    return tuple(choice for choice in choices if choice[0] in keys)
 
 
 def _keys(material: Material) -> list[str]:
@@ -150,11 +161,12 @@ def how_to_choose(material: Material, standard: str = "MATERIAL") -> str:
 def check_known(materials: Iterable[Material], scene_name: str) -> None:
     if unknown := [material for material in materials if not material.is_known]:
         names = _listed([quote(material.name) for material in unknown])
-        cure = how_to_choose(unknown[0], "concrete")
+        cure, noun = how_to_choose(unknown[0], "concrete"), "material"
         if len(unknown) > 1:
+            noun = "materials"
             cure += f", or site.materials.{EVERY_UNKNOWN}=concrete for all of them"
         raise InputError(
-            f"the scene {scene_name} has the unknown material(s) {names}; choose a known one with "
+            f"the scene {scene_name} has the unknown {noun} {names}; choose a known one with "
             f"a setting such as {cure} (in the window: Materials). "
             f"The known ones are {', '.join(STANDARD_MATERIALS)}"
         )
@@ -169,7 +181,7 @@ def material_notices(materials: Iterable[Material], choices: Choices) -> list[st
             f"Materials were guessed from their names: {guesses}. To choose yourself, use a "
             f"setting such as {how_to_choose(guessed[0])} (in the window: Materials)."
         )
-    used = {key for material in materials for key in _keys(material)} | {EVERY_UNKNOWN}
+    used = {*dict(used_choices(materials, choices)), EVERY_UNKNOWN}
     notices += [
         f"site.materials.{name} has no effect, since the scene uses no material of that name."
         for name, _ in choices

@@ -43,7 +43,8 @@ def answer(request: Survey | Shot) -> object:
 
 def _plan(scene: Scene) -> Plan:
     geometry = _geometry(scene)
-    return replace(survey(geometry.triangles, scene.credit), notices=geometry.notices)
+    plan = survey(geometry.triangles, scene.credit)
+    return replace(plan, notices=(*plan.notices, *geometry.notices))
 
 
 def _shoot(shot: Shot) -> list[list[Rays]]:

@@ -4,10 +4,10 @@ A shot is one run of the ray tracer, from one or two nodes to all six.
 """
 
 import math
-from collections.abc import Generator, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import cycle, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from risgui.model.channel.links import LINKS, Draw
 from risgui.model.channel.sources import ChannelSource, finish
@@ -17,6 +17,8 @@ from risgui.model.settings.nodes import NODES, RADIOS
 from risgui.model.settings.parameters import Needs
 from risgui.model.settings.scenario import Scenario
 from risgui.sites import extra
+from risgui.sites.first_layout import first_layout
+from risgui.sites.notices import site_notices
 from risgui.sites.plan import Plan
 from risgui.sites.rays import RAYS_REVISION, Rays
 from risgui.sites.requests import Position, Shot, Survey
@@ -97,6 +99,16 @@ class _Layout(NamedTuple):
         return [node for node, now, then in pairs if now != then]
 
 
+@dataclass(frozen=True, eq=False)
+class _PlacingSource(TracedSource):
+    """The rays for a scenario that lacked positions, with the positions that were chosen."""
+
+    layout: Mapping[str, Any] = field(default_factory=dict)
+
+    def fit(self, scenario: Scenario) -> Scenario:
+        return scenario.replace(self.layout)
+
+
 @dataclass(frozen=True)
 class SiteSource(ChannelSource):
     """Traces a scenario's links.
@@ -112,19 +124,29 @@ class SiteSource(ChannelSource):
     def name(self) -> str:
         return f"rays by Sionna RT {extra.version()}"
 
+    def fit(self, scenario: Scenario) -> Scenario:
+        """With every node placed. If some are not yet, this waits until the scene has been read."""
+        try:
+            return scenario.replace(finish(placing(scenario)))
+        except InputError:  # it is raised again when the scene is traced
+            return scenario
+
     def preparing(self, scenario: Scenario) -> Generator[None, None, ChannelSource]:
+        if changes := (yield from placing(scenario)):
+            traced = yield from self.preparing(scenario.replace(changes))
+            return _PlacingSource(**vars(traced), layout=changes)
         layout = _Layout.of(scenario)
         scene = open_scene(layout.scene)
         plan = yield from TRACER.asking(Survey(scene))
         if not self.is_coarse:
             rays = yield from _tracing_links(layout, scene, RADIOS, FINE)
-            return self._traced(layout, plan, rays, False)
+            return self._traced(scenario, scene, plan, rays, False)
         rays, moved = {}, self._moved_nodes(layout)
         if self.near and moved is not None:
             rays = yield from _tracing_links(_Layout.of(self.near), scene, RADIOS, FINE)
         sources = RADIOS if moved is None else moved
         rays |= yield from _tracing_links(layout, scene, sources, COARSE)
-        return self._traced(layout, plan, rays, bool(sources))
+        return self._traced(scenario, scene, plan, rays, bool(sources))
 
     def start(self, scenario: Scenario) -> None:
         """Have the tracer begin on the coarse shots that `preparing` will ask for."""
@@ -136,9 +158,11 @@ class SiteSource(ChannelSource):
             TRACER.submit(shot)
 
     def outline(self, scenario: Scenario) -> ChannelSource:
-        layout = _Layout.of(scenario)
-        scene = _scene_or_none(layout.scene)
-        return self._traced(layout, TRACER.known(Survey(scene)) if scene else None, {}, False)
+        scene = _scene_or_none(_Layout.of(scenario).scene)
+        plan = TRACER.known(Survey(scene)) if scene else None
+        if not (scene and plan) or scenario.origin.keys_to_choose(scenario.site):
+            return TracedSource({}, self.name)
+        return self._traced(scenario, scene, plan, {}, False)
 
     def preparing_seconds(self, scenarios: Iterable[Scenario]) -> float:
         layouts = set(map(_Layout.of, scenarios))
@@ -170,15 +194,10 @@ class SiteSource(ChannelSource):
         return moved if moved is not None and len(moved) <= len(RADIOS) else None
 
     def _traced(
-        self, layout: _Layout, plan: Plan | None, rays: dict[str, Rays], is_coarse: bool
+        self, scenario: Scenario, scene: Scene, plan: Plan, rays: dict[str, Rays], is_coarse: bool
     ) -> TracedSource:
-        enclosed = tuple(
-            f"{node} {why}."
-            for node, (x, y, z) in zip(NODES, layout.positions, strict=True)
-            if plan and (why := plan.enclosure((x, y), z) or plan.off_ground((x, y)))
-        )
-        origin = f"{self.name}. {plan.credit}" if plan and plan.credit else self.name
-        return TracedSource(rays, origin, enclosed, is_coarse)
+        origin = f"{self.name}. {plan.credit}" if plan.credit else self.name
+        return TracedSource(rays, origin, site_notices(scene, plan, scenario), is_coarse)
 
 
 def _scene_or_none(name: str) -> Scene | None:
@@ -226,6 +245,13 @@ def surveying(scene: str) -> Generator[None, None, Plan]:
     """Yield while the tracer loads a scene, and then return the scene's plan."""
     plan: Plan = yield from TRACER.asking(Survey(open_scene(scene)))
     return plan
+
+
+def placing(scenario: Scenario) -> Generator[None, None, dict[str, Any]]:
+    """Return the changes that place a site's nodes. There are none if all are placed already."""
+    if not (scenario.site and scenario.origin.keys_to_choose(scenario.site)):
+        return {}
+    return first_layout((yield from surveying(scenario.site.scene)), scenario)
 
 
 def plan_of(scene: str) -> Plan:

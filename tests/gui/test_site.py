@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from risgui import Scenario, load_scenario, solve
 from risgui.charts.network import iri_label
 from risgui.gui.canvas import nodes
+from risgui.gui.shell.materials_dialog import MaterialsDialog
 from risgui.gui.state.request import Request
 from risgui.gui.workers.tracing import Tracing
 from risgui.model.channel.sources import finish
@@ -25,7 +26,7 @@ from tests.gui.driving import (
     spot,
     until,
 )
-from tests.sites.scenery import box, in_scene, quad, write_scene
+from tests.sites.scenery import box, house_on_the_ground, in_scene, quad, write_scene
 
 
 @pytest.fixture
@@ -162,7 +163,9 @@ def test_a_scene_file_opens_and_a_bad_one_changes_nothing(yard, window, answers,
     window.sites.menu.aboutToShow.emit()
     pick(window.sites.menu, "Scene file")
     until(lambda: not window.sites.opener.busy)
-    assert "gone.xml is refused" in messages(window)[0] and window.document.scenario == before
+    assert (
+        "gone.xml is missing; copy it" in messages(window)[0] and window.document.scenario == before
+    )
     window.file_actions.open(tmp_path / "scene.xml")
     until(lambda: window.document.scenario != before)
     assert not any("inside" in notice for notice in shown(window).notices)
@@ -207,3 +210,43 @@ def test_the_first_use_offers_the_install(window, answers, monkeypatch):
     until(lambda: not window.sites.installer.busy and window.live.error)
     choose(window.toolbar.presets, "paper")
     assert settle(window).scenario == Scenario()
+
+
+def test_a_scenario_without_positions_is_placed_as_the_api_places_it(tracer, launch, tmp_path):
+    far = np.array([691_000, 5_334_000, 520])
+    scenario = in_scene(write_scene(tmp_path, house_on_the_ground() + far))
+    window = launch(Request(scenario, "random"))
+    document, expected = window.document, solve(scenario, "random")
+    until(lambda: document.scenario != scenario)
+    assert (document.scenario, shown(window).rate) == (expected.scenario, expected.rate)
+    assert not (document.unsaved or document.can_undo)
+    plot = window.explore.canvas.plot
+    assert all(plot.area.contains(plot.node_pixel(node)) for node in ("S", "D", "I1", "I2"))
+    window.explore.controls.site.leave.click()
+    source, end = expected.scenario.positions.S, expected.scenario.positions.D
+    assert pytest.approx(np.subtract(end, source)) == document.scenario.positions.D
+
+
+def test_an_unknown_material_is_chosen_in_a_dialog(yard, launch, tmp_path):
+    window = launch(Request(yard, "random"))
+    unknown = '<bsdf type="diffuse" id="stuff"/>'
+    path = write_scene(tmp_path / "other", house_on_the_ground(), unknown)
+    window.file_actions.open(path)
+    until(lambda: window.findChild(MaterialsDialog))
+    dialog = window.findChild(MaterialsDialog)
+    assert "stuff" in dialog.problem.text() and not dialog.ok.isEnabled()
+    assert window.document.scenario.site.scene == yard.site.scene
+    choose(dialog.boxes["stuff"], "metal")
+    dialog.ok.click()
+    in_metal = window.document.scenario.replace({"site.scene": yard.site.scene})
+    positions = window.document.scenario.as_dict()["positions"]
+    in_metal = in_metal.replace({"positions": positions, "site.materials": ()})
+    assert window.document.scenario.site.materials == (("stuff", "metal"),)
+    assert shown(window).rate == solve(in_metal, "random").rate
+
+    window.explore.controls.site.materials.click()
+    dialog = next(each for each in window.findChildren(MaterialsDialog) if each.isVisible())
+    assert dialog.boxes["stuff"].currentText() == "Metal"
+    choose(dialog.boxes["stuff"], "wood")
+    dialog.reject()
+    assert window.document.scenario.site.materials == (("stuff", "metal"),)

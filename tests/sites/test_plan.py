@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 from risgui import InputError, Scenario
 from risgui.charts.site import ground_of
-from risgui.model.settings.nodes import NODES
-from risgui.sites.moving import laid_out, on_site
+from risgui.sites.moving import on_site
 from risgui.sites.plan import WALL_GAP_M
 from risgui.sites.survey import survey
 from tests.sites.scenery import box, quad
@@ -67,26 +66,14 @@ def test_a_node_keeps_its_height_above_the_ground():
     assert (free.positions.I1, free.radio.facing_deg) == ((30, 14), ("auto", "auto"))
 
 
-def test_a_new_scene_gets_a_layout_in_the_open():
-    scenario = SITE.replace(laid_out(TOWN))
-    for node in NODES:
-        assert TOWN.enclosure(scenario.positions[node], scenario.site.heights[node]) is None
-    assert laid_out(survey([], "")) == {}
+def test_a_line_of_sight_ends_at_the_first_face():
+    start = np.array([-10.0, 5, 5])
+    ends = np.array([(-1, 5, 5), (50, 5, 5), (50, 5, 200), (-10, 5, -9), (-10, 50, 5)], float)
+    assert TOWN.in_sight(start, ends).tolist() == [True, False, True, False, True]
+    hits = TOWN.everything.first_hits(start, ends)
+    assert hits[[1, 3]] == pytest.approx([10 / 60, 6 / 14])
 
 
-def test_relays_are_laid_out_in_the_street_and_not_behind_its_houses():
-    ground = quad((-90, -60, 0), (90, -60, 0), (90, 60, 0), (-90, 60, 0))
-    houses = [box(-80, 80, 12, 20, 0, 20), box(-80, 80, -20, -12, 0, 20)]
-    street = survey([ground, np.concatenate(houses)], "")
-    assert street.in_sight((0, 0), np.array([50 + 5j, 30j, 200]), 5).tolist() == [True, False, True]
-    assert street.in_sight((0, 0), np.array([30j]), 25).all()
-    places = SITE.replace(laid_out(street)).positions
-    assert all(abs(places[node][1]) < 12 for node in NODES) and places.R1 != places.R2
-    assert street.off_ground((95, 0)) and not street.off_ground((85, 0))
-
-
-def test_a_room_is_no_building_and_a_broken_mesh_is_refused():
-    floor = quad((0, 0, 0), (9, 0, 0), (9, 9, 0), (0, 9, 0))
-    assert survey([np.concatenate([floor, box(0, 9, 0, 9, 0, 3)])], "").enclosure((4, 5), 1) is None
+def test_a_broken_mesh_is_refused():
     with pytest.raises(InputError, match="not a number"):
-        survey([floor * np.nan], "")
+        survey([SLOPE * np.nan], "")

@@ -1,4 +1,4 @@
-"""The controls of a site that are no settings of a number: its scene, its draw and snapping."""
+"""The controls of a site that are not numbers: its scene, materials, draw and snapping."""
 
 from pathlib import Path
 
@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
 
 from risgui.gui.state.document import Document
 from risgui.gui.widgets.basic import ComboBox, column, label, plain_tip, row, tool
+from risgui.model.settings.layout import within_reach
 from risgui.model.settings.parameters import is_name
-from risgui.sites.scenes import built_in
+from risgui.sites.scenes import EMPTY, built_in
 
 ANOTHER_FILE = "Scene file…"
 
@@ -28,6 +29,7 @@ def scene_label(scene: str) -> str:
 class SiteChoices(QWidget):
     scene_wanted = Signal(str)
     """A name, a path, or ANOTHER_FILE."""
+    materials_wanted = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -46,7 +48,11 @@ class SiteChoices(QWidget):
         )
         self.leave = tool("Leave", "Go back to the path-loss laws", self._leave)
         scene = row(label("Scene"), None, self.scenes)
-        self.setLayout(column(scene, row(label("Draw"), self.draw, None, self.leave), self.snap))
+        self.materials = tool(
+            "Materials…", "Choose what the scene is made of", self.materials_wanted.emit
+        )
+        draw = row(label("Draw"), None, self.draw)
+        self.setLayout(column(scene, row(self.materials, None, self.leave), draw, self.snap))
         self.scenes.activated.connect(self._choose)
         self.draw.valueChanged.connect(document.use_draw)
 
@@ -62,6 +68,7 @@ class SiteChoices(QWidget):
             self.scenes.addItem(ANOTHER_FILE, ANOTHER_FILE)
             self.scenes.view().setMinimumWidth(self.scenes.view().sizeHintForColumn(0) + 24)
         self.scenes.choose(request.scene)
+        self.materials.setEnabled(request.scene != EMPTY)
         self.draw.blockSignals(True)
         self.draw.setValue(request.draw)
         self.draw.blockSignals(False)
@@ -74,4 +81,4 @@ class SiteChoices(QWidget):
             self.scene_wanted.emit(wanted)
 
     def _leave(self) -> None:
-        self._document.edit({"site": None})
+        self._document.edit({"site": None} | within_reach(self._document.scenario.positions))

@@ -85,6 +85,7 @@ class MainWindow(QMainWindow):
         self.exporter.said.connect(self.status.say)
         self.sites.said.connect(self.status.say)
         self.explore.controls.site.scene_wanted.connect(self.sites.open)
+        self.explore.controls.site.materials_wanted.connect(self.sites.choose_materials)
         self.file_actions.scene_wanted.connect(self.sites.open)
         self.exporter.add_study(
             "&Sweep", "sweep", self.sweep.controller, self.sweep.export_wanted, self.sweep.panel

@@ -43,7 +43,7 @@ class Document(QObject):
     loaded = Signal()
     """A whole new scenario has replaced the last."""
     stepped = Signal()
-    """Undo or Redo has changed the request, within the same scenario file or preset."""
+    """Undo, Redo or `place_nodes` has changed the request, within the same file or preset."""
 
     def __init__(self, request: Request, path: Path | None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -103,6 +103,15 @@ class Document(QObject):
         request = replace(self.request, scenario=self.scenario.replace(changes))
         has_draws = request.channels or request.scene
         self._change_to(request if has_draws else replace(request, draw=0), self._origin)
+
+    def place_nodes(self, changes: Mapping[str, object]) -> None:
+        """Fill in the positions that a site's scenario lacks. It is nothing to undo or to save."""
+        placed = self.scenario.replace(changes)
+        if self._origin.saved == self.scenario:
+            self._origin.saved = placed
+        self.request = replace(self.request, scenario=placed)
+        self.changed.emit()
+        self.stepped.emit()
 
     def use_method(self, method: str) -> None:
         """Choose a method. The surfaces become optimised, so that it runs."""

@@ -46,4 +46,5 @@ class Request:
     @property
     def effective(self) -> Scenario:
         """The scenario, with the M of imported channels."""
-        return self.source.fit(self.scenario)
+        # A site's source is not asked, since it could wait for its scene to be read.
+        return self.source.fit(self.scenario) if self.channels else self.scenario

@@ -43,6 +43,14 @@ def reach_m(positions: Positions) -> float:
     return REACH_WITHOUT_SITE_M if farthest <= REACH_WITHOUT_SITE_M else REACH_ON_SITE_M
 
 
+def within_reach(positions: Positions) -> dict[str, Point]:
+    """For nodes in map coordinates: the changes that move them all so that S is at (0, 0)."""
+    if reach_m(positions) == REACH_WITHOUT_SITE_M:
+        return {}
+    places = {node: complex(*positions[node]) - complex(*positions.S) for node in NODES}
+    return _as_changes(places, REACH_WITHOUT_SITE_M)
+
+
 def _as_changes(places: Mapping[str, complex], reach: float) -> dict[str, Point]:
     def coordinate(metres: float) -> float:
         return float(min(max(round(metres, 6), -reach), reach))

@@ -260,6 +260,8 @@ class Scenario(SettingsGroup):
             if whole == "radio" and self.site:
                 raise InputError("a site needs physical units; set site=off first")
             return _changed(_changed(self, whole, None), "origin", self.origin.without_site())
+        if isinstance(value, LayoutOrigin):
+            return _changed(self, "origin", value)
         if whole == "method":
             return dataclasses.replace(self, method=value)
         if whole in TABLES:
