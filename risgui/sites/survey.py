@@ -86,7 +86,7 @@ class _Sheets:
         is_wide = self.areas > scene_area / 2
         highest = -self._least(-self._level.boxes[1][2])
         is_low = highest < self.bottoms.min() + _STOREY_M
-        for sheet in np.flatnonzero(is_wide & ~is_ground):
+        for sheet in np.flatnonzero(is_wide & ~is_ground).tolist():
             is_open = not (is_covered[sheet] or is_on_wider_ground[sheet])
             is_ground[sheet] = is_low[sheet] or (is_open and self._carries_buildings(sheet))
         if self.areas[is_ground & ~is_covered].sum() > scene_area / 10:

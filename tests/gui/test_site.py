@@ -214,7 +214,8 @@ def test_the_first_use_offers_the_install(window, answers, monkeypatch):
 
 def test_a_scenario_without_positions_is_placed_as_the_api_places_it(tracer, launch, tmp_path):
     far = np.array([691_000, 5_334_000, 520])
-    scenario = in_scene(write_scene(tmp_path, house_on_the_ground() + far))
+    scene = str(write_scene(tmp_path, house_on_the_ground() + far))
+    scenario = Scenario(elements=4, site={"scene": scene, "reflections": 1, "diffraction": False})
     window = launch(Request(scenario, "random"))
     document, expected = window.document, solve(scenario, "random")
     until(lambda: document.scenario != scenario)

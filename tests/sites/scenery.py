@@ -3,6 +3,7 @@
 import numpy as np
 
 from risgui import Scenario
+from risgui.model.settings.groups import Heights, Positions
 
 LIGHT = 299_792_458.0
 METAL = '<bsdf type="itu-radio-material" id="stuff"><string name="type" value="metal"/></bsdf>'
@@ -53,7 +54,9 @@ def write_scene(folder, triangles, material=METAL, more=""):
 def in_scene(scene, **changes):
     """The paper's layout. One reflection and no diffraction, so that tests share compiled code."""
     site = {"scene": str(scene), "reflections": 1, "diffraction": False}
-    return Scenario(elements=16, site=site, radio={"facing_deg": (-90, 90)}).replace(changes)
+    site["heights"], positions = vars(Heights()), vars(Positions())
+    radio = {"facing_deg": (-90, 90)}
+    return Scenario(elements=16, site=site, positions=positions, radio=radio).replace(changes)
 
 
 def point(scenario, node):

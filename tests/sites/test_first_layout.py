@@ -61,10 +61,10 @@ def test_nodes_stand_on_a_slope_and_fit_into_a_room():
 
 
 def test_what_the_user_gave_stays_even_where_it_equals_the_default():
-    given = {"positions.S": (-28, 32), "site.heights.R1": 531, "site.heights.D": 1.5}
-    scenario = placed(TOWN + np.array([0, 0, 520]), NAMED.replace(given))
+    given = {"positions.S": (-28, 32), "site.heights.R1": -9, "site.heights.D": 1.5}
+    scenario = placed(TOWN - np.array([0, 0, 15]), NAMED.replace(given))
     assert {key: scenario.get(key) for key in given} == given
-    assert (scenario.site.heights.S, scenario.site.heights.R2) == (528, 525)
+    assert (scenario.site.heights.S, scenario.site.heights.R2) == (-7, -10)
     assert not is_in_a_block([scenario.positions[node] for node in NODES])
 
 

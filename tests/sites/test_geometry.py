@@ -50,15 +50,22 @@ def with_shape(folder, kind, inside=""):
 
 
 def test_mitsubas_cube_diffracts_like_a_mesh(tracer, tmp_path):
-    place = '<transform name="to_world"><scale x="15" y="12" z="80"/><translate x="50"/></transform>'
-    cube = gains(with_shape(tmp_path, "cube", place))["h_sd"]
-    mesh = gains(write_scene(tmp_path, box(35, 65, -12, 12, -80, 80), CONCRETE))["h_sd"]
-    assert cube.all() and cube == pytest.approx(mesh, rel=0.02)
+    """The block hides R1 from S, so only the ray round its corner at (20, 2) arrives."""
+    steps = '<scale x="8" y="19" z="80"/><translate x="12" y="21"/>'
+    cube = gains(with_shape(tmp_path, "cube", f'<transform name="to_world">{steps}</transform>'))
+    mesh = gains(write_scene(tmp_path, box(4, 20, 2, 40, -80, 80), CONCRETE))
+    assert cube["h_sr1"].all() and cube["h_sr1"] == pytest.approx(mesh["h_sr1"], rel=0.02)
 
 
 @pytest.mark.parametrize(
     ("kind", "area"),
-    [("rectangle", 4), ("cube", 24), ("disk", np.pi), ("cylinder", 2 * np.pi), ("sphere", 4 * np.pi)],
+    [
+        ("rectangle", 4),
+        ("cube", 24),
+        ("disk", np.pi),
+        ("cylinder", 2 * np.pi),
+        ("sphere", 4 * np.pi),
+    ],
 )
 def test_mitsubas_shapes_have_their_areas(tracer, tmp_path, kind, area):
     steps = '<scale value="3"/><rotate x="1" y="2" angle="40"/><translate value="5, 6, 7"/>'

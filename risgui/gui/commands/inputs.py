@@ -40,7 +40,8 @@ def scenario_words(
         wanted = scenario.replace({"elements": start.elements}) if channels else scenario
         changes = _changes(start, wanted)
         # Some things cannot be undone with --set, such as a material that `start` has chosen.
-        if start.replace(changes).as_dict() | _NO_METHOD == wanted.as_dict() | _NO_METHOD:
+        got = start.replace(changes)
+        if got == wanted and got.as_dict() | _NO_METHOD == wanted.as_dict() | _NO_METHOD:
             words = [] if name == _DEFAULT_PRESET else [name]
             for key, value in changes.items():
                 words += ["--set", f"{key}={value}"]
