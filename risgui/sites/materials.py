@@ -166,8 +166,8 @@ def check_known(materials: Iterable[Material], scene_name: str) -> None:
             noun = "materials"
             cure += f", or site.materials.{EVERY_UNKNOWN}=concrete for all of them"
         raise InputError(
-            f"the scene {scene_name} has the unknown {noun} {names}; choose a known one with "
-            f"a setting such as {cure} (in the window: Materials). "
+            f"the scene {scene_name} has the unknown {noun} {names}; choose under Materials in "
+            f"the window, or with a setting such as {cure}. "
             f"The known ones are {', '.join(STANDARD_MATERIALS)}"
         )
 
@@ -178,8 +178,8 @@ def material_notices(materials: Iterable[Material], choices: Choices) -> list[st
     if guessed := [each for each in materials if with_choice(each, choices).is_guess]:
         guesses = _listed([f"{quote(each.name)} as {each.standard}" for each in guessed])
         notices.append(
-            f"Materials were guessed from their names: {guesses}. To choose yourself, use a "
-            f"setting such as {how_to_choose(guessed[0])} (in the window: Materials)."
+            f"Materials were guessed from their names: {guesses}. To choose yourself, use "
+            f"Materials in the window, or a setting such as {how_to_choose(guessed[0])}."
         )
     used = {*dict(used_choices(materials, choices)), EVERY_UNKNOWN}
     notices += [

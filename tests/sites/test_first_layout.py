@@ -8,6 +8,9 @@ import pytest
 from risgui import Scenario, generate_channels, load_scenario, save_scenario, solve
 from risgui.model.settings.nodes import NODES, RELAYS
 from risgui.sites.first_layout import first_layout, whole_layout
+from risgui.sites.geometry import read_geometry
+from risgui.sites.notices import node_notices
+from risgui.sites.scenes import built_in, open_scene
 from risgui.sites.survey import survey
 from tests.sites.scenery import box, friis, level_ground, point, quad, write_scene
 
@@ -106,3 +109,12 @@ def test_the_commands_and_the_api_start_with_the_same_working_links(tracer, cli,
         status, out, err = cli("solve", *words, "--method", "random", "--json")
         assert (status, json.loads(out)["rate"]) == (0, result.rate)
         assert "were placed to suit the scene" in err and "inside" not in err
+
+
+def test_sionnas_scenes_get_no_false_alarm_and_nodes_in_the_open(tracer):
+    """The three largest cities are left out, since reading them takes several seconds."""
+    for name in sorted(set(built_in()) - {"empty", "munich", "florence", "san_francisco"}):
+        plan, scenario = survey(read_geometry(open_scene(name)).triangles, ""), Scenario(site={})
+        notices = node_notices(plan, scenario.replace(whole_layout(plan, name)))
+        in_the_box = ["S, D, R1, R2, I1, I2 are indoors, under a roof at z = 5.0 m."]
+        assert not plan.notices and notices == (in_the_box if name.startswith("box") else []), name

@@ -27,6 +27,7 @@ class MaterialsDialog(QDialog):
         """By the material's name in site.materials."""
         self._grid, chosen = QGridLayout(), dict(scene.choices)
         self._grid.setColumnStretch(1, 1)
+        self._grid.setHorizontalSpacing(12)
         unknown = {plain_name(each.name) for each in self._materials if not each.is_known}
         has_row_for_all = len(unknown) > 1
         if has_row_for_all:
@@ -39,10 +40,7 @@ class MaterialsDialog(QDialog):
         rows = QScrollArea(widgetResizable=True)
         rows.setFrameShape(QScrollArea.Shape.NoFrame)
         rows.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        rows.setWidget(inside := holder(column(self._grid, None)))
-        size = inside.sizeHint()
-        rows.setMinimumWidth(size.width() + rows.verticalScrollBar().sizeHint().width())
-        rows.setMinimumHeight(int(size.height() * min(_ROWS_IN_VIEW / len(self.boxes), 1)))
+        rows.setWidget(holder(column(self._grid, None)))
         kinds = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         buttons.accepted.connect(self.accept)
@@ -57,6 +55,11 @@ class MaterialsDialog(QDialog):
         self.setLayout(layout := column(intro, rows, self.problem, buttons, gap=10))
         layout.setContentsMargins(14, 12, 14, 12)
         layout.setStretchFactor(rows, 1)
+        self.ensurePolished()  # the theme changes the size of the lists
+        self._grid.invalidate()
+        size = self._grid.sizeHint()
+        rows.setMinimumWidth(size.width() + rows.verticalScrollBar().sizeHint().width())
+        rows.setMinimumHeight(int(size.height() * min(_ROWS_IN_VIEW / len(self.boxes), 1)))
         self._check()
 
     @property
