@@ -86,7 +86,12 @@ class FreeSpace:
 
     def __init__(self, area: QRectF, nodes: Iterable[QRectF], lines: Sequence[QLineF]) -> None:
         self._area, self._taken = area, list(nodes)
-        self._lines = [(line.x1(), line.y1(), line.x2(), line.y2()) for line in lines]
+        ends = [(line.x1(), line.y1(), line.x2(), line.y2()) for line in lines]
+        self._lines = [
+            (x1, y1, x2 - x1, y2 - y1, min(x1, x2), max(x1, x2), min(y1, y2), max(y1, y2))
+            for x1, y1, x2, y2 in ends
+        ]
+        """Each line's start, its step to its end, and the least and greatest x and y on it."""
 
     def in_a_corner(self, size: tuple[float, float], is_optional: bool) -> QRectF | None:
         """A box in a free corner. If there is none, an optional box is left out."""
@@ -122,19 +127,13 @@ class FreeSpace:
         return not any(map(box.intersects, self._taken))
 
     def _covers_a_line(self, box: QRectF) -> bool:
-        left, top, right, bottom = box.left(), box.top(), box.right(), box.bottom()
-        for x1, y1, x2, y2 in self._lines:
-            if max(x1, x2) < left or min(x1, x2) > right:
+        left, top, width, height = box.x(), box.y(), box.width(), box.height()
+        right, bottom, x, y = left + width, top + height, left + width / 2, top + height / 2
+        for x1, y1, dx, dy, least_x, most_x, least_y, most_y in self._lines:
+            if most_x < left or least_x > right or most_y < top or least_y > bottom:
                 continue
-            if max(y1, y2) < top or min(y1, y2) > bottom:
-                continue
-            # The line crosses the box unless all four corners lie on one side of it.
-            sides = [
-                (x2 - x1) * (y - y1) - (y2 - y1) * (x - x1)
-                for x in (left, right)
-                for y in (top, bottom)
-            ]
-            if min(sides) <= 0 <= max(sides):
+            # The line crosses the box unless the centre is further from it than a corner reaches.
+            if 2 * abs(dx * (y - y1) - dy * (x - x1)) <= abs(dx) * height + abs(dy) * width:
                 return True
         return False
 

@@ -1,5 +1,7 @@
 """The text that introduces the network: a preset's caption, a hint, or a result's notices."""
 
+from functools import cache
+
 from risgui.files.presets import Preset, presets
 from risgui.gui.canvas.top_view import ALONE_KEY_NAME
 from risgui.gui.state.document import Document
@@ -21,8 +23,12 @@ def current_preset(document: Document) -> tuple[str, Preset] | None:
     """The name and the preset that the document holds, apart from new fading."""
     if document.request.channels:
         return None
-    scenario = document.scenario_without_new_fading
-    return next((entry for entry in presets().items() if entry[1].scenario == scenario), None)
+    return _presets_by_scenario().get(document.scenario_without_new_fading)
+
+
+@cache
+def _presets_by_scenario() -> dict[Scenario, tuple[str, Preset]]:
+    return {preset.scenario: (name, preset) for name, preset in reversed(presets().items())}
 
 
 def hint_for(document: Document, live: LiveSolver, has_ties: bool) -> str:

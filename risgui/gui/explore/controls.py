@@ -166,7 +166,8 @@ class Controls(Sidebar):
         request = self._document.request
         scenario = request.effective
         for key, field in self.fields.items():
-            field.display(scenario.get(key))
+            if not self._document.in_gesture or field.isVisible():  # the others follow at its end
+                field.display(scenario.get(key))
         if self._ground() != self._shown_ground:
             self.show_follows()
         facts = request.method, request.channels, scenario.radio, request.draw, request.scene

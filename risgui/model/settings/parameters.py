@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from enum import Flag, auto
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -89,7 +89,9 @@ class Parameter:
     def read_one(self, key: str, value: object) -> Any:
         """As `read`, for a single value or one half of a pair."""
         number: float | None = None
-        if isinstance(value, str):
+        if type(value) in (float, int):  # the usual case, and much quicker than the test for Real
+            number = cast(float, value)
+        elif isinstance(value, str):
             if (word := unicodedata.normalize("NFKC", value).strip().lower()) in self.words:
                 return word
             number = parse_number(value)

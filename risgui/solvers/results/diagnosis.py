@@ -212,6 +212,8 @@ def _band(result: Result, hops: list[_Hop]) -> Diagnosis | None:
     else:
         cause = Cause.NARROW_NULL
         limit = "The null of the interference is narrower than the band."
+        if slot.powers[IRI] > 1:
+            limit = "The interference is over the noise at the carrier, and worse across the band."
         if _can_move(result) and not result.scenario.site:
             remedies.append("surfaces between the relays")
     return Diagnosis(cause, limit, f"Try {', or '.join(remedies)}.")

@@ -87,7 +87,7 @@ class Result:
         """Which fading draw was solved, from 0."""
         return self.network.draw
 
-    @property
+    @cached_property
     def rate(self) -> float | None:
         """The end-to-end rate; None if the channels describe slot 1 only."""
         return end_to_end([slot.sinr for slot in self.slots])
@@ -141,7 +141,7 @@ class Result:
         (a1, d1), (a2, d2) = (slot.sinr for slot in self.slots)
         return capacity([min(a1, d2), min(a2, d1)])
 
-    @property
+    @cached_property
     def headline(self) -> float:
         """The end-to-end rate, or slot 1's where there is no slot 2."""
         return headline_rate([slot.sinr for slot in self.slots])
