@@ -31,7 +31,7 @@ def users_shell() -> Shell:
         return Shell.POSIX
     import psutil
 
-    with suppress(psutil.Error):
+    with suppress(psutil.Error, OSError):  # Windows does not tell the name of every process
         for parent in psutil.Process().parents():
             if shell := _WINDOWS_SHELLS.get(parent.name().lower()):
                 return shell

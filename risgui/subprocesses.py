@@ -257,6 +257,9 @@ def end_with(parent_id: int) -> None:
     def watch_parent() -> None:
         with suppress(psutil.Error):
             parent = psutil.Process(parent_id)
+            if sys.platform == "win32":  # there, asking for a status reads every process's
+                parent.wait()
+                _exit()
             while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
                 time.sleep(0.25)
         _exit()

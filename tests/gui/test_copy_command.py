@@ -6,6 +6,8 @@ import shutil
 import subprocess
 import sys
 from argparse import Namespace
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -21,7 +23,7 @@ from risgui.gui.commands.launcher import launcher
 from risgui.gui.commands.repeating import figure_command, map_command
 from risgui.gui.state.request import Request
 from risgui.model.settings.scenario import SCALARS
-from risgui.shells import Shell, joined
+from risgui.shells import Shell, joined, users_shell
 from risgui.solvers.results.surfaces import Surfaces
 from risgui.studies.engine.runner import StudyRun
 from risgui.studies.placement import Placement
@@ -184,6 +186,16 @@ def test_a_posix_shell_passes_the_words_unchanged():
     words = ["a b", "it's", '"$HOME"', "`x`;*", "k=-inf", "ü\\"]
     line = joined(["printf", "%s\\n", *words], Shell.POSIX)
     assert subprocess.check_output(["sh", "-c", line]).decode().splitlines() == words
+
+
+@pytest.mark.parametrize(
+    ("names", "shell"), [(["py.exe", "CMD.EXE"], Shell.CMD), ([OSError()], Shell.POWERSHELL)]
+)
+def test_the_shell_on_windows_is_the_nearest_among_the_parents(monkeypatch, names, shell):
+    parents = [Mock(**{"name.side_effect": [name]}) for name in (*names, "pwsh.exe")]
+    monkeypatch.setattr("risgui.shells.os", SimpleNamespace(name="nt"))
+    monkeypatch.setattr("psutil.Process.parents", lambda _: parents)
+    assert users_shell() is shell
 
 
 def test_the_quoting_for_windows():
