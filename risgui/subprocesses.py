@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import IO, Any, Self, TypeAlias
 
 from risgui.model.errors import InputError, describe
-from risgui.threads import BackgroundThread
+from risgui.threads import BackgroundThread, waiting_for
 
 Function: TypeAlias = Callable[..., Any] | str
 """A function at the top level of a module, or its name as "package.module:function"."""
@@ -147,7 +147,7 @@ class ChildProcess:
         self.asked_at = time.monotonic()
         try:
             _send(self._process.stdin, (request, True))
-            reply = _receive(self._process.stdout)
+            reply = _receive_reply(self._process.stdout)
         except BaseException as error:
             self.stop()  # also after Ctrl-C, or the next question would get this one's answer
             if isinstance(error, _PIPE_CLOSED):
@@ -330,6 +330,20 @@ def _send(pipe: IO[bytes] | None, message: object) -> None:
 def _receive(pipe: IO[bytes] | None) -> Any:
     assert pipe is not None
     return pickle.load(pipe)
+
+
+def _receive_reply(pipe: IO[bytes] | None) -> Any:
+    """On Windows, Ctrl-C does not interrupt a read. So the main thread lets another one read."""
+    if threading.current_thread() is not threading.main_thread():
+        return _receive(pipe)
+    reader = BackgroundThread("reply")
+    reply = reader.submit(_receive, pipe)
+    try:
+        for _ in waiting_for(reply):
+            pass
+        return reply.result()
+    finally:
+        reader.close(wait=reply.done())
 
 
 # The functions below run in the child process.

@@ -1,5 +1,6 @@
 """Whatever happens in a child process, the parent gets an answer or an error, and no orphan."""
 
+import _thread
 import errno
 import multiprocessing
 import os
@@ -114,6 +115,20 @@ input(); print(child.ask(abs, -3), flush=True); input()"""
             processes[0].suspend()
         parent.kill()
     assert wait_until(lambda: all(map(is_gone, processes)), 10)
+
+
+def test_ctrl_c_ends_a_wait_for_an_answer(child):
+    """Like Ctrl-C on Windows, `interrupt_main` does not wake a thread that is reading."""
+
+    def interrupt():
+        wait_until(lambda: child.asked_at)
+        time.sleep(0.1)  # so that the read has begun
+        _thread.interrupt_main()
+
+    with ThreadPoolExecutor(1) as thread, pytest.raises(KeyboardInterrupt):
+        thread.submit(interrupt)
+        child.ask(time.sleep, 600)
+    assert not child.alive
 
 
 def test_the_limits_watch_the_python_that_works_and_not_its_launcher(child):
