@@ -25,14 +25,19 @@ class Spectrum(NamedTuple):
     rates: FloatArray
     """(F, 2): at the relay and at D."""
     direct_iri_db: FloatArray
-    """The IRI over the noise without the surfaces."""
+    """The IRI over the noise without the surfaces, and before any cancellation by the relay."""
 
 
 def spectrum(band: Band, slot: SlotResult) -> Spectrum:
     """A slot's interference and rates at each frequency of the band."""
     offsets, powers = band.profile(slot.index, slot.paths, slot.phases)
-    iri, direct = powers[:, IRI], band.direct_profile(slot.index, slot.paths)[:, IRI]
+    iri, direct = powers[:, IRI], band.direct_profile(slot.index, slot.paths.at_antenna)[:, IRI]
     return Spectrum(offsets / 1e6, decibels(iri), capacity(sinr_from(powers)), decibels(direct))
+
+
+def iri_at_antenna_db(band: Band, slot: SlotResult) -> FloatArray:
+    """The IRI over the noise at the offsets of `spectrum`, before the relay cancels any of it."""
+    return decibels(band.profile(slot.index, slot.paths.at_antenna, slot.phases)[1][:, IRI])
 
 
 def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
@@ -41,14 +46,22 @@ def band_charts(band: Band, slot: SlotResult) -> list[Chart]:
     x_axis = Axis("Offset from the carrier (MHz)", (-band.width_hz / 2e6, band.width_hz / 2e6))
     # A perfect null is at minus infinity, so the curves are cut off well below the axis.
     iri, direct = np.maximum(iri, 2 * _FLOOR_DB), np.maximum(direct, 2 * _FLOOR_DB)
-    top = 10 * np.ceil((max(direct.max(), iri.max(), 0) + 1) / 10)  # at least 1 dB to spare
+    curves = [Curve("IRI", "", Look(looks.INTERFERENCE), offsets, iri)]
+    if slot.paths.cancellation_db:
+        arriving = np.maximum(iri_at_antenna_db(band, slot), 2 * _FLOOR_DB)
+        curves = [
+            Curve("IRI", "", Look(looks.INTERFERENCE), offsets, arriving),
+            Curve("after relay", "", Look(looks.RELAY_CANCELLATION), offsets, iri),
+        ]
+    curves.append(
+        Curve("no surfaces", "", Look(looks.GREY, "", 0.7, looks.DASHED), offsets, direct)
+    )
+    highest_db = max(0, *(curve.y.max() for curve in curves))
+    top = 10 * np.ceil((highest_db + 1) / 10)  # at least 1 dB to spare
     levels = Chart(
         x_axis,
         Axis("IRI/noise (dB)", (_FLOOR_DB, top)),
-        [
-            Curve("IRI", "", Look(looks.INTERFERENCE), offsets, iri),
-            Curve("no surfaces", "", Look(looks.GREY, "", 0.7, looks.DASHED), offsets, direct),
-        ],
+        curves,
         [Rule("", Look(looks.BLACK, "", 0.4), 0, text="The noise")],
     )
     hops = [

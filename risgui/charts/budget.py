@@ -10,7 +10,7 @@ from risgui.charts.chart import Axis, Bars, Chart, Label, Rule
 from risgui.charts.looks import Look
 from risgui.charts.numbers import signed
 from risgui.model.arrays import FloatArray, decibels
-from risgui.model.paths import routes
+from risgui.model.paths import IRI, routes
 from risgui.solvers.results.slot_result import SlotResult
 
 _KINDS = ("Signal", "Interference", "Signal", "Interference")
@@ -18,6 +18,8 @@ _ROWS = np.array([-1.0, -2.0, -3.85, -4.85])
 _HEADINGS = (-0.15, -3.0)
 _Y_LIMITS = (-5.4, 0.2)
 """The y of each route's pair of bars and of each receiver's heading. A row is 1 high."""
+_RELAY_ROW = 0.75
+"""The height of the row that is added where the relay cancels part of the IRI itself."""
 _STEP_DB = 20
 """The axis grows in steps of this size, so that it stays still during most drags."""
 _USUAL_DB, _MOST_DB = 40, 200
@@ -43,8 +45,11 @@ _BAR_KINDS = (
 
 
 def levels_db(slot: SlotResult) -> FloatArray:
-    """(4, 2): each route's power over the noise, without and with the surfaces."""
-    return decibels([slot.direct_powers, slot.powers]).T
+    """(4, 2): each route's power over the noise, without and with the surfaces.
+
+    Both are before any cancellation by the relay.
+    """
+    return decibels([slot.direct_powers, slot.antenna_powers]).T
 
 
 def budget_chart(slot: SlotResult) -> Chart:
@@ -56,11 +61,13 @@ def budget_chart(slot: SlotResult) -> Chart:
     levels, ends = levels_db(slot), routes(slot.index)
     left, strongest = _range_db(levels)
     right = strongest + _NUMBER_ROOM * (strongest - left)
-    bars, labels = [], []
+    added = _RELAY_ROW if slot.paths.cancellation_db else 0
+    rows, headings = _ROWS - [0, 0, added, added], (_HEADINGS[0], _HEADINGS[1] - added)
+    bars, labels, ticks = [], [], dict(zip(rows.tolist(), _KINDS, strict=True))
     for name, look, chosen, has_surfaces in _BAR_KINDS:
         values = levels[chosen, int(has_surfaces)]
         offset, thickness = (-0.2, 0.42) if has_surfaces else (0.24, 0.26)  # the grey bar is above
-        y, tips = _ROWS[chosen] + offset, np.clip(values, left, strongest)
+        y, tips = rows[chosen] + offset, np.clip(values, left, strongest)
         texts = [
             _hover_text(_KINDS[route], *ends[route], has_surfaces, value)
             for route, value in zip(chosen, values.tolist(), strict=True)
@@ -70,13 +77,20 @@ def budget_chart(slot: SlotResult) -> Chart:
             Label(tip, at, signed(value), look.colour, bold=has_surfaces, group=name)
             for tip, at, value in zip(tips.tolist(), y.tolist(), values.tolist(), strict=True)
         ]
+    if added:
+        name, at, level = "relay", float(rows[IRI]) - 0.2 - added, slot.iri_over_noise_db
+        look, tip = Look(looks.RELAY_CANCELLATION), min(max(level, left), strongest)
+        text = f"Interference after {slot.receiver}'s own cancellation\n{_in_words(level)}"
+        bars.append(Bars(name, look, np.array([at]), np.array([tip - left]), 0.42, [text], left))
+        labels.append(Label(tip, at, signed(level), look.colour, bold=True, group=name))
+        ticks[at] = "After relay"
     receivers = f"At {slot.receiver}", "At D"
-    for at, receiver, sinr in zip(_HEADINGS, receivers, decibels(slot.sinr).tolist(), strict=True):
+    for at, receiver, sinr in zip(headings, receivers, decibels(slot.sinr).tolist(), strict=True):
         labels.append(Label(left, at, receiver, bold=True))
         labels.append(Label(right, at, f"SINR {signed(sinr)} dB", side=(-1, 0), bold=True))
     return Chart(
         Axis("Power over the noise (dB)", (left, right), names={0: "noise"}),
-        Axis("", _Y_LIMITS, ticks=dict(zip(_ROWS.tolist(), _KINDS, strict=True)), zooms=False),
+        Axis("", (_Y_LIMITS[0] - added, _Y_LIMITS[1]), ticks=ticks, zooms=False),
         rules=[Rule("", Look(looks.GREY, "", 0.55, looks.DASHED), 0, True, "The noise")],
         bars=bars,
         labels=labels,
@@ -95,6 +109,9 @@ def _range_db(levels: FloatArray) -> tuple[float, float]:
 
 def _hover_text(kind: str, sender: str, receiver: str, has_surfaces: bool, level: float) -> str:
     surfaces = "with" if has_surfaces else "without"
+    return f"{kind} from {sender} at {receiver}, {surfaces} surfaces\n{_in_words(level)}"
+
+
+def _in_words(level: float) -> str:
     side = "under" if level < 0 else "over"
-    power = f"{abs(level):.1f} dB {side} the noise" if math.isfinite(level) else "none"
-    return f"{kind} from {sender} at {receiver}, {surfaces} surfaces\n{power}"
+    return f"{abs(level):.1f} dB {side} the noise" if math.isfinite(level) else "none"

@@ -142,13 +142,16 @@ def _strength(level: float, faint: float, strong: float) -> float:
 
 
 def iri_label(slot: SlotResult) -> str:
-    """The interference over the noise, before and after the surfaces."""
+    """The interference over the noise, before and after the surfaces, and after the relay."""
     before = float(decibels(slot.direct_powers[IRI]))
-    if before == slot.iri_over_noise_db == -math.inf:
+    if before == slot.iri_at_antenna_db == -math.inf:
         return "No IRI"
-    if not has_reflections(slot):
-        return f"IRI {signed(before)} dB"
-    return f"IRI {signed(before)} → {signed(slot.iri_over_noise_db)} dB"
+    label = f"IRI {signed(before)} dB"
+    if has_reflections(slot):
+        label = f"IRI {signed(before)} → {signed(slot.iri_at_antenna_db)} dB"
+    if slot.paths.cancellation_db:
+        return f"{label}, after relay {signed(slot.iri_over_noise_db)}"
+    return label
 
 
 def iri_level(slot: SlotResult) -> str:

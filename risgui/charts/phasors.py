@@ -3,6 +3,7 @@
 Lengths are amplitudes, in units of the noise's amplitude.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -24,6 +25,8 @@ _UNIT_CIRCLE = np.exp(2j * np.pi * np.arange(41) / 40)
 _NOISE_EXTREMES = np.array([1, 1j, -1, -1j])
 _NOISE = Look(looks.GREY, width=0.55)
 _DIRECT = Look(looks.INTERFERENCE, width=1.5)
+_RELAY = Look(looks.RELAY_CANCELLATION, width=0.8)
+"""It is thinner than the direct arrow, on which it often lies."""
 _SUM = Look(looks.BLACK, "+", width=0)
 _HIGHLIGHT, _SWING = Look(looks.BLACK, width=1.6), Look(looks.ORANGE, width=0.9)
 _GLOW = Look(looks.ORANGE, "o", width=0, opacity=0.6)
@@ -40,8 +43,14 @@ _SPANS = (1, 1.2, 1.4, 1.7, 2, 2.4, 2.8, 3.4, 4, 4.8, 5.7, 7, 8.4)
 
 
 def iri_phasors(slot: SlotResult) -> ComplexArray:
-    """(2M + 1,): the IRI's amplitude through each element, and last the direct one."""
-    return np.asarray(slot.paths.q[IRI] * np.append(slot.paths.hardware.reflection(slot.phases), 1))
+    """(2M + 1,): the IRI at the antenna through each element, and last the direct one."""
+    paths = slot.paths.at_antenna
+    return np.asarray(paths.q[IRI] * np.append(paths.hardware.reflection(slot.phases), 1))
+
+
+def relay_phasor(slot: SlotResult, at_antenna: complex) -> complex:
+    """What the relay adds to the IRI at its antenna, to cancel its part of it."""
+    return complex(at_antenna * (10 ** (-slot.paths.cancellation_db / 20) - 1))
 
 
 def chain_order(result: Result, index: int) -> IntArray:
@@ -93,13 +102,19 @@ def phasor_charts(
     arrow = _curve(
         "direct IRI", _DIRECT, points[0], Style.ARROW, partial(_describe_level, "Direct", direct)
     )
+    arrows = [arrow]
+    if slot.paths.cancellation_db:
+        ends = np.array([end, end + relay_phasor(slot, end)])
+        describe = partial(_describe_relay, slot)
+        arrows.append(_curve("relay", _RELAY, ends, Style.ARROW, describe))
+        end = ends[1]
     cross = _curve(
         "sum", _SUM, np.array([end]), Style.JOINTED, partial(_describe_level, "Remaining", end)
     )
     reach = float(np.abs(np.concatenate(points)).max())
     if reach > _SMALLEST_BESIDE_NOISE or reach == 0:
         points.append(_NOISE_EXTREMES)
-    whole = _chart([*chains, noise, arrow, cross, *highlight], np.concatenate(points))
+    whole = _chart([*chains, noise, *arrows, cross, *highlight], np.concatenate(points))
     span = max(float(np.ptp(limits)) for limits in whole.limits())
     is_arrow_small = abs(direct) < _SMALLEST_ARROW * span and max(abs(direct), 1) < 0.5 * reach
     if close_up is None:
@@ -110,14 +125,16 @@ def phasor_charts(
     near = list(1.2 * _NOISE_EXTREMES)
     if is_arrow_small:
         near.append(direct)
-    if abs(end) < _SMALLEST_ARROW * span:
-        near.append(end)
+    near += [tip for tip in (corners[-1], end) if abs(tip) < _SMALLEST_ARROW * span]
     radius = 3 * float(np.abs(near).max())  # this reaches beyond the close-up's corners
     near_chains = [_within(chain, radius) for chain in chains]
-    close = _chart([*near_chains, noise, arrow, cross, *highlight], np.array(near))
+    close = _chart([*near_chains, noise, *arrows, cross, *highlight], np.array(near))
     if abs(end) < _SMALLEST_NOISE * span:  # the cross would hide the noise circle and the arrow
         cross = replace(cross, x=np.full(1, np.nan))
-    return [replace(whole, curves=[*chains, noise, arrow, cross, *highlight]), _as_close_up(close)]
+    return [
+        replace(whole, curves=[*chains, noise, *arrows, cross, *highlight]),
+        _as_close_up(close),
+    ]
 
 
 def with_scale_bar(chart: Chart) -> Chart:
@@ -188,7 +205,17 @@ def _within(chain: Curve, radius: float) -> Curve:
 
 
 def _describe_level(what: str, phasor: complex, _: int = 0) -> str:
-    return f"{what} IRI\n{signed(float(decibels(abs(phasor) ** 2)))} dB over the noise"
+    return f"{what} IRI\n{_over_noise(float(decibels(abs(phasor) ** 2)))}"
+
+
+def _describe_relay(slot: SlotResult, _: int = 0) -> str:
+    db = slot.paths.cancellation_db
+    removed = "all" if math.isinf(db) else f"{db:g} dB"
+    return f"The relay cancels {removed} of the IRI\nBefore: {_over_noise(slot.iri_at_antenna_db)}"
+
+
+def _over_noise(db: float) -> str:
+    return f"{signed(db)} dB over the noise" if math.isfinite(db) else "none"
 
 
 def _describe_element(surface: str, phasors: ComplexArray, order: IntArray, corner: int) -> str:

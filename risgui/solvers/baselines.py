@@ -89,7 +89,7 @@ BASELINES = {
         # A relay that sends and listens at once counts as two radios.
         Baseline(
             "fd-relay",
-            "Full-duplex relay",
+            "Full duplex",
             full_duplex.rates,
             needs_slot_2,
             full_duplex.seconds,

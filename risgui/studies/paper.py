@@ -154,7 +154,7 @@ class Convergence:
 FIGURES = {
     "rate-vs-snr": "Rate against SNR",
     "convergence": "PSO convergence",
-    "rivals": "Against its rivals",
+    "rivals": "The scheme and its rivals",
 }
 
 

@@ -64,7 +64,9 @@ class Rivals:
             samples = np.split(run.samples(line.scheme, metric.name), 2)[line.is_changed]
             draws, mean, ci95 = estimate(samples)
             means.append(mean)
-            look = replace(look_of(line.scheme), dashes=DASHED if line.is_changed else ())
+            look = look_of(line.scheme)
+            if line.is_changed:
+                look = replace(look, marker="x", dashes=DASHED)
             if draws.any():
                 curves.append(Curve(line.label, "", look, np.array(ELEMENTS, float), mean, ci95))
             columns = zip(ELEMENTS, draws.tolist(), mean.tolist(), ci95.tolist(), strict=True)

@@ -213,8 +213,8 @@ def test_the_full_duplex_relay_finds_its_own_best_split():
 def test_the_full_duplex_relay_is_solved_only_where_it_is_named(cli):
     assert "fd-relay" not in solve(UNEVEN, "random").baselines
     line = ["compare", "--set", "elements=2", "--draws", 1, "--jobs", 1, "--methods"]
-    assert "Full-duplex" not in cli(*line, "random")[1]
-    assert "Full-duplex" in cli(*line, "fd-relay")[1]
+    assert "Full duplex" not in cli(*line, "random")[1]
+    assert "Full duplex" in cli(*line, "fd-relay")[1]
     assert "sweep --schemes" in cli("solve", "--method", "fd-relay")[2]
     unused = sweep(UNEVEN, {"fd_self_interference_db": 0}, "random", 1, jobs=1)
     assert any("only fd-relay uses it" in notice for notice in unused.notices)

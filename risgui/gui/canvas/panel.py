@@ -18,6 +18,7 @@ from risgui.gui.canvas.overlay import Overlay
 from risgui.gui.canvas.top_view import TopView
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.state.view import View
+from risgui.model.metrics import RATE_UNIT
 from risgui.model.settings.nodes import NODES, Point
 from risgui.model.settings.scenario import Scenario
 from risgui.sites.plan import Plan
@@ -178,7 +179,9 @@ class CanvasPanel(ResultPanel):
 
     def _subtitle(self, view: View) -> str:
         if self.heat:
-            return f"mean rate by place of {' with '.join(self.heat.moved)}"
+            metric = self.heat.metric
+            quantity = "rate" if metric.unit == RATE_UNIT else metric.label.lower()
+            return f"mean {quantity} by place of {' with '.join(self.heat.moved)}"
         return view.caption if view.remark else f"time {view.caption}"
 
     def _repaint(self) -> None:

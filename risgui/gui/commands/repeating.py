@@ -90,6 +90,13 @@ def held_command(
     return Command(words, [note], {path: array_file(phases, ".npz")})
 
 
+def as_break_even(solve: Command, metric: str | None) -> Command:
+    """The break-even command for the network, the method and the draw of a solve command."""
+    words = ["break-even", *solve.words[1:]]
+    words += [] if "--draw" in words else ["--draw", "0"]
+    return replace(solve, words=[*words, "--metric", metric] if metric else words)
+
+
 def sweep_command(
     sweep: Sweep,
     scenario_file: Path | None = None,

@@ -37,7 +37,8 @@ _HELP = {
     "slots": "A slot's rate is that of its weaker hop. No phases can beat its bound at this power "
     "split. The slot bounds do not limit the end-to-end rate, which Joint can lift above both.",
     "iri": "While one relay sends, the other hears it as interference. This is how much weaker the "
-    "surfaces make it. Once it is under the noise, cancelling more gains little.",
+    "surfaces make it. If the relay cancels part of it too, that is the second number. Once it is "
+    "under the noise, cancelling more gains little.",
     "other": "The best of the simpler ways to use the same channels. Details shows them all.",
     "baselines": "Other ways to use the same channels. RIS only: no relays. One relay: the better "
     "one, which listens half the time. Surfaces off: the same links without the surfaces. S to D: "

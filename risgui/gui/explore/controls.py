@@ -35,6 +35,8 @@ GROUPS = {
     "Heights": tuple(f"site.heights.{node}" for node in NODES),
     "Propagation and power": (
         "source_power_share",
+        "iri_cancellation_db",
+        "fd_self_interference_db",
         "alpha_los",
         "alpha_nlos",
         "rician_mix",
@@ -43,12 +45,7 @@ GROUPS = {
         "seed",
     ),
     "Imperfect surfaces": tuple(key for key in SCALARS if key.startswith("surface.")),
-    "Physical units": tuple(key for key in SCALARS if key.startswith("radio.")),
-    "Rivals and energy": (
-        "iri_cancellation_db",
-        "fd_self_interference_db",
-        *(key for key in SCALARS if key.startswith("energy.")),
-    ),
+    "Physical units": tuple(key for key in SCALARS if key.startswith(("radio.", "energy."))),
     "Solver details": ("pso.w1", "pso.w2", "sdp.tolerance", "sdp.randomizations"),
 }
 _OPEN = ("Site", "Network", "Particle swarm (PSO)")
@@ -205,14 +202,10 @@ class Controls(Sidebar):
             ("Imperfect surfaces", scenario.surface != default.surface),
             ("Physical units", scenario.radio is not None),
             (
-                "Rivals and energy",
-                any(scenario.get(key) != default.get(key) for key in GROUPS["Rivals and energy"]),
-            ),
-            (
                 "Propagation and power",
                 any(
                     scenario.get(key) != default.get(key)
-                    for key in ("source_power_share", "direct_link_loss_db")
+                    for key in ("source_power_share", "direct_link_loss_db", "iri_cancellation_db")
                 ),
             ),
         ):

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QToolButton, QWidget
 
 from risgui.gui.panels.band import BandPanel
 from risgui.gui.panels.base import ResultPanel
+from risgui.gui.panels.break_even import BreakEvenPanel
 from risgui.gui.panels.budget import BudgetPanel
 from risgui.gui.panels.null_map import NullMapPanel
 from risgui.gui.panels.rate_region import RateRegionPanel
@@ -23,12 +24,13 @@ class Corner(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.budget, self.rate_region, self.band = BudgetPanel(), RateRegionPanel(), BandPanel()
-        self.null_map = NullMapPanel()
+        self.null_map, self.break_even = NullMapPanel(), BreakEvenPanel()
         self._tips: dict[ResultPanel, str] = {
             self.budget: "Show the signals and the interference, without and with the surfaces",
             self.rate_region: "Show the rates through R1 and through R2, and their limit",
             self.band: "Show the interference and the rates against frequency",
             self.null_map: "Show how far the listening relay can move before the IRI is back",
+            self.break_even: "Show how good a rival would have to be to match this network",
         }
         self.tabs: dict[ResultPanel, QToolButton] = {}
         self._stack, group = QStackedWidget(), QButtonGroup(self)
@@ -38,6 +40,7 @@ class Corner(QWidget):
             tab.setObjectName("tab")
             tab.setCheckable(True)
             group.addButton(tab)
+        self.tabs[self.null_map].setText("Null")  # so that the tabs fit the narrowest column
         self.setLayout(column(row(*self.tabs.values(), None, gap=2), self._stack, gap=2))
         self.current: ResultPanel = self.budget
         self.tabs[self.budget].setChecked(True)

@@ -6,12 +6,13 @@ from itertools import zip_longest
 from typing import NamedTuple, TypeAlias
 
 from risgui.charts.network import iri_level
-from risgui.charts.numbers import rate_decimals, rate_text, signed
+from risgui.charts.numbers import number, rate_decimals, rate_text, signed
 from risgui.gui.state.view import BoundState, View
 from risgui.model.arrays import capacity
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import EQUAL_SHARE
 from risgui.solvers.results.result import Result
+from risgui.solvers.results.slot_result import SlotResult
 from risgui.solvers.results.surfaces import Surfaces
 from risgui.studies.schemes import label_of
 
@@ -168,13 +169,24 @@ def _slots(view: View, text: _Text) -> _Cells:
 def _iri(view: View) -> _Cells:
     left, cut = view.slot.iri_over_noise_db, signed(view.slot.iri_suppression_db)
     note = f"{abs(left):.0f} dB {'under' if left < 0 else 'over'} noise"
-    return {
-        "iri title": "IRI cut, carrier"
-        if view.result.network.band
-        else f"IRI cut at {view.slot.receiver}",
+    has_band = view.result.network.band is not None
+    cells: _Cells = {
+        "iri title": "IRI cut, carrier" if has_band else f"IRI cut at {view.slot.receiver}",
         "iri": _NONE if cut == "none" else Cell(cut.lstrip("+"), unit="dB"),
         "iri note": "no IRI" if signed(left) == "none" else note,
     }
+    if view.slot.paths.cancellation_db:
+        cells["iri title"] = "RIS + relay, carrier" if has_band else "IRI cut: RIS + relay"
+        cells["iri"] = Cell(" + ".join(_cuts_db(view.slot)), unit="dB")
+    return cells
+
+
+def _cuts_db(slot: SlotResult) -> list[str]:
+    """What the surfaces and what the relay remove of the IRI, in whole dB."""
+    cuts = slot.iri_suppression_db, slot.paths.cancellation_db
+    return [
+        number(round(db), "g") if math.isfinite(db) else "∞" if db > 0 else _NONE for db in cuts
+    ]
 
 
 def _iri_in_words(view: View) -> _Cells:
@@ -190,13 +202,17 @@ def _iri_in_words(view: View) -> _Cells:
     level = f"now {iri_level(slot)}"
     if view.result.network.band:
         level += ", at the carrier"
-    elif change.startswith(("cut", "raised")):
+    elif change.startswith(("cut", "raised")) and not slot.paths.cancellation_db:
         level = f"by the surfaces; {level}"
-    return {
+    cells: _Cells = {
         "iri title": f"Inter-relay interference (IRI) at {slot.receiver}",
         "iri": change,
         "iri note": level,
     }
+    if slot.paths.cancellation_db:
+        cells["iri title"] = f"IRI at {slot.receiver}, cut by the surfaces + by the relay"
+        cells["iri"] = "{} dB + {} dB".format(*_cuts_db(slot))
+    return cells
 
 
 def _baseline_rates(result: Result) -> dict[str, float]:

@@ -16,7 +16,7 @@ from risgui.gui.widgets.basic import column, label, plain_tip, row, tool
 from risgui.gui.widgets.wording import in_words
 from risgui.gui.workers.study import StudyController
 from risgui.model.errors import InputError
-from risgui.model.metrics import BAND_RATE, RATE
+from risgui.model.metrics import BAND_RATE, ENERGY_EFFICIENCY, RATE, Metric
 from risgui.solvers.registry import METHODS, Method
 from risgui.studies.engine.runner import duration
 from risgui.studies.placement import DEFAULT_METHOD, MapReport, Placement
@@ -24,6 +24,7 @@ from risgui.studies.report import Report
 from risgui.studies.site_map import SitePlacement
 
 MOVES = (("R1", "I1"), ("R2", "I2"), ("R1",), ("R2",), ("I1",), ("I2",), ("S",), ("D",))
+_ENERGY = "Map the energy efficiency"
 
 
 class MapBar(QWidget):
@@ -42,6 +43,10 @@ class MapBar(QWidget):
             self.menu.addAction(
                 f"Where should {' with '.join(move)} stand?", partial(self.start, move)
             )
+        self.menu.addSeparator()
+        self.energy = self.menu.addAction("")
+        self.energy.setCheckable(True)
+        self.energy.triggered.connect(self._start_again)
         self._menu_button = tool(
             "Map ▾", "Fill the canvas with the mean rate for each place of a node"
         )
@@ -71,8 +76,7 @@ class MapBar(QWidget):
         if scenario.site:
             plan = self._plan_on_site(move)
         else:
-            metric = BAND_RATE if scenario.radio else RATE
-            plan = Placement(scenario, move, self._method(), metric=metric.name)
+            plan = Placement(scenario, move, self._method(), metric=self._metric().name)
         if plan:
             self.plan = plan
             self._run()
@@ -101,7 +105,7 @@ class MapBar(QWidget):
             if (ground := self._canvas.plan) is None:
                 raise InputError("The scene has not been loaded yet")
             plan = SitePlacement(
-                ground, self._document.scenario, move, self._method(), metric=BAND_RATE.name
+                ground, self._document.scenario, move, self._method(), metric=self._metric().name
             )
         except InputError as error:
             dialogs.show_error(self, str(error))
@@ -118,10 +122,23 @@ class MapBar(QWidget):
         request = self._document.request
         for entry in (self._menu_button, self.menu.menuAction()):
             entry.setEnabled(request.channels is None)
+        has_units = request.scenario.radio is not None
+        self.energy.setEnabled(has_units)
+        self.energy.setChecked(has_units and self.energy.isChecked())
+        self.energy.setText(_ENERGY if has_units else f"{_ENERGY} (needs physical units)")
         if plan := self.plan:
             same = plan.method == self._method() and plan.describes(request.scenario)
             if request.channels or not same:
                 self.clear()
+
+    def _start_again(self) -> None:
+        if self.plan:
+            self.start(self.plan.move)
+
+    def _metric(self) -> Metric:
+        if self.energy.isChecked():
+            return ENERGY_EFFICIENCY
+        return BAND_RATE if self._document.scenario.radio else RATE
 
     def _method(self) -> Method:
         method = self._document.request.chosen

@@ -52,9 +52,10 @@ class ExploreTab(QWidget):
         self.cards = Cards(self.surfaces.switch)
         self.budget, self.band = self.corner.budget, self.corner.band
         self.rate_region, self.null_map = self.corner.rate_region, self.corner.null_map
+        self.break_even = self.corner.break_even
         self.panels: list[ResultPanel] = [
             self.canvas, self.budget, self.convergence, self.phase_maps, self.phasors,
-            self.rate_region, self.band, self.null_map,
+            self.rate_region, self.band, self.null_map, self.break_even,
         ]  # fmt: skip
         self._shown: list[ResultPanel | Cards] = [*self.panels, self.cards]
         self.layouts = Layouts(
@@ -186,7 +187,7 @@ class ExploreTab(QWidget):
 
     def _show_diagnosis(self) -> None:
         if view := self.view:
-            text = diagnose(view.result, replayed=view.iteration is not None).text
+            text = diagnose(view.result, view.iteration is not None, view.index).text
             self.canvas.diagnosis.say(text, steady=self._document.in_gesture)
 
     def _show_ties(self) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QBoxLayout, QMenu
 
-from risgui.charts.band import band_charts, spectrum
+from risgui.charts.band import band_charts, iri_at_antenna_db, spectrum
 from risgui.charts.chart import Chart
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel, add_switch
@@ -47,9 +47,13 @@ class BandPanel(ResultPanel):
     def table(self) -> Table:
         if self.view is None or (band := self.view.result.network.band) is None:
             return Table(_COLUMNS, [])
-        numbers = np.column_stack(spectrum(band, self.view.slot))
+        slot, names = self.view.slot, list(_COLUMNS)
+        numbers = np.column_stack(spectrum(band, slot))
+        if slot.paths.cancellation_db:
+            numbers = np.column_stack([numbers, iri_at_antenna_db(band, slot)])
+            names.append("iri_at_antenna_db")
         rows = np.where(np.isfinite(numbers), numbers, np.nan).tolist()
-        return Table(_COLUMNS, [(self.view.index + 1, *row) for row in rows])
+        return Table(names, [(self.view.index + 1, *row) for row in rows])
 
     def _add_choices(self, menu: QMenu) -> None:
         rates = self.plots[1]

@@ -68,6 +68,18 @@ class Panel(QFrame):
         """The numbers behind the picture."""
         raise NotImplementedError
 
+    @property
+    def is_incomplete(self) -> bool:
+        """True if an export needs slow work that has not been done, as while it is hidden."""
+        return False
+
+    def completed(self) -> Callable[[], tuple[list[Chart], Table]]:
+        """A function that does that work, and returns the charts and the table to export.
+
+        It may take seconds, and can be called on any thread.
+        """
+        raise NotImplementedError
+
     def exported_table(self) -> Table:
         """The table as it is saved or copied."""
         return self.table()
@@ -179,6 +191,14 @@ class ResultPanel(Panel):
         if (text := view.surfaces_label.removesuffix(" phases")) != self.badge.text():
             self.badge.setText(text)
             self.badge.setVisible(bool(text))
+
+    @property
+    def is_in_folder_export(self) -> bool:
+        """False for a panel that does not apply to this network, such as the band without one."""
+        if self.why_unavailable:
+            return False
+        self.printed()  # a hidden panel may compute its charts only now
+        return bool(self.charts())
 
     def show_view(self, view: View) -> None:
         self.view = view

@@ -6,6 +6,7 @@ from risgui.charts.budget import budget_chart, levels_db
 from risgui.charts.chart import Chart
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
+from risgui.model.arrays import decibels
 from risgui.model.paths import routes
 
 
@@ -19,11 +20,14 @@ class BudgetPanel(ResultPanel):
     def table(self) -> Table:
         assert self.view is not None
         slot = self.view.slot
-        levels = levels_db(slot)
+        levels, names = levels_db(slot), ["without_ris_db", "with_ris_db"]
+        if slot.paths.cancellation_db:
+            levels = np.column_stack([levels, decibels(slot.powers)])
+            names.append("after_relay_db")
         rows = [
             (slot.index + 1, *route, ("signal", "interference")[path % 2], *level)
             for path, (route, level) in enumerate(
                 zip(routes(slot.index), np.where(np.isfinite(levels), levels, np.nan), strict=True)
             )
         ]
-        return Table(("slot", "from", "to", "kind", "without_ris_db", "with_ris_db"), rows)
+        return Table(("slot", "from", "to", "kind", *names), rows)

@@ -1,7 +1,13 @@
 """The interference as a chain of phasors, with a close-up where its ends would be too small."""
 
 from risgui.charts.chart import Chart
-from risgui.charts.phasors import chain_order, iri_phasors, phasor_charts, with_scale_bar
+from risgui.charts.phasors import (
+    chain_order,
+    iri_phasors,
+    phasor_charts,
+    relay_phasor,
+    with_scale_bar,
+)
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.plots.view import ChartView
@@ -12,7 +18,8 @@ from risgui.model.settings.nodes import SURFACES
 _HELP = (
     "The inter-relay interference (IRI) as a sum of phasors. The arrow is the direct path. Each "
     "element of the surfaces I1 and I2 adds its reflection, head to tail. The cross is the sum, "
-    "which the relay hears. Inside the grey circle it is weaker than the noise."
+    "which the relay hears. Inside the grey circle it is weaker than the noise. If the relay "
+    "cancels part of the IRI itself, a last arrow shows that."
 )
 
 
@@ -63,6 +70,9 @@ class PhasorPanel(ResultPanel):
             (slot.index + 1, SURFACES[i // size], i % size + 1, value.real, value.imag)
             for i, value in enumerate(reflected)
         ]
+        if slot.paths.cancellation_db:
+            added = relay_phasor(slot, direct + sum(reflected))
+            rows.append((slot.index + 1, "relay", None, added.real, added.imag))
         return Table(("slot", "path", "element", "real", "imag"), rows)
 
     def _needs_close_up(self, view: View) -> bool | None:

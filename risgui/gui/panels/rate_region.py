@@ -46,10 +46,6 @@ class RateRegionPanel(ResultPanel):
         return not (self.view.rate_region and self.view.rate_region.method_rates)
 
     def completed(self) -> Callable[[], tuple[list[Chart], Table]]:
-        """A function that computes what is missing, and returns the charts and table to export.
-
-        It may take seconds, and can be called on any thread.
-        """
         view, (seen,) = self.view, self.printed()
         assert view is not None
         hidden, is_zoomed = set(self.plot.hidden), self.plot.zoomed

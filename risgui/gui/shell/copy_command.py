@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from risgui.files.disk import write_files
 from risgui.gui.commands.launcher import launcher
-from risgui.gui.commands.repeating import Command, held_command, solve_command
+from risgui.gui.commands.repeating import Command, as_break_even, held_command, solve_command
 from risgui.gui.explore.tab import ExploreTab
 from risgui.gui.state.document import Document
 from risgui.gui.state.store import state_folder
@@ -57,6 +57,14 @@ class CommandCopier(QObject):
         else:
             raise InputError("the held phases have no result for these settings yet; run first")
         return command.with_notes(*self._differences_on_screen())
+
+    def break_even_command(self) -> Command:
+        """The command for the Break-even panel."""
+        if self._document.request.surfaces is Surfaces.OFF:
+            raise InputError("a command cannot switch the surfaces off; choose Optimised")
+        panel = self._explore.break_even
+        metric = panel.matched_metric.name if panel.view and panel.energy.isChecked() else None
+        return as_break_even(self.explore_command(), metric)
 
     def _differences_on_screen(self) -> list[str]:
         """How the Explore tab differs from the final answer to the document's request."""

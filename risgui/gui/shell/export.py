@@ -20,8 +20,7 @@ from risgui.files.result_files import kept_input_notices, provenance, result_fil
 from risgui.files.scenario_file import beside
 from risgui.files.table import Table
 from risgui.gui.explore.tab import ExploreTab
-from risgui.gui.panels.base import Panel, ResultPanel
-from risgui.gui.panels.rate_region import RateRegionPanel
+from risgui.gui.panels.base import Panel
 from risgui.gui.shell.file_actions import FileActions
 from risgui.gui.shell.pictures import png_bytes, print_image
 from risgui.gui.widgets import dialogs
@@ -35,17 +34,9 @@ from risgui.studies.report import Report
 _SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PNG, PDF, SVG)…": SLIDE}
 
 
-def _has_content(panel: ResultPanel) -> bool:
-    """False for a panel that does not apply to this network, such as the band without one."""
-    if panel.why_unavailable:
-        return False
-    panel.printed()  # a hidden panel may compute its charts only now
-    return bool(panel.charts())
-
-
 def _table_of(panel: Panel) -> Callable[[], Table]:
     """A function for the file thread, which gives a panel's table as it is now."""
-    if isinstance(panel, RateRegionPanel) and panel.is_incomplete:
+    if panel.is_incomplete:
         complete = panel.completed()
         return lambda: complete()[1]
     table = panel.exported_table()
@@ -158,7 +149,7 @@ class Exporter(QObject):
 
         if not self._result():
             return
-        if isinstance(panel, RateRegionPanel) and panel.is_incomplete:
+        if panel.is_incomplete:
             self._file_thread.run(_table_of(panel), copy)
         else:
             copy(panel.exported_table())
@@ -185,7 +176,7 @@ class Exporter(QObject):
         files = reading.run(result_files, result, folder)
         notices = reading.run(kept_input_notices, folder, files)
         makers: dict[Path, Callable[[], bytes]] = {}
-        for panel in filter(_has_content, self._explore.panels):
+        for panel in (each for each in self._explore.panels if each.is_in_folder_export):
             makers[folder / f"{panel.table_name}.csv"] = partial(_csv, _table_of(panel))
             makers[folder / f"{panel.name}.png"] = partial(_png, self._charts_of(panel))
         makers[folder / "window.png"] = partial(png_bytes, self._window_image())
@@ -208,7 +199,7 @@ class Exporter(QObject):
     def _charts_of(self, panel: Panel) -> Callable[[], list[Chart]]:
         """A function for the file thread, which gives a panel's charts as they are now."""
         keeps_title, warning = self.titles.isChecked(), self._warning_for(panel)
-        if isinstance(panel, RateRegionPanel) and panel.is_incomplete:
+        if panel.is_incomplete:
             complete, seen = panel.completed(), []
         else:
             complete, seen = None, panel.printed()

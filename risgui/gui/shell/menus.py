@@ -121,8 +121,12 @@ def _add_copy_as_command(edit: QMenu, window: Shell) -> None:
     canvas = window.explore.canvas
 
     def copy_for(panel: Panel) -> None:
-        shows_map = panel is canvas and canvas.heat
-        copier.copy(window.map_bar.command if shows_map else copier.explore_command)
+        if panel is window.explore.break_even:
+            copier.copy(copier.break_even_command)
+        elif panel is canvas and canvas.heat:
+            copier.copy(window.map_bar.command)
+        else:
+            copier.copy(copier.explore_command)
 
     for panel in window.explore.panels:
         if panel.exports:

@@ -142,6 +142,7 @@ class MainWindow(QMainWindow):
             self.sweep.controller,
             self.compare.controller,
             self.map_bar.controller,
+            self.explore.break_even.worker,
         )
         for worker in workers:
             worker.stop()

@@ -31,6 +31,8 @@ from risgui.studies.comparison import DEFAULT_DRAWS, DEFAULT_METHODS, HOW_TO_REA
 
 _INVITATION = "Tick some methods and press Start. The baselines and the bound come with them."
 _ABOUT = "It uses the Explore tab's scenario. To add a method of your own, see the File menu."
+_LONGEST_HEADING = 20
+"""A heading with more letters has its unit on a second line, so that seven columns fit."""
 _DIMMED_OPACITY = 0.45
 """An outdated table is plainly fainter, and can still be read."""
 
@@ -171,7 +173,8 @@ class CompareTab(QWidget):
         height = table.fontMetrics().height() + 5
         table.verticalHeader().setDefaultSectionSize(height)
         for place, title in enumerate(shown.columns):
-            table.setHorizontalHeaderItem(place, _cell(title, place))
+            heading = title.replace(" (", "\n(") if len(title) > _LONGEST_HEADING else title
+            table.setHorizontalHeaderItem(place, _cell(heading, place))
         for index, cells in enumerate(rows):
             for place, text in enumerate(cells):
                 table.setItem(index, place, _cell(str(text), place))

@@ -158,6 +158,9 @@ class SweepTab(QWidget):
             self.metrics.clear()
             for name in sweep.metrics:
                 self.metrics.addItem(METRICS[name].label, name)
+            if not sweep.study.scenario.radio:
+                for each in (metric for metric in METRICS.values() if metric.is_physical):
+                    self.metrics.add_unavailable(f"{each.label} (needs physical units)")
             self.metrics.choose(sweep.usual_metric)
             points = sweep.points
             for index in range(0, len(points), len(points) // _MOST_POINTS_LISTED + 1):

@@ -96,6 +96,12 @@ class ComboBox(QComboBox):
             item.setFont(font)
             item.setEnabled(False)
 
+    def add_unavailable(self, text: str) -> None:
+        """A grey line that cannot be chosen. Its text should say why."""
+        self.addItem(text)
+        if isinstance(model := self.model(), QStandardItemModel):
+            model.item(self.count() - 1).setEnabled(False)
+
     def let_shrink(self, letters: int) -> None:
         """Let the closed list be narrower than its longest entry, down to so many letters."""
         self._least_letters = letters

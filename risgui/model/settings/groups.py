@@ -181,16 +181,16 @@ class Energy(SettingsGroup):
 
     prefix = "energy."
     amplifier_efficiency: float = Parameter(
-        "Amplifier efficiency", "The transmitted power over the power that the amplifiers consume.",
+        "Amp. efficiency", "The transmitted power over the power that the amplifiers consume.",
         (0, 1), excluded=(0,), travel=(0.05, 1),
         needs=Needs.PHYSICAL_UNITS, is_saved_at_default=False,
     ).default(0.5)  # fmt: skip
     radio_mw: float = Parameter(
-        "Power of a radio", "What the circuits of S, of D or of one relay consume.",
+        "Radio power", "What the circuits of S, of D or of one relay consume.",
         (0, 10**7), "mW", travel=(0, 1000), needs=Needs.PHYSICAL_UNITS, is_saved_at_default=False,
     ).default(100.0)  # fmt: skip
     element_mw: float = Parameter(
-        "Power of an element", "What one element of a surface consumes.",
+        "Element power", "What one element of a surface consumes.",
         (0, 10**5), "mW", travel=(0, 10), needs=Needs.PHYSICAL_UNITS, is_saved_at_default=False,
     ).default(5.0)  # fmt: skip
 

@@ -136,7 +136,7 @@ class Scenario(SettingsGroup):
         (0, math.inf), "dB", travel=(0, 60), needs=_NEEDS_PATH_LOSS_LAWS,
     ).default(math.inf)  # fmt: skip
     iri_cancellation_db: float = Parameter(
-        "Relay's cancellation", "How much of the interference between the relays the listening "
+        "IRI cancellation", "How much of the interference between the relays the listening "
         "relay removes by itself; inf removes all of it.",
         (0, math.inf), "dB", travel=(0, 60), is_saved_at_default=False,
     ).default(0.0)  # fmt: skip

@@ -5,7 +5,7 @@ full-duplex relay. Each is tried on the network's own draws, and its setting is 
 """
 
 import math
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
@@ -19,6 +19,8 @@ from risgui.solvers.baselines import BASELINES, outcome_of
 
 USUAL_TRIALS = 14
 """About how many values one search tries."""
+PLOTTED_DB = tuple(range(-20, 61, 5))
+"""The values that a plot shows. Outside them, the rates hardly change or are near 0."""
 _STEP_DB = 20.0
 """The search takes steps of this size until it has passed the break-even."""
 _RESOLUTION_DB = 0.02
@@ -52,7 +54,8 @@ class Verdict(Enum):
 @dataclass(frozen=True)
 class Answer:
     rival: Rival
-    metric: Metric
+    unit: str
+    """That of the metric that was matched."""
     verdict: Verdict
     db: float | None
     """The worst value of the setting that still matches. It is None unless the verdict is SOME."""
@@ -63,16 +66,16 @@ class Answer:
     def sentence(self) -> str:
         """The answer for the user. Its dB are rounded towards the side that matches."""
         if self.verdict is Verdict.NONE:
-            reached = f"{self.tried[self.rival.best]:.3g} {self.metric.unit}"
-            if self.rival is CANCELLING:
+            reached = f"{self.tried[self.rival.best]:.3g} {self.unit}"
+            if self.rival == CANCELLING:
                 return f"None would do: even with all of the IRI cancelled, they reach {reached}."
             return f"None would do: even without any echo, it reaches {reached}."
-        if self.db is None and self.rival is CANCELLING:
-            reached = f"{self.tried[self.rival.worst]:.3g} {self.metric.unit}"
+        if self.db is None and self.rival == CANCELLING:
+            reached = f"{self.tried[self.rival.worst]:.3g} {self.unit}"
             return f"Any would do: even without cancelling, they reach {reached}."
         if self.db is None:
             return "Any would do, since this network carries almost nothing."
-        if self.rival is CANCELLING:
+        if self.rival == CANCELLING:
             return f"They would need to cancel {math.ceil(10 * self.db) / 10:.1f} dB of the IRI."
         db = math.floor(10 * self.db) / 10
         if db < 0:
@@ -109,10 +112,12 @@ class BreakEvenSearch:
         self._draws, self._metric = draws, metric
         self._tried: dict[float, float] = {}
 
-    def trying(self, values_db: Iterable[float]) -> Generator[None, None, None]:
-        """Try these values too, so that the answer has them for a plot."""
-        for db in values_db:
-            yield from self._mean_at(db)
+    def trying_for_plot(self) -> Generator[None, None, None]:
+        """Try those of `PLOTTED_DB` that the setting can take, so that the answer has them."""
+        lowest, highest = sorted((self._rival.best, self._rival.worst))
+        for db in PLOTTED_DB:
+            if lowest <= db <= highest:
+                yield from self._mean_at(float(db))
 
     def matching(self, target: float) -> Generator[None, None, Answer]:
         """Returns which values of the setting reach `target`.
@@ -138,7 +143,7 @@ class BreakEvenSearch:
         return self._answer(Verdict.SOME, enough)
 
     def _answer(self, verdict: Verdict, db: float | None = None) -> Answer:
-        return Answer(self._rival, self._metric, verdict, db, self._tried)
+        return Answer(self._rival, self._metric.unit, verdict, db, self._tried)
 
     def _mean_at(self, db: float) -> Generator[None, None, float]:
         if db not in self._tried:
@@ -151,7 +156,7 @@ class BreakEvenSearch:
         return self._tried[db]
 
     def _solving(self, network: Network) -> Generator[None, None, Rates]:
-        if self._rival is FULL_DUPLEX:
+        if self._rival == FULL_DUPLEX:
             return (yield from full_duplex.solving(network))
         yield
         return BASELINES[self._rival.scheme].rates(network)

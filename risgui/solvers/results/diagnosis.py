@@ -61,10 +61,12 @@ class Diagnosis(NamedTuple):
     """A sentence that says what limits the rate."""
     advice: str
     """A sentence that says what would help."""
+    cancellation: str = ""
+    """If the relay cancels too, a sentence that says what it and what the surfaces did."""
 
     @property
     def text(self) -> str:
-        return f"{self.limit} {self.advice}"
+        return f"{self.cancellation} {self.limit} {self.advice}".lstrip()
 
 
 class _Hop(NamedTuple):
@@ -95,8 +97,27 @@ class _Hop(NamedTuple):
         return self.best_signal / (1 + self.least_interference)
 
 
-def diagnose(result: Result, replayed: bool = False) -> Diagnosis:
-    """The main reason why the rate is not higher. `replayed` is True for an earlier iteration."""
+def diagnose(result: Result, replayed: bool = False, slot_index: int = 0) -> Diagnosis:
+    """The main reason why the rate is not higher. `replayed` is True for an earlier iteration.
+
+    The reason is for both slots. What the relay cancelled is for the slot `slot_index`, from 0.
+    """
+    found = _main_cause(result, replayed)
+    return found._replace(cancellation=_who_cancelled(result.slots[slot_index]))
+
+
+def _who_cancelled(slot: SlotResult) -> str:
+    by_relay, by_surfaces = slot.paths.cancellation_db, slot.iri_suppression_db
+    if not by_relay or not math.isfinite(by_surfaces):  # without a direct IRI, there is no ratio
+        return ""
+    relay = f"{slot.receiver} cancels " + ("all" if math.isinf(by_relay) else f"{by_relay:g} dB")
+    if round(by_surfaces) == 0:
+        return f"The surfaces do not cut the IRI, and {relay} of it."
+    change = f"{'cut' if by_surfaces > 0 else 'raise'} the IRI by {abs(by_surfaces):.0f} dB"
+    return f"The surfaces {change}, and {relay} of what is left."
+
+
+def _main_cause(result: Result, replayed: bool) -> Diagnosis:
     if result.surfaces is not Surfaces.OPTIMISED:
         return _not_optimised(result)
     if result.method == "random":
@@ -216,6 +237,8 @@ def _band(result: Result, hops: list[_Hop]) -> Diagnosis | None:
             limit = "The interference is over the noise at the carrier, and worse across the band."
         if _can_move(result) and not result.scenario.site:
             remedies.append("surfaces between the relays")
+        if result.scenario.iri_cancellation_db and change[IRI] == change[1::2].max():
+            remedies.insert(0, "more cancellation")
     return Diagnosis(cause, limit, f"Try {', or '.join(remedies)}.")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from risgui.model.arrays import FloatArray, capacity
 from risgui.model.band import end_to_end_rate
-from risgui.model.metrics import ENERGY_EFFICIENCY, METRICS, SLOT1_RATE, Rates
+from risgui.model.metrics import ENERGY_EFFICIENCY, METRICS, SLOT1_RATE, Outcome, Rates
 from risgui.model.network import Network
 from risgui.model.paths import Paths, end_to_end, headline_rate
 from risgui.model.settings.scenario import Scenario
@@ -193,10 +193,15 @@ class Result:
         return rate * radio.bandwidth_mhz if radio and rate is not None else None
 
     @property
+    def outcome(self) -> Outcome:
+        """What every metric is computed from."""
+        rates = Rates(self.slots[0].rate, self.rate, self.band_rate)
+        return outcome_of(self.method, self.network, rates)
+
+    @property
     def metrics(self) -> dict[str, float | None]:
         """The value of each metric, or None. Slot 1's rate is left out, since the slot has it."""
-        rates = Rates(self.slots[0].rate, self.rate, self.band_rate)
-        outcome = outcome_of(self.method, self.network, rates)
+        outcome = self.outcome
         return {name: each.of(outcome) for name, each in METRICS.items() if each is not SLOT1_RATE}
 
     def as_dict(self) -> dict[str, Any]:

@@ -111,6 +111,12 @@ class SlotResult:
         """As `powers`, without the surfaces and before any cancellation by the relay."""
         return power(self.paths.at_antenna.q[:, -1])
 
+    @cached_property
+    def antenna_powers(self) -> FloatArray:
+        """As `powers`, before any cancellation by the relay."""
+        is_cancelled = self.paths.cancellation_db > 0
+        return self.paths.at_antenna.powers(self.phases) if is_cancelled else self.powers
+
     def at(self, iteration: int) -> "SlotResult":
         """This slot as it stood after an iteration."""
         return replace(self, phases=self.history.frames[self.history.index_at(iteration)])
@@ -150,12 +156,10 @@ class SlotResult:
         """The IRI that remains. Below 0 dB, more suppression is worth little."""
         return float(decibels(self.powers[IRI]))
 
-    @cached_property
+    @property
     def iri_at_antenna_db(self) -> float:
         """The IRI over the noise that the surfaces leave, before the relay cancels any of it."""
-        if not self.paths.cancellation_db:
-            return self.iri_over_noise_db
-        return float(decibels(self.paths.at_antenna.powers(self.phases)[IRI]))
+        return float(decibels(self.antenna_powers[IRI]))
 
     @property
     def iri_suppression_db(self) -> float:

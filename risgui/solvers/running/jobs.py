@@ -5,15 +5,18 @@ A job works in short turns, so that it can be replaced or stopped between two of
 
 import time
 from collections.abc import Generator, Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from risgui.model.arrays import FloatArray
 from risgui.model.channel.sources import ChannelSource
+from risgui.model.metrics import METRICS
 from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
+from risgui.solvers.baselines import BASELINES
 from risgui.solvers.methods.own import OwnSolver
 from risgui.solvers.proofs.end_to_end import Staircase, cutting
 from risgui.solvers.registry import METHODS, Method
+from risgui.solvers.results.break_even import RIVALS, Answer, BreakEvenSearch
 from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 from risgui.solvers.running import warmup
 from risgui.solvers.running.run import MethodRun
@@ -86,6 +89,35 @@ class RateRegionJob(NamedTuple):
         return _RunningRateRegion(network, self.with_other_methods)
 
 
+class BreakEvenJob(NamedTuple):
+    """Finding how good each rival has to be on one draw. Its result is a list of `Answer`."""
+
+    scenario: Scenario
+    source: ChannelSource
+    draw: int
+    metric: str
+    target: float
+    """The network's own value of the metric."""
+
+    def start(self) -> RunningJob:
+        return _RunningBreakEven(self.answering())
+
+    def answering(self) -> Generator[None, None, list[Answer]]:
+        """The work itself, with pauses. A rival that these channels do not allow is left out."""
+        network, answers = Network(self.scenario, self.source, self.draw), []
+        for rival in RIVALS:
+            if not BASELINES[rival.scheme].why_missing(network):
+                search = BreakEvenSearch(
+                    rival, self.scenario, self.source, [self.draw], METRICS[self.metric]
+                )
+                yield from search.trying_for_plot()
+                answers.append((yield from search.matching(self.target)))
+        return answers
+
+
+Job: TypeAlias = SolveJob | RateRegionJob | BreakEvenJob
+
+
 def _advance(steps: Iterator[None], seconds: float) -> float:
     """Take steps for about so many seconds, and return the time that they took."""
     started = time.perf_counter()
@@ -132,3 +164,16 @@ class _RunningRateRegion:
                 yield from (run := MethodRun(network, method)).steps()
                 method_rates[method.name] = run.result(proved=False).routes
         self._region = RateRegion(staircase, method_rates)
+
+
+class _RunningBreakEven:
+    def __init__(self, answering: Generator[None, None, list[Answer]]) -> None:
+        self._answers: list[Answer] | None = None
+        self._steps = self._compute(answering)
+
+    def turn(self, work: bool, proved: bool) -> Status:
+        _advance(self._steps, _SOLVE_TURN_SECONDS)
+        return Status(self._answers is not None, None, 0.0, self._answers)
+
+    def _compute(self, answering: Generator[None, None, list[Answer]]) -> Iterator[None]:
+        self._answers = yield from answering

@@ -7,7 +7,7 @@ from typing import Any
 
 from risgui.model.errors import InputError
 from risgui.solvers.running import warmup
-from risgui.solvers.running.jobs import RateRegionJob, RunningJob, SolveJob, Status
+from risgui.solvers.running.jobs import Job, RunningJob, Status
 from risgui.subprocesses import ChildEnded, ChildError, ChildProcess
 
 _MEMO_BYTES, _MEMO_GROWTH = 2**23, 4
@@ -21,10 +21,10 @@ class SolverProcess(ChildProcess):
     def __init__(self) -> None:
         super().__init__()
         self.tell(warmup.load_compiled)
-        self._new_job: SolveJob | RateRegionJob | None = None
+        self._new_job: Job | None = None
         self._decoder = StatusDecoder()
 
-    def begin(self, job: SolveJob | RateRegionJob) -> None:
+    def begin(self, job: Job) -> None:
         """Replace the present job. The new one is sent with the next turn."""
         self._new_job = job._replace(source=job.source.only(job.draw))
 
@@ -96,9 +96,7 @@ _present_job: tuple[RunningJob, StatusEncoder]
 """This is set only in the child process."""
 
 
-def _take_turn(
-    job: SolveJob | RateRegionJob | None, work: bool, proved: bool
-) -> tuple[bytes, bool]:
+def _take_turn(job: Job | None, work: bool, proved: bool) -> tuple[bytes, bool]:
     """In the child process: start `job` if there is one, and take one turn."""
     global _present_job
     if job:
