@@ -53,6 +53,18 @@ def test_each_compiled_step_is_algorithm_2(particles, elements, mu):
     assert (swarm[:, 0] == 1).all()
 
 
+def test_a_phase_is_wrapped_only_when_it_is_beyond_pi():
+    pi = np.float32(np.pi)
+    near = np.array([np.nextafter(pi, 0), pi, np.nextafter(pi, 4), 2 * pi], np.float32)
+    phases = np.tile(np.concatenate([near, -near]), 9)  # enough for the vectorised loop
+    swarm, q = np.tile(phases, (3, 1)), np.zeros((4, 2, phases.size + 1), np.float32)
+    table, settings = np.empty((2, 0), np.float32), np.ones(3, np.float32)
+    outputs = np.empty((1, phases.size), np.float32), np.empty(1, bool)
+    iterate(swarm, 0 * swarm, q, np.ones(4), table, settings, np.ones(1, np.uint32), -1.0, *outputs)
+    expected = np.where(np.abs(phases) > pi, phases - np.copysign(2 * pi, phases), phases)
+    np.testing.assert_array_equal(swarm[0], expected)
+
+
 def test_the_kernels_random_numbers_are_uniform_and_unrelated():
     """Read off one move: with one pull alone, a velocity is its random number times a distance."""
 

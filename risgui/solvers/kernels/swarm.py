@@ -9,12 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from risgui.model.arrays import BoolArray, FloatArray
-from risgui.solvers.kernels.jit import allocating, inline, kernel
+from risgui.solvers.kernels.jit import allocating, inline, inner, kernel
 
 Singles: TypeAlias = NDArray[np.float32]
 f32, u32 = np.float32, np.uint32
 
-_PI, _TWO_PI = f32(np.pi), f32(2 * np.pi)
+_TWO_PI, _TURNS_PER_RADIAN = f32(2 * np.pi), f32(1 / (2 * np.pi))
+_PHASES_PER_BLOCK = 1024
+"""Reflections are computed for several particles at once, because starting a loop takes as long as
+running it on a few dozen phases. A block of this size stays in the first-level cache."""
 # Polynomials for sin(x) / x and cos(x), in powers of x^2, which vectorise. They are least-squares
 # fits on Chebyshev nodes in [-pi, pi], and their error is below 5e-7.
 _NODES = np.pi * np.cos((np.arange(64) + 0.5) * np.pi / 64)
@@ -31,6 +34,28 @@ def scramble(counter: np.uint32) -> np.uint32:
     return u32(x ^ u32(x >> u32(16)))
 
 
+@inner
+def _reflect(phases: Singles, table: Singles, cos: Singles, sin: Singles) -> None:
+    """Set the first entries of `cos` and `sin` to the parts of the reflections at `phases`."""
+    levels = table.shape[1]
+    if levels:
+        per_radian = f32(levels / (2 * np.pi))
+        for m in range(phases.size):
+            index = np.int32(np.rint(phases[m] * per_radian)) & (levels - 1)
+            cos[m], sin[m] = table[0, index], table[1, index]
+        return
+    # In one loop, the 13 coefficients would not fit into the 16 registers of AVX2.
+    for m in range(phases.size):
+        s = phases[m] * phases[m]
+        tail = _COS[3] + s * (_COS[4] + s * (_COS[5] + s * _COS[6]))
+        cos[m] = _COS[0] + s * (_COS[1] + s * (_COS[2] + s * tail))
+    for m in range(phases.size):
+        x = phases[m]
+        s = x * x
+        tail = _SIN[3] + s * (_SIN[4] + s * _SIN[5])
+        sin[m] = x * (_SIN[0] + s * (_SIN[1] + s * (_SIN[2] + s * tail)))
+
+
 @allocating
 def _evaluate(
     swarm: Singles, q: Singles, power_scale: FloatArray, table: Singles, fitness: FloatArray
@@ -39,23 +64,16 @@ def _evaluate(
 
     `iterate` describes the other arguments.
     """
-    size, levels = swarm.shape[1], table.shape[1]
-    cos, sin = np.empty(size, f32), np.empty(size, f32)
-    per_radian = f32(levels / (2 * np.pi))
+    size, phases = swarm.shape[1], swarm.ravel()
+    block = max(1, _PHASES_PER_BLOCK // size) * size
+    block_cos, block_sin, start = np.empty(block, f32), np.empty(block, f32), block
     for p in range(swarm.shape[0]):
-        if levels:
-            for m in range(size):
-                index = np.int32(np.rint(swarm[p, m] * per_radian)) & (levels - 1)
-                cos[m], sin[m] = table[0, index], table[1, index]
-        else:
-            for m in range(size):
-                x = swarm[p, m]
-                s = x * x
-                tail = _COS[3] + s * (_COS[4] + s * (_COS[5] + s * _COS[6]))
-                cos[m] = _COS[0] + s * (_COS[1] + s * (_COS[2] + s * tail))
-                tail = _SIN[3] + s * (_SIN[4] + s * _SIN[5])
-                sin[m] = x * (_SIN[0] + s * (_SIN[1] + s * (_SIN[2] + s * tail)))
-        # Path sum k is ak + j bk. It starts from the direct path, which is the last column.
+        if start == block:
+            _reflect(phases[p * size : p * size + block], table, block_cos, block_sin)
+            start = 0
+        cos, sin = block_cos[start:], block_sin[start:]
+        start += size
+        # Path sum k is ak + j bk. It starts from the direct path, which is column 2M.
         a0, b0, a1, b1 = q[0, 0, size], q[0, 1, size], q[1, 0, size], q[1, 1, size]
         a2, b2, a3, b3 = q[2, 0, size], q[2, 1, size], q[3, 0, size], q[3, 1, size]
         for m in range(size):
@@ -88,7 +106,9 @@ def _move_particles(
     # r1 and r2 below are 16-bit integers. Dividing the weights by 2^16 maps them to [0, 1).
     mu, w1, w2 = settings[0], settings[1] / f32(65536), settings[2] / f32(65536)
     global_best = swarm[np.argmax(fitness)].copy()
-    column_scale = np.zeros(size, f32)
+    # Non-negative floats are in the same order as their bits. The maximum of floats would compile
+    # to a masked store, which takes longer than the rest of the loop on AMD's processors.
+    top_speed_bits, column_scale = np.zeros(size, np.int32), np.empty(size, f32)
     for p in range(count):
         before, after = p - 1 if p else count - 1, p + 1 if p + 1 < count else 0
         local_best = before if fitness[before] >= fitness[after] else after
@@ -103,15 +123,17 @@ def _move_particles(
                 + w2 * r2 * (global_best[m] - here)
             )
             velocity[p, m] = v
-            column_scale[m] = max(column_scale[m], abs(v))
+            top_speed_bits[m] = max(top_speed_bits[m], f32(abs(v)).view(np.int32))
     for m in range(size):  # from a column's largest speed to the factor that makes it mu
-        column_scale[m] = mu / column_scale[m] if column_scale[m] > f32(1e-30) else f32(0)
+        top_speed = np.int32(top_speed_bits[m]).view(f32)
+        column_scale[m] = mu / top_speed if top_speed > f32(1e-30) else f32(0)
+    # Wrapping by rounding needs fewer instructions than two comparisons, and has the same result.
     for p in range(count):
         for m in range(size):
             v = velocity[p, m] * column_scale[m]
             x = swarm[p, m] + v
             velocity[p, m] = v
-            swarm[p, m] = x - (_TWO_PI if x > _PI else f32(0)) + (_TWO_PI if x < -_PI else f32(0))
+            swarm[p, m] = x - _TWO_PI * np.rint(x * _TURNS_PER_RADIAN)
 
 
 @kernel
@@ -132,7 +154,8 @@ def iterate(
     The fitness is the smaller linear SINR of the two hops. N is the number of particles.
 
     - swarm, velocity, (N, 2M): in radians. They are updated in place.
-    - q, (4, 2, 2M + 1), and power_scale, (4,): `Paths.scaled`, as real and imaginary parts.
+    - q, (4, 2, 2M + 1), and power_scale, (4,): `Paths.scaled`, as real and imaginary parts. Any
+      further columns of q are ignored.
     - table, (2, L): the reflections at the phases 2 pi k / L. L is a power of 2, or 0 for an ideal
       surface.
     - settings, (3,): the paper's mu, w1 and w2.
