@@ -208,12 +208,6 @@ def sweep_seconds(schemes, draws):
     return time.perf_counter() - started
 
 
-def first_proof():
-    from risgui import solve
-
-    return solve().bound
-
-
 if __name__ == "__main__":
     for question in sys.stdin:
         name, *arguments = json.loads(question)
