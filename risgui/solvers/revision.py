@@ -15,9 +15,11 @@ CHANGES: dict[int, tuple[str, ...]] = {
     # Longer Newton steps, and more starting points:
     3: ("certified", "joint", "sdp-lowrank", "bound", "end-to-end-bound"),
     4: (SITES,),  # each ray counts once, and edges diffract by the uniform theory of diffraction
+    # The same Newton steps by shorter formulas, which round differently:
+    5: ("certified", "joint", "wideband", "sdp-lowrank", "bound", "end-to-end-bound", "fd-relay"),
 }
 """The schemes that each revision altered; MODEL alters them all, and SITES all on a site."""
-REFINEMENTS = {3}
+REFINEMENTS = {3, 5}
 """Revisions that only change the path of a search. Older results are kept, with a notice."""
 REVISION = max(CHANGES)
 

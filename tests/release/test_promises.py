@@ -1,6 +1,7 @@
 """Programs written for releases 0.1 and 0.2 keep working, and what they stored keeps opening."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -47,28 +48,46 @@ def differences(then, now, tolerance, loose=frozenset(), where=""):
         yield f"{where} was {then!r} and is {now!r}"
 
 
-def leeway(name, same_arithmetic):
-    """The tolerance for an answer, and the fields that only have to be there."""
+PROOFS = {"bound", "gap", "certificate", "cuts", "end_to_end_bound", "end_to_end_gap"}
+"""Fields that come from the Newton method, whichever method chose the phases."""
+WITHOUT_NEWTON = re.compile(
+    r"^(pso on|random on|whole swarm|preset|stored|risgui (channels|--set|solve --set pso))"
+    r"|^risgui solve .*--(method random|phases)|--schemes (pso|random)|mine.py|function|own-sweep"
+)
+"""The questions in which the Newton method gives nothing but the proofs."""
+
+
+def leeway(name):
+    """The tolerance for other rounding, and the fields that only have to be there.
+
+    Other rounding comes from another processor, and in the Newton method from revision 5 too.
+    """
     if name.startswith("sdp on"):  # SCS stops within its own tolerance, along no fixed path
         return {"abs": 0.03}, ROUTE
-    if same_arithmetic:
-        return {"rel": 1e-12, "abs": 1e-300}, ()
     if name.startswith("whole swarm"):  # after 200 iterations, another particle may be the best
         return {"rel": 1e-3}, {"rate", "gap", *ROUTE}
     if name.startswith(("pso on", "random on", "preset", "stored")):  # rounding cannot steer these
         return {"rel": 1e-6, "abs": 1e-12}, {"bound", "gap", *ROUTE}
     # Between AVX2 and AVX-512, a search's rate moved by 5e-4 of itself at most.
-    return {"rel": 1e-3, "abs": 1e-6}, {"gap", "end_to_end_gap", "gap_ci95", *ROUTE}
+    return {"rel": 1e-3, "abs": 1e-6}, {"gap", "end_to_end_gap", "gap_ci95", *ROUTE, *tied(name)}
+
+
+def tied(name):
+    """Fields that depend on which of several equally good starts wins.
+
+    Here the starts agree to 1e-10 bit, but give other phases to a hop that limits nothing.
+    """
+    return {"rounded_rate"} if name == "joint on preset two-bit" else set()
 
 
 def leeway_since_0_1(name):
     """As `leeway`, and with what revision 3 moved."""
     if name.startswith("sdp on") or not SAME_ARITHMETIC:
-        tolerance, loose = leeway(name, False)
+        tolerance, loose = leeway(name)
         return {**tolerance, "abs": max(tolerance.get("abs", 0), 1e-4)}, loose
     if " on " in name or name == "api sweep":
         # At 110 dB the joint ascent ends in rounding errors.
-        return {"abs": 0.01 if name == "joint on loud" else 1e-4}, ROUTE
+        return {"abs": 0.01 if name == "joint on loud" else 1e-4}, ROUTE | tied(name)
     return {"rel": 1e-7, "abs": 1e-7}, ()
 
 
@@ -79,14 +98,15 @@ RECORD["signatures"]["solve"]["method"]["default"] = "None"
 @pytest.mark.parametrize("name", RECORD_0_2)
 def test_the_answer_is_the_releases(name):
     now = questions_0_2.QUESTIONS[name]()
-    assert list(differences(RECORD_0_2[name], now, *leeway(name, SAME_ARITHMETIC_AS_0_2))) == []
+    assert list(differences(RECORD_0_2[name], now, *leeway(name))) == []
+    if SAME_ARITHMETIC_AS_0_2 and WITHOUT_NEWTON.search(name):
+        assert list(differences(RECORD_0_2[name], now, {"rel": 1e-12, "abs": 1e-300}, PROOFS)) == []
     closed_forms = {key: rates for key, rates in RECORD_0_2[name].items() if "baselines" in key}
     assert list(differences(closed_forms, now, {"rel": 1e-9, "abs": 1e-300})) == []
     then = RECORD.get(name, now)
     assert list(differences(then, now, *leeway_since_0_1(name))) == []
     if SAME_ARITHMETIC and name.startswith(("pso on", "random on", "whole swarm")):
-        proofs = {"bound", "gap", "certificate"}
-        assert list(differences(then, now, {"rel": 1e-12, "abs": 1e-300}, proofs)) == []
+        assert list(differences(then, now, {"rel": 1e-12, "abs": 1e-300}, PROOFS)) == []
 
 
 def test_every_question_of_the_first_release_is_still_asked():

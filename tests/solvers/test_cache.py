@@ -3,7 +3,8 @@ import shutil
 import pytest
 
 from risgui import Scenario, sweep
-from risgui.solvers.kernels import cache
+from risgui.solvers.kernels import cache, compiler, numba_private
+from risgui.solvers.running import warmup
 from tests import processes
 
 
@@ -57,6 +58,16 @@ def test_any_damage_to_a_kernel_is_seen(copied, pattern, damage):
     forms = {"emptied": b"", "halved": half, "flipped": half + b"\xa5" + data[len(half) + 1 :]}
     path.write_bytes(forms[damage]) if damage in forms else path.unlink()
     assert not cache.is_sealed(place)
+
+
+def test_a_kernel_is_compiled_in_the_usual_way_if_the_quick_way_fails(copied, monkeypatch):
+    staging = (copied[0] / "proof").rename(copied[0] / "staging")  # saves the time of compiling
+    monkeypatch.setenv(compiler.STAGING, str(staging))
+    monkeypatch.setattr("gc.disable", lambda: None)
+    monkeypatch.delattr(numba_private, "optimise_only_whole_kernels")
+    (staging / "sha256").unlink()
+    warmup.compile_kernel("proof")
+    assert cache.is_sealed(copied[0] / "proof")
 
 
 def test_a_sweep_heals_the_kernel_that_it_needs_and_waits_for_no_other(copied, tmp_path):

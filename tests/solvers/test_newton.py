@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import null_space
 
 from risgui import Scenario
 from risgui.model.channel.fading import gaussian
@@ -36,14 +37,45 @@ class Place:
             0.7 * self.objective.interference_scale, self.rng.normal(size=slots), 2.0
         )
         self.start = unit_columns(gaussian(self.rng, slots, rank, 9))
-        self.point = step.point_at(split_complex(self.start))
+        self.point = step.point_at(split_complex(self.start).reshape(slots, -1, 9))
         self.model = step.model_for(self.point)
         self.expand()
 
     def expand(self):
-        step.sum_paths(self.objective, self.point)
+        self.sum_paths(self.point)
         merit.smooth(self.objective, self.smoothing, self.point)
         step.expand(self.objective, self.smoothing, self.point, self.model)
+        self.tangents = self.scaled_tangents()
+        self.jacobian = self.jacobian_by_differences()
+
+    def sum_paths(self, point):
+        step.sum_paths(self.objective, point, self.model.scratch.columns)
+        return point
+
+    def scaled_tangents(self):
+        """(slots, 2r - 1, 2r, n): a basis of each sphere's tangent space, in which D is 1."""
+        bases = [[null_space(column[None]) for column in u.T] for u in self.point.u]
+        tangents = np.transpose(bases, (0, 3, 2, 1)) * self.model.scale[:, None, None]
+        if self.objective.min_amplitude < 1:  # with loss, the direct path stays as it is
+            tangents[..., -1] = 0
+        return tangents
+
+    def along(self, steps):
+        """The point after (slots, 2r - 1, n) steps on the tangents."""
+        u = self.point.u + np.einsum("stn,stpn->spn", steps, self.tangents)
+        return self.sum_paths(step.point_at(u / np.linalg.norm(u, axis=1, keepdims=True)))
+
+    def jacobian_by_differences(self):
+        """J, (8 r slots, steps), from central differences of the fourth order."""
+        shape, h = self.tangents[:, :, 0].shape, 1e-3 / self.model.scale.max()
+        columns = [
+            (4 * slope(self.sums_along, axis, h) - slope(self.sums_along, axis, 2 * h)) / 3
+            for axis in np.eye(np.prod(shape)).reshape(-1, *shape)
+        ]
+        return np.transpose(columns)
+
+    def sums_along(self, steps):
+        return self.along(steps).z
 
     def at_sums(self, z):
         point = step.point_at(self.point.u)._replace(z=z)
@@ -58,16 +90,13 @@ class Place:
         """The second derivative along (slots, 2r - 1, n) steps on the tangents."""
 
         def value(scale):
-            u = self.point.u + scale * np.einsum("stn,strpn->srpn", steps, self.model.tangents)
-            trial = step.point_at(u / np.sqrt((u**2).sum(axis=(1, 2), keepdims=True)))
-            step.sum_paths(self.objective, trial)
-            return merit.smooth(self.objective, self.smoothing, trial)
+            return merit.smooth(self.objective, self.smoothing, self.along(scale * steps))
 
-        h = 1e-3 / np.abs(steps[:, :, None, None] * self.model.tangents).max()
+        h = 1e-3 / np.abs(steps[:, :, None] * self.tangents).max()
         return (value(h) + value(-h) - 2 * value(0)) / h**2
 
     def coupling(self, steps):
-        change = np.einsum("sktn,stn->sk", self.model.jacobian, steps).ravel()
+        change = self.jacobian @ steps.ravel()
         return change @ self.model.curvature @ change
 
     @property
@@ -104,7 +133,7 @@ class TestDerivatives:
     def test_hessian_on_the_spheres_at_a_maximum(self, shape):
         """It is diagonal plus J^T H J. The model's diagonal, 1, is true or on the stiff side."""
         place = Place(*shape, snr_db=40)
-        history = newton.History(np.empty((0, 0, 2, 0)), np.empty(0, np.int64))
+        history = newton.History(np.empty((0, 0, 0)), np.empty(0, np.int64))
         stop, _ = newton._run_stage(
             place.objective, place.smoothing, 1e-13, place.point, place.model,
             step.point_at(place.point.u.copy()), *np.empty((2, place.point.z.size)),
@@ -112,8 +141,8 @@ class TestDerivatives:
         )  # fmt: skip
         assert stop == Stop.CONVERGED
         place.expand()
-        sizes = place.model.jacobian[:, 0].shape
-        free = place.model.jacobian.any(axis=1)  # with loss, the direct path stays as it is
+        free = place.tangents.any(axis=2)
+        sizes = free.shape
         axes = np.eye(free.size).reshape(-1, *sizes)[free.ravel()]
         diagonal = np.array(
             [-place.second_derivative(axis) - place.coupling(axis) for axis in axes]
@@ -124,21 +153,37 @@ class TestDerivatives:
             expected = diagonal @ steps[free] ** 2 + place.coupling(steps)
             assert -place.second_derivative(steps) == pytest.approx(expected, rel=1e-3)
 
+    def test_the_products_with_the_jacobian(self, shape):
+        place = Place(*shape)
+        gram = place.jacobian @ place.jacobian.T
+        np.testing.assert_allclose(place.gram, gram, atol=1e-8 * gram.max())
+        coefficients, trial = (
+            place.rng.normal(size=len(gram)),
+            place.along(0 * place.tangents[:, :, 0]),
+        )
+        step.move(place.objective, place.model, place.point, coefficients, trial)
+        steps = (place.jacobian.T @ coefficients).reshape(place.tangents[:, :, 0].shape)
+        np.testing.assert_allclose(trial.u, place.along(steps).u, atol=1e-7)
+
     def test_the_small_system_gives_the_full_newton_step(self, shape):
         place, damping = Place(*shape), 200.0
         model, coefficients = place.model, np.empty(place.point.z.size)
         assert step.reduce(model)
         assert dense.cholesky(model.reduced, 1 + damping, model.damped)
         step.direction(model, model.gradient, coefficients)
-        blocks = [block.reshape(len(block), -1) for block in model.jacobian]
-        jacobian = np.block(
-            [[block * (i == j) for j in range(len(blocks))] for i, block in enumerate(blocks)]
-        )
+        jacobian = place.jacobian
         hessian = (1 + damping) * np.eye(
             jacobian.shape[1]
         ) + jacobian.T @ model.curvature @ jacobian
         full = np.linalg.solve(hessian, jacobian.T @ model.gradient)
         np.testing.assert_allclose(jacobian.T @ coefficients, full, atol=1e-6 * np.abs(full).max())
+
+
+def test_the_kernels_angle_is_the_arctangent():
+    phases = np.concatenate([np.linspace(-np.pi, np.pi, 721), [1e-300, -1e-9, np.pi - 1e-9]])
+    found = [elements.angle.py_func(np.cos(phase), np.sin(phase)) for phase in phases]
+    np.testing.assert_allclose(found, phases, rtol=1e-15)
+    assert np.abs(found).max() <= np.pi
 
 
 def test_the_objective_is_the_papers_sinr():

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from risgui.solvers.kernels import numba_private
+from risgui.subprocesses import ChildProcess
 
 
 @contextmanager
@@ -40,6 +41,24 @@ def test_the_private_options_leave_code_out(name, left_out):
         for symbol in left_out:
             assert symbol in usual
             assert symbol not in with_options
+
+
+def compile_three_levels():
+    """A kernel's value, and how many libraries had machine code made for them on the way."""
+    from numba.core.codegen import JITCodeLibrary
+
+    numba_private.optimise_only_whole_kernels()
+    made, make = [], JITCodeLibrary._finalize_specific
+    JITCodeLibrary._finalize_specific = lambda library: made.append(library.name) or make(library)
+    helper = numba.njit(**numba_private.NO_WRAPPERS)
+    lowest = helper(lambda n: np.ones(n))
+    middle = helper(lambda n: lowest(n).size + 1)
+    return numba.njit(lambda n: lowest(n)[0] + middle(n))(5), len(made)
+
+
+def test_only_the_whole_kernel_gets_machine_code():
+    with relying_on("optimise_only_whole_kernels"), ChildProcess() as child:
+        assert child.ask(compile_three_levels) == (7, 1)
 
 
 def test_a_compiled_function_is_recognised():

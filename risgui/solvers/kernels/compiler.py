@@ -1,6 +1,6 @@
 """Compiling the kernels into the cache, each in its own process so that they compile in parallel.
 
-A kernel that was just compiled rounds differently from the same kernel loaded from the cache. So
+A kernel that was just compiled can round differently from the same one loaded from the cache. So
 results always use the cache, and a first run agrees with its workers and with later runs.
 """
 

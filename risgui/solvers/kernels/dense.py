@@ -1,4 +1,4 @@
-"""Linear algebra on small matrices, for which calling LAPACK would take longer than the work."""
+"""Linear algebra on matrices with few rows, for which calling LAPACK would take longer."""
 
 import math
 
@@ -90,6 +90,39 @@ def _tile(x: FloatArray, y: FloatArray, first: int, i: int, j: int, out: FloatAr
         row += np.uint64(1)
     out[i0, j0], out[i0, j1], out[i0, j2], out[i0, j3] = a, b, c, d
     out[i1, j0], out[i1, j1], out[i1, j2], out[i1, j3] = e, f, g, h
+
+
+@inner
+def row_products(
+    x: FloatArray, j: int, y: FloatArray, k: int
+) -> tuple[float, float, float, float, float, float, float, float]:
+    """Return the 4 x 2 matrix x[j : j + 4] y[k : k + 2]^T, row by row.
+
+    The eight sums stay in registers and share their memory reads.
+    """
+    a = b = c = d = e = f = g = h = 0.0
+    for i in range(x.shape[1]):
+        x0, x1, x2, x3, v, w = x[j, i], x[j + 1, i], x[j + 2, i], x[j + 3, i], y[k, i], y[k + 1, i]
+        a, b, c, d = a + x0 * v, b + x0 * w, c + x1 * v, d + x1 * w
+        e, f, g, h = e + x2 * v, f + x2 * w, g + x3 * v, h + x3 * w
+    return a, b, c, d, e, f, g, h
+
+
+@inner
+def column_products(x: FloatArray, y: FloatArray, out: FloatArray) -> None:
+    """Set `out`, (n,), to the dot products of the columns of `x` and `y`, both (2r, n)."""
+    clear(out)
+    for a in range(0, x.shape[0], 2):
+        for i in range(out.size):
+            out[i] += x[a, i] * y[a, i] + x[a + 1, i] * y[a + 1, i]
+
+
+@inner
+def scale_columns(x: FloatArray, scale: FloatArray, out: FloatArray) -> None:
+    """Set the first rows of `out` to `x`, with each column multiplied by its entry of `scale`."""
+    for a in range(x.shape[0]):
+        for i in range(scale.size):
+            out[a, i] = x[a, i] * scale[i]
 
 
 @inner

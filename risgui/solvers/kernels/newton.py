@@ -7,6 +7,8 @@ exact problem and starts from the result of the stage before.
 Equation numbers are those of docs/newton.md, and `state` defines the shapes.
 """
 
+import math
+
 import numpy as np
 
 from risgui.model.arrays import ComplexArray, FloatArray
@@ -45,24 +47,25 @@ def ascend(
     - the objective's gradient with respect to the path sums, (m,);
     - the exact objective at the end, in nats;
     - the value of a `Stop`, the number of steps, and the new `best_value`;
-    - the steps, (k,), and the points, (k, slots, 2, n - 1), of the `History`. k is 0 if r > 1.
+    - the steps, (k,), and the phases, (k, slots, n - 1), of the `History`. k is 0 if r > 1.
 
     The arrays are converted here, because in NumPy that would take longer than the ascent itself.
     """
     slots, rank, n = start.shape
-    u, end = np.empty((slots, rank, 2, n)), np.empty(start.shape, np.complex128)
-    elements.split_and_normalise(start, u)
+    point = step.point_at(np.empty((slots, 2 * rank, n)))
+    model, end = step.model_for(point), np.empty(start.shape, np.complex128)
+    elements.split_and_normalise(start, point.u, model.scratch)
     for relay in range(slots):
         log_odds[relay] = min(
             max(log_odds[relay], -tuning.MAX_START_LOG_ODDS), tuning.MAX_START_LOG_ODDS
         )
     length = tuning.HISTORY_LENGTH if rank == 1 else 0
-    history = History(np.empty((length, slots, 2, n - 1)), np.empty(length, np.int64))
+    history = History(np.empty((length, slots, n - 1)), np.empty(length, np.int64))
     stage_scale, multipliers = np.empty(2 * slots), np.zeros(8 * rank * slots)
     stop, progress, value = _run_stages(
-        objective, u, log_odds, schedule, best_value, history, stage_scale, multipliers
+        objective, point, model, log_odds, schedule, best_value, history, stage_scale, multipliers
     )
-    elements.join(u, end)
+    elements.join(point.u, end)
     for hop in range(stage_scale.size):
         stage_scale[hop] /= objective.interference_scale[hop]
     steps, stored, best_value, _ = progress
@@ -75,14 +78,15 @@ def ascend(
         steps,
         best_value,
         history.steps[:stored],
-        history.points[:stored],
+        history.phases[:stored],
     )
 
 
 @allocating
 def _run_stages(
     objective: Objective,
-    u: FloatArray,
+    point: Point,
+    model: QuadraticModel,
     log_odds: FloatArray,
     schedule: Schedule,
     best_value: float,
@@ -90,18 +94,18 @@ def _run_stages(
     stage_scale: FloatArray,
     multipliers: FloatArray,
 ) -> tuple[int, Progress, float]:
-    """Run all stages from `u`. Return a `Stop`'s value, the progress and the exact objective.
+    """Run all stages from `point`. Return a `Stop`'s value, the progress and the objective.
 
-    `u` and `log_odds` are updated in place, and points that exceed `best_value` go into `history`.
+    `point` and `log_odds` are updated in place, and points above `best_value` go into `history`.
     `stage_scale`, (2 slots,), is set to the last stage's interference scale. `multipliers`, (m,),
     is set to the gradient in z that the last step predicted for its end. Where the interference is
     almost cancelled, that is far more accurate than the gradient computed at the end itself.
     """
-    point, typical_interference = step.point_at(u), _typical_interference(objective)
-    model, trial = step.model_for(point), step.point_at(np.empty(u.shape))
-    coefficients, cap = np.empty(point.z.size), schedule.interference_cap / u.shape[3]
+    trial = step.point_at(np.empty(point.u.shape))
+    typical_interference = _typical_interference(objective)
+    coefficients, cap = np.empty(point.z.size), schedule.interference_cap / point.u.shape[2]
     tau, tolerance = schedule.tau, schedule.tolerance
-    step.sum_paths(objective, point)
+    step.sum_paths(objective, point, model.scratch.columns)
     progress = Progress(0, 0, best_value, tuning.FIRST_DAMPING)
     progress, stop = _store_if_best(objective, point, history, progress), Stop.STAGE_LIMIT
     for _ in range(tuning.MAX_STAGES):
@@ -213,7 +217,7 @@ def _store_if_best(
     if not (reached > progress.best_value and history.steps.size):
         return progress
     entry = min(progress.stored, history.steps.size - 1)
-    elements.relative_phasors(point.u, history.points[entry])
+    elements.relative_phases(point.u, history.phases[entry])
     history.steps[entry] = progress.steps
     return Progress(progress.steps, entry + 1, reached, progress.damping)
 
@@ -228,18 +232,18 @@ def _typical_interference(objective: Objective) -> FloatArray:
     scale = objective.interference_scale
     typical_interference = np.empty(scale.size)
     for hop in range(scale.size):
-        row = objective.q[hop // 2, 2 * (hop % 2) + 1]
+        q, row = objective.q[hop // 2], 4 * (hop % 2) + 2
         total = largest = 0.0
-        for i in range(row.shape[1]):
-            power = row[0, i] ** 2 + row[1, i] ** 2
+        for i in range(q.shape[1]):
+            power = q[row, i] * q[row, i] + q[row + 1, i] * q[row + 1, i]
             total, largest = total + power, max(largest, power)
-        residual = max(0.0, 2 * largest**0.5 - 1)  # the largest magnitude minus all the others
+        residual = max(0.0, 2 * math.sqrt(largest) - 1)  # the largest gain minus all the others
         typical_interference[hop] = (
-            scale[hop] * total / (1 + scale[hop] * residual**2) + merit.POWER_FLOOR
+            scale[hop] * total / (1 + scale[hop] * residual * residual) + merit.POWER_FLOOR
         )
         if objective.taylor.size:  # Algorithm 1 divides the interference by exp(Taylor point)
             typical_interference[hop] = (
-                scale[hop] * total * np.exp(-objective.taylor[hop]) + merit.POWER_FLOOR
+                scale[hop] * total * math.exp(-objective.taylor[hop]) + merit.POWER_FLOOR
             )
     return typical_interference
 
@@ -250,12 +254,12 @@ def _uncounted_interference(objective: Objective, stage_scale: FloatArray, point
 
     It is 0 if the stage counts the full interference of every hop.
     """
-    rank, uncounted = point.u.shape[1], 0.0
+    width, uncounted = point.u.shape[1], 0.0
     for hop in range(stage_scale.size):
         if stage_scale[hop] < objective.interference_scale[hop]:
             # A relaxed solution is used for a certificate. A certificate for reduced interference
             # also holds for the full interference, so only the reduced power matters there.
-            for_proof = rank > 1 and not objective.taylor.size
+            for_proof = width > 2 and not objective.taylor.size
             scale = stage_scale[hop] if for_proof else objective.interference_scale[hop]
-            uncounted = max(uncounted, scale * merit.path_power(point.z, 2 * hop + 1, 2 * rank))
+            uncounted = max(uncounted, scale * merit.path_power(point.z, 2 * hop + 1, width))
     return uncounted

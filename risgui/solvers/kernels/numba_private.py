@@ -43,3 +43,56 @@ def random_generators() -> dict[str, RandomGenerator]:
         "numba np.random": generator_at(_helperlib.rnd_get_np_state_ptr()),
         "numba random": generator_at(_helperlib.rnd_get_py_state_ptr()),
     }
+
+
+def optimise_only_whole_kernels() -> None:
+    """From now on, let numba optimise a kernel once, together with all of its helpers.
+
+    By default numba optimises each helper and makes machine code for it, and does both again as a
+    part of each function above it. In the Newton kernel, that repetition would take most of the
+    time. After this call a helper is only translated to LLVM's language.
+
+    This changes numba for the whole process, so it is only for a process that compiles one kernel.
+    """
+    from llvmlite import binding
+    from numba.core import codegen, registry, runtime
+
+    # The library that allocates arrays has no entry from Python either, but it needs machine code.
+    runtime.rtsys.initialize(registry.cpu_target.target_context)
+    library_class, codegen_class = codegen.JITCodeLibrary, codegen.JITCPUCodegen
+    finalize, set_env = library_class.finalize, codegen_class.set_env
+    tuning_options = binding.create_pipeline_tuning_options
+
+    def add_callees(library: Any, found: dict[Any, None]) -> None:
+        for callee in library._linking_libraries:
+            if callee not in found:
+                add_callees(callee, found)
+                found[callee] = None
+
+    def finalize_if_kernel(library: Any) -> None:
+        names = (function.name for function in library._final_module.functions)
+        if not any(name.startswith("_ZN7cpython") for name in names):  # Python cannot call it
+            library._finalized = True
+            return
+        callees: dict[Any, None] = {}
+        add_callees(library, callees)
+        # The linker drops a function that nothing calls yet, so the callers have to come first.
+        library._linking_libraries = list(reversed(callees))
+        finalize(library)
+
+    def set_env_if_compiled(generator: Any, name: str, environment: Any) -> None:
+        if generator._engine.is_symbol_defined(name):
+            set_env(generator, name, environment)
+
+    def only_set_layout(library: Any, module: Any) -> None:
+        module.data_layout = library._codegen._data_layout
+
+    def without_unrolling(*arguments: Any, **keywords: Any) -> Any:
+        options = tuning_options(*arguments, **keywords)
+        options.loop_unrolling = False  # it only adds code, since the long loops are vectorised
+        return options
+
+    library_class.finalize = finalize_if_kernel
+    library_class._optimize_functions = only_set_layout
+    codegen_class.set_env = set_env_if_compiled
+    binding.create_pipeline_tuning_options = without_unrolling

@@ -10,7 +10,7 @@ The shapes use these sizes:
 Hop 2 s is the hop to the listening relay in slot s, and hop 2 s + 1 is the hop to D. Path 2 h is
 the signal of hop h, and path 2 h + 1 is its interference. All powers are relative to the noise.
 
-A complex array is stored as a real one, with an axis of length 2 for the real and imaginary parts.
+A complex row is stored as two real rows: its real part, and then its imaginary part.
 The elements are on the last axis, so that loops over them vectorise.
 """
 
@@ -41,7 +41,7 @@ class Objective(NamedTuple):
     """The data of the function that is maximised."""
 
     q: FloatArray
-    """(slots, 4, 2, n): the gains of the paths. Each row is scaled to magnitudes of sum 1."""
+    """(slots, 8, n): the gains of the paths. Each path is scaled to magnitudes of sum 1."""
     log_signal_scale: FloatArray
     """(2 slots,): a hop's signal power is exp(this) times |z|^2 of its scaled signal path."""
     interference_scale: FloatArray
@@ -80,11 +80,9 @@ class Point(NamedTuple):
     """A value of the variables, with the quantities that are computed from it."""
 
     u: FloatArray
-    """(slots, r, 2, n): a unit vector in C^r for each element. With r = 1 it is exp(j phase)."""
+    """(slots, 2r, n): a unit vector in C^r for each element. With r = 1 it is exp(j phase)."""
     z: FloatArray
     """(8 r slots,): the path sums, flattened from (slots, 4, r, 2)."""
-    amplitude: FloatArray
-    """(slots, n): the amplitude of each reflection."""
     next_log_odds: FloatArray
     """(slots,): the value of `Smoothing.log_odds` that this point gives for the next stage."""
     soft_min: FloatArray
@@ -96,12 +94,12 @@ class Point(NamedTuple):
 class Scratch(NamedTuple):
     """Work arrays for a step. They are allocated once for a whole ascent."""
 
-    rows: FloatArray
-    """(4 + 2r, n): temporary values for each element."""
-    element_gradient: FloatArray
-    """(r, 2, n): the objective's gradient with respect to each element's reflection."""
-    reflection_tangents: FloatArray
-    """(2r - 1, r, 2, n): on a lossy surface, how each reflection changes along its tangent."""
+    values: FloatArray
+    """(3, n): temporary numbers for each element."""
+    columns: FloatArray
+    """(2r, n): a temporary vector in C^r for each element."""
+    products: FloatArray
+    """(8r, n): a temporary vector like one slot's z for each element."""
     vectors: FloatArray
     """(2, m)."""
     square: FloatArray
@@ -115,10 +113,10 @@ class QuadraticModel(NamedTuple):
     """g, (m,): the gradient with respect to z."""
     curvature: FloatArray
     """H, (m, m): minus the Hessian with respect to z."""
-    tangents: FloatArray
-    """(slots, 2r - 1, r, 2, n): a basis of the tangent space of each element's unit sphere."""
-    jacobian: FloatArray
-    """J, (slots, 8r, 2r - 1, n): the derivative of z along each tangent."""
+    scale: FloatArray
+    """(slots, n): 1 / sqrt(D_i) for each element."""
+    axis: FloatArray
+    """(slots, 2r, n): a_i of eq. (9) for each element."""
     gram: FloatArray
     """(m, m): the lower triangle of J J^T."""
     factor: FloatArray
@@ -133,8 +131,8 @@ class QuadraticModel(NamedTuple):
 class History(NamedTuple):
     """The points that improved on the best value. When it is full, its last entry is replaced."""
 
-    points: FloatArray
-    """(length, slots, 2, n - 1): exp(j phase) of each element, relative to the direct path."""
+    phases: FloatArray
+    """(length, slots, n - 1): the phase of each element, relative to the direct path."""
     steps: IntArray
     """(length,): the Newton step at which each point was reached."""
 

@@ -14,16 +14,14 @@ from risgui.solvers.kernels.state import Objective, Point, QuadraticModel, Scrat
 
 @allocating
 def point_at(u: FloatArray) -> Point:
-    """Return a `Point` that holds `u`, (slots, r, 2, n). Its other arrays are not yet computed."""
-    slots, rank, _, n = u.shape
-    z, amplitude = np.empty(8 * rank * slots), np.ones((slots, n))
-    return Point(u, z, amplitude, np.empty(slots), np.empty(slots), np.empty(slots))
+    """Return a `Point` that holds `u`, (slots, 2r, n). Its other arrays are not yet computed."""
+    slots, width, _ = u.shape
+    return Point(u, np.empty(4 * width * slots), np.empty(slots), np.empty(slots), np.empty(slots))
 
 
 @inner
 def copy_point(source: Point, target: Point) -> None:
-    """Copy `source` into `target`, except the amplitudes, which `sum_paths` computes when
-    needed."""
+    """Copy `source` into `target`."""
     dense.copy(source.u, target.u)
     dense.copy(source.z, target.z)
     dense.copy(source.next_log_odds, target.next_log_odds)
@@ -34,21 +32,21 @@ def copy_point(source: Point, target: Point) -> None:
 @allocating
 def model_for(point: Point) -> QuadraticModel:
     """Return a `QuadraticModel` of the right size for `point`. Its arrays are not yet computed."""
-    slots, rank, _, n = point.u.shape
+    slots, width, n = point.u.shape
     square = (point.z.size, point.z.size)
     return QuadraticModel(
         gradient=np.empty(point.z.size),
         curvature=np.zeros(square),
-        tangents=np.empty((slots, 2 * rank - 1, rank, 2, n)),
-        jacobian=np.empty((slots, 8 * rank, 2 * rank - 1, n)),
+        scale=np.empty((slots, n)),
+        axis=np.empty(point.u.shape),
         gram=np.zeros(square),
         factor=np.zeros(square),
         reduced=np.zeros(square),
         damped=np.zeros(square),
         scratch=Scratch(
-            rows=np.empty((4 + 2 * rank, n)),
-            element_gradient=np.empty((rank, 2, n)),
-            reflection_tangents=np.zeros((2 * rank - 1, rank, 2, n)),
+            values=np.empty((3, n)),
+            columns=np.empty((width, n)),
+            products=np.empty((4 * width, n)),
             vectors=np.empty((2, point.z.size)),
             square=np.zeros(square),
         ),
@@ -56,35 +54,33 @@ def model_for(point: Point) -> QuadraticModel:
 
 
 @inner
-def sum_paths(objective: Objective, point: Point) -> None:
-    """Compute `point.z` from `point.u`: eq. (1)."""
-    rows = 8 * point.u.shape[1]
+def sum_paths(objective: Objective, point: Point, work: FloatArray) -> None:
+    """Compute `point.z` from `point.u`: eq. (1). `work`, (2r, n), is overwritten."""
+    rows = 4 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = point.z[s * rows : (s + 1) * rows]
-        elements.path_sums(
-            objective.q[s], point.u[s], objective.min_amplitude, point.amplitude[s], block
-        )
+        elements.path_sums(objective.q[s], point.u[s], objective.min_amplitude, block, work)
 
 
 @inner
 def expand(
     objective: Objective, smoothing: Smoothing, point: Point, model: QuadraticModel
 ) -> float:
-    """Set g, H, J and J J^T of `model` for the second-order expansion at `point`: eq. (4).
+    """Set g, H, the parts of J, and J J^T of `model` for the expansion at `point`: eq. (4).
 
     Returns the sensitivity: how much the objective rises per nat by which all log SINRs rise.
     """
     sensitivity = merit.derivatives(
         objective, smoothing, point, model.gradient, model.curvature, model.scratch.vectors
     )
-    rows = 8 * point.u.shape[1]
+    rows = 4 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = model.gradient[s * rows : (s + 1) * rows]
+        q, scale, axis = objective.q[s], model.scale[s], model.axis[s]
         elements.linearise(
-            objective.q[s], point.u[s], objective.min_amplitude, block, sensitivity,
-            model.tangents[s], model.jacobian[s], model.scratch,
-        )  # fmt: skip
-        elements.fill_gram(model.jacobian[s], model.gram, s * rows)
+            q, point.u[s], objective.min_amplitude, block, sensitivity, scale, axis, model.scratch
+        )
+        elements.fill_gram(q, scale, axis, model.gram, s * rows, model.scratch)
     return sensitivity
 
 
@@ -111,7 +107,7 @@ def direction(model: QuadraticModel, gradient: FloatArray, coefficients: FloatAr
     dense.solve_lower(model.damped, coefficients)
     predicted_gain = 0.0
     for j in range(coefficients.size):
-        predicted_gain += coefficients[j] ** 2 / 2
+        predicted_gain += coefficients[j] * coefficients[j] / 2
     dense.solve_upper(model.damped, coefficients)
     dense.solve_upper(factor, coefficients)
     return predicted_gain
@@ -126,13 +122,12 @@ def move(
     trial: Point,
 ) -> None:
     """Set `u` and `z` of `trial` to those of the point at the step J^T p from `point`."""
-    rows = 8 * point.u.shape[1]
+    rows = 4 * point.u.shape[1]
     for s in range(point.u.shape[0]):
         block = coefficients[s * rows : (s + 1) * rows]
-        elements.move(
-            point.u[s], model.tangents[s], model.jacobian[s], block, trial.u[s], model.scratch
-        )
-    sum_paths(objective, trial)
+        q, scale, axis = objective.q[s], model.scale[s], model.axis[s]
+        elements.move(q, point.u[s], scale, axis, block, trial.u[s], model.scratch)
+    sum_paths(objective, trial, model.scratch.columns)
 
 
 @inner

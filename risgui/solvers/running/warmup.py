@@ -1,6 +1,7 @@
 """Compiling or loading the kernels before their first real use."""
 
 import functools
+import gc
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -9,11 +10,16 @@ from risgui.model.network import EQUAL_SHARE, Network
 from risgui.model.paths import Paths
 from risgui.model.settings.groups import Pso, Surface
 from risgui.model.settings.scenario import Scenario
-from risgui.solvers.kernels import cache, compiler
+from risgui.solvers.kernels import cache, compiler, numba_private
 from risgui.solvers.running.run import MethodRun
 from risgui.solvers.search.ascent import Ascent
 from risgui.solvers.search.grid import search_grid
 from risgui.solvers.search.randomisation import Randomiser
+from risgui.subprocesses import ChildProcess
+
+_OPTIMISED_ONCE = ("newton", "proof")
+"""The kernels that a first proved result waits for longest. The others have few helpers and would
+gain little, and their results would be rounded differently from those of earlier releases."""
 
 
 def load(kernels: Iterable[str]) -> None:
@@ -30,7 +36,16 @@ def load_compiled() -> None:
 
 def compile_kernel(kernel: str) -> None:
     """Compile one kernel into the cache. `compiler.start` calls this in a child process."""
-    _call_once(kernel)
+    gc.disable()  # the process is short-lived, and numba makes millions of objects
+    if kernel in _OPTIMISED_ONCE:
+        try:
+            numba_private.optimise_only_whole_kernels()
+            _call_once(kernel)
+        except Exception:  # a new release of numba may need its usual, slower way
+            with ChildProcess(same_session=True) as unchanged:
+                unchanged.ask(_call_once, kernel)
+    else:
+        _call_once(kernel)
     compiler.publish(kernel)
 
 

@@ -71,7 +71,7 @@ def default_schedule(paths: Paths) -> Schedule:
 @lru_cache(maxsize=4)
 def _objective(slots: tuple[Paths, ...], min_amplitude: float) -> Objective:
     """Return the paths of one slot or of two, in the scaled form that the Newton kernel takes."""
-    q = split_complex(np.array([paths.scaled[0] for paths in slots]))
+    q = split_complex(np.array([paths.scaled[0] for paths in slots])).reshape(len(slots), 8, -1)
     max_power = np.concatenate([paths.scaled[1] for paths in slots]) + _POWER_FLOOR
     return Objective(
         q, np.log(max_power[0::2]), max_power[1::2].copy(), min_amplitude, taylor=np.empty(0)
@@ -119,9 +119,8 @@ class Ascent:
         final_log_odds = np.array(log_odds, np.float64)
         start = np.ascontiguousarray(start, np.complex128)
         outcome = _kernel()(self.objective, start, final_log_odds, schedule, self.best_value)
-        end, fraction, gradient, value, stop, steps, self.best_value, found_at, phasors = outcome
+        end, fraction, gradient, value, stop, steps, self.best_value, found_at, phases = outcome
         multipliers = gradient.view(np.complex128).reshape(len(end), 4, -1)
-        phases = np.arctan2(phasors[:, :, 1], phasors[:, :, 0])
         return AscentResult(
             end, final_log_odds, fraction, multipliers, value, Stop(stop), steps, found_at, phases
         )

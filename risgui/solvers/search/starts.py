@@ -104,8 +104,9 @@ def random_restarts(slots: Sequence[Paths], gap: Callable[[], float]) -> Iterato
     under very strong interference. There, most of the few phases are needed to cancel the
     interference. The global optimum can then be very narrow, and far from the relaxed solution.
     """
-    interference = max(paths.scaled[1][1::2].max() for paths in slots)
-    if interference < _STRONG_INTERFERENCE or slots[0].size > FEW_PHASES or slots[0].hardware.lossy:
+    if slots[0].size > FEW_PHASES or slots[0].hardware.lossy:
+        return
+    if max(paths.scaled[1][1::2].max() for paths in slots) < _STRONG_INTERFERENCE:
         return
     rng = np.random.default_rng(1)
     for tried in range(_MAX_RANDOM_RESTARTS):
