@@ -60,6 +60,10 @@ CASES = [
         | moved(R1=(50, 900), I1=(50, 905), R2=(50, -900), I2=(50, -905)),
         "certified", Cause.DIRECT_LINK, "D also hears S", {"elements": 256},
     ),
+    (
+        "cancelling", {"iri_cancellation_db": 10}, "certified", Cause.NARROW_NULL,
+        "more cancellation", {"iri_cancellation_db": 20},
+    ),
     ("paper", {}, "random", Cause.RANDOM_PHASES, "over the noise", {"method": "pso"}),
 ]  # fmt: skip
 

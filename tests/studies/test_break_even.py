@@ -7,6 +7,7 @@ import pytest
 
 from risgui import Scenario, generate_channels, solve, sweep, write_channels
 from risgui.model.channel.channels import Channels
+from risgui.solvers.results.break_even import CANCELLING, FULL_DUPLEX, Answer, Verdict
 from tests.processes import read_csv
 
 KEYS = {"iri_cancellation_db": ("surfaces-off", -1), "fd_self_interference_db": ("fd-relay", 1)}
@@ -40,6 +41,18 @@ def test_a_sweep_crosses_the_networks_mean_at_the_break_even(cli, settings, metr
         at, beyond, best = sweep(scenario, values, scheme, 2, jobs=1).mean(scheme, metric)
         assert beyond < own <= at
         assert found[key]["at_best"] == pytest.approx(best)
+
+
+@pytest.mark.parametrize(
+    ("rival", "db", "words"),
+    [
+        (CANCELLING, 12.31, "cancel 12.4 dB"),
+        (FULL_DUPLEX, 3.19, "up to 3.1 dB over the noise"),
+        (FULL_DUPLEX, -3.11, "at least 3.2 dB under the noise"),
+    ],
+)
+def test_a_sentence_rounds_towards_the_side_that_matches(rival, db, words):
+    assert words in Answer(rival, "bit/s/Hz", Verdict.SOME, db, {}).sentence
 
 
 def test_none_would_do_in_the_papers_setting(cli):

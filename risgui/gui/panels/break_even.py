@@ -158,7 +158,7 @@ class BreakEvenPanel(ResultPanel):
         is_needed = self.is_incomplete and not (is_changing or self._is_result_dimmed)
         self._ask(self._question() if is_needed else None)
         if self.is_incomplete:
-            self.subtitle.say("follows the drag's end" if self.plot.steady else "searching…")
+            self.subtitle.say("after the drag" if self.plot.steady else "searching…")
         else:
             self.subtitle.say(f"to match {_target_text(self._question())}")
 
