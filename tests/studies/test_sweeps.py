@@ -7,6 +7,7 @@ from scipy import stats
 
 from risgui import InputError, Scenario, generate_channels, load_scenario, solve, sweep
 from risgui.model.network import Network
+from risgui.solvers import full_duplex
 from risgui.solvers.baselines import BASELINES, Baseline
 from risgui.studies import sweep_views
 from risgui.studies.engine.runner import StudyRun
@@ -75,7 +76,8 @@ def test_every_cell_is_what_solve_gives():
         assert result.samples(method, "slot1_rate")[1, 2, 2] == alone.slots[0].rate
     assert result.samples("bound", "slot1_rate")[1, 2, 2] == alone.slots[0].bound
     assert np.isnan(result.samples("bound")).all()
-    assert all(result.samples(name)[1, 2, 2] == alone.baselines[name] for name in BASELINES)
+    baselines = {**alone.baselines, "fd-relay": full_duplex.rates(alone.network).end_to_end}
+    assert all(result.samples(name)[1, 2, 2] == baselines[name] for name in BASELINES)
 
 
 def test_a_channel_files_draws_give_the_same_as_the_geometrys():
