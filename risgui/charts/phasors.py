@@ -137,19 +137,6 @@ def phasor_charts(
     ]
 
 
-def with_scale_bar(chart: Chart) -> Chart:
-    """A chart of phasors with a bar below it, whose length is given in noise amplitudes."""
-    (left, right), (bottom, top) = chart.limits()
-    size = max(right - left, top - bottom)
-    length = round_up(size / 8, (1, 2, 5))
-    level = bottom - 0.03 * size
-    ends = (left + right) / 2 + np.array([-length, length]) / 2 + 1j * level
-    bar = _curve("", Look(looks.BLACK), ends, Style.LINE, lambda _: "Scale")
-    text = Label((left + right) / 2, level, f"{length:g} × noise amplitude", side=(0, -1))
-    y_axis = replace(chart.y, limits=(bottom - 0.16 * size, top))
-    return replace(chart, y=y_axis, curves=[*chart.curves, bar], labels=[*chart.labels, text])
-
-
 def _turned_to_direct_path(slot: SlotResult) -> ComplexArray:
     """The phasors of `iri_phasors`, all turned so that the direct one points right."""
     phasors = iri_phasors(slot)

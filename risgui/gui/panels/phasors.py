@@ -1,13 +1,7 @@
 """The interference as a chain of phasors, with a close-up where its ends would be too small."""
 
 from risgui.charts.chart import Chart
-from risgui.charts.phasors import (
-    chain_order,
-    iri_phasors,
-    phasor_charts,
-    relay_phasor,
-    with_scale_bar,
-)
+from risgui.charts.phasors import chain_order, iri_phasors, phasor_charts, relay_phasor
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.plots.view import ChartView
@@ -45,10 +39,6 @@ class PhasorPanel(ResultPanel):
         if steady != self._is_in_drag:
             self._is_in_drag = steady
             self.refresh()
-
-    def printed(self) -> list[Chart]:
-        whole, *close_up = super().printed()
-        return [with_scale_bar(whole), *close_up]
 
     def charts(self) -> list[Chart]:
         if self.view is None:
