@@ -98,6 +98,7 @@ def _write_all(contents: Mapping[Path, Content]) -> None:
     path = Path()
     try:
         for path, content in contents.items():
+            _check_name(path)
             if is_pipe_or_device(path):
                 buffer = io.BytesIO()
                 _put(content, buffer)
@@ -232,6 +233,7 @@ def _check_places(paths: Iterable[Path]) -> None:
 
 def check_writable(path: Path) -> None:
     """Fail now, not after a long computation, if `path` cannot be written. It makes no folder."""
+    _check_name(path)
     try:
         if is_pipe_or_device(path):
             return
@@ -280,14 +282,20 @@ def _put(content: Content, stream: BinaryIO) -> None:
         content(stream)
 
 
-def _target(path: Path) -> Path:
-    """The file that `path` stands for. A symbolic link is followed, and never replaced."""
-    target = Path(os.path.realpath(path))
-    if sys.platform == "win32" and any(map(_NOT_A_WINDOWS_NAME.search, target.parts[1:])):
+def _check_name(path: Path) -> None:
+    """Windows would take aux.csv for a device, and a:b.csv for a hidden part of the file a."""
+    if sys.platform != "win32" or str(path).lower() == os.devnull:
+        return
+    if any(map(_NOT_A_WINDOWS_NAME.search, path.relative_to(path.anchor).parts)):
         raise InputError(
             f'cannot write {path}: Windows allows none of <>:"|?* in a name, and keeps names '
             "such as CON and AUX for devices; choose another name"
         )
+
+
+def _target(path: Path) -> Path:
+    """The file that `path` stands for. A symbolic link is followed, and never replaced."""
+    target = Path(os.path.realpath(path))
     if target.is_symlink():
         raise InputError(f"cannot write {path}: this link leads back to itself; name a file")
     if target.is_dir():

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import pickle
 import re
 
@@ -77,9 +78,10 @@ def test_other_formats_are_named(tmp_path, content, message):
 def test_a_drives_colon_does_not_split_a_link(tmp_path):
     gains = arrays(3, 3)
     path = saved(tmp_path, {k: g.T[:, None] for k, g in gains.items() if k != "h_si1"}, "c.npz")
-    (tmp_path / "C:").mkdir()
-    saved(tmp_path / "C:", {"G": gains["h_si1"].T[:, None]}, "other.mat")
-    for name in ("C:/other.mat:G", "C:/other.mat"):
+    drive = str(tmp_path) if os.name == "nt" else "C:"  # elsewhere, a folder of that name
+    (tmp_path / drive).mkdir(exist_ok=True)
+    saved(tmp_path / drive, {"G": gains["h_si1"].T[:, None]}, "other.mat")
+    for name in (f"{drive}/other.mat:G", f"{drive}/other.mat"):
         assert_same(read_channels(path, {"h_si1": name}), gains)
     with pytest.raises(InputError, match=r"cannot read C:\\data\\other:"):
         read_channels(path, {"h_si1": r"C:\data\other"})
