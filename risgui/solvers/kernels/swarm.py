@@ -67,6 +67,7 @@ def _evaluate(
     size, phases = swarm.shape[1], swarm.ravel()
     block = max(1, _PHASES_PER_BLOCK // size) * size
     block_cos, block_sin, start = np.empty(block, f32), np.empty(block, f32), block
+    sums = np.empty((8, fitness.size), f32)
     for p in range(swarm.shape[0]):
         if start == block:
             _reflect(phases[p * size : p * size + block], table, block_cos, block_sin)
@@ -86,6 +87,11 @@ def _evaluate(
             b2 += q[2, 0, m] * s + q[2, 1, m] * c
             a3 += q[3, 0, m] * c - q[3, 1, m] * s
             b3 += q[3, 0, m] * s + q[3, 1, m] * c
+        sums[0, p], sums[1, p], sums[2, p], sums[3, p] = a0, b0, a1, b1
+        sums[4, p], sums[5, p], sums[6, p], sums[7, p] = a2, b2, a3, b3
+    for p in range(fitness.size):  # in a loop of their own, the slow divisions vectorise too
+        a0, b0, a1, b1 = sums[0, p], sums[1, p], sums[2, p], sums[3, p]
+        a2, b2, a3, b3 = sums[4, p], sums[5, p], sums[6, p], sums[7, p]
         relay = power_scale[0] * (a0 * a0 + b0 * b0) / (1 + power_scale[1] * (a1 * a1 + b1 * b1))
         destination = (
             power_scale[2] * (a2 * a2 + b2 * b2) / (1 + power_scale[3] * (a3 * a3 + b3 * b3))
@@ -95,17 +101,22 @@ def _evaluate(
 
 @allocating
 def _move_particles(
-    swarm: Singles, velocity: Singles, fitness: FloatArray, settings: Singles, key: np.uint32
+    swarm: Singles,
+    velocity: Singles,
+    fitness: FloatArray,
+    best: int,
+    settings: Singles,
+    key: np.uint32,
 ) -> None:
     """Update the velocities and the particles in place: eqs. (14) to (17).
 
     Each element's velocities are scaled so that the largest is mu, and the new phases are wrapped
-    into [-pi, pi]. `key` seeds the random numbers. `iterate` describes the other arguments.
+    into [-pi, pi]. `best` is the index of the best particle, and `key` seeds the random numbers.
+    `iterate` describes the other arguments.
     """
     count, size = swarm.shape
     # r1 and r2 below are 16-bit integers. Dividing the weights by 2^16 maps them to [0, 1).
     mu, w1, w2 = settings[0], settings[1] / f32(65536), settings[2] / f32(65536)
-    global_best = swarm[np.argmax(fitness)].copy()
     # Non-negative floats are in the same order as their bits. The maximum of floats would compile
     # to a masked store, which takes longer than the rest of the loop on AMD's processors.
     top_speed_bits, column_scale = np.zeros(size, np.int32), np.empty(size, f32)
@@ -120,7 +131,7 @@ def _move_particles(
             v = (
                 velocity[p, m]
                 + w1 * r1 * (swarm[local_best, m] - here)
-                + w2 * r2 * (global_best[m] - here)
+                + w2 * r2 * (swarm[best, m] - here)
             )
             velocity[p, m] = v
             top_speed_bits[m] = max(top_speed_bits[m], f32(abs(v)).view(np.int32))
@@ -167,11 +178,11 @@ def iterate(
     fitness = np.empty(swarm.shape[0])
     for t in range(keys.size):
         _evaluate(swarm, q, power_scale, table, fitness)
-        best = np.argmax(fitness)
+        best = int(np.argmax(fitness))
         improved[t] = fitness[best] > best_fitness
         if improved[t]:
             best_fitness = fitness[best]
             for m in range(swarm.shape[1]):
                 best_particles[t, m] = swarm[best, m]
-        _move_particles(swarm, velocity, fitness, settings, keys[t])
+        _move_particles(swarm, velocity, fitness, best, settings, keys[t])
     return best_fitness

@@ -38,7 +38,7 @@ def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
         table.astype(np.float32),
         np.array([pso.mu, pso.w1, pso.w2], np.float32),
     )
-    swarm, velocity = (_aligned_zeros(pso.particles, paths.size) for _ in range(2))
+    swarm, velocity = _aligned_zeros(2, pso.particles, paths.size)
     swarm[:] = (2 * rng.random(swarm.shape, np.float32) - 1) * np.float32(np.pi)
     keys = rng.integers(2**32, size=pso.iterations + 1, dtype=np.uint32)
     batch = max(1, _UPDATES_PER_SNAPSHOT // swarm.size)
@@ -53,14 +53,15 @@ def solve(problem: Problem, slot: int) -> Iterator[Snapshot]:
             swarm, velocity, *constants, batch_keys, best_fitness, best_particles, improved
         )
         done = start + batch_keys.size - 1
-        unreported_at = np.concatenate([unreported_at, start + np.flatnonzero(improved)])
-        unreported = np.concatenate([unreported, best_particles[improved]])
+        (rows,) = improved.nonzero()
+        unreported_at = np.concatenate([unreported_at, start + rows])
+        unreported = np.concatenate([unreported, best_particles.take(rows, axis=0)])
         reports = start == 0 or done == pso.iterations or (done + 1) % stride < batch_keys.size
         count = len(unreported) if reports else 0
         kept = slice((count - 1) % stride, count, stride)  # the newest is always among them
         found_at, phases = unreported_at[kept], unreported[kept].astype(np.float64)
         unreported_at, unreported = unreported_at[count:], unreported[count:]
-        phases = hardware.snap(np.clip(phases, -np.pi, np.pi))
+        phases = hardware.snap(phases.clip(-np.pi, np.pi, out=phases))
         yield Snapshot(slot, done, found_at, phases, done / pso.iterations)
 
 
