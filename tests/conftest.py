@@ -1,5 +1,7 @@
 import os
+import signal
 from functools import cache
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -12,6 +14,10 @@ from risgui.sites.tracer import TRACER
 from risgui.solvers.kernels import compiler
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if os.name == "nt":  # there, Qt's offscreen platform does not look for the system's fonts
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
+# A shell's background job ignores Ctrl-C, and would pass that on to the programs that we interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -34,6 +34,12 @@ from tests.xserver import ROOT
 SMALL = Scenario(elements=4, pso={"iterations": 10})
 
 
+@pytest.fixture(autouse=True)
+def _posix_shell(monkeypatch):
+    """`copied` splits the line as a POSIX shell does, on every system."""
+    monkeypatch.setattr("risgui.gui.shell.copy_command.users_shell", lambda: Shell.POSIX)
+
+
 def copied(window):
     """Press Ctrl+K. Returns the command's arguments, and any message."""
     window.activateWindow()

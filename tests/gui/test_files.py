@@ -1,5 +1,6 @@
 import itertools
 import json
+import os
 
 import numpy as np
 import pytest
@@ -37,6 +38,9 @@ from tests.gui.driving import (
 )
 from tests.oracles import DATA
 from tests.processes import read_csv
+
+MARKUP = "&amp;[b]" if os.name == "nt" else "<b>[*]"
+"""A part of a file's name that Qt could take for markup. Windows allows no < or * in a name."""
 
 
 def drop(window, path):
@@ -119,7 +123,7 @@ def test_save_open_and_the_prompt(window, answers, tmp_path):
     window.document.edit({"snr_db": 61})
     answers.save = None
     assert not window.close()
-    answers.save, answers.path = True, tmp_path / "a & <b>[*].toml"
+    answers.save, answers.path = True, tmp_path / f"a & {MARKUP}.toml"
     save_scenario(Scenario(seed=9), tmp_path / "other.toml")
     drop(window, tmp_path / "other.toml")
     assert load_scenario(answers.path).snr_db == 61
@@ -127,7 +131,11 @@ def test_save_open_and_the_prompt(window, answers, tmp_path):
     window.document.undo()
     assert (window.document.path, window.document.unsaved) == (answers.path, False)
     window.file_actions.recent_menu.aboutToShow.emit()
-    assert window.file_actions.recent_menu.actions()[1].text().endswith("a && <b>[*].toml")
+    assert (
+        window.file_actions.recent_menu.actions()[1]
+        .text()
+        .endswith(answers.path.name.replace("&", "&&"))
+    )
     answers.asked.clear()
     assert window.close()
     assert answers.asked == []
@@ -148,7 +156,7 @@ def test_a_failed_save_keeps_the_window_open(window, answers, tmp_path):
     assert "cannot write" in messages(window)[0]
 
 
-@pytest.mark.parametrize("name", ["<i>bad.toml", "<i>bad.npz", "bad.mat"])
+@pytest.mark.parametrize("name", [f"{MARKUP}bad.toml", f"{MARKUP}bad.npz", "bad.mat"])
 def test_a_bad_file_gives_a_dialog_and_changes_nothing(window, tmp_path, name):
     window.document.edit({"snr_db": 61})
     before = window.document.request
