@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -153,7 +154,8 @@ def test_failed_draws_end_in_failure_and_are_tried_again(cli, tmp_path, monkeypa
         assert cli(*words, "--schemes", "no-ris,ris-only")[0] == 1
         sweep(Scenario(), {"snr_db": "40,60"}, "no-ris,ris-only", 2, checkpoint="else/where")
     said = cli(*words, "--schemes", "no-ris,ris-only")[2]
-    assert said.startswith("Resuming from else/where: 4 networks have schemes that are done.")
+    place = Path("else/where")
+    assert said.startswith(f"Resuming from {place}: 4 networks have schemes that are done.")
     assert all(row["rate"] for row in processes.read_csv(tmp_path / "s.csv"))
     assert not (tmp_path / "else/where").exists()
 
