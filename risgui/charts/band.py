@@ -21,9 +21,9 @@ _FLOOR_DB = -20
 class Spectrum(NamedTuple):
     offsets_mhz: FloatArray
     iri_db: FloatArray
-    """The IRI over the noise."""
+    """(frequency,): the power of the IRI over the noise, in dB."""
     rates: FloatArray
-    """(F, 2): at the relay and at D."""
+    """(frequency, 2): the rates of the hops to the relay and to D, in bit/s/Hz."""
     direct_iri_db: FloatArray
     """The IRI over the noise without the surfaces, and before any cancellation by the relay."""
 

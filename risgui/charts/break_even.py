@@ -1,4 +1,4 @@
-"""The rivals against their settings, and where each reaches this network."""
+"""Each rival's rate against its cancellation or echo, and where it equals this network's rate."""
 
 import math
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ def break_even_chart(target: float, answers: Sequence[Answer]) -> Chart:
         top = max(top, float(y.max()))
         if answer.db is not None:
             at = np.array([answer.db]), np.array([answer.tried[answer.db]])
-            curves.append(Curve(name, "", Look(look.colour, "o"), *at, style=Style.JOINTED))
+            curves.append(Curve(name, "", Look(look.colour, "o"), *at, style=Style.ALL_MARKERS))
     top = round_up(1.05 * top) if top > 1e-9 else 1
     text = f"This network: {number(target)} {unit}"
     return Chart(

@@ -10,20 +10,20 @@ from risgui.charts.chart import Axis, Bars, Chart, Label, Rule
 from risgui.charts.looks import Look
 from risgui.charts.numbers import signed
 from risgui.model.arrays import FloatArray, decibels
-from risgui.model.paths import IRI, routes
+from risgui.model.paths import IRI, channel_ends
 from risgui.solvers.results.slot_result import SlotResult
 
 _KINDS = ("Signal", "Interference", "Signal", "Interference")
 _ROWS = np.array([-1.0, -2.0, -3.85, -4.85])
 _HEADINGS = (-0.15, -3.0)
 _Y_LIMITS = (-5.4, 0.2)
-"""The y of each route's pair of bars and of each receiver's heading. A row is 1 high."""
+"""The y of each channel's two bars, of each receiver's heading, and of the axis's ends."""
 _RELAY_ROW = 0.75
-"""The height of the row that is added where the relay cancels part of the IRI itself."""
+"""The height of the row that is added if the relay cancels part of the IRI itself."""
 _STEP_DB = 20
 """The axis grows in steps of this size, so that it stays still during most drags."""
 _USUAL_DB, _MOST_DB = 40, 200
-"""The levels that the axis always has room for, and the most, on either side of the noise."""
+"""The least and the most that the axis extends on each side of the noise level."""
 _NUMBER_ROOM = 0.22
 """The axis is longer by this fraction, to fit the number at the end of the longest bar."""
 
@@ -33,7 +33,7 @@ class _BarKind(NamedTuple):
 
     name: str
     look: Look
-    routes: list[int]
+    channels: list[int]
     has_surfaces: bool
 
 
@@ -45,7 +45,7 @@ _BAR_KINDS = (
 
 
 def levels_db(slot: SlotResult) -> FloatArray:
-    """(4, 2): each route's power over the noise, without and with the surfaces.
+    """(4, 2): each channel's power over the noise, without and with the surfaces.
 
     Both are before any cancellation by the relay.
     """
@@ -58,7 +58,7 @@ def budget_chart(slot: SlotResult) -> Chart:
     All bars start at the left edge, so a stronger power always has a longer bar. Interference that
     is well cancelled has a short bar, or none if it is below the axis.
     """
-    levels, ends = levels_db(slot), routes(slot.index)
+    levels, ends = levels_db(slot), channel_ends(slot.index)
     left, strongest = _range_db(levels)
     right = strongest + _NUMBER_ROOM * (strongest - left)
     added = _RELAY_ROW if slot.paths.cancellation_db else 0
@@ -69,8 +69,8 @@ def budget_chart(slot: SlotResult) -> Chart:
         offset, thickness = (-0.2, 0.42) if has_surfaces else (0.24, 0.26)  # the grey bar is above
         y, tips = rows[chosen] + offset, np.clip(values, left, strongest)
         texts = [
-            _hover_text(_KINDS[route], *ends[route], has_surfaces, value)
-            for route, value in zip(chosen, values.tolist(), strict=True)
+            _hover_text(_KINDS[channel], *ends[channel], has_surfaces, value)
+            for channel, value in zip(chosen, values.tolist(), strict=True)
         ]
         bars.append(Bars(name, look, y, tips - left, thickness, texts, start=left))
         labels += [
@@ -98,7 +98,7 @@ def budget_chart(slot: SlotResult) -> Chart:
 
 
 def _range_db(levels: FloatArray) -> tuple[float, float]:
-    """The lowest and highest level that get a bar. A weak signal widens it, but no deep null."""
+    """The range of the bars in dB. It grows for a weak signal, but not for weak interference."""
     signals = levels[0::2, 1]
     weakest = signals[np.isfinite(signals)].min(initial=0)
     strongest = levels[np.isfinite(levels)].max(initial=_USUAL_DB)

@@ -15,22 +15,22 @@ Limits: TypeAlias = tuple[float, float]
 _MARGIN = 0.03
 """A fitted axis extends beyond its data by this fraction, so that no marker is cut off."""
 _SHORTEST_SCALE_BAR = 0.1
-"""As a fraction of the view's width. The longest is a quarter, which leaves room for the text."""
+"""A scale bar's least length, as a fraction of the view's width. The longest is a quarter."""
 
 
 @dataclass(frozen=True)
 class Axis:
     label: str = ""
     limits: Limits | None = None
-    """None fits the data."""
+    """With None, the limits are fitted to the data."""
     log: bool = False
     may_log: bool = False
     """Whether the user is offered a switch between linear and logarithmic."""
     ticks: Mapping[float, str] = field(default_factory=dict)
     """The label at each tick. If this is empty, the ticks are at round numbers."""
     unit: str = ""
-    """It follows the number of a scale bar. On screen it also follows each tick's number, for an
-    axis that has no room for a label."""
+    """The unit that is written after the number of a scale bar. On screen it is also written after
+    each tick's number, for an axis that has no room for a label."""
     names: Mapping[float, str] = field(default_factory=dict)
     """Words that replace some of the round numbers, such as "noise" for 0 dB."""
     zooms: bool = True
@@ -49,9 +49,9 @@ class Style(Enum):
 
     LINE = auto()
     """A line with a few markers along it."""
-    JOINTED = auto()
+    ALL_MARKERS = auto()
     """A line with a marker at every point."""
-    TIPPED = auto()
+    END_MARKER = auto()
     """A line with a marker at its end."""
     ARROW = auto()
     AREA = auto()
@@ -81,7 +81,7 @@ class Curve:
         if self.style is Style.LINE:
             every = max(1, self.x.size // most)
             return slice(int(offset * every), None, every)
-        return slice(-1, None) if self.style is Style.TIPPED else slice(None)
+        return slice(-1, None) if self.style is Style.END_MARKER else slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +136,7 @@ class Image:
     describe: Callable[[int, int], str]
     """Gives the hover text for a row and a column."""
     ruled: bool = False
-    """Whether thin gaps set the cells apart."""
+    """Whether thin lines separate the cells."""
     hatched: BoolArray | None = None
 
     def edges(self) -> tuple[FloatArray, FloatArray]:
@@ -226,7 +226,7 @@ class Chart:
 
     @property
     def has_scale_bar(self) -> bool:
-        """True if its axes are hidden although they measure something, which a label shows."""
+        """True if the axes have equal scales and a label, but are hidden. A bar gives the scale."""
         return self.square and not self.x.shown and bool(self.x.label)
 
     def scale_bar(self, width: float) -> tuple[float, str]:

@@ -23,14 +23,14 @@ _TOLERANCE = 1e-3
 
 
 class ColouredRun(NamedTuple):
-    """A result, with the colour that it keeps for as long as it is on show."""
+    """A result, with the colour that it keeps for as long as it is on screen."""
 
     result: Result
     colour: str
 
 
 def coloured(result: Result, others: Sequence[ColouredRun]) -> ColouredRun:
-    """A result with its colour: the one it has among `others`, its method's, or a free one."""
+    """A result with its colour in `others`, or else its method's colour, or an unused colour."""
     taken = {run.colour for run in others}
     own = [run.colour for run in others if run.result is result]
     free = (c for c in (looks.look_of(result.method).colour, *_SPARE_COLOURS) if c not in taken)
@@ -38,7 +38,7 @@ def coloured(result: Result, others: Sequence[ColouredRun]) -> ColouredRun:
 
 
 def run_names(results: Sequence[Result]) -> list[str]:
-    """Each run's method, with whatever tells it from the others. No two are the same."""
+    """A unique name for each run: its method, and the settings in which it differs from others."""
     names: list[str] = []
     for result in results:
         parts = []
@@ -49,13 +49,13 @@ def run_names(results: Sequence[Result]) -> list[str]:
             if is_relevant and len({peer.get(key) for peer in peers}) > 1:
                 parts.append(f"{parameter.symbol}={parameter.show(result.scenario.get(key))}")
         names.append(" ".join([result.label, *parts]))
-    pins = enumerate(names[1:], 1)  # the first is the run on show
+    pins = enumerate(names[1:], 1)  # the first is the current run, and the others are pinned
     return names[:1] + [
         f"{name} (pin {at})" if names.count(name) > 1 else name for at, name in pins
     ]
 
 
-def need_time(results: Sequence[Result]) -> bool:
+def needs_time_axis(results: Sequence[Result]) -> bool:
     """True for runs of different methods, whose iterations cannot share an axis."""
     return len({result.method for result in results}) > 1
 
@@ -68,7 +68,7 @@ class _Series(NamedTuple):
     steps: IntArray
     rates: FloatArray
     bound: float | None
-    """The proved upper bound on this very quantity, if there is one."""
+    """The proved upper bound on `quantity`, if there is one."""
     bound_name: str = ""
     is_main: bool = True
     """False for a curve that is drawn thin and dotted beside its run's main curve."""
@@ -78,22 +78,23 @@ def convergence_chart(
     runs: Sequence[ColouredRun],
     index: int,
     as_gap: bool,
-    timed: bool,
+    against_time: bool,
     iteration: int | None,
     end_to_end_bound: float | None = None,
 ) -> Chart:
     """Each run's rate: end to end if its method maximises that, or else that of slot `index`.
 
-    The first run is the one on show. `iteration` is the one that is replayed, and
-    `end_to_end_bound` is for the first run's channels. A bound is drawn only if it limits every
-    curve. With `as_gap`, each curve shows its distance to its own bound, if the first has one.
+    The first run is the current one, and the others are pinned. `iteration` is the iteration that
+    is replayed, and `end_to_end_bound` is for the first run's channels. A bound is drawn only if it
+    holds for every curve. With `as_gap`, each curve shows its distance to its own bound, provided
+    that the first run has a bound.
     """
     results = [run.result for run in runs]
-    first, timed = results[0], timed or need_time(results)
+    first, against_time = results[0], against_time or needs_time_axis(results)
     series = [_series(result, results, index, end_to_end_bound) for result in results]
     as_gap = as_gap and series[0][0].bound is not None
     curves = [
-        _curve(run, name, each, index, as_gap, timed)
+        _curve(run, name, each, index, as_gap, against_time)
         for run, name, own in zip(runs, run_names(results), series, strict=True)
         for each in own
         if not as_gap or (each.bound is not None and (each.is_main or not first.is_coupled))
@@ -101,9 +102,9 @@ def convergence_chart(
     rules = [] if as_gap else _common_bound([each for own in series for each in own])
     y_axis = _gap_axis(curves) if as_gap else _rate_axis(first, curves, rules)
     if iteration is not None:
-        at = float(first.slots[index].history.seconds(iteration)) if timed else iteration
+        at = float(first.slots[index].history.seconds(iteration)) if against_time else iteration
         rules.append(Rule("", Look(looks.GREY, width=0.6), at, vertical=True))
-    x_axis = _time_axis(curves) if timed else _iteration_axis(first, curves)
+    x_axis = _time_axis(curves) if against_time else _iteration_axis(first, curves)
     return Chart(x_axis, y_axis, curves, rules)
 
 
@@ -117,10 +118,10 @@ def _series(
     rate = _Series(f"{name} rate", steps, slot.history.rates_at(steps), bound, name)
     if not result.is_coupled:
         if not (objectives := slot.history.objectives):
-            return [_checked(rate)]
+            return [_without_exceeded_bound(rate)]
         at, values = np.array(list(objectives)), np.array(list(objectives.values()))
         relaxed = _Series("relaxed objective", at, values, bound, name, is_main=False)
-        return [_checked(rate), _checked(relaxed)]
+        return [_without_exceeded_bound(rate), _without_exceeded_bound(relaxed)]
     if result.for_band:  # all bounds are for the carrier, and the band's rate can exceed them
         main = _Series("band, end to end", steps, result.convergence[steps], None)
     else:
@@ -131,8 +132,8 @@ def _series(
     return [main, rate._replace(is_main=False)]  # to compare with the other runs' slot rates
 
 
-def _checked(series: _Series) -> _Series:
-    """The series without its bound, if that does not hold for it.
+def _without_exceeded_bound(series: _Series) -> _Series:
+    """The series, without its bound if any of its values exceeds that bound.
 
     The bound is for the true channels, with the surfaces on. A relaxed objective can exceed it if
     it comes from channel estimates, or from a solver that has not converged.
@@ -152,11 +153,11 @@ def _common_bound(series: Sequence[_Series]) -> list[Rule]:
 
 
 def _curve(
-    run: ColouredRun, name: str, series: _Series, index: int, as_gap: bool, timed: bool
+    run: ColouredRun, name: str, series: _Series, index: int, as_gap: bool, against_time: bool
 ) -> Curve:
     history, bound = run.result.slots[index].history, series.bound
     steps, rates, x = series.steps, series.rates, series.steps.astype(np.float64)
-    if timed:  # a rate holds until the next one is found, so the curve has steps
+    if against_time:  # a rate holds until the next one is found, so the curve has steps
         x = np.repeat(history.seconds(steps), 2)[1:]
         steps, rates = np.repeat(steps, 2)[:-1], np.repeat(rates, 2)[:-1]
     y, group = rates, f"{name}: {series.quantity}"
@@ -170,7 +171,7 @@ def _curve(
         return f"{group}\n{when}\n{number(rates[point], '.4f')} {RATE_UNIT}{gap}"
 
     look = Look(run.colour, "o", 1.2) if series.is_main else Look(run.colour, "", 0.8, looks.DOTTED)
-    return Curve(group, "", look, x, y, style=Style.TIPPED, describe=describe)
+    return Curve(group, "", look, x, y, style=Style.END_MARKER, describe=describe)
 
 
 def _iteration_axis(result: Result, curves: Sequence[Curve]) -> Axis:

@@ -61,7 +61,7 @@ CYCLIC, SEQUENTIAL = "CET-CBC1", "viridis"
 
 
 def look_of(scheme: str, among: Sequence[str] = ()) -> Look:
-    """A scheme's look. That of a user's method depends on its position in `among`."""
+    """A scheme's look. For a user's method, it depends on the method's position in `among`."""
     own = [name for name in (*among, scheme) if name not in SCHEME_LOOKS]
     return SCHEME_LOOKS.get(scheme) or _OWN_LOOKS[own.index(scheme) % len(_OWN_LOOKS)]
 

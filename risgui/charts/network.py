@@ -15,7 +15,14 @@ from risgui.charts.site import ground_of, strongest_rays
 from risgui.model.arrays import BoolArray, ComplexArray, FloatArray, decibels, power
 from risgui.model.metrics import RATE, Metric
 from risgui.model.network import Network
-from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, SLOT_RELAYS, SOURCE_AT_D, routes
+from risgui.model.paths import (
+    IRI,
+    SIGNAL_AT_D,
+    SIGNAL_AT_RELAY,
+    SLOT_RELAYS,
+    SOURCE_AT_D,
+    channel_ends,
+)
 from risgui.model.settings.groups import Positions
 from risgui.model.settings.nodes import NODES, RELAYS, SURFACES, Point
 from risgui.sites.plan import Plan
@@ -24,7 +31,7 @@ from risgui.solvers.results.slot_result import SlotResult
 _MARKERS = {"S": "^", "D": "s"} | dict.fromkeys(RELAYS, "o") | dict.fromkeys(SURFACES, "D")
 _COLOURS = dict(zip(SURFACES, looks.SURFACE_COLOURS, strict=True))
 _FAINTEST_SHARE = 0.05
-"""A line through a surface that has less strength than this is invisible, and is left out."""
+"""A line through a surface is left out if its `_strength` is below this, as it would not show."""
 _LETTER = 0.02
 """The width of a printed letter, as a fraction of the chart's width."""
 _RAYS_BETWEEN_RADIOS, _RAYS_TO_A_SURFACE = 4, 2
@@ -52,7 +59,7 @@ class HeatMap:
     x: FloatArray
     y: FloatArray
     rates: FloatArray
-    """(y, x), NaN where unknown."""
+    """(y, x): the metric's mean at each place, or NaN if it is unknown."""
     valid: BoolArray
     """(y, x), False where the model does not hold."""
     moved: tuple[str, ...]
@@ -76,12 +83,12 @@ class HeatMap:
 
 
 def links(network: Network, slot: SlotResult) -> list[Link]:
-    """Straight lines, or on a site the strongest rays of each, the weaker ones fainter."""
+    """The lines to draw for a slot. On a site, each link's strongest rays replace its line."""
     found, drawn = [], set()
     lines = _lines(slot)
     # On a site, the rays that cancel the IRI are worth seeing too.
     if network.truth.multipath and has_reflections(slot):
-        sender, listener = routes(slot.index)[IRI]
+        sender, listener = channel_ends(slot.index)[IRI]
         for surface, colour in _COLOURS.items():
             look = Look(colour, "", 0.45, opacity=0.4)
             lines += [Link(sender, surface, look, False), Link(surface, listener, look, False)]
@@ -101,18 +108,21 @@ def links(network: Network, slot: SlotResult) -> list[Link]:
 
 
 def has_reflections(slot: SlotResult) -> bool:
-    """False where the surfaces are switched off."""
+    """False if the surfaces are switched off."""
     return bool(slot.paths.hardware.amplitudes(slot.phases).any())
 
 
 def iri_turning_points(drawn: Sequence[Link]) -> tuple[Point, ...]:
-    """The corners of the strongest ray between the relays, which a first view should hold."""
+    """The corners of the strongest ray between the relays, which the first view should include."""
     return next((link.via for link in drawn if link.is_iri), ())
 
 
 def _lines(slot: SlotResult) -> list[Link]:
-    """Arrows for all that arrives, and thin lines for the part through each surface, by power."""
-    ends, found = routes(slot.index), []
+    """An arrow for each channel, and thin lines for a signal's reflection from each surface.
+
+    The more power a line carries, the wider and the more opaque it is.
+    """
+    ends, found = channel_ends(slot.index), []
     parts = slot.paths.q[:, :-1] * slot.paths.hardware.reflection(slot.phases)
     through = decibels(power(parts.reshape(4, 2, -1).sum(axis=2))).tolist()
     levels = decibels(slot.powers).tolist()
@@ -183,7 +193,7 @@ def ground_chart(
     plan: Plan | None = None,
     also_shown: Sequence[Point] = (),
 ) -> Chart:
-    """What lies under the nodes: any placement map and site, on axes that hold all the nodes."""
+    """The background of the nodes: any placement map and site, on axes that include every node."""
     xs, ys = zip(*(positions[node] for node in NODES), strict=True)
     span = max(max(xs) - min(xs), max(ys) - min(ys))
     margin = max(0.18 * span, 1) if plan else max(0.07 * span, 4)
@@ -260,7 +270,7 @@ def _legend_name(link: Link, slot: SlotResult, is_traced: bool) -> str:
 
 
 def _dot(name: str, look: Look, place: Point) -> Curve:
-    return Curve(name, "", look, np.array(place[:1]), np.array(place[1:]), style=Style.JOINTED)
+    return Curve(name, "", look, np.array(place[:1]), np.array(place[1:]), style=Style.ALL_MARKERS)
 
 
 def _with_nodes(chart: Chart, positions: Positions, texts: Mapping[str, str]) -> Chart:

@@ -17,7 +17,7 @@ _RELAY = Look(looks.INTERFERENCE, "+", width=0)
 
 
 def null_chart(null_map: NullMap, relay: str, highest_db: float, wavelength_mm: float) -> Chart:
-    """`highest_db` is the strongest IRI that the colours have to show."""
+    """The IRI against the relay's offset. `highest_db` is the strongest IRI to give a colour."""
     offsets = null_map.offsets_mm
     edge = float(offsets[-1] + (offsets[1] - offsets[0]) / 2)
     top = 10 * math.ceil(max(highest_db, 1) / 10)
@@ -27,7 +27,7 @@ def null_chart(null_map: NullMap, relay: str, highest_db: float, wavelength_mm: 
     describe = partial(_describe, null_map, relay)
     middle = offsets.size // 2
     place = Curve(
-        f"{relay} is here", "", _RELAY, np.zeros(1), np.zeros(1), style=Style.JOINTED,
+        f"{relay} is here", "", _RELAY, np.zeros(1), np.zeros(1), style=Style.ALL_MARKERS,
         describe=lambda _: describe(middle, middle),
     )  # fmt: skip
     values = np.maximum(null_map.iri_db, _LOWEST_DB)

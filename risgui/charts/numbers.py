@@ -37,6 +37,9 @@ def rate_text(rate: float) -> str:
 
 
 def round_up(value: float, steps: Sequence[float] = (1, 1.5, 2, 3, 4, 5, 6, 7, 8)) -> float:
-    """The next round number. An axis that ends there stays still when its data changes a little."""
+    """The least product of one of `steps` and a power of ten that is at least `value`.
+
+    An axis that ends at such a number stays still when its data changes a little.
+    """
     decade = 10.0 ** math.floor(math.log10(value := max(value, 1e-300)))
     return next(step * decade for step in (*steps, 10) if step * decade >= value * (1 - 1e-9))

@@ -28,7 +28,7 @@ _DIRECT = Look(looks.INTERFERENCE, width=1.5)
 _RELAY = Look(looks.RELAY_CANCELLATION, width=0.8)
 """It is thinner than the direct arrow, on which it often lies."""
 _SUM = Look(looks.BLACK, "+", width=0)
-_HIGHLIGHT, _SWING = Look(looks.BLACK, width=1.6), Look(looks.ORANGE, width=0.9)
+_HIGHLIGHT, _TURNING_CIRCLE = Look(looks.BLACK, width=1.6), Look(looks.ORANGE, width=0.9)
 _GLOW = Look(looks.ORANGE, "o", width=0, opacity=0.6)
 """A marker of fixed size, which shows a highlighted phasor that is too short to see."""
 _MOST_DOTS = 64
@@ -49,15 +49,16 @@ def iri_phasors(slot: SlotResult) -> ComplexArray:
 
 
 def relay_phasor(slot: SlotResult, at_antenna: complex) -> complex:
-    """What the relay adds to the IRI at its antenna, to cancel its part of it."""
+    """The phasor that the relay's own cancellation adds to the IRI phasor `at_antenna`."""
     return complex(at_antenna * (10 ** (-slot.paths.cancellation_db / 20) - 1))
 
 
 def chain_order(result: Result, index: int) -> IntArray:
     """(2, M): the order in which each surface's phasors are drawn in slot `index`, from 0.
 
-    A sum does not depend on its order. Optimised phasors are sorted by direction, which makes the
-    chain curl. Held ones keep their order, and random ones are in the order of the elements.
+    A sum does not depend on its order. Optimised phasors are sorted by direction, so that the chain
+    is a smooth arc. Held phasors keep the order that they had, and random ones are in the order of
+    the elements.
     """
     slot = result.slots[index]
     elements = slot.phases.size // 2
@@ -79,7 +80,7 @@ def phasor_charts(
 
     Args:
         slot: The slot to draw.
-        close_up: Whether to add the close-up. By default it is added where it is needed.
+        close_up: Whether to add the close-up. By default it is added if the ends are too small.
         orders: As from `chain_order`. By default the phasors are sorted by direction.
         highlighted: An element to draw as an arrow, counted from 0 over both surfaces.
     """
@@ -92,7 +93,9 @@ def phasor_charts(
         look = Look(looks.SURFACE_COLOURS[index], "." if own.size <= _MOST_DOTS else "")
         describe = partial(_describe_element, SURFACES[index], own, order)
         if own.any():  # a surface that is off has no chain
-            chains.append(_curve(f"via {SURFACES[index]}", look, corners, Style.JOINTED, describe))
+            chains.append(
+                _curve(f"via {SURFACES[index]}", look, corners, Style.ALL_MARKERS, describe)
+            )
         if highlighted is not None and highlighted // own.size == index:
             place = int(np.flatnonzero(order == highlighted % own.size)[0])
             highlight = _highlight(corners[place], corners[place + 1], describe(place + 1))
@@ -109,7 +112,7 @@ def phasor_charts(
         arrows.append(_curve("relay", _RELAY, ends, Style.ARROW, describe))
         end = ends[1]
     cross = _curve(
-        "sum", _SUM, np.array([end]), Style.JOINTED, partial(_describe_level, "Remaining", end)
+        "sum", _SUM, np.array([end]), Style.ALL_MARKERS, partial(_describe_level, "Remaining", end)
     )
     reach = float(np.abs(np.concatenate(points)).max())
     if reach > _SMALLEST_BESIDE_NOISE or reach == 0:
@@ -150,11 +153,11 @@ def _by_direction(slot: SlotResult) -> IntArray:
 
 
 def _highlight(tail: complex, head: complex, text: str) -> list[Curve]:
-    """One phasor as an arrow, with the circle on which its head swings."""
+    """One phasor as an arrow, with the circle on which its head moves if its phase changes."""
     circle = np.asarray(tail + abs(head - tail) * _UNIT_CIRCLE, np.complex128)
     return [
-        _curve("", _SWING, circle, Style.AREA, lambda _: text),
-        _curve("", _GLOW, np.array([tail]), Style.JOINTED, lambda _: text),
+        _curve("", _TURNING_CIRCLE, circle, Style.AREA, lambda _: text),
+        _curve("", _GLOW, np.array([tail]), Style.ALL_MARKERS, lambda _: text),
         _curve("", _HIGHLIGHT, np.array([tail, head]), Style.ARROW, lambda _: text),
     ]
 
@@ -166,7 +169,7 @@ def _curve(
 
 
 def _chart(curves: list[Curve], points: ComplexArray) -> Chart:
-    """A chart of the curves, whose axes just hold the points."""
+    """A chart of the curves, whose axes are just long enough to include `points`."""
     axes = []
     for name, parts in (("In phase", points.real), ("Quadrature", points.imag)):
         shortest = 1e-3 * np.abs(points).max()  # points on one line still need two axes

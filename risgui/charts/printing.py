@@ -30,7 +30,7 @@ class Size(NamedTuple):
     fonts: tuple[str, ...]
     """The first font that has a letter is used. They all ship with matplotlib."""
     letters_per_inch: float
-    """For a title at the scale 1. The legend's smaller font fits three more in a line."""
+    """The density of a title's letters if `scale` is 1. A line of the legend has three more."""
 
 
 COLUMN = Size(3.5, None, 1, 600, ("STIXGeneral", "DejaVu Serif"), 17)
@@ -103,7 +103,7 @@ def _height_to_scale(charts: Sequence[Chart]) -> float:
     if first.colour_bar:
         width -= 0.55
     width -= 0.8 * (len(charts) - 1)  # for each close-up
-    shape = float(np.clip((top - bottom) / (right - left), 0.4, 1.4))  # neither a strip nor a tower
+    shape = float(np.clip((top - bottom) / (right - left), 0.4, 1.4))  # not too flat or too tall
     margins = 0.7 if first.x.shown else 0.3
     if first.has_scale_bar:
         margins += 0.2
@@ -277,7 +277,7 @@ def _draw_label(axes: Any, label: Label, scale: float) -> None:
 
 
 def _legend(figure: "Figure", entries: Sequence[LegendEntry], characters: int, scale: float) -> int:
-    """Put a legend under the charts, in a width of so many `characters`. Returns its row count."""
+    """Put a legend under the charts, at most `characters` wide. Return its number of rows."""
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 

@@ -1,4 +1,4 @@
-"""The rate region: the pairs of rates through R1 and R2 that are possible, and each method's."""
+"""The rate region: the pairs of rates through R1 and R2 that may be possible, and those reached."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -18,16 +18,16 @@ from risgui.solvers.proofs.end_to_end import Staircase
 class Point(NamedTuple):
     name: str
     look: Look
-    routes: FloatArray
+    route_rates: FloatArray
     """(2,): the rates through R1 and through R2."""
 
 
 def rate_region_chart(staircase: Staircase | None, points: Sequence[Point]) -> Chart:
-    """No phases give a pair of rates outside the staircase.
+    """The staircase, outside which no phases give a pair of rates, and a marker for each point.
 
     On the dashed line, the mean of the two rates equals the end-to-end bound.
     """
-    curves, largest = [], np.max([point.routes for point in points], axis=0)
+    curves, largest = [], np.max([point.route_rates for point in points], axis=0)
     if staircase and (bound := staircase.bound) is not None:
         corners = capacity(staircase.corners)
         x = np.repeat(np.append(0, corners[:, 0]), 2)
@@ -52,8 +52,8 @@ def rate_region_chart(staircase: Staircase | None, points: Sequence[Point]) -> C
                 describe=partial(_fixed_text, text),
             ),
         ]
-    for name, look, routes in points:
-        mean, first, second = map(rate_text, (routes.mean(), *routes))
+    for name, look, route_rates in points:
+        mean, first, second = map(rate_text, (route_rates.mean(), *route_rates))
         hover_text = f"{name}: {mean} {RATE_UNIT}\nThrough R1 {first}, through R2 {second}"
         dot = Look(look.colour, look.marker, width=0)
         curves.append(
@@ -61,9 +61,9 @@ def rate_region_chart(staircase: Staircase | None, points: Sequence[Point]) -> C
                 name,
                 "",
                 dot,
-                routes[:1],
-                routes[1:],
-                style=Style.JOINTED,
+                route_rates[:1],
+                route_rates[1:],
+                style=Style.ALL_MARKERS,
                 describe=partial(_fixed_text, hover_text),
             )
         )
@@ -76,5 +76,5 @@ def rate_region_chart(staircase: Staircase | None, points: Sequence[Point]) -> C
 
 
 def _fixed_text(text: str, _index: int) -> str:
-    """A curve's hover text, where that is the same at all of its points."""
+    """The hover text of a curve that has the same text at all of its points."""
     return text

@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _prepare_streams() -> None:
-    """Make sure that printing cannot fail for lack of a stream, or of a letter in its encoding."""
+    """Make sure that printing cannot fail if a stream is missing or cannot encode a letter."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # as under pythonw.exe
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
@@ -69,7 +69,7 @@ def _keep_work(error: FileInUse) -> str:
 
 
 def _is_closed_pipe(error: OSError) -> bool:
-    """Whether the reader of our output has ended. Windows reports that as EINVAL."""
+    """Whether the program that reads our output has ended. Windows reports that as EINVAL."""
     if sys.platform == "win32" and error.errno == errno.EINVAL:
         with suppress(OSError):
             return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)

@@ -21,7 +21,7 @@ from risgui.studies.sweeps import DEFAULT_DRAWS
 
 
 class _Parser(argparse.ArgumentParser):
-    """The parser of one command. It has the common options, and its errors are one line long."""
+    """The parser of one command. It adds the shared options, and raises one-line errors."""
 
     def __init__(
         self,
@@ -64,25 +64,28 @@ class _Parser(argparse.ArgumentParser):
             "FILE",
             "your own channels: an .npz or .mat file, or a folder",
         )
-        text = "a link's variable: h_si1=G, =results.G, =other.mat:G, or =0 if absent; repeatable"
+        text = (
+            "the variable that holds a link, as in h_si1=G, h_si1=results.G or h_si1=other.mat:G; "
+        )
+        text += "h_si1=0 says that the link is absent; repeatable"
         self.add_argument("--link", action="append", default=[], metavar="LINK=VARIABLE", help=text)
         text = "which axis counts the draws, if the arrays' shapes do not show it"
         self.add_argument("--draws-axis", choices=DRAWS_AXES, help=text)
-        text = "which axis holds paths to sum: first, last, its number from 1, or none"
+        text = "the axis of the multipath components: first, last, its number from 1, or none"
         self.add_argument("--paths-axis", metavar="AXIS", help=text)
 
     def add_phases(self) -> None:
         self.add_path(
-            "--phases", "FILE", "score phases_slot1 and phases_slot2 of this .mat or .npz file"
+            "--phases", "FILE", "evaluate phases_slot1 and phases_slot2 from this .mat or .npz file"
         )
         text = "the unit of real values in --phases; a step is an index on the phase grid"
         self.add_argument("--phase-unit", choices=PHASE_UNITS, help=f"{text} (default: rad)")
 
-    def add_title_switch(self) -> None:
+    def add_no_title_flag(self) -> None:
         text = "leave the title out of figures, for a paper that has a caption"
         self.add_argument("--no-title", action="store_true", help=text)
 
-    def add_overwrite_switch(self) -> None:
+    def add_no_overwrite_flag(self) -> None:
         text = "never replace a file: if an output's name is taken, add a number to it"
         self.add_argument("--no-overwrite", action="store_true", help=text)
 
@@ -90,7 +93,7 @@ class _Parser(argparse.ArgumentParser):
         self.add_count("--jobs", "N", "worker processes (default: all cores)")
         self.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
         self.add_path(
-            "--checkpoint", "FILE", "where finished work is kept (default: beside the table)"
+            "--checkpoint", "FILE", "the file that stores finished work (default: beside --out)"
         )
 
 
@@ -124,7 +127,7 @@ def _channels() -> _Parser:
 
 def _sweep() -> _Parser:
     parser = _Parser("sweep", studying.sweep)
-    text = "a key and its values: snr_db=30:70:5 or elements=16,32,64; once or twice"
+    text = "a setting and its values: snr_db=30:70:5 or elements=16,32,64; give one or two"
     parser.add_argument("--over", action="append", required=True, metavar="KEY=VALUES", help=text)
     text = f"any of {', '.join(scheme_labels())}, FILE.py:FUNCTION (default: pso)"
     parser.add_argument("--schemes", default="pso", metavar="A,B", help=text)
@@ -132,19 +135,22 @@ def _sweep() -> _Parser:
         "--draws", "K", f"fading draws (default: {DEFAULT_DRAWS}, or all of --channels)"
     )
     parser.add_path(
-        "--out", "FILE", "the table of means: .csv, or .mat with each draw too", required=True
+        "--out",
+        "FILE",
+        "the table of means: .csv, or .mat, which also has each draw's value",
+        required=True,
     )
     parser.add_channels()
     parser.add_path("--plot", "FILE", "a .png, .pdf or .svg figure")
     text = "what to plot (default: the first of band_rate, rate, slot1_rate that every scheme has)"
     parser.add_argument("--metric", choices=METRICS, help=text)
     parser.add_argument("--cdf", action="store_true", help="also write the rate's distribution")
-    text = "also write the outage below this rate, or these: 1,2,4; repeatable"
+    text = "also write the outage probability for these target rates, such as 1,2,4; repeatable"
     parser.add_argument("--outage", action="append", default=[], metavar="RATE", help=text)
-    text = "a relay whose x or y is swept takes its surface along"
+    text = "if a relay's x or y is swept, move its surface with it"
     parser.add_argument("--follow", action="store_true", help=text)
-    parser.add_title_switch()
-    parser.add_overwrite_switch()
+    parser.add_no_title_flag()
+    parser.add_no_overwrite_flag()
     parser.add_workers()
     return parser
 
@@ -157,7 +163,7 @@ def _compare() -> _Parser:
     parser.add_argument("--methods", default=usual, metavar="A,B", help=text)
     parser.add_phases()
     parser.add_channels()
-    text = f"fading draws (default: {comparison.DEFAULT_DRAWS}, or as many as --phases has)"
+    text = f"fading draws (default: {comparison.DEFAULT_DRAWS}, or all draws of --phases)"
     parser.add_count("--draws", "K", text)
     parser.add_argument("--json", action="store_true", help="print the table as JSON")
     parser.add_path("--out", "FILE", "the table: .csv, .mat, or .tex for LaTeX")
@@ -172,11 +178,11 @@ def _break_even() -> _Parser:
     parser.add_phases()
     parser.add_channels()
     text = (
-        f"fading draws to average (default: {comparison.DEFAULT_DRAWS}, or as many as files have)"
+        f"fading draws to average (default: {comparison.DEFAULT_DRAWS}, or all draws of the files)"
     )
     parser.add_count("--draws", "K", text)
-    parser.add_count("--draw", "I", "one fading draw instead, counted from 0")
-    text = "what the rivals have to match (default: band_rate if there is one, or else rate)"
+    parser.add_count("--draw", "I", "use only this fading draw, counted from 0")
+    text = "the metric to match (default: band_rate if the delays are known, or else rate)"
     parser.add_argument("--metric", choices=METRICS, help=text)
     parser.add_argument("--json", action="store_true", help="print the answers as JSON")
     return parser
@@ -184,7 +190,7 @@ def _break_even() -> _Parser:
 
 def _map() -> _Parser:
     parser = _Parser("map", studying.placement_map)
-    text = "the node to place, and any that move with it"
+    text = "the node whose position is varied, and then any nodes that move with it"
     parser.add_argument("--move", required=True, metavar="R1[,I1]", help=text)
     parser.add_path("--out", "FILE", "the rate at each place: .csv or .mat", required=True)
     parser.add_path("--plot", "FILE", "a .png, .pdf or .svg figure")
@@ -192,11 +198,11 @@ def _map() -> _Parser:
     usual = f"(default: {placement.DEFAULT_DRAWS}, or {site_map.DEFAULT_DRAWS} on a site)"
     parser.add_count("--draws", "K", f"fading draws at each place {usual}")
     usual = f"(default: {placement.DEFAULT_RESOLUTION}, or {site_map.DEFAULT_RESOLUTION} on a site)"
-    parser.add_count("--resolution", "N", f"places along the longer side {usual}")
-    text = "what to map (default: rate, which is at the carrier, or band_rate on a site)"
+    parser.add_count("--resolution", "N", f"grid points along the map's longer side {usual}")
+    text = "what to map (default: band_rate on a site; otherwise rate, at the carrier frequency)"
     parser.add_argument("--metric", choices=METRICS, help=text)
-    parser.add_title_switch()
-    parser.add_overwrite_switch()
+    parser.add_no_title_flag()
+    parser.add_no_overwrite_flag()
     parser.add_workers()
     return parser
 
@@ -206,7 +212,7 @@ def _figure() -> _Parser:
     parser.add_argument("name", choices=FIGURES, help="which figure")
     parser.add_path("--out", "DIR", "write PNG, PDF, SVG, CSV and the scenario here", required=True)
     parser.add_count("--draws", "K", "fading draws", DEFAULT_DRAWS)
-    parser.add_overwrite_switch()
+    parser.add_no_overwrite_flag()
     parser.add_workers()
     return parser
 

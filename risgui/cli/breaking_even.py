@@ -6,7 +6,7 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 from statistics import fmean
 
-from risgui.cli.console import ensure_compiled, inputs, notify, say
+from risgui.cli.console import ensure_compiled, notify, read_inputs, say
 from risgui.cli.solving import chosen_method
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import finish
@@ -31,9 +31,9 @@ _WARN_ABOVE_SECONDS = 10
 
 
 def break_even(arguments: Namespace) -> None:
-    """Find the cancellation that relays without surfaces need to match this network, and the echo
-    that a full-duplex relay can afford."""
-    scenario, channels = inputs(arguments)
+    """Find how much IRI the relays must cancel to match this network without surfaces, and how much
+    self-interference a full-duplex relay may have and still match it."""
+    scenario, channels = read_inputs(arguments)
     first = Network(scenario, source_for(scenario, channels), arguments.draw or 0)
     scenario, source = first.scenario, first.source
     metric = METRICS[arguments.metric] if arguments.metric else carried_rate(first)
@@ -88,7 +88,7 @@ def _draws(arguments: Namespace, channels: Channels | None, method: Method) -> r
 
 
 def _value(network: Network, method: Method, metric: Metric, notices: list[str]) -> float:
-    """The method's metric on one network. Any notices on its answer are added to `notices`."""
+    """The method's metric on one network. Notices about its phases are added to `notices`."""
     with redirect_stdout(sys.stderr):  # keep what a user's method prints out of the results
         run = MethodRun(network, method).complete()
     notices += run.notices_on_own_method

@@ -5,7 +5,7 @@ import math
 from argparse import Namespace
 
 from risgui.charts.printing import figure_bytes
-from risgui.cli.console import inputs, notify, print_table, write_and_say
+from risgui.cli.console import notify, print_table, read_inputs, write_and_say
 from risgui.cli.running import exit_status, run_study
 from risgui.files.phase_file import read_phases
 from risgui.model.network import Network
@@ -16,8 +16,8 @@ from risgui.studies.comparison import HOW_TO_READ, SUFFIXES, Comparison
 
 
 def compare(arguments: Namespace) -> int:
-    """Measure methods, the baselines and the proved end-to-end bound on the same draws."""
-    scenario, channels = inputs(arguments)
+    """Compare methods with the baselines and the proved end-to-end bound, on the same draws."""
+    scenario, channels = read_inputs(arguments)
     methods: list[MethodSpec] = [*arguments.methods.split(",")]
     notices: list[str] = []
     if arguments.phases:

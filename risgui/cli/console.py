@@ -43,8 +43,14 @@ def assignments(
     return [(key.strip(), value.strip().strip("\"'")) for key, value in pairs]
 
 
-def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channels | None]:
-    """The scenario with each --set applied in turn, and the channel file if one is named."""
+def read_inputs(
+    arguments: Namespace, prepare_site: bool = True
+) -> tuple[Scenario, Channels | None]:
+    """The scenario with each --set applied in turn, and the channels of any channel file.
+
+    With `prepare_site`, a site's scene is checked, a missing ray tracer is offered for
+    installation, and nodes without a position are placed.
+    """
     if getattr(arguments, "phase_unit", None) and not arguments.phases:
         raise InputError("--phase-unit needs --phases FILE")
     scenario = load_scenario(arguments.scenario or "paper")
@@ -55,7 +61,7 @@ def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channe
         if reason := why_unused(key, scenario, source_for(scenario, channels)):
             notify([f"{key} has no effect, since {reason}."])
     record_inputs([*scene_files(scenario), *_method_files(arguments)])
-    if scenario.site and channels is None and may_ask:
+    if scenario.site and channels is None and prepare_site:
         check_scene_exists(scenario, "correct site.scene, as with --set site.scene=FILE.xml")
         _offer_tracer()
         scenario = source_for(scenario).fit(scenario)  # places the nodes that have no position
@@ -63,7 +69,7 @@ def inputs(arguments: Namespace, may_ask: bool = True) -> tuple[Scenario, Channe
 
 
 def _method_files(arguments: Namespace) -> list[Path]:
-    """The files of each FILE.py or FILE.py:FUNCTION among the methods and schemes."""
+    """The source files of the user's methods that --method, --methods or --schemes name."""
     texts = [getattr(arguments, option, None) or "" for option in ("method", "methods", "schemes")]
     names = [name.strip() for text in texts for name in (text, *text.split(","))]
     files = (re.fullmatch(r"(?i)(.+\.py)(:.*)?", name) for name in names)
@@ -77,7 +83,7 @@ def _offer_tracer() -> None:
 
     if extra.is_installed() or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
         return
-    if question := extra.offer():
+    if question := extra.install_question():
         print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
         if sys.stdin.readline().strip().lower() in ("y", "yes"):
             say("Installing; this takes a minute or two.")

@@ -10,7 +10,7 @@ from risgui.files.disk import numbered_names
 def free_names(
     names: Sequence[Path], files_for: Callable[[Sequence[Path]], Iterable[Path]]
 ) -> list[Path]:
-    """`names`, or all of them with the lowest number at which nothing would be replaced.
+    """`names`, with the lowest number added to each that avoids replacing a file, if needed.
 
     `files_for` gives every file that the command writes for one choice of the names.
     """

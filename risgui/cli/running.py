@@ -1,4 +1,4 @@
-"""Running a study for a command: with a progress bar, notices as they come, and a checkpoint."""
+"""Running a study for a command: with a progress bar, notices during the run, and a checkpoint."""
 
 import sys
 from argparse import Namespace
@@ -28,7 +28,7 @@ def run_study(
     suffixes: tuple[str, ...] = TABLE_SUFFIXES,
     other_outputs: Sequence[Path] = (),
 ) -> StudyRun:
-    """Run a study to its end, once it is clear that its files can be written."""
+    """Check that a study's files can be written, and then run it to its end."""
     from tqdm import tqdm
 
     outputs = list(plots)

@@ -7,7 +7,7 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 from dataclasses import replace
 
-from risgui.cli.console import ensure_compiled, inputs, notify, print_table, say, write_and_say
+from risgui.cli.console import ensure_compiled, notify, print_table, read_inputs, say, write_and_say
 from risgui.files.channels.channel_file import SUFFIXES, write_scenario_channels
 from risgui.files.disk import check_outputs, check_suffix
 from risgui.files.phase_file import read_phases
@@ -38,7 +38,7 @@ _COLUMNS = {
 
 def solve(arguments: Namespace) -> None:
     """Choose the phases of both slots for one fading draw, and print the rates."""
-    scenario, channels = inputs(arguments)
+    scenario, channels = read_inputs(arguments)
     network = Network(scenario, source_for(scenario, channels), arguments.draw)
     method, notices = chosen_method(arguments, network)
     run = MethodRun(network, method)
@@ -121,7 +121,7 @@ def _print(result: Result) -> None:
 
 def channels(arguments: Namespace) -> None:
     """Write fading draws of a scenario's channels to a file."""
-    scenario, _ = inputs(arguments)
+    scenario, _ = read_inputs(arguments)
     check_suffix(arguments.out, SUFFIXES)
     check_outputs([arguments.out])
     drawn = generate_channels(scenario, arguments.draws)
@@ -133,6 +133,6 @@ def channels(arguments: Namespace) -> None:
 
 
 def _print_origin(network: Network) -> None:
-    """Name the source of traced channels, since the licence of a city's map requires that."""
+    """Print where traced channels come from, as the licence of a city's map requires."""
     if network.scenario.site and network.band:
         print(f"Channels from {network.source.name}")

@@ -9,9 +9,9 @@ from risgui.charts.printing import SUFFIXES
 from risgui.charts.titles import untitled
 from risgui.cli.console import (
     assignments,
-    inputs,
     notify,
     print_table,
+    read_inputs,
     write_and_say,
 )
 from risgui.cli.numbering import free_names
@@ -31,8 +31,9 @@ from risgui.studies.sweeps import Sweep
 
 
 def sweep(arguments: Namespace) -> int:
-    """Average schemes over fading draws, against one or two keys. Run it again to resume."""
-    scenario, channels = inputs(arguments)
+    """Average the rates of schemes over fading draws, for each value of one or two settings. If it
+    is interrupted, run it again to resume."""
+    scenario, channels = read_inputs(arguments)
     over = assignments(arguments.over, "--over")
     plan = Sweep(scenario, over, arguments.schemes, arguments.draws, channels, arguments.follow)
     metric = arguments.metric or plan.usual_metric
@@ -43,7 +44,7 @@ def sweep(arguments: Namespace) -> int:
     notify([*plan.range_notices, *target_notices])
     tags = [tag for tag in ("cdf", "outage") if getattr(arguments, tag)]
     out, plots = _table_and_plots(arguments, tags)
-    tagged_paths = [path for tag in tags for path in report_paths(*_tagged(tag, out, plots))]
+    tagged_paths = [path for tag in tags for path in report_paths(*_tagged_paths(tag, out, plots))]
     run = run_study(plan.study, arguments, out, plots, other_outputs=tagged_paths)
     result = plan.result(run)
     report = sweep_views.means(result, metric)
@@ -53,9 +54,9 @@ def sweep(arguments: Namespace) -> int:
     if arguments.outage:
         extras["outage"] = sweep_views.outage(result, metric, targets)
     out, plots = _table_and_plots(arguments, tags)
-    files = _titled(report, arguments).files(out, plots)
+    files = _apply_no_title(report, arguments).files(out, plots)
     for tag, extra in extras.items():
-        files |= _titled(extra, arguments).files(*_tagged(tag, out, plots))
+        files |= _apply_no_title(extra, arguments).files(*_tagged_paths(tag, out, plots))
     _write_and_drop_checkpoint(run, files)
     notify(text for text in report.notices if text not in (*plan.range_notices, *run.news()))
     if plan.has_band and not arguments.metric and METRICS[metric].is_at_carrier:
@@ -70,7 +71,7 @@ def sweep(arguments: Namespace) -> int:
 
 def placement_map(arguments: Namespace) -> int:
     """Map the mean end-to-end rate over the places where a node could stand."""
-    scenario, _ = inputs(arguments)
+    scenario, _ = read_inputs(arguments)
     options = {name: getattr(arguments, name) for name in ("move", "method", "draws", "resolution")}
     options = {name: value for name, value in options.items() if value is not None}
     options["metric"] = arguments.metric or ("band_rate" if scenario.site else "rate")
@@ -81,12 +82,12 @@ def placement_map(arguments: Namespace) -> int:
     else:
         plan = Placement(scenario, **options)
     run = run_study(plan.study, arguments, *_table_and_plots(arguments))
-    report = _titled(plan.report(run), arguments)
+    report = _apply_no_title(plan.report(run), arguments)
     return _write_and_print(run, report, *_table_and_plots(arguments))
 
 
 def figure(arguments: Namespace) -> int:
-    """Compute one of the paper's two result figures, or that of its scheme against its rivals."""
+    """Compute one of the paper's two result figures, or the figure with the rival schemes."""
     plan = paper_figure(arguments.name, dict(assignments(arguments.set, "--set")), arguments.draws)
     record_inputs(scene_files(plan.study.scenario))
     run = run_study(plan.study, arguments, *_figure_files(arguments))
@@ -94,11 +95,14 @@ def figure(arguments: Namespace) -> int:
 
 
 def _table_and_plots(arguments: Namespace, tags: Sequence[str] = ()) -> tuple[Path, list[Path]]:
-    """--out and any --plot. Call it again after the work, since a name may be taken by then."""
+    """The paths for --out and any --plot, with a number added if --no-overwrite needs it.
+
+    Call it again after the work, since another program may have used a name by then.
+    """
 
     def files_for(names: Sequence[Path]) -> list[Path]:
         table, *plots = names
-        views = [(table, plots), *(_tagged(tag, table, plots) for tag in tags)]
+        views = [(table, plots), *(_tagged_paths(tag, table, plots) for tag in tags)]
         return [path for own, drawn in views for path in (own, beside(own), *drawn)]
 
     names = [arguments.out, arguments.plot] if arguments.plot else [arguments.out]
@@ -120,13 +124,13 @@ def _figure_files(arguments: Namespace) -> tuple[Path, list[Path]]:
     return names[0], names[1:]
 
 
-def _titled(report: Report, arguments: Namespace) -> Report:
+def _apply_no_title(report: Report, arguments: Namespace) -> Report:
     """The report, whose figure has no title if the user has asked for that."""
     return replace(report, picture=untitled([report.picture])[0]) if arguments.no_title else report
 
 
-def _tagged(tag: str, table: Path, plots: list[Path]) -> tuple[Path, list[Path]]:
-    """The table and the plots of a further view of a sweep, such as FILE-cdf.csv."""
+def _tagged_paths(tag: str, table: Path, plots: list[Path]) -> tuple[Path, list[Path]]:
+    """The paths of the table and the plots with a tag added, as in FILE-cdf.csv for "cdf"."""
     tagged = [path.parent / f"{path.stem}-{tag}{path.suffix}" for path in (table, *plots)]
     return tagged[0], tagged[1:]
 

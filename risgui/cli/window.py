@@ -5,7 +5,7 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from risgui.cli.console import inputs
+from risgui.cli.console import read_inputs
 from risgui.files.disk import check_outputs, check_suffix
 from risgui.files.presets import presets
 from risgui.model.errors import InputError
@@ -16,7 +16,7 @@ from risgui.solvers.running import remote, warmup
 
 def explore(arguments: Namespace) -> int:
     """Explore a relay network whose two surfaces cancel the interference between its relays."""
-    scenario, channels = inputs(arguments, may_ask=False)  # the window offers the tracer
+    scenario, channels = read_inputs(arguments, prepare_site=False)  # the window offers the tracer
     source = arguments.scenario or "paper"
     path = Path(source) if Path(source).is_file() else None
     preset = None if path else presets().get(source.strip().lower())

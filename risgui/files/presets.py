@@ -12,30 +12,32 @@ from risgui.model.settings.scenario import PARAMETERS, Scenario
 
 @dataclass(frozen=True)
 class Preset:
-    """A scenario with one sentence on what to notice in it."""
+    """A scenario that ships with risgui, and one sentence that says what it shows."""
 
     group: str
     title: str
     sentence: str
     scenario: Scenario
     method: str | None
-    """The method that the window switches to, if the preset's lesson needs a certain one."""
+    """The method that the window selects with this preset. None keeps the user's method."""
     panel: str | None = None
-    """The name of the panel under Details that the window opens, if the lesson needs one."""
+    """The name of the panel under Details that the window opens with this preset, or None."""
 
     @cached_property
     def caption(self) -> str:
         """The sentence, and then what differs from the paper's scenario."""
-        changes = changes_from_the_paper(self.scenario)
+        changes = describe_differences_from_paper(self.scenario)
         if not changes:
             return self.sentence
         return f"{self.sentence}\nChanged from the paper: {'; '.join(changes)}."
 
 
-def changes_from_the_paper(scenario: Scenario) -> list[str]:
-    """Each setting that differs from the paper's, in the words of the window's controls.
+def describe_differences_from_paper(scenario: Scenario) -> list[str]:
+    """Short phrases that say how `scenario` differs from the default one, which is the paper's.
 
-    >>> changes_from_the_paper(Scenario(snr_db=70, positions={"R1": (40, 10)}))
+    Each phrase uses the label and the unit of the setting's control in the window.
+
+    >>> describe_differences_from_paper(Scenario(snr_db=70, positions={"R1": (40, 10)}))
     ['Transmit SNR 50 → 70 dB', 'R1 moved']
     """
     paper, changes, moved = Scenario(), [], []
@@ -54,7 +56,7 @@ def changes_from_the_paper(scenario: Scenario) -> list[str]:
         else:
             value = parameter.show(now)
             if parameter.limits and not key.startswith(("radio.", "site.")):
-                value = f"{parameter.show(before)} → {value}"  # the paper has a value for these
+                value = f"{parameter.show(before)} → {value}"  # with the paper's value first
             value = value.replace("-", "−").replace("inf", "∞")
             changes.append(f"{parameter.label} {value} {parameter.unit}".strip())
     if moved:
@@ -63,7 +65,10 @@ def changes_from_the_paper(scenario: Scenario) -> list[str]:
 
 
 def _scenario(table: dict[str, Any]) -> Scenario:
-    """A preset's positions are not the user's, so they are chosen anew in another scene."""
+    """The scenario of a preset's table in presets.toml.
+
+    Its positions are marked as not set by the user, so risgui replaces them if the scene changes.
+    """
     scenario = Scenario().replace(table)
     scene = scenario.site.scene if scenario.site else None
     return scenario.replace({"origin": LayoutOrigin(scene=scene)})

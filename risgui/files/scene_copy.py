@@ -49,8 +49,8 @@ class _SceneFile:
         if not all(Path(os.path.realpath(file)).is_relative_to(inside) for file in self.files):
             return False
         start = Path(os.path.realpath(self.path)).parent.relative_to(inside)
-        routes = [Path(os.path.normpath(start / mesh)) for mesh in self.meshes.values()]
-        return not any(route.is_absolute() or ".." in route.parts for route in routes)
+        paths = [Path(os.path.normpath(start / mesh)) for mesh in self.meshes.values()]
+        return not any(path.is_absolute() or ".." in path.parts for path in paths)
 
     def self_contained(self) -> dict[Path, Path | bytes]:
         """The source of each file of a copy, by its path in the copy's folder."""

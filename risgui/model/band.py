@@ -29,7 +29,7 @@ class Response(Protocol):
     """The received amplitudes over the band, as an affine function of the reflection coefficients.
 
     Reflections have the shape (slot, 2M). Amplitudes have the shape (slot, 4, F), with the four
-    routes in the order of `Paths.q`, and are in units of the noise's amplitude.
+    channels in the order of `Paths.q`, and are in units of the noise's amplitude.
     """
 
     def __call__(self, reflections: ComplexArray) -> ComplexArray:
@@ -51,13 +51,13 @@ class Band(ABC):
     @property
     @abstractmethod
     def ripples(self) -> float:
-        """The bandwidth times the largest spread of delays within one route.
+        """The bandwidth times the largest spread of delays within one channel.
 
         It is the number of periods of the fastest ripple in a gain across the band.
         """
 
     @abstractmethod
-    def route(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
+    def channel(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
         """(F,): the amplitude gain from radio `a` to radio `b` at each frequency.
 
         `reflections` has the elements' 2M coefficients. With None, there are no surfaces.
@@ -65,7 +65,7 @@ class Band(ABC):
 
     @abstractmethod
     def powers(self, slot: int, paths: Paths, phases: FloatArray) -> FloatArray:
-        """(F, 4): the power of a slot's four routes over the noise, for (2M,) phases."""
+        """(F, 4): the power of a slot's four channels over the noise, for (2M,) phases."""
 
     @abstractmethod
     def profile(self, slot: int, paths: Paths, phases: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -7,7 +7,7 @@ from risgui.model.band import end_to_end_rate
 from risgui.model.channel.links import Draw
 from risgui.model.metrics import Rates
 from risgui.model.network import EQUAL_SHARE, Network
-from risgui.model.paths import headline_rate, routes, sinr_from
+from risgui.model.paths import channel_ends, headline_rate, sinr_from
 from risgui.model.settings.nodes import RELAYS
 
 
@@ -27,12 +27,12 @@ def direct(network: Network) -> Rates:
     rate = float(capacity(network.snr * abs(network.truth.direct("S", "D")) ** 2))
     if not (band := network.band) or not network.truth.multipath:
         return _with_flat_band(network, Rates(rate, rate))
-    gains = power(band.route(network.truth, "S", "D", None))
+    gains = power(band.channel(network.truth, "S", "D", None))
     return Rates(rate, rate, float(capacity(network.snr * gains).mean()))
 
 
 def _with_flat_band(network: Network, rates: Rates) -> Rates:
-    """The rates with their band rate, where each route is one path and so has no ripple."""
+    """The rates with their band rate, where each channel is one path and so has no ripple."""
     return rates._replace(band=rates.end_to_end if network.band else None)
 
 
@@ -42,7 +42,9 @@ def _relays_alone(network: Network, draw: Draw) -> Rates:
     rates = Rates.of(list(_sinrs(network, share, _direct_gains(draw))))
     if not (band := network.band) or not draw.multipath:
         return _with_flat_band(network, rates)
-    across = np.array([[band.route(draw, *ends, None) for ends in routes(s)] for s in range(2)])
+    across = np.array(
+        [[band.channel(draw, *ends, None) for ends in channel_ends(s)] for s in range(2)]
+    )
     hops = capacity(_sinrs(network, share, power(across).swapaxes(1, 2))).mean(axis=1)
     return rates._replace(band=float(end_to_end_rate(hops)))
 
@@ -59,9 +61,9 @@ def _iri_left(network: Network) -> float:
 
 
 def _direct_gains(draw: Draw) -> FloatArray:
-    """(slot, 4): the power gain of each route without the surfaces."""
+    """(slot, 4): the power gain of each channel without the surfaces."""
     return np.array(
-        [[abs(draw.direct(a, b)) ** 2 for a, b in routes(slot)] for slot in range(draw.slots)]
+        [[abs(draw.direct(a, b)) ** 2 for a, b in channel_ends(slot)] for slot in range(draw.slots)]
     )
 
 
@@ -91,7 +93,7 @@ def _aligned_rates(network: Network, a: str, b: str) -> FloatArray:
     parts = true.reflected(a, b) * reflections
     rates = [float(capacity(network.snr * abs(parts.sum() + true.direct(a, b)) ** 2))]
     if band := network.band:
-        gains = power(band.route(true, a, b, reflections))
+        gains = power(band.channel(true, a, b, reflections))
         rates.append(float(capacity(network.snr * gains).mean()))
     return np.array(rates)
 

@@ -10,7 +10,7 @@ from risgui.model.arrays import ComplexArray, FloatArray, IntArray, power
 from risgui.model.band import OFFSETS, Band, Response, offsets_in
 from risgui.model.channel.link_paths import LinkPaths
 from risgui.model.channel.links import LINKS, Draw, Multipath, link_between
-from risgui.model.paths import Paths, routes
+from risgui.model.paths import Paths, channel_ends
 from risgui.model.settings.nodes import SURFACES
 
 _STRONG_PATH_SHARE = 0.05
@@ -81,14 +81,14 @@ class MultipathBand(Band):
     @property
     def ripples(self) -> float:
         spreads = []
-        for a, b in routes(0) + routes(1):
+        for a, b in channel_ends(0) + channel_ends(1):
             ways = [[(a, b)], *([(a, surface), (b, surface)] for surface in SURFACES)]
             legs = [[self.links[link_between(*ends)].delays for ends in way] for way in ways]
             delays = [np.sum(list(filter(None, way)), axis=0) for way in legs if all(way)]
             spreads.append(float(np.ptp(delays)) if delays else 0.0)
         return self.width_hz * max(spreads)
 
-    def route(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
+    def channel(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
         total = draw.across(a, b)[:, 0]
         if reflections is not None:
             for surface, own in zip(SURFACES, reflections.reshape(2, -1), strict=True):
@@ -112,7 +112,7 @@ class MultipathBand(Band):
         for slot, paths in enumerate(slots):
             assert paths.origin is not None
             draw, scales = paths.origin
-            for row, (a, b) in enumerate(routes(slot)):
+            for row, (a, b) in enumerate(channel_ends(slot)):
                 parts = [draw.across(a, s) * draw.across(b, s) for s in SURFACES]
                 reflected[slot, row] = scales[row] * np.hstack(parts)
                 direct[slot, row] = scales[row] * draw.across(a, b)[:, 0]
@@ -121,7 +121,9 @@ class MultipathBand(Band):
     def _powers(self, slot: int, paths: Paths, reflections: ComplexArray | None) -> FloatArray:
         assert paths.origin is not None
         draw, scales = paths.origin
-        gains = np.column_stack([self.route(draw, *ends, reflections) for ends in routes(slot)])
+        gains = np.column_stack(
+            [self.channel(draw, *ends, reflections) for ends in channel_ends(slot)]
+        )
         return power(gains * scales)
 
 

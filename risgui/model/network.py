@@ -15,7 +15,7 @@ from risgui.model.errors import InputError, quote
 from risgui.model.hardware import Hardware
 from risgui.model.multipath import MultipathBand, with_paths
 from risgui.model.one_delay import OneDelayBand
-from risgui.model.paths import Paths, routes, slot_paths
+from risgui.model.paths import Paths, channel_ends, slot_paths
 from risgui.model.settings.scenario import Scenario
 
 EQUAL_SHARE = 0.5
@@ -95,7 +95,9 @@ class Network:
 
     def notices(self) -> list[str]:
         """What the user should know before trusting this network's numbers."""
-        notices = self.source.notices(self.scenario, ["-".join(r) for r in self.amplified_routes()])
+        notices = self.source.notices(
+            self.scenario, ["-".join(r) for r in self.amplified_channels()]
+        )
         if self.scenario.radio and self.band is None:
             notices.append(
                 "These channels have no delays that give a rate over the band. The Mbit/s are for "
@@ -113,9 +115,9 @@ class Network:
             )
         return notices
 
-    def amplified_routes(self) -> list[tuple[str, str]]:
-        """The routes whose power gain, with all paths in phase, exceeds 1."""
-        ends = {tuple(sorted(r)): r for slot in range(self.truth.slots) for r in routes(slot)}
+    def amplified_channels(self) -> list[tuple[str, str]]:
+        """The channels whose power gain, with all paths in phase, exceeds 1."""
+        ends = {tuple(sorted(r)): r for slot in range(self.truth.slots) for r in channel_ends(slot)}
         return [(a, b) for a, b in ends.values() if self._reach(a, b) > 1]
 
     def _reach(self, a: str, b: str) -> float:

@@ -1,6 +1,6 @@
 """A band over links that have one delay each.
 
-A route between two radios then has three branches, each with one delay: through I1, through I2,
+A channel between two radios then has three branches, each with one delay: through I1, through I2,
 and the direct link.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from risgui.model.arrays import ComplexArray, FloatArray, IntArray, power
 from risgui.model.band import Band, Response, offsets_in
 from risgui.model.channel.links import Draw
-from risgui.model.paths import Paths, routes
+from risgui.model.paths import Paths, channel_ends
 from risgui.model.settings.nodes import SURFACES
 
 _PLOTTED = 129
@@ -27,10 +27,10 @@ class OneDelayBand(Band):
 
     @property
     def ripples(self) -> float:
-        ends = [route for slot in range(2) for route in routes(slot)]
-        return self.width_hz * max(float(self._branch_delays(*route).max()) for route in ends)
+        pairs = [ends for slot in range(2) for ends in channel_ends(slot)]
+        return self.width_hz * max(float(self._branch_delays(*ends).max()) for ends in pairs)
 
-    def route(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
+    def channel(self, draw: Draw, a: str, b: str, reflections: ComplexArray | None) -> ComplexArray:
         parts = draw.reflected(a, b) * (0 if reflections is None else reflections)
         factors = self._delay_factors(a, b, offsets_in(self.width_hz))
         return np.asarray(
@@ -42,7 +42,7 @@ class OneDelayBand(Band):
 
     def profile(self, slot: int, paths: Paths, phases: FloatArray) -> tuple[FloatArray, FloatArray]:
         offsets = self.width_hz * np.linspace(-0.5, 0.5, _PLOTTED)
-        factors = np.array([self._delay_factors(*ends, offsets) for ends in routes(slot)])
+        factors = np.array([self._delay_factors(*ends, offsets) for ends in channel_ends(slot)])
         return offsets, _powers(paths, phases, factors)
 
     def direct_profile(self, slot: int, paths: Paths) -> FloatArray:
@@ -63,10 +63,10 @@ class OneDelayBand(Band):
 
     @cached_property
     def _slot_factors(self) -> ComplexArray:
-        """(2, 4, 3, F): `_delay_factors` for each route of each slot."""
+        """(2, 4, 3, F): `_delay_factors` for each channel of each slot."""
         offsets = offsets_in(self.width_hz)
         return np.array(
-            [[self._delay_factors(*ends, offsets) for ends in routes(s)] for s in range(2)]
+            [[self._delay_factors(*ends, offsets) for ends in channel_ends(s)] for s in range(2)]
         )
 
 

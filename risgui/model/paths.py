@@ -16,10 +16,12 @@ SLOT_RELAYS = (("R1", "R2"), ("R2", "R1"))
 SIGNAL_AT_RELAY, IRI, SIGNAL_AT_D, SOURCE_AT_D = range(4)
 
 
-def routes(slot: int) -> tuple[tuple[str, str], ...]:
-    """The sender and the receiver of a slot's four routes. `slot` is 0 or 1.
+def channel_ends(slot: int) -> tuple[tuple[str, str], ...]:
+    """The sender and the receiver of a slot's four channels. `slot` is 0 or 1.
 
-    The order is: signal and interference at the listening relay, then at D.
+    A channel here is the sum of all paths from one radio to another: the direct link, and the
+    reflection from each element. The order is: signal and interference at the listening relay, then
+    at D.
     """
     listener, sender = SLOT_RELAYS[slot]
     return ("S", listener), (sender, listener), (sender, "D"), ("S", "D")
@@ -81,7 +83,7 @@ class Paths:
         return self.q * (is_used / np.where(is_used, largest, 1))[:, None], (largest * is_used) ** 2
 
 
-def route_gains(draw: Draw, a: str, b: str) -> ComplexArray:
+def channel_gains(draw: Draw, a: str, b: str) -> ComplexArray:
     """(2M + 1,): the amplitude gain from `a` to `b` through each element, and last directly."""
     return np.append(draw.reflected(a, b), draw.direct(a, b))
 
@@ -94,9 +96,9 @@ def slot_paths(
     The listening relay removes `cancellation_db` of the IRI by itself.
     """
     scales = np.array(
-        [math.sqrt(snr * (share if a == "S" else 1 - share)) for a, _ in routes(slot)]
+        [math.sqrt(snr * (share if a == "S" else 1 - share)) for a, _ in channel_ends(slot)]
     )
-    q = np.array([route_gains(draw, *ends) for ends in routes(slot)]) * scales[:, None]
+    q = np.array([channel_gains(draw, *ends) for ends in channel_ends(slot)]) * scales[:, None]
     arriving = Paths(q, hardware, (draw, scales))
     if not cancellation_db:
         return arriving

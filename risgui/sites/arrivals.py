@@ -17,10 +17,10 @@ _STRAIGHT = 1e-6
 
 
 def apparent_places(source: TracedSource, scenario: Scenario, link: str, radio: str) -> FloatArray:
-    """(P, M, 3) or (P, 1, 3): the mirror image of the link's other end along each ray.
+    """(ray, element, xyz): the mirror image of the link's other end along each ray.
 
-    The places are in metres from `radio`. A surface has one for each of its elements. The rays are
-    in the order of the link's `parts` in a draw.
+    The places are in metres from `radio`. The element axis has the length M if the other end is a
+    surface, and 1 if it is a radio. The rays are in the order of the link's `parts` in a draw.
     """
     start, end = LINKS[link]
     rays = source.usable_rays(scenario, link)
@@ -43,7 +43,7 @@ def element_places(scenario: Scenario, surface: str) -> FloatArray:
 
 
 def _mirrorings(rays: Rays) -> FloatArray:
-    """(P, 3, 3): the matrix that turns an offset at a ray's end into that of the end's image.
+    """(ray, 3, 3): the matrix that maps a shift of a ray's end to the shift of its mirror image.
 
     A diffraction counts as a mirror that bends the ray in the same way.
     """

@@ -13,7 +13,7 @@ from risgui.shells import joined, users_shell
 from risgui.subprocesses import ChildProcess
 
 REQUIREMENT = "sionna-rt>=2.2,<2.3"
-"""The extra `sites` of pyproject.toml."""
+"""The same requirement as in the optional dependencies `sites` of pyproject.toml."""
 _SERIES = "2.2."
 _DISTRIBUTIONS = {"sionna": "sionna-rt", "mitsuba": "mitsuba"}
 SIZE = "about 90 MB to download and 350 MB on disk"
@@ -68,7 +68,7 @@ def pip_line(*options: str) -> str:
     return joined(pip_command(*options), users_shell())
 
 
-def offer() -> str | None:
+def install_question() -> str | None:
     """The question to ask before installing Sionna RT.
 
     It is None unless risgui runs from its source folder: elsewhere the user manages the packages.
@@ -121,14 +121,16 @@ def _llvm_on_windows() -> Path | None:
     return next(filter(os.path.isfile, libraries), None)
 
 
-def needs_llvm(found: str) -> str:
+def llvm_message(found: str) -> str:
     """The message for an LLVM that is missing or unusable. `found` says what was found."""
-    cures = {
+    commands = {
         "win32": "winget install LLVM.LLVM",
         "darwin": "brew install llvm",
     }
-    cure = cures.get(sys.platform, f"sudo apt install {DEBIAN_LLVM} (or your distribution's LLVM)")
+    command = commands.get(
+        sys.platform, f"sudo apt install {DEBIAN_LLVM} (or your distribution's LLVM)"
+    )
     return (
-        f"the ray tracer needs LLVM {OLDEST_LLVM} or later, and {found}. Run: {cure}. "
+        f"the ray tracer needs LLVM {OLDEST_LLVM} or later, and {found}. Run: {command}. "
         f"{LLVM_VARIABLE} can name the library to use"
     )

@@ -8,19 +8,19 @@ import numpy as np
 
 from risgui.model.arrays import FloatArray
 from risgui.model.errors import InputError, quote
-from risgui.model.settings.materials import Choices
+from risgui.model.settings.materials import ChosenMaterials
 from risgui.sites import extra
 from risgui.sites.geometry import Geometry
 from risgui.sites.materials import ELECTRICAL_VALUES, Material, how_to_choose, with_choice
 
-mi.set_variant("llvm_ad_mono_polarized")  # the processor, even beside a GPU, for the same numbers
+mi.set_variant("llvm_ad_mono_polarized")  # never a GPU, which would give other numbers
 from sionna import rt  # noqa: E402 (it would choose a variant itself)
 from sionna.rt.radio_materials.itu import ITU_MATERIALS_PROPERTIES  # noqa: E402
 
 __all__ = ["check_carrier", "load_world", "rt", "triangles_of"]
 
 
-def load_world(geometry: Geometry, choices: Choices) -> "rt.Scene":
+def load_world(geometry: Geometry, choices: ChosenMaterials) -> "rt.Scene":
     """Sionna RT's own form of a scene, moved so that `geometry.origin` is at (0, 0, 0)."""
     resolver = mi.FileResolver()
     resolver.clear()  # removes the working folder, where Mitsuba would look for plugins first

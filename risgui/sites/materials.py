@@ -6,7 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from risgui.model.errors import InputError, quote
-from risgui.model.settings.materials import EVERY_UNKNOWN, STANDARD_MATERIALS, Choices, plain_name
+from risgui.model.settings.materials import (
+    EVERY_UNKNOWN,
+    STANDARD_MATERIALS,
+    ChosenMaterials,
+    normalised_name,
+)
 from risgui.sites.shapes import numbers
 
 RADIO_TYPES = ("itu-radio-material", "radio-material", "absorber-radio-material")
@@ -73,7 +78,7 @@ def read_material(bsdf: xml.Element) -> Material:
     values = _own_values(name, layers)
     stated_type = bsdf.find(".//string[@name='type']")
     label = name if stated_type is None else stated_type.get("value", "")
-    if (standard := _without_number(plain_name(label))) in STANDARD_MATERIALS:
+    if (standard := _without_number(normalised_name(label))) in STANDARD_MATERIALS:
         material = Material(name, standard, tuple(values.items()))
         is_stated = stated_type is not None or "itu" in re.split(r"[\W_]", name.casefold())
         return replace(material, is_guess=not (is_stated or material.has_own_values))
@@ -81,7 +86,7 @@ def read_material(bsdf: xml.Element) -> Material:
         values = {"relative_permittivity": 1.0, "conductivity": 0.0} | values  # Sionna's defaults
     if (material := Material(name, None, tuple(values.items()))).has_own_values:
         return material
-    if guess := _guess(plain_name(label)):
+    if guess := _guess(normalised_name(label)):
         return replace(material, standard=guess, is_guess=True)
     return replace(material, name=label or name)
 
@@ -127,7 +132,7 @@ def _guess(name: str) -> str | None:
     return None
 
 
-def with_choice(material: Material, choices: Choices) -> Material:
+def with_choice(material: Material, choices: ChosenMaterials) -> Material:
     """The material as the scenario chooses it. A choice replaces the scene's electrical values."""
     if not (standard := choice_for(material, choices)):
         return material
@@ -135,13 +140,13 @@ def with_choice(material: Material, choices: Choices) -> Material:
     return Material(material.name, standard, values)
 
 
-def choice_for(material: Material, choices: Choices) -> str | None:
+def choice_for(material: Material, choices: ChosenMaterials) -> str | None:
     """The standard material that the scenario chooses for a material, if it chooses one."""
     chosen = dict(choices)
     return next((chosen[key] for key in _keys(material) if key in chosen), None)
 
 
-def used_choices(materials: Iterable[Material], choices: Choices) -> Choices:
+def used_choices(materials: Iterable[Material], choices: ChosenMaterials) -> ChosenMaterials:
     """Those of the choices that apply to one of the materials."""
     keys = {key for material in materials for key in _keys(material)}
     return tuple(choice for choice in choices if choice[0] in keys)
@@ -149,13 +154,13 @@ def used_choices(materials: Iterable[Material], choices: Choices) -> Choices:
 
 def _keys(material: Material) -> list[str]:
     """The keys of site.materials that apply to a material, the most specific first."""
-    name = plain_name(material.name)
+    name = normalised_name(material.name)
     return [name, _without_number(name)] + ([] if material.is_known else [EVERY_UNKNOWN])
 
 
 def how_to_choose(material: Material, standard: str = "MATERIAL") -> str:
     """The setting that chooses a material, as --set takes it."""
-    return f"site.materials.{plain_name(material.name)}={standard}"
+    return f"site.materials.{normalised_name(material.name)}={standard}"
 
 
 def check_known(materials: Iterable[Material], scene_name: str) -> None:
@@ -172,7 +177,7 @@ def check_known(materials: Iterable[Material], scene_name: str) -> None:
         )
 
 
-def material_notices(materials: Iterable[Material], choices: Choices) -> list[str]:
+def material_notices(materials: Iterable[Material], choices: ChosenMaterials) -> list[str]:
     """What was guessed, and which choices have no effect. `materials` are without the choices."""
     materials, notices = list(materials), []
     if guessed := [each for each in materials if with_choice(each, choices).is_guess]:

@@ -8,7 +8,7 @@ from risgui.model.settings.scenario import Scenario
 from risgui.sites.plan import Plan
 
 _SNAP_REACH_M = 200
-"""A surface stays where it is put if no wall is this near, as in the middle of a park."""
+"""A surface moves to a wall only if one is within this distance."""
 
 
 def on_site(

@@ -13,7 +13,7 @@ import numpy as np
 
 from risgui.model.arrays import BoolArray, FloatArray, IntArray
 from risgui.sites.loading import rt
-from risgui.sites.requests import Shot
+from risgui.sites.requests import TraceRequest
 
 _CANDIDATES_PER_SAMPLE = 10
 """Room for candidates, for each ray that is launched. For a fine trace this is Sionna's default of
@@ -30,7 +30,7 @@ class FoundRays(NamedTuple):
     """N rays with up to K interactions each."""
 
     sources: IntArray
-    """(N,): each ray's index among the shot's sources."""
+    """(N,): each ray's index among the request's sources."""
     targets: IntArray
     is_reflection: BoolArray
     """(K, N), like the next three."""
@@ -100,18 +100,18 @@ class RaySearch:
         self._generator = _CandidateGenerator()
         self._image_method = rt.path_solvers.image_method.ImageMethod()
 
-    def run(self, scene: "mi.Scene", shot: Shot) -> FoundRays | None:
+    def run(self, scene: "mi.Scene", request: TraceRequest) -> FoundRays | None:
         """The rays that nothing blocks, some of them several times. None without candidates."""
         ends = {
-            "src_positions": mi.Point3f(np.array(shot.sources, np.float32).T),
-            "tgt_positions": mi.Point3f(np.array(shot.targets, np.float32).T),
+            "src_positions": mi.Point3f(np.array(request.sources, np.float32).T),
+            "tgt_positions": mi.Point3f(np.array(request.targets, np.float32).T),
         }
         dr.make_opaque(ends)  # or else each new position would be compiled anew
-        paths = self._candidates(scene, shot, ends)
+        paths = self._candidates(scene, request, ends)
         if paths.buffer_size == 0:
             return None
         edge_starts = edges = np.zeros((paths.buffer_size, 3))
-        if shot.diffraction:
+        if request.diffraction:
             wedges = paths.diffracting_wedges
             edge_starts, edges = wedges.o.numpy().T.copy(), wedges.e_hat.numpy().T.copy()
             # The point on the edge is not known yet, and so neither is Sionna's step there.
@@ -122,7 +122,7 @@ class RaySearch:
         paths = self._image_method(
             scene=scene,
             paths=paths,
-            diffraction=shot.diffraction,
+            diffraction=request.diffraction,
             diffraction_lit_region=True,
             **ends,
         )
@@ -144,19 +144,19 @@ class RaySearch:
             edges=edges[valid].astype(np.float64),
         )
 
-    def _candidates(self, scene: "mi.Scene", shot: Shot, ends: dict[str, Any]) -> Any:
+    def _candidates(self, scene: "mi.Scene", request: TraceRequest, ends: dict[str, Any]) -> Any:
         """Sionna's `PathsBuffer` with each sequence of faces and edges that a launched ray met."""
         paths = self._generator(
             mi_scene=scene,
-            samples_per_src=shot.samples,
-            max_num_paths_per_src=_CANDIDATES_PER_SAMPLE * shot.samples,
-            max_depth=shot.reflections,
+            samples_per_src=request.samples,
+            max_num_paths_per_src=_CANDIDATES_PER_SAMPLE * request.samples,
+            max_depth=request.reflections,
             los=True,
             specular_reflection=True,
             diffuse_reflection=False,
             refraction=False,
-            diffraction=shot.diffraction,
-            edge_diffraction=shot.diffraction,  # also where a mesh ends, as a wall does at its roof
+            diffraction=request.diffraction,
+            edge_diffraction=request.diffraction,  # also at free edges, such as a wall's top
             seed=_SEED,
             **ends,
         )

@@ -9,14 +9,14 @@ Position: TypeAlias = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
-class Survey:
+class PlanRequest:
     """A request for the scene's `Plan`: its roofs, walls and ground."""
 
     scene: Scene
 
 
 @dataclass(frozen=True)
-class Shot:
+class TraceRequest:
     """A request for one trace. The answer is a list of lists of `Rays`, as [source][target]."""
 
     scene: Scene
@@ -24,7 +24,7 @@ class Shot:
     reflections: int
     diffraction: bool
     samples: int
-    """How many rays are launched to find the paths."""
+    """How many trial rays each source launches to find the rays that reach a target."""
     sources: tuple[Position, ...]
     targets: tuple[Position, ...]
     spare_cores: int = 0

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from risgui.model.errors import InputError, quote
-from risgui.model.settings.materials import Choices
+from risgui.model.settings.materials import ChosenMaterials
 from risgui.model.settings.parameters import is_name
 from risgui.sites import extra, scene_file
 from risgui.sites.materials import Material, material_notices, with_choice
@@ -32,7 +32,7 @@ class Scene:
     """The content of the scene file."""
     folder: Path = field(default=Path(), compare=False)
     materials_in_file: tuple[Material, ...] = field(default=(), compare=False)
-    choices: Choices = ()
+    choices: ChosenMaterials = ()
     """The scenario's choices of materials."""
 
     @property
@@ -89,15 +89,15 @@ def open_scene(name: str) -> Scene:
         if isinstance(error, FileNotFoundError) and not is_mesh:
             raise missing_scene(Path(name)) from None
         what = f"its mesh {error.filename}" if is_mesh else "it"
-        cure = "; copy the mesh there, or correct its filename in the scene" if is_mesh else ""
+        advice = "; copy the mesh there, or correct its filename in the scene" if is_mesh else ""
         raise InputError(
-            f"the scene {name} is refused: {what} cannot be read ({error.strerror}){cure}"
+            f"the scene {name} is refused: {what} cannot be read ({error.strerror}){advice}"
         ) from None
 
 
-def missing_scene(path: Path, other_cure: str = "correct site.scene") -> InputError:
+def missing_scene(path: Path, other_advice: str = "correct site.scene") -> InputError:
     return InputError(
-        f"the scene file {path} is missing; copy it there with its meshes, or {other_cure}"
+        f"the scene file {path} is missing; copy it there with its meshes, or {other_advice}"
     )
 
 

@@ -15,7 +15,7 @@ from risgui.sites.geometry import Geometry, read_geometry
 from risgui.sites.materials import check_known
 from risgui.sites.plan import Plan
 from risgui.sites.rays import Rays
-from risgui.sites.requests import Position, Shot, Survey
+from risgui.sites.requests import PlanRequest, Position, TraceRequest
 from risgui.sites.scenes import Scene
 from risgui.sites.survey import survey
 
@@ -26,18 +26,22 @@ _SCENES_KEPT = 2
 """A study may use one scene while the window shows another."""
 
 
-def answer(request: Survey | Shot) -> object:
-    """The scene's `Plan` for a `Survey`, or the `Rays` for a `Shot`."""
+def answer(request: PlanRequest | TraceRequest) -> object:
+    """The scene's `Plan` for a `PlanRequest`, or the `Rays` for a `TraceRequest`."""
     _check_libraries()
     scene = request.scene
-    if isinstance(request, Shot):
+    if isinstance(request, TraceRequest):
         check_known(scene.materials, scene.name)
     try:
-        return _plan(scene) if isinstance(request, Survey) else _shoot(request)
+        return _plan(scene) if isinstance(request, PlanRequest) else _trace(request)
     except Exception as error:
         if isinstance(error, MemoryError) or "out of memory" in str(error):
             raise InputError("the ray tracer ran out of memory; use fewer reflections") from None
-        what = "loaded" if isinstance(request, Survey) else f"traced at {request.carrier_ghz:g} GHz"
+        what = (
+            "loaded"
+            if isinstance(request, PlanRequest)
+            else f"traced at {request.carrier_ghz:g} GHz"
+        )
         raise InputError(f"the scene {scene.name} cannot be {what}: {_cause(error)}") from None
 
 
@@ -47,21 +51,24 @@ def _plan(scene: Scene) -> Plan:
     return replace(plan, notices=(*plan.notices, *geometry.notices))
 
 
-def _shoot(shot: Shot) -> list[list[Rays]]:
-    """Trace near the origin. The shot and the rays are both in the scene's own coordinates."""
+def _trace(request: TraceRequest) -> list[list[Rays]]:
+    """Trace with the scene moved to the origin, where single precision is most accurate.
+
+    The request and the returned rays are both in the scene's own coordinates.
+    """
     from risgui.sites.loading import check_carrier
 
-    check_carrier(shot.scene.materials, shot.carrier_ghz)
-    geometry = _geometry(shot.scene)
-    origin = geometry.origin if geometry.meshes else np.array(shot.targets[0])
+    check_carrier(request.scene.materials, request.carrier_ghz)
+    geometry = _geometry(request.scene)
+    origin = geometry.origin if geometry.meshes else np.array(request.targets[0])
 
     def moved(positions: tuple[Position, ...]) -> tuple[Position, ...]:
         return tuple((x, y, z) for x, y, z in (np.array(positions) - origin).tolist())
 
-    near_origin = replace(shot, sources=moved(shot.sources), targets=moved(shot.targets))
+    near_origin = replace(request, sources=moved(request.sources), targets=moved(request.targets))
     return [
         [replace(rays, corners=rays.corners + origin) for rays in from_one_source]
-        for from_one_source in _loaded(shot.scene).shoot(near_origin)
+        for from_one_source in _loaded(request.scene).trace(near_origin)
     ]
 
 
@@ -74,7 +81,7 @@ def _cause(error: Exception) -> str:
 
 
 def _geometry(scene: Scene) -> Geometry:
-    """Another choice of materials does not read the meshes again."""
+    """The scene's meshes. They are cached without the chosen materials, which can then change."""
     return _cached_geometry(replace(scene, choices=()))
 
 
@@ -100,7 +107,7 @@ def _check_libraries() -> None:
                 found = f"the version of {named or 'the library that was found'} is {major}"
             else:
                 found = f"{named} cannot be loaded" if named else "none was found"
-            raise InputError(extra.needs_llvm(found))
+            raise InputError(extra.llvm_message(found))
         import_module("risgui.sites.sionna_rt")
     except (ImportError, OSError) as error:
         raise InputError(

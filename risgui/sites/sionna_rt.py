@@ -17,7 +17,7 @@ from risgui.sites.ray_paths import RayPaths
 from risgui.sites.ray_search import FoundRays, RaySearch
 from risgui.sites.rays import LIGHT_M_PER_S, Rays
 from risgui.sites.reflection import Slabs
-from risgui.sites.requests import Shot
+from risgui.sites.requests import TraceRequest
 from risgui.sites.vectors import norm, unit
 from risgui.sites.wedges import Hits
 
@@ -27,7 +27,8 @@ _VACUUM_PERMITTIVITY = 8.8541878188e-12
 
 
 class LoadedScene:
-    """A scene in Sionna RT, ready for shots. A material has the number of the mesh that has it."""
+    """A scene in Sionna RT, ready for requests. A material has the number of the mesh that has
+    it."""
 
     def __init__(self, world: "rt.Scene") -> None:
         self._world = world
@@ -41,31 +42,34 @@ class LoadedScene:
         self._triangles = np.concatenate([np.empty((0, 3, 3)), *triangles])
         self._tuned: tuple[float, Slabs] | None = None
 
-    def shoot(self, shot: Shot) -> list[list[Rays]]:
+    def trace(self, request: TraceRequest) -> list[list[Rays]]:
         """The rays from each source to each target, as [source][target]."""
-        dr.set_thread_count(max(_CORES - shot.spare_cores, 1))
-        slabs = self._tune(shot.carrier_ghz)
-        found = self._search.run(self._world.mi_scene, shot)
+        dr.set_thread_count(max(_CORES - request.spare_cores, 1))
+        slabs = self._tune(request.carrier_ghz)
+        found = self._search.run(self._world.mi_scene, request)
         if found is None:
-            return [[Rays.none()] * len(shot.targets)] * len(shot.sources)
-        paths = self._paths(found, shot)
-        gains = ray_gains(paths, slabs, LIGHT_M_PER_S / (1e9 * shot.carrier_ghz), self._probe)
+            return [[Rays.none()] * len(request.targets)] * len(request.sources)
+        paths = self._paths(found, request)
+        gains = ray_gains(paths, slabs, LIGHT_M_PER_S / (1e9 * request.carrier_ghz), self._probe)
         corners = paths.corners.swapaxes(0, 1)
 
         def between(source: int, target: int) -> Rays:
             kept = (found.sources == source) & (found.targets == target) & np.isfinite(gains)
             return Rays.distinct(gains[kept], corners[kept])
 
-        return [[between(s, t) for t in range(len(shot.targets))] for s in range(len(shot.sources))]
+        return [
+            [between(s, t) for t in range(len(request.targets))]
+            for s in range(len(request.sources))
+        ]
 
-    def _paths(self, found: FoundRays, shot: Shot) -> RayPaths:
+    def _paths(self, found: FoundRays, request: TraceRequest) -> RayPaths:
         normals, edges, anchors = np.zeros((3, *found.shapes.shape, 3))
         materials = np.zeros(found.shapes.shape, np.int64)
         at = found.is_reflection
         anchors[at], normals[at], materials[at] = self._faces(found.shapes[at], found.faces[at])
         steps, rays = np.nonzero(found.is_diffraction)
         anchors[steps, rays], edges[steps, rays] = found.edge_starts[rays], unit(found.edges[rays])
-        sources, targets = np.array(shot.sources, float), np.array(shot.targets, float)
+        sources, targets = np.array(request.sources, float), np.array(request.targets, float)
         ends = sources[found.sources], targets[found.targets]
         return RayPaths(*ends, normals, edges, anchors, materials)
 

@@ -1,6 +1,6 @@
-"""A site as a source of channels: which shots a scenario needs, and putting their rays together.
+"""A site as a source of channels: it asks the ray tracer for a scenario's rays, and joins them.
 
-A shot is one run of the ray tracer, from one or two nodes to all six.
+A `TraceRequest` is one run of the ray tracer, from one or two nodes to all six.
 """
 
 import math
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from risgui.model.channel.links import LINKS, Draw
 from risgui.model.channel.sources import ChannelSource, finish
 from risgui.model.errors import InputError
-from risgui.model.settings.materials import Choices
+from risgui.model.settings.materials import ChosenMaterials
 from risgui.model.settings.nodes import NODES, RADIOS
 from risgui.model.settings.parameters import Needs
 from risgui.model.settings.scenario import Scenario
@@ -21,7 +21,7 @@ from risgui.sites.first_layout import first_layout
 from risgui.sites.notices import site_notices
 from risgui.sites.plan import Plan
 from risgui.sites.rays import RAYS_REVISION, Rays
-from risgui.sites.requests import Position, Shot, Survey
+from risgui.sites.requests import PlanRequest, Position, TraceRequest
 from risgui.sites.scenes import Scene, open_scene
 from risgui.sites.traced import TracedSource
 from risgui.sites.tracer import TRACER
@@ -37,26 +37,26 @@ class Quality(NamedTuple):
     samples: int
     """How many rays are launched from each source."""
     sources: int
-    """How many nodes launch rays in one shot."""
+    """How many nodes launch rays in one request."""
     spare_cores: int
     """How many processor cores are left free for other work."""
     seconds: float
-    """The time of one shot in Munich on two cores. It is used to estimate a study's time."""
+    """The time of one request in Munich on two cores. It is used to estimate a study's time."""
 
 
 FINE = Quality(100_000, 1, 0, 0.4)
 """In Munich, more samples changed no link above -90 dB by more than 0.3 dB. Ten times as many need
-gigabytes of memory. With one source in each shot, a drag waits for one short shot at most."""
+gigabytes of memory. With one source in each request, a drag waits for one short request at most."""
 COARSE = Quality(10_000, 2, 1, 0.27)
-"""For drags and maps. Most of a coarse shot's time does not depend on its size, so a relay and its
-surface share one shot, and one core is left for the window and the solver."""
+"""For drags and maps. Most of a coarse request's time does not depend on its size, so a relay and
+its surface share one request, and one core is left for the window and the solver."""
 
 
 class _Layout(NamedTuple):
-    """All that a scenario's rays depend on."""
+    """Everything that a scenario's rays depend on."""
 
     scene: str
-    materials: Choices
+    materials: ChosenMaterials
     options: tuple[float, int, bool]
     """The carrier in GHz, the number of reflections, and whether there is diffraction."""
     positions: tuple[Position, ...]
@@ -69,18 +69,18 @@ class _Layout(NamedTuple):
         options = radio.carrier_ghz, site.reflections, site.diffraction
         return cls(site.scene, site.materials, options, positions)
 
-    def shots(
+    def requests(
         self, scene: Scene, nodes: Sequence[str], quality: Quality
-    ) -> list[tuple[list[str], Shot]]:
-        """The shots from these nodes to all six, each with the names of its sources.
+    ) -> list[tuple[list[str], TraceRequest]]:
+        """The requests from these nodes to all six, each with the names of its sources.
 
-        The last shot repeats a node if that is needed to reach the quality's number of sources.
+        The last request repeats a node if that is needed to reach the quality's number of sources.
         """
         places, found = dict(zip(NODES, self.positions, strict=True)), []
         for first in range(0, len(nodes), quality.sources):
             names = list(islice(cycle(nodes[first:]), quality.sources))
             sources = tuple(places[name] for name in names)
-            shot = Shot(
+            request = TraceRequest(
                 replace(scene, choices=self.materials),
                 *self.options,
                 quality.samples,
@@ -88,7 +88,7 @@ class _Layout(NamedTuple):
                 self.positions,
                 quality.spare_cores,
             )
-            found.append((names, shot))
+            found.append((names, request))
         return found
 
     def moved_since(self, other: "_Layout") -> list[str] | None:
@@ -125,7 +125,7 @@ class SiteSource(ChannelSource):
         return f"rays by Sionna RT {extra.version()}"
 
     def fit(self, scenario: Scenario) -> Scenario:
-        """With every node placed. If some are not yet, this waits until the scene has been read."""
+        """The scenario with every node placed. Placing a node waits until the scene is read."""
         try:
             return scenario.replace(finish(placing(scenario)))
         except InputError:  # it is raised again when the scene is traced
@@ -137,7 +137,7 @@ class SiteSource(ChannelSource):
             return _PlacingSource(**vars(traced), layout=changes)
         layout = _Layout.of(scenario)
         scene = open_scene(layout.scene)
-        plan = yield from TRACER.asking(Survey(scene))
+        plan = yield from TRACER.asking(PlanRequest(scene))
         if not self.is_coarse:
             rays = yield from _tracing_links(layout, scene, RADIOS, FINE)
             return self._traced(scenario, scene, plan, rays, False)
@@ -149,17 +149,17 @@ class SiteSource(ChannelSource):
         return self._traced(scenario, scene, plan, rays, bool(sources))
 
     def start(self, scenario: Scenario) -> None:
-        """Have the tracer begin on the coarse shots that `preparing` will ask for."""
+        """Submit the coarse requests that `preparing` will need, without waiting for them."""
         layout = _Layout.of(scenario)
         moved = self._moved_nodes(layout)
-        for _, shot in layout.shots(
+        for _, request in layout.requests(
             open_scene(layout.scene), RADIOS if moved is None else moved, COARSE
         ):
-            TRACER.submit(shot)
+            TRACER.submit(request)
 
     def outline(self, scenario: Scenario) -> ChannelSource:
         scene = _scene_or_none(_Layout.of(scenario).scene)
-        plan = TRACER.known(Survey(scene)) if scene else None
+        plan = TRACER.cached(PlanRequest(scene)) if scene else None
         if not (scene and plan) or scenario.origin.keys_to_choose(scenario.site):
             return TracedSource({}, self.name)
         return self._traced(scenario, scene, plan, {}, False)
@@ -182,8 +182,8 @@ class SiteSource(ChannelSource):
     def draw(self, scenario: Scenario, index: int) -> Draw:
         return self.prepared(scenario).draw(scenario, index)
 
-    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
-        return TracedSource({}).lacks(scenario)
+    def unmet_needs(self, scenario: Scenario) -> dict[Needs, str]:
+        return TracedSource({}).unmet_needs(scenario)
 
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         return self.prepared(scenario).notices(scenario, amplified)
@@ -217,8 +217,8 @@ def _tracing_links(
     both sources gets the rays found from either end, so it does not depend on its direction.
     """
     found: dict[tuple[str, str], Rays] = {}
-    for names, shot in layout.shots(scene, sources, quality):
-        for name, rays in zip(names, (yield from TRACER.asking(shot)), strict=True):
+    for names, request in layout.requests(scene, sources, quality):
+        for name, rays in zip(names, (yield from TRACER.asking(request)), strict=True):
             found |= {(name, other): each for other, each in zip(NODES, rays, strict=True)}
     none = Rays.none()
     return {
@@ -232,18 +232,20 @@ def is_traced(scenario: Scenario) -> bool:
     """Whether a site's fine trace is in the cache, so that using it takes no time."""
     layout = _Layout.of(scenario)
     scene = _scene_or_none(layout.scene)
-    return scene is not None and all(TRACER.known(s) for _, s in layout.shots(scene, RADIOS, FINE))
+    return scene is not None and all(
+        TRACER.cached(s) for _, s in layout.requests(scene, RADIOS, FINE)
+    )
 
 
 def warm_up(scenario: Scenario) -> None:
-    """Have the coarse trace compiled before a drag needs it."""
+    """Submit one coarse request, so that the tracer compiles its code before a drag needs it."""
     layout = _Layout.of(scenario)
-    TRACER.submit(layout.shots(open_scene(layout.scene), RADIOS, COARSE)[0][1])
+    TRACER.submit(layout.requests(open_scene(layout.scene), RADIOS, COARSE)[0][1])
 
 
 def surveying(scene: str) -> Generator[None, None, Plan]:
     """Yield while the tracer loads a scene, and then return the scene's plan."""
-    plan: Plan = yield from TRACER.asking(Survey(open_scene(scene)))
+    plan: Plan = yield from TRACER.asking(PlanRequest(open_scene(scene)))
     return plan
 
 

@@ -14,7 +14,7 @@ from risgui.sites.rays import LIGHT_M_PER_S, Rays
 def link_from_lengths(amplitudes: ComplexArray, metres: FloatArray, radio: Radio) -> MultipathLink:
     """A link whose rays get the delay and the phase of their lengths.
 
-    Both arrays have the shape (P, M) for a surface of M elements, and (P, 1) for one antenna.
+    Both arrays have the axes (ray, element). A link between two radios has one element.
     """
     seconds = metres / LIGHT_M_PER_S
     phase_factors = np.exp(-2j * np.pi * 1e9 * radio.carrier_ghz * seconds)
@@ -22,7 +22,7 @@ def link_from_lengths(amplitudes: ComplexArray, metres: FloatArray, radio: Radio
 
 
 def in_front(rays: Rays, facing: float) -> Rays:
-    """The rays that reach the front of a surface at their end. It faces `facing`, in radians."""
+    """The rays that end on a surface's front. `facing` is the angle of its normal, in radians."""
     backwards = rays.reversed().departures
     return rays.subset(backwards[:, 0] * math.cos(facing) + backwards[:, 1] * math.sin(facing) > 0)
 
@@ -32,9 +32,9 @@ def over_elements(
 ) -> MultipathLink:
     """The link to each element of a surface, from the rays that end at the surface's centre.
 
-    Each ray is a spherical wave from its image source, which is `metres` (P,) from the centre.
-    An element has the power gain of its area: 4 pi s^2 cos(angle from the normal), where s is the
-    spacing in wavelengths.
+    Each ray is a spherical wave from its image source, and `metres`, (ray,), is that source's
+    distance from the centre. An element has the power gain of its area: 4 pi s^2 cos(angle from the
+    normal), where s is the spacing in wavelengths.
     """
     # The image sources as seen from the centre: along the normal, along a row, and upwards (z).
     x, y, z = (metres[:, None] * rays.reversed().departures).T[..., None]

@@ -24,14 +24,15 @@ COARSE_NOTICE = "Coarse trace: weak rays are missing, so links in shadow can be 
 
 @dataclass(frozen=True, eq=False)
 class TracedSource(ChannelSource):
-    """The rays of one layout at one carrier. They hold for any M, facing, power and bandwidth."""
+    """The rays of one layout at one carrier. They do not depend on M, facing, power or
+    bandwidth."""
 
     rays: Mapping[str, Rays]
-    """By link, from its first end to its second. A link that is missing is not traced yet."""
+    """Each link's rays, from its first end to its second. A missing link is not traced yet."""
     origin: str | None = None
     """The tracer's name and the credit for the scene, as a result records them."""
-    enclosed: tuple[str, ...] = ()
-    """A notice for each node that no ray can leave, or that has left the scene."""
+    site_notices: tuple[str, ...] = ()
+    """Notices about the scene, and about nodes that are, for example, inside a building."""
     is_coarse: bool = False
 
     @property
@@ -63,12 +64,12 @@ class TracedSource(ChannelSource):
         rays, end = self.rays.get(link, Rays.none()), LINKS[link][1]
         return in_front(rays, geometry.facing(scenario, end)) if end in SURFACES else rays
 
-    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
+    def unmet_needs(self, scenario: Scenario) -> dict[Needs, str]:
         return {Needs.LAWS: "rays give the channels"}
 
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         assert scenario.site is not None
-        notices = list(self.enclosed)
+        notices = list(self.site_notices)
         if self.is_coarse:
             notices.append(COARSE_NOTICE)
         without_rays = [link for link in self.rays if not len(self.usable_rays(scenario, link))]
@@ -79,8 +80,10 @@ class TracedSource(ChannelSource):
                 notices.append(f"Every ray from {', '.join(hidden)} reaches {surface} from behind.")
         unreached = ["-".join(LINKS[link]) for link in without_rays if link not in only_from_behind]
         if unreached:
-            cure = "" if scenario.site.diffraction else " Diffraction reaches into shadows."
-            notices.append(f"No ray was found, so the gain is 0, for {', '.join(unreached)}.{cure}")
+            advice = "" if scenario.site.diffraction else " Diffraction reaches into shadows."
+            notices.append(
+                f"No ray was found, so the gain is 0, for {', '.join(unreached)}.{advice}"
+            )
         if amplified:
             notices.append(
                 f"The power gain of {', '.join(amplified)} can exceed 1: rays do not hold for "

@@ -15,21 +15,22 @@ import psutil
 
 from risgui.model.errors import InputError, describe
 from risgui.sites import extra
-from risgui.sites.requests import Shot, Survey
+from risgui.sites.requests import PlanRequest, TraceRequest
 from risgui.subprocesses import ChildEnded, ChildProcess
 from risgui.threads import BackgroundThread, waiting_for
 
-Request: TypeAlias = Survey | Shot
+Request: TypeAlias = PlanRequest | TraceRequest
 TIME_LIMIT_SECONDS = 120
 """The limit for one answer. The first answer takes about ten seconds, because it compiles."""
 MEMORY_LIMIT_BYTES = min(4 * 2**30, psutil.virtual_memory().total // 2)
 """The largest of Sionna's scenes needs about 1 GiB."""
-_CACHE_SIZES = {Survey: 3, Shot: 400}
-"""How many answers of each kind are kept. A plan takes up to 20 MB, and a shot about 50 kB."""
+_CACHE_SIZES = {PlanRequest: 3, TraceRequest: 400}
+"""How many answers of each kind are kept. A plan takes up to 20 MB, and a trace about 50 kB."""
 
 
 class Tracer:
-    """One process that any thread may use. It starts when needed, and again after a failure."""
+    """The ray tracer's process, for any thread. It starts when needed, and again after a
+    failure."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -40,10 +41,10 @@ class Tracer:
         self._is_closing = False
         self.process: ChildProcess | None = None
         """The newest process, which may have ended."""
-        self.shots = 0
-        """How many shots have been traced."""
+        self.trace_count = 0
+        """How many requests have been traced."""
 
-    def known(self, request: Request) -> Any:
+    def cached(self, request: Request) -> Any:
         """The cached answer to a request, or None."""
         with self._lock:
             answers = self._answers[type(request)]
@@ -56,8 +57,8 @@ class Tracer:
         return self._thread.submit(self._answer, request)
 
     def asking(self, request: Request) -> Generator[None, None, Any]:
-        """Yield often until the answer can be returned. Closing this withdraws the request."""
-        return self.known(request) or (yield from waiting_for(self.submit(request)))
+        """Yield while waiting, and return the answer. Closing the generator cancels the request."""
+        return self.cached(request) or (yield from waiting_for(self.submit(request)))
 
     def close(self) -> None:
         """End the process. The cached answers stay, and a later request starts a new process."""
@@ -70,7 +71,7 @@ class Tracer:
 
     def _answer(self, request: Request) -> Any:
         try:
-            answer = self.known(request) or self._ask_process(request)
+            answer = self.cached(request) or self._ask_process(request)
         except InputError:
             raise
         except Exception as error:
@@ -101,18 +102,18 @@ class Tracer:
                 raise InputError("the ray tracer was closed") from None
             raise InputError(_explain_ending(ending, process.output, request)) from None
         except InputError:
-            if isinstance(request, Survey):
+            if isinstance(request, PlanRequest):
                 process.stop()  # only a new process finds a library that the user installs now
             raise
-        if isinstance(request, Shot):
-            self.shots += 1
+        if isinstance(request, TraceRequest):
+            self.trace_count += 1
         return answer
 
 
 def _explain_ending(ending: ChildEnded, output: str, request: Request) -> str:
     if "LLVM ERROR" in output:
-        return extra.needs_llvm("the version that was found could not compile the ray tracer")
-    if isinstance(request, Survey):
+        return extra.llvm_message("the version that was found could not compile the ray tracer")
+    if isinstance(request, PlanRequest):
         activity, advice = "loading", "if that happens again, a mesh is damaged or too large"
     else:
         activity, advice = "tracing", "run again, or use fewer reflections or a smaller scene"

@@ -15,7 +15,7 @@ from risgui.model.channel.links import Draw
 from risgui.model.channel.sources import finish
 from risgui.model.metrics import Rates
 from risgui.model.network import Network
-from risgui.model.paths import Paths, route_gains, sinr_from
+from risgui.model.paths import Paths, channel_gains, sinr_from
 from risgui.model.settings.nodes import RELAYS
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.interface import Problem
@@ -49,7 +49,7 @@ def seconds(scenario: Scenario) -> float:
     return certified.cost(scenario) * (USUAL_SHARES_TRIED if is_searched else 1)
 
 
-def _routes(network: Network, relay: str, share: float) -> list[tuple[str, str, float]]:
+def _channels(network: Network, relay: str, share: float) -> list[tuple[str, str, float]]:
     """The sender, the receiver and the amplitude's factor for each row of `Paths.q`."""
     source, own = math.sqrt(network.snr * share), math.sqrt(network.snr * (1 - share))
     echo = 10 ** (network.scenario.fd_self_interference_db / 10)
@@ -62,7 +62,7 @@ def _routes(network: Network, relay: str, share: float) -> list[tuple[str, str, 
 
 
 def _paths(network: Network, draw: Draw, relay: str, share: float) -> Paths:
-    rows = [scale * route_gains(draw, a, b) for a, b, scale in _routes(network, relay, share)]
+    rows = [scale * channel_gains(draw, a, b) for a, b, scale in _channels(network, relay, share)]
     return Paths(np.array(rows), network.hardware)
 
 
@@ -86,8 +86,8 @@ def _true_rates(network: Network, relay: str, share: float, phases: FloatArray) 
         return [at_carrier]
     reflections = network.hardware.reflection(phases)
     amplitudes = [
-        scale * band.route(network.truth, a, b, reflections)
-        for a, b, scale in _routes(network, relay, share)
+        scale * band.channel(network.truth, a, b, reflections)
+        for a, b, scale in _channels(network, relay, share)
     ]
     hops = capacity(sinr_from(power(np.column_stack(amplitudes)))).mean(axis=0)
     return [at_carrier, float(hops.min())]

@@ -185,7 +185,7 @@ class Comparison:
                 by_time = np.array([run.samples(name, each)[0, is_done] for each in RATES_BY_TIME])
                 x = np.append(TIMES[longest > TIMES], longest)
                 y = np.append(by_time[longest > TIMES].mean(axis=1), rate)
-                curves.append(Curve(label, "", look, x, y, style=Style.TIPPED))
+                curves.append(Curve(label, "", look, x, y, style=Style.END_MARKER))
             else:
                 dashes = DASHED if name == self._bound else DOTTED
                 thin = replace(look, marker="", width=0.7, dashes=dashes)

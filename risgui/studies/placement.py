@@ -204,11 +204,13 @@ class Placement:
         return True
 
     def _holds_at(self, place: Point) -> bool:
-        """Whether the model holds for every link and route that the moved nodes are part of."""
+        """Whether the model holds for every link and channel that the moved nodes are part of."""
         scenario, moved = self._scenario.replace(self.moved_to(place)), set(self.move)
         if any(len(moved & set(ends)) == 1 for ends in links_out_of_range(scenario)):
             return False
-        return not any(moved & {*ends, *SURFACES} for ends in Network(scenario).amplified_routes())
+        return not any(
+            moved & {*ends, *SURFACES} for ends in Network(scenario).amplified_channels()
+        )
 
     def _axes(self) -> list[FloatArray]:
         """The x values and the y values of the places, centred on the layout, in round steps."""

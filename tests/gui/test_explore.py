@@ -175,7 +175,9 @@ def test_sdp_streams_stops_with_its_best_and_yields_to_a_newer_request(window):
     assert (result.method, result.finished, window.live.dimmed) == ("sdp", False, False)
     assert result.slots[0].details["status"] == "not converged: stopped early"
     assert cell(window, "rate title").text == "Stopped"
-    assert all("SDP (unfinished)" in panel.printed()[0].title for panel in window.explore.panels)
+    assert all(
+        "SDP (unfinished)" in panel.charts_for_print()[0].title for panel in window.explore.panels
+    )
     QTest.mouseClick(window.toolbar.run, LEFT)
     until(lambda: window.live.result is not result)
     choose(window.toolbar.methods, "joint")

@@ -129,7 +129,7 @@ def test_save_open_and_the_prompt(window, answers, tmp_path):
     assert load_scenario(answers.path).snr_db == 61
     assert window.document.scenario.seed == 9
     window.document.undo()
-    assert (window.document.path, window.document.unsaved) == (answers.path, False)
+    assert (window.document.path, window.document.has_unsaved_changes) == (answers.path, False)
     window.file_actions.recent_menu.aboutToShow.emit()
     assert (
         window.file_actions.recent_menu.actions()[1]
@@ -235,7 +235,7 @@ def test_an_unanswered_recovery_is_offered_again(window, answers, tmp_path):
     assert left.exists()
     answers.save = True
     window.file_actions.offer_recovery()
-    assert (window.document.scenario.seed, window.document.unsaved, left.exists()) == (
+    assert (window.document.scenario.seed, window.document.has_unsaved_changes, left.exists()) == (
         4,
         True,
         False,
@@ -283,7 +283,7 @@ def test_a_scenario_reopens_under_the_method_that_it_was_saved_with(window, answ
     answers.path = tmp_path / "s.toml"
     window.file_actions.save()
     choose(window.toolbar.methods, "pso")
-    assert window.document.unsaved
+    assert window.document.has_unsaved_changes
     drop(window, answers.path)
     assert window.live.result.method == solve(load_scenario(answers.path)).method == "joint"
     assert json.loads(cli("solve", answers.path, "--json")[1])["method"] == "joint"
@@ -354,7 +354,7 @@ def test_ctrl_e_in_a_field_exports_the_typed_value_and_the_hidden_panels(
     settle(window)
     assert load_scenario(answers.path / "scenario.toml").elements == 6
     points = {row["point"]: row for row in read_csv(answers.path / "rate-region.csv")}
-    random = solve(Scenario(elements=6), "random").routes
+    random = solve(Scenario(elements=6), "random").route_rates
     assert float(points["Random"]["rate_through_r1"]) == random[0]
     assert "corner" in points
     assert (answers.path / "rate-region.png").read_text() == "Rate region: PSO"

@@ -139,7 +139,7 @@ def test_surfaces_that_are_off_have_no_lines_and_are_labelled(window):
     assert {link[:2] for link in canvas.links()} == {("S", "R1"), ("R2", "D"), ("R2", "R1")}
     assert cell(window, "iri").text == "not cut"
     assert cell(window, "rate title").text == canvas.badge.text() == "Surfaces off"
-    (printed,) = canvas.printed()
+    (printed,) = canvas.charts_for_print()
     assert "Surfaces off" in printed.title
     assert "Surface I1 (off)" in [label.text for label in printed.labels]
 

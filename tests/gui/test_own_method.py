@@ -57,7 +57,7 @@ def test_it_follows_a_drag_and_runs_again_when_saved(window, file, monkeypatch):
     QTest.mouseRelease(window.explore.canvas.plot.viewport(), LEFT, pos=spot(window, "R1"))
     window.document.undo()
     assert not settle(window).slots[0].phases.any()
-    assert window.document.stored.method is None
+    assert window.document.scenario_to_save.method is None
 
 
 @pytest.mark.parametrize(

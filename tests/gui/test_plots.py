@@ -182,7 +182,7 @@ def test_zoom_and_pan_outlast_new_results_and_a_double_click_fits(window, name):
     window.document.new_fading()
     settle(window)
     assert plot.box.viewRect() == panned
-    assert getattr(window.explore, name).printed()[0].limits()[0] == pytest.approx(
+    assert getattr(window.explore, name).charts_for_print()[0].limits()[0] == pytest.approx(
         (panned.left(), panned.right())
     )
     window.document.undo()
@@ -209,7 +209,7 @@ def test_the_legend_stands_clear_of_the_data_and_hides_curves_for_good(window):
     click_legend(panel.plot, name)
     window.document.new_fading()
     settle(window)
-    assert (lines(panel.plot), panel.printed()[0].curves) == ({}, [])
+    assert (lines(panel.plot), panel.charts_for_print()[0].curves) == ({}, [])
     click_legend(panel.plot, name)
     assert name in lines(panel.plot)
 

@@ -63,9 +63,9 @@ def test_the_break_even_waits_to_be_seen_and_for_a_drags_end(launch, cli):
     panel = window.explore.break_even
     settle(window)
     open_details(window)
-    assert not (panel._timer.isActive() or panel.worker.is_busy or panel.is_in_folder_export)
+    assert not (panel._timer.isActive() or panel.worker._task or panel.is_in_folder_export)
     assert not panel.energy.isEnabled()
-    hidden_export = panel.completed()()[1]
+    hidden_export = panel.export_job()()[1]
 
     QTest.mouseClick(window.explore.corner.tabs[panel], LEFT)
     until(lambda: not panel.is_incomplete)
@@ -74,7 +74,7 @@ def test_the_break_even_waits_to_be_seen_and_for_a_drags_end(launch, cli):
     settle(window)
     pump(0)
     assert panel.dimmed
-    assert not (panel._timer.isActive() or panel.worker.is_busy)
+    assert not (panel._timer.isActive() or panel.worker._task)
     viewport = window.explore.canvas.plot.viewport()
     QTest.mouseRelease(viewport, LEFT, pos=spot(window, "R1"))
     settle(window)
@@ -95,7 +95,7 @@ def test_the_map_and_the_break_even_can_use_the_energy_efficiency(launch):
     window = launch(Request(scenario, "random"))
     settle(window)
     window.explore.break_even.energy.click()
-    table = window.explore.break_even.completed()()[1]
+    table = window.explore.break_even.export_job()()[1]
     assert next(iter(table.rows))[4] == solve(scenario, "random").energy_efficiency
     pick(window.map_bar.menu, "energy efficiency")
     window.map_bar.start(("R1",))

@@ -62,7 +62,7 @@ def test_the_preset_opens_munich_with_its_rays_and_credit(tracer, window, answer
         handle = nodes.handle_at(canvas.plot.node_pixel(surface), np.radians(facing), 1)
         assert not canvas.labels["credit"].adjusted(-5, -5, 5, 5).contains(handle)
     assert not controls.follow.isChecked()
-    (printed,) = canvas.printed()
+    (printed,) = canvas.charts_for_print()
     assert all(curve.group for curve in printed.curves if curve.look.width)
     assert [entry.name for entry in printed.legend] == [
         *("signal", "weaker signal rays", "rays through I1", "rays through I2"),
@@ -86,17 +86,17 @@ def test_a_drag_is_coarse_and_the_fine_trace_follows(yard, launch, tracer):
     drag_node(window, "R1", (-40, 0), release=False)
     until(lambda: window.live.current and not window.live.running)
     assert window.live.result_state.label == "coarse trace"
-    assert "coarse" in window.explore.canvas.printed()[0].title
+    assert "coarse" in window.explore.canvas.charts_for_print()[0].title
     QTest.mouseRelease(window.explore.canvas.plot.viewport(), LEFT, pos=spot(window, "R1"))
     assert shown(window).rate == solve(window.document.scenario, "certified").rate
     assert window.live.result_state.label == "" and window.document.scenario != yard
 
-    shots, fields = tracer.shots, window.explore.controls.fields
+    traces, fields = tracer.trace_count, window.explore.controls.fields
     for key in ("elements", "radio.power_dbm"):
         slide(fields[key].slider, 0.4)
     window.document.new_fading()
     assert shown(window).rate == solve(window.document.scenario, "certified", draw=1).rate
-    assert tracer.shots == shots
+    assert tracer.trace_count == traces
 
     plot = window.explore.canvas.plot
     to_the_wall = plot.pixel(68, 3).toPoint() - spot(window, "I1")
@@ -220,7 +220,7 @@ def test_a_scenario_without_positions_is_placed_as_the_api_places_it(tracer, lau
     document, expected = window.document, solve(scenario, "random")
     until(lambda: document.scenario != scenario)
     assert (document.scenario, shown(window).rate) == (expected.scenario, expected.rate)
-    assert not (document.unsaved or document.can_undo)
+    assert not (document.has_unsaved_changes or document.can_undo)
     plot = window.explore.canvas.plot
     assert all(plot.area.contains(plot.node_pixel(node)) for node in ("S", "D", "I1", "I2"))
     window.explore.controls.site.leave.click()

@@ -249,10 +249,10 @@ def test_the_form_shows_its_values_and_lets_a_surface_follow(window, answers, tm
     window.toolbar.tabs.setCurrentIndex(1)
     form.values[0].clear()
     QTest.keyClicks(form.values[0], "0:5:40")
-    assert form.read[0].text().endswith("MATLAB's first:step:last: 0, 5, 10, ..., 40.")
+    assert form.previews[0].text().endswith("MATLAB's first:step:last: 0, 5, 10, ..., 40.")
     assert not form.follow.isVisible()
     choose(form.keys[0], "positions.R1.x")
-    assert form.read[0].text() == "9 values: 10, 20, 30, ..., 90"
+    assert form.previews[0].text() == "9 values: 10, 20, 30, ..., 90"
     form.follow.click()
     answers.path = tmp_path / "local"
     window.file_actions.choose_checkpoint_folder()

@@ -62,9 +62,12 @@ def test_each_state_gives_its_numbers_is_labelled_and_can_be_undone(window):
         assert [panel.width() for panel in panels] == widths
         for panel in panels:
             assert label.startswith(panel.badge.text()) and not panel.badge.isHidden()
-            assert label in panel.printed()[0].title and "PSO" not in panel.printed()[0].title
+            assert (
+                label in panel.charts_for_print()[0].title
+                and "PSO" not in panel.charts_for_print()[0].title
+            )
             assert all(row[-1] == cell for row in panel.exported_table().rows)
-    assert not window.document.unsaved
+    assert not window.document.has_unsaved_changes
     for surfaces in (Surfaces.RANDOM, Surfaces.HELD, Surfaces.OPTIMISED):
         window.document.undo()
         assert settle(window).surfaces is surfaces
@@ -158,7 +161,7 @@ def test_new_fading_alone_is_no_change_to_save(window, answers):
     for preset in ("beams", "paper"):
         document.new_fading()
         document.new_fading()
-        assert not document.unsaved
+        assert not document.has_unsaved_changes
         window.file_actions.open_preset(preset)
     document.undo()
     assert window.file_actions.may_quit() and answers.asked == []
@@ -170,7 +173,7 @@ def test_a_typed_seed_and_other_changes_are_still_to_be_saved(qapp, tmp_path):
         document.new_fading()
         document.edit(changes)
         document.new_fading()
-        assert document.unsaved
+        assert document.has_unsaved_changes
         document.mark_saved(tmp_path / "s.toml")
         document.new_fading()
-        assert not document.unsaved
+        assert not document.has_unsaved_changes

@@ -92,6 +92,6 @@ def test_a_state_folder_may_hold_the_users_files(tmp_path):
     first.set(colour="red")
     first.close()
     second = StateStore(tmp_path)
-    assert (second.get("colour", ""), second.abandoned()) == ("red", None)
+    assert (second.get("colour", ""), second.abandoned_scenario()) == ("red", None)
     second.close()
     assert (tmp_path / "settings.json").read_text() == text

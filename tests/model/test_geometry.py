@@ -38,4 +38,4 @@ def test_the_blockage_of_the_direct_link_is_a_loss_of_power():
 def test_a_route_is_reported_as_soon_as_its_gain_can_exceed_one(gain, is_amplified):
     gains = generate_channels(Scenario(elements=2)).gains | {"h_sr1": gain * np.exp(1j * math.e)}
     network = solve(method="random", channels=Channels(gains)).network
-    assert network.amplified_routes() == ([("S", "R1")] if is_amplified else [])
+    assert network.amplified_channels() == ([("S", "R1")] if is_amplified else [])

@@ -41,9 +41,9 @@ def staggered(result):
 
 
 def lopsided(result):
-    near, far = solved("lopsided", "joint").routes
-    assert near > 2 * result.routes[0]
-    assert far == pytest.approx(result.routes[1], abs=0.6)
+    near, far = solved("lopsided", "joint").route_rates
+    assert near > 2 * result.route_rates[0]
+    assert far == pytest.approx(result.route_rates[1], abs=0.6)
 
 
 def large(result):

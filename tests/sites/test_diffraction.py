@@ -5,7 +5,7 @@ import pytest
 from scipy.special import fresnel
 
 from risgui.model.channel.sources import finish
-from risgui.sites.requests import Shot
+from risgui.sites.requests import TraceRequest
 from risgui.sites.scenes import open_scene
 from risgui.sites.source import COARSE
 from risgui.sites.tracer import TRACER
@@ -40,8 +40,8 @@ def trace(scene, sources, targets):
     """The rays as [source][target], for up to two sources and six targets."""
     filled = [np.resize(points, (count, 3)) for points, count in ((sources, 2), (targets, 6))]
     ends = (tuple(map(tuple, points.tolist())) for points in filled)
-    shot = Shot(open_scene(str(scene)), HERTZ / 1e9, 3, True, COARSE.samples, *ends)
-    return [row[: len(targets)] for row in finish(TRACER.asking(shot))[: len(sources)]]
+    request = TraceRequest(open_scene(str(scene)), HERTZ / 1e9, 3, True, COARSE.samples, *ends)
+    return [row[: len(targets)] for row in finish(TRACER.asking(request))[: len(sources)]]
 
 
 def total(rays):

@@ -56,7 +56,7 @@ def test_another_process_on_other_threads_gives_the_very_same_numbers(tracer):
 
 
 def test_only_places_the_carrier_and_the_sites_own_settings_need_a_new_trace(yard, tracer):
-    rate, shots = solve(yard, "joint").band_rate, tracer.shots
+    rate, traces = solve(yard, "joint").band_rate, tracer.trace_count
     for changes in (
         {"elements": 9},
         {"radio.power_dbm": 3},
@@ -69,9 +69,9 @@ def test_only_places_the_carrier_and_the_sites_own_settings_need_a_new_trace(yar
     for method in METHODS:
         result = solve(yard, method)
         assert 0 < result.rate <= result.bound + 1e-9
-    assert tracer.shots == shots
+    assert tracer.trace_count == traces
     solve(yard.replace({"site.heights.D": 2}), "random")
-    assert tracer.shots > shots
+    assert tracer.trace_count > traces
 
 
 @pytest.mark.parametrize("bits", [0, 2])
@@ -104,9 +104,9 @@ def test_a_sweep_has_the_numbers_of_its_solves(yard, jobs, monkeypatch):
 
 
 def test_planning_traces_nothing_and_workers_get_rays_alone(yard, tracer):
-    shots = tracer.shots
+    traces = tracer.trace_count
     study = Sweep(yard, [("site.heights.S", "3,4")], "random,direct", 2).study
-    assert tracer.shots == shots and study.seconds() > 1
+    assert tracer.trace_count == traces and study.seconds() > 1
     batch = next(filter(None, study.batches(np.zeros(4, bool), np.zeros((2, 2, 6)))))
     assert b"risgui.sites.source" not in pickle.dumps(batch)
 

@@ -9,7 +9,7 @@ from risgui.model.band import offsets_in
 from risgui.model.channel.links import DIRECT_LINKS, LINKS, SURFACE_LINKS
 from risgui.model.channel.sources import finish
 from risgui.model.network import Network
-from risgui.sites.requests import Shot
+from risgui.sites.requests import TraceRequest
 from risgui.sites.scenes import open_scene
 from risgui.sites.source import FINE, SiteSource
 from risgui.sites.traced import _shifts
@@ -169,8 +169,8 @@ def test_the_search_sees_the_same_band_and_its_true_slopes(walled):
 def test_a_later_draw_is_the_layout_with_its_radios_shifted(walled, tracer):
     """Traced again at the shifted places, every link is the same but for the wavefront's bend."""
     network(walled)
-    before, drawn = tracer.shots, network(walled, 5).truth
-    assert tracer.shots == before
+    before, drawn = tracer.trace_count, network(walled, 5).truth
+    assert tracer.trace_count == before
     changes = {}
     for node, shift in _shifts(walled, 5).items():
         assert 0.1 < np.linalg.norm(shift) * 3e9 / LIGHT < 3.5
@@ -199,8 +199,8 @@ def test_spreading_agrees_with_tracing_each_element(tracer):
     expected = []
     for first in (0, 3):  # six targets at a time, as is compiled already
         targets = tuple(map(tuple, places[first : first + 6].tolist()))
-        shot = Shot(open_scene("munich"), 3.5, 3, False, FINE.samples, (start,), targets)
-        for rays in finish(tracer.asking(shot))[0][first:]:
+        request = TraceRequest(open_scene("munich"), 3.5, 3, False, FINE.samples, (start,), targets)
+        for rays in finish(tracer.asking(request))[0][first:]:
             cosines = np.maximum(rays.reversed().departures @ normal, 0)
             turns = np.exp(-2j * np.pi * 3.5e9 * rays.lengths / LIGHT)
             expected.append((rays.gains * turns * np.sqrt(4 * np.pi * 16 * cosines)).sum())

@@ -110,7 +110,7 @@ def test_a_terminal_in_a_checkout_is_offered_the_install(
 
 def test_an_installed_copy_makes_no_offer(monkeypatch, tmp_path):
     monkeypatch.setattr(extra, "__file__", str(tmp_path / "risgui" / "sites" / "extra.py"))
-    assert extra.offer() is None
+    assert extra.install_question() is None
 
 
 def test_a_failed_install_gives_pips_last_line(missing, monkeypatch):

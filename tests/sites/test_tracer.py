@@ -13,7 +13,7 @@ from risgui import InputError
 from risgui.model.channel.sources import finish
 from risgui.sites import extra
 from risgui.sites import tracer as module
-from risgui.sites.requests import Survey
+from risgui.sites.requests import PlanRequest
 from risgui.sites.scenes import open_scene
 from tests.processes import environment, is_gone, wait_until
 
@@ -27,11 +27,11 @@ def own():
 
 
 def ask(tracer, scene="empty"):
-    return finish(tracer.asking(Survey(open_scene(scene))))
+    return finish(tracer.asking(PlanRequest(open_scene(scene))))
 
 
 def test_a_crash_and_a_hang_are_said_and_the_next_request_works(own, monkeypatch):
-    future = own.submit(Survey(open_scene("empty")))
+    future = own.submit(PlanRequest(open_scene("empty")))
     os.kill(wait_until(lambda: own.process).id, signal.SIGABRT)
     with pytest.raises(InputError, match=r"crashed.*the scene empty"):
         future.result()
@@ -53,7 +53,7 @@ def test_too_much_memory_ends_it(own, monkeypatch):
 
 
 def test_closing_does_not_wait_for_a_stuck_one(own):
-    future = own.submit(Survey(open_scene("empty")))
+    future = own.submit(PlanRequest(open_scene("empty")))
     (stuck := psutil.Process(wait_until(lambda: own.process).id)).suspend()
     own.close()
     assert is_gone(stuck) and isinstance(future.exception(), InputError)

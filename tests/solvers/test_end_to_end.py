@@ -59,7 +59,7 @@ def test_it_is_above_an_exhaustive_search_and_near_it(seed):
 
 def test_it_is_lazy_and_says_what_it_holds_for(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.delattr(end_to_end, "cutting")
+        patch.delattr(end_to_end, "making_cuts")
         result = solve(
             load_scenario("power-split").replace({"surface.min_amplitude": 0.9}), "random"
         )

@@ -18,8 +18,8 @@ from risgui.files.channels.variables import (
     Variable,
     Variables,
     check_size,
+    compressed_sparse_diagonal,
     join_entries,
-    sparse_diagonal,
     with_prefix,
 )
 from risgui.model.channel.links import LINKS
@@ -174,10 +174,8 @@ def _dataset_parts(dataset: Any, is_reversed: bool) -> Variables:
 def _sparse(row_count: int, parts: Variables, *names: str) -> Variable:
     """`names` are of the rows, of the index of each column's first value, and of the values."""
     rows, column_starts, values = (np.asarray(parts.get(name, ())).ravel() for name in names)
-    count = min(int(column_starts[-1]), len(rows))
-    columns = np.searchsorted(column_starts, np.arange(count), side="right") - 1
     shape = row_count, len(column_starts) - 1
-    return sparse_diagonal(shape, rows[:count], columns, values[:count])
+    return compressed_sparse_diagonal(shape, rows, column_starts, values)
 
 
 def _text(value: Any) -> str:

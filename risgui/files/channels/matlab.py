@@ -21,6 +21,7 @@ from risgui.files.channels.variables import (
     Variable,
     Variables,
     check_size,
+    compressed_sparse_diagonal,
     join_entries,
     sparse_diagonal,
     with_prefix,
@@ -178,10 +179,8 @@ def _numbers(parts: list[_Element], is_complex: bool, byte_order: str) -> NDArra
 def _sparse(shape: list[int], parts: list[_Element], is_complex: bool, byte_order: str) -> Variable:
     """The parts are each value's row, the index of each column's first value, and the values."""
     rows, column_starts = (np.frombuffer(part.data, byte_order + "i4") for part in parts[:2])
-    count = min(int(column_starts[-1]), len(rows))
-    columns = np.searchsorted(column_starts, np.arange(count), side="right") - 1
     values = _numbers(parts[2:], is_complex, byte_order)
-    return sparse_diagonal(shape, rows[:count], columns, values[:count])
+    return compressed_sparse_diagonal(shape, rows, column_starts, values)
 
 
 def _struct_entries(contents: list[_Element], byte_order: str, depth: int) -> Iterator[Variables]:

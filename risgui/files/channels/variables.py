@@ -91,6 +91,15 @@ def sparse_diagonal(
     return diagonal
 
 
+def compressed_sparse_diagonal(
+    shape: Sequence[int], rows: NDArray[Any], column_starts: NDArray[Any], values: NDArray[Any]
+) -> Variable:
+    """`sparse_diagonal` for compressed columns: `column_starts` has each column's first index."""
+    count = min(int(column_starts[-1]), len(rows))
+    columns = np.searchsorted(column_starts, np.arange(count), side="right") - 1
+    return sparse_diagonal(shape, rows[:count], columns, values[:count])
+
+
 def describe(variable: Variable) -> str:
     """A variable's shape and kind, such as "3 x 8 complex"."""
     if isinstance(variable, Unreadable):

@@ -148,9 +148,9 @@ class CanvasPanel(ResultPanel):
         x, y = (replace(axis, label="", unit="m") for axis in (chart.x, chart.y))
         return [replace(chart, x=x, y=y)]
 
-    def printed(self) -> list[Chart]:
+    def charts_for_print(self) -> list[Chart]:
         assert self.view is not None
-        (seen,), positions = super().printed(), self.view.result.scenario.positions
+        (seen,), positions = super().charts_for_print(), self.view.result.scenario.positions
         if self.heat:
             chart = replace(
                 network.map_chart(positions, self.heat, self.plan), title=self._map_title

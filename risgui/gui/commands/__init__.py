@@ -1,1 +1,1 @@
-"""The command line that repeats what the window shows. Nothing here needs Qt."""
+"""The command line that reproduces what the window shows. Nothing here needs Qt."""

@@ -1,4 +1,5 @@
-"""The words that name a command's inputs: its scenario, its channels and its methods."""
+"""The arguments ("words") that name a command's inputs: its scenario, its channels and its
+methods."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -17,9 +18,9 @@ from risgui.solvers.registry import Method
 _DEFAULT_PRESET = "paper"
 _MATERIALS = "site.materials"
 _NO_METHOD = {"method": None}
-"""A scenario's own method plays no part, since every command names its methods."""
+"""Hides a scenario's method in comparisons, since every command names its methods itself."""
 _OPTIONAL_TABLES = ("site", "radio")
-"""In the order in which they can be switched off, since a site needs the radio table."""
+"""The order to switch these tables off: the site is first, since it needs the radio table."""
 
 
 def scenario_words(

@@ -29,7 +29,7 @@ def launcher() -> Launcher:
 
 
 def _short_name(program: str) -> str:
-    """A program's name alone, if the shell finds this very program by it, or else its path."""
+    """A program's name, if the shell finds the same program by that name; otherwise its path."""
     path = Path(program)
     name = path.stem if path.suffix.lower() == ".exe" else path.name
     found = shutil.which(name)

@@ -1,4 +1,4 @@
-"""The command that repeats a result or a study.
+"""The command that reproduces a result or a study.
 
 None of these commands can replace a file. Those that have to write one get --no-overwrite.
 """
@@ -44,7 +44,7 @@ class Command:
 
     words: Sequence[str]
     notes: Sequence[str] = ()
-    """What is on screen that the command cannot hold, and anything else that the user must know."""
+    """Sentences for the user, such as on what the command cannot reproduce."""
     files: Mapping[Path, Content] = field(default_factory=dict)
     """The files that have to be written before the command can run."""
 
@@ -52,7 +52,7 @@ class Command:
         return replace(self, notes=(*notes, *self.notes))
 
     def for_progress(self, fraction: float) -> "Command":
-        """The command for a study of which this fraction is done."""
+        """The command, with a note if the study on screen is unfinished (`fraction` below 1)."""
         return self if fraction == 1 else self.with_notes(_UNFINISHED)
 
 
@@ -72,7 +72,8 @@ def held_command(
 ) -> Command:
     """The command that scores the phases of a held result, with their file in `folder`.
 
-    The file is named after its contents, so a later copy never changes an earlier command.
+    The file's name is a hash of the phases, so a later command never replaces an earlier one's
+    file.
     """
     phases = {f"phases_slot{slot.index + 1}": slot.phases for slot in result.slots}
     digest = hashlib.sha256(b"".join(each.tobytes() for each in phases.values())).hexdigest()
@@ -86,7 +87,7 @@ def held_command(
         str(path),
     ]
     words += ["--phase-unit", "rad", *_draw_words(request)]
-    note = f"A command line cannot hold the phases, so they are saved in {path}. Keep that file."
+    note = f"The phases do not fit in a command, so they are saved in {path}. Keep that file."
     return Command(words, [note], {path: array_file(phases, ".npz")})
 
 

@@ -1,4 +1,4 @@
-"""One place, under Details, that shows one of the panels that the first screen leaves out."""
+"""The tabbed area that Details adds. It shows one of the panels that the first screen omits."""
 
 from functools import partial
 
@@ -45,9 +45,9 @@ class Corner(QWidget):
         self.current: ResultPanel = self.budget
         self.tabs[self.budget].setChecked(True)
         self._has_band = False
-        self._explain(self.band, _NO_BAND)
-        self.null_map.availability_changed.connect(self._offer_null_map)
-        self._offer_null_map()
+        self._set_unavailable(self.band, _NO_BAND)
+        self.null_map.availability_changed.connect(self._update_null_map_tab)
+        self._update_null_map_tab()
 
     def switch(self, wanted: ResultPanel) -> None:
         if (before := self.current) is wanted:
@@ -60,19 +60,19 @@ class Corner(QWidget):
             wanted.toggle_fill()
         self.switched.emit()
 
-    def offer_band(self, has_band: bool) -> None:
-        """Show the band in place of the link budget when a result begins to have a band."""
+    def set_has_band(self, has_band: bool) -> None:
+        """Enable or disable the Band tab. When it becomes enabled, it replaces the link budget."""
         if has_band != self._has_band:
             self._has_band = has_band
-            self._explain(self.band, "" if has_band else _NO_BAND)
+            self._set_unavailable(self.band, "" if has_band else _NO_BAND)
             if has_band and self.current is self.budget:
                 self.switch(self.band)
 
-    def _offer_null_map(self) -> None:
-        self._explain(self.null_map, self.null_map.why_unavailable)
+    def _update_null_map_tab(self) -> None:
+        self._set_unavailable(self.null_map, self.null_map.why_unavailable)
 
-    def _explain(self, panel: ResultPanel, why_unavailable: str) -> None:
-        """Disable a panel's tab for a reason, or with "" enable it."""
+    def _set_unavailable(self, panel: ResultPanel, why_unavailable: str) -> None:
+        """Disable a panel's tab, with the reason as its tooltip. An empty reason enables it."""
         self.tabs[panel].setEnabled(not why_unavailable)
         self.tabs[panel].setToolTip(plain_tip(why_unavailable or self._tips[panel]))
         if why_unavailable and self.current is panel:

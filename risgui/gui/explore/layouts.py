@@ -30,7 +30,7 @@ class Parts(NamedTuple):
 
 
 class Layouts(QObject):
-    """The cards, the Surfaces switch and the texts under the network are in every layout."""
+    """Switches the layout. Each has the cards, the Surfaces switch and the network's captions."""
 
     changed = Signal()
 
@@ -39,7 +39,7 @@ class Layouts(QObject):
         self._parts = parts
         self.shows_details = self.is_lecture = False
         self._user_wants_details = False
-        """What is remembered. A preset opens Details only for as long as it is loaded."""
+        """The choice that is saved. If a preset opens Details, the next preset closes it again."""
         self._enlarged: ResultPanel | None = None
         plots = parts.canvas, parts.phasors, parts.convergence, parts.phase_maps
         self.panels: dict[str, ResultPanel] = {p.name: p for p in (*plots, *parts.corner.tabs)}
@@ -71,7 +71,7 @@ class Layouts(QObject):
         return tab is None or tab.isEnabled()
 
     def show_details(self, shown: bool) -> None:
-        """The user's own choice."""
+        """Show or hide Details because the user asked for it, and remember that choice."""
         self.shows_details = self._user_wants_details = shown
         self.is_lecture = False
         self.shrink_panel()
@@ -91,7 +91,7 @@ class Layouts(QObject):
         self._arrange()
 
     def toggle_lecture_panel(self, name: str) -> None:
-        """Add a panel in place of the oldest choice, or remove one if it is not the last."""
+        """Show or hide a panel in the lecture. The oldest choice makes room, and one must stay."""
         chosen, place = self.lecture_panels, self._place_of(self.panels[name])
         if name not in chosen:
             others = [each for each in chosen if self._place_of(self.panels[each]) is not place]
@@ -107,7 +107,7 @@ class Layouts(QObject):
         return panel is not None
 
     def state(self) -> dict[str, Any]:
-        """What to remember. A window never opens in the lecture layout."""
+        """The choices to save between launches. A window never opens in the lecture layout."""
         return {
             "details": self._user_wants_details,
             "lecture_panels": self.lecture_panels,
@@ -115,7 +115,7 @@ class Layouts(QObject):
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        """Take what `state` gave. Whatever is damaged is ignored."""
+        """Apply a dictionary that `state` has returned. Damaged entries are ignored."""
         if isinstance(sizes := state.get("sizes"), dict):
             self.area.restore(sizes)
         if isinstance(names := state.get("lecture_panels"), list):

@@ -71,7 +71,7 @@ class MapBar(QWidget):
         self._follow_document()
 
     def start(self, move: tuple[str, ...]) -> None:
-        """Map with the method on show, or with `certified` in place of one that is too slow."""
+        """Start a map with the selected method, or with `certified` if that method is too slow."""
         scenario = self._document.scenario
         if scenario.site:
             plan = self._plan_on_site(move)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 from risgui.gui.widgets.basic import column
 
 Shares: TypeAlias = Mapping[QWidget, int]
-"""Widgets in their order, each with its percentage of the room."""
+"""Widgets in their order, each with its percentage of the splitter's length."""
 _LARGEST_SIZE = 10**5
 """A stored size of more pixels than this is damaged."""
 
@@ -75,7 +75,7 @@ class PanelArea(QWidget):
         sizes = self.sizes.get(wanted.name, shares)
         for splitter, default, stored in zip(self.splitters, shares, sizes, strict=True):
             fits = len(stored) == len(default) and all(stored)
-            # Sizes that are too large are scaled down in proportion. Small ones would not be.
+            # Qt keeps the proportions only of sizes that are too large, hence the factor 100.
             splitter.setSizes([100 * size for size in (stored if fits else default)])
         if focused and focused.isVisible():
             focused.setFocus()

@@ -12,13 +12,13 @@ from risgui.solvers.results.result import Result
 from risgui.solvers.results.surfaces import Surfaces
 
 _FRAME_MS, _FRAMES = 40, 125
-"""The Replay button shows at most so many frames, which take five seconds."""
+"""The time of one frame, and the most frames in a replay, which then takes five seconds."""
 _SLOWEST_FRAME_MS = 400
 """A run of few iterations shows each one for this long."""
 _CONVERGENCE_SECONDS = 4.0
 """How long the convergence plays when the surfaces go back to Optimised."""
 _WATCHED_SECONDS = 1.0
-"""A run that took longer has been watched while it ran, so it is not played again."""
+"""A run that took longer was slow enough to watch, so it is not replayed automatically."""
 _INPUTS = (
     QEvent.Type.MouseButtonPress,
     QEvent.Type.Wheel,
@@ -26,7 +26,7 @@ _INPUTS = (
     QEvent.Type.Shortcut,
 )
 _LARGEST_SLIDER_VALUE = 2**31 - 1
-"""Qt's limit, which a method that yields for ever passes in the end."""
+"""Qt's limit. A user's method that never ends can exceed this number of iterations."""
 
 
 class Replay(QWidget):
@@ -51,7 +51,7 @@ class Replay(QWidget):
 
     @property
     def iteration(self) -> int | None:
-        """The iteration on show, or None at the end."""
+        """The iteration on screen, or None at the end of the run."""
         return self.slider.value() if self.slider.value() < self.slider.maximum() else None
 
     def show_run(self, result: Result, slot: int) -> None:

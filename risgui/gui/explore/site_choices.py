@@ -44,7 +44,7 @@ class SiteChoices(QWidget):
         self.draw.setKeyboardTracking(False)
         self.draw.setAccessibleName("Draw of the site")
         self.draw.setToolTip(
-            plain_tip("0 is the exact layout; the rest shift each radio a little.")
+            plain_tip("Draw 0 is the exact layout. Other draws shift each radio a little.")
         )
         self.leave = tool("Leave", "Go back to the path-loss laws", self._leave)
         scene = row(label("Scene"), None, self.scenes)
@@ -74,7 +74,7 @@ class SiteChoices(QWidget):
         self.draw.blockSignals(False)
 
     def _choose(self) -> None:
-        """The box shows the present scene until the other has opened."""
+        """Ask for the selected scene. The box shows the current scene until the new one is open."""
         wanted = self.scenes.currentData()
         self.refresh()
         if wanted != self._listed:

@@ -16,7 +16,7 @@ from risgui.solvers.running.surface_states import describe_channels
 
 
 class SurfaceControl(QObject):
-    """The tab places `switch`, and passes every view to `show_view`."""
+    """The Explore tab puts `switch` into its layout, and passes every view to `show_view`."""
 
     def __init__(
         self, document: Document, replay: Replay, phase_maps: PhaseMapPanel, phasors: PhasorPanel
@@ -25,7 +25,7 @@ class SurfaceControl(QObject):
         self._document, self._replay = document, replay
         self._slot = 0
         self._last_with_phases: View | None = None
-        """The newest view whose surfaces were not off. Held takes its phases."""
+        """The newest view whose surfaces were not off. Choosing Held uses its phases."""
         self.switch = SurfaceSwitch()
         self.switch.chosen.connect(self.choose)
         cells = phase_maps.cells
@@ -40,7 +40,7 @@ class SurfaceControl(QObject):
         self._slot = view.index
         if view.result.surfaces is not Surfaces.OFF:
             if self._last_with_phases is None:
-                self.switch.offer_held(True)
+                self.switch.set_held_enabled(True)
             self._last_with_phases = view
 
     def choose(self, surfaces: Surfaces) -> None:
@@ -64,7 +64,7 @@ class SurfaceControl(QObject):
         if (view := self._last_with_phases) is None:
             return
         held = _phases_of(view)
-        if newest := self._document.request.held:  # the screen may be one turn behind
+        if newest := self._document.request.held:  # the screen may lack the last change
             held = replace(held, slots=newest.for_size(len(held.slots), held.elements))
         if self._slot < len(held.slots) and element < held.slots[self._slot].size:
             self._document.hold(held.with_phase(self._slot, element, phase), continues)

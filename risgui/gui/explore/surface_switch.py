@@ -32,9 +32,9 @@ class SurfaceSwitch(QWidget):
             button.clicked.connect(lambda _=False, state=surfaces: self.chosen.emit(state))
             group.addButton(button)
         self.setLayout(row(label("Surfaces", "title"), *self.buttons.values(), gap=4))
-        self.offer_held(False)
+        self.set_held_enabled(False)
 
-    def offer_held(self, has_phases: bool) -> None:
+    def set_held_enabled(self, has_phases: bool) -> None:
         """Held is disabled until there have been phases on screen."""
         button = self.buttons[Surfaces.HELD]
         button.setEnabled(has_phases)

@@ -203,7 +203,7 @@ class ExploreTab(QWidget):
             self.slots.button(1).setEnabled(len(result.slots) > 1)
             if len(result.slots) == 1:
                 self.slots.button(0).setChecked(True)
-            self.corner.offer_band(result.network.band is not None)
+            self.corner.set_has_band(result.network.band is not None)
             self.replay.show_run(result, self.slots.checkedId())
             self._show_view()
             self._show_caption()

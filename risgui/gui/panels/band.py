@@ -40,9 +40,11 @@ class BandPanel(ResultPanel):
         levels, rates = band_charts(band, self.view.slot)
         return [replace(levels, x=replace(levels.x, label="")), rates]  # they share the lower label
 
-    def printed(self) -> list[Chart]:
+    def charts_for_print(self) -> list[Chart]:
         """In print the charts are side by side, so each needs a short label for its x axis."""
-        return [replace(c, x=replace(c.x, label="Offset (MHz)")) for c in super().printed()]
+        return [
+            replace(c, x=replace(c.x, label="Offset (MHz)")) for c in super().charts_for_print()
+        ]
 
     def table(self) -> Table:
         if self.view is None or (band := self.view.result.network.band) is None:

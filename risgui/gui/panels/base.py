@@ -43,7 +43,7 @@ class Panel(QFrame):
         self.fill_button.setObjectName("glyph")
         self.badge = label(role="notice")
         """Says that the surfaces are held, hand-turned, random or off."""
-        self.badge.setMinimumWidth(1)  # or its text could widen the panel, under the user's hand
+        self.badge.setMinimumWidth(1)  # so that its text cannot widen the panel during a drag
         self.badge.hide()
         heading = row(label(title, "title"), self.badge, gap=5)
         header = row(heading, self.subtitle, self.tools, self.fill_button, gap=5)
@@ -70,13 +70,13 @@ class Panel(QFrame):
 
     @property
     def is_incomplete(self) -> bool:
-        """True if an export needs slow work that has not been done, as while it is hidden."""
+        """True if an export needs slow work first. A hidden panel does not do such work."""
         return False
 
-    def completed(self) -> Callable[[], tuple[list[Chart], Table]]:
-        """A function that does that work, and returns the charts and the table to export.
+    def export_job(self) -> Callable[[], tuple[list[Chart], Table]]:
+        """A function that returns the charts and the table to export, if `is_incomplete`.
 
-        It may take seconds, and can be called on any thread.
+        The function may take seconds, and can be called on any thread.
         """
         raise NotImplementedError
 
@@ -84,13 +84,13 @@ class Panel(QFrame):
         """The table as it is saved or copied."""
         return self.table()
 
-    def printed(self) -> list[Chart]:
+    def charts_for_print(self) -> list[Chart]:
         """The charts for an exported picture, with the user's zoom and hidden curves."""
         self._draw()
         return [plot.as_seen() for plot in self.plots if plot.chart is not EMPTY]
 
     def refresh(self) -> None:
-        """Show new data, now or once the panel can be seen."""
+        """Show new data now, or when the panel next becomes visible."""
         self._is_stale = True
         if self.isVisible():
             self._draw()
@@ -103,7 +103,7 @@ class Panel(QFrame):
                 plot.restyle(styling)
 
     def set_dimmed(self, dimmed: bool) -> None:
-        """Dim a result that no longer belongs to the settings."""
+        """Dim the plots, to show that their result is for earlier settings."""
         if dimmed != self.dimmed:
             self.dimmed = dimmed
             for plot in self.plots:
@@ -178,11 +178,11 @@ class ResultPanel(Panel):
 
     _view: View | None = None
     why_unavailable = ""
-    """Why the panel has nothing to show or to export for this network, or "" if it has."""
+    """Why the panel has nothing to show or to export for this network. It is "" otherwise."""
 
     @property
     def view(self) -> View | None:
-        """What the panel shows. Setting it also sets the badge, so that no panel can omit that."""
+        """What the panel shows. Setting it also updates `badge`, so that every panel has it."""
         return self._view
 
     @view.setter
@@ -194,10 +194,10 @@ class ResultPanel(Panel):
 
     @property
     def is_in_folder_export(self) -> bool:
-        """False for a panel that does not apply to this network, such as the band without one."""
+        """False for a panel that does not apply to this network, such as Band without delays."""
         if self.why_unavailable:
             return False
-        self.printed()  # a hidden panel may compute its charts only now
+        self.charts_for_print()  # a hidden panel may compute its charts only now
         return bool(self.charts())
 
     def show_view(self, view: View) -> None:
@@ -210,9 +210,9 @@ class ResultPanel(Panel):
         assert self.view is not None
         return labelled(self.table(), self.view.result)
 
-    def printed(self) -> list[Chart]:
+    def charts_for_print(self) -> list[Chart]:
         assert self.view is not None
-        first, *rest = super().printed() or [EMPTY]
+        first, *rest = super().charts_for_print() or [EMPTY]
         return [replace(first, title=f"{self.title}: {self.view.title}"), *rest]
 
     def _subtitle(self, view: View) -> str:

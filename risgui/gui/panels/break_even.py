@@ -25,7 +25,7 @@ from risgui.solvers.results.break_even import CANCELLING, FULL_DUPLEX, Answer
 from risgui.solvers.results.result import Result
 from risgui.solvers.running.jobs import BreakEvenJob
 
-_REST_MS = 300
+_DELAY_MS = 300
 """The search starts once the result has not changed for this long, after the end-to-end bound."""
 _TITLE_LETTERS = 60
 """A line of a title fits a figure that is one column wide."""
@@ -55,7 +55,7 @@ class _Question(NamedTuple):
 
 
 class BreakEvenPanel(ResultPanel):
-    """It searches only while it is on screen, and never during a drag."""
+    """The panel searches for the break-even only while it is visible, and never during a drag."""
 
     def __init__(self) -> None:
         super().__init__("break-even", "Break-even")
@@ -63,13 +63,13 @@ class BreakEvenPanel(ResultPanel):
         self.worker.answered.connect(self._show_answers)
         self.worker.failed.connect(self._show_failure)
         self._asked: _Question | None = None
-        """The question that is waiting for its rest to end, or that the worker has."""
+        """The question that the worker is answering, or will start on after `_DELAY_MS`."""
         self._answered: _Question | None = None
         self._answers: list[Answer] = []
         self._is_result_dimmed = False
-        self._timer = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self._start)
-        self.energy = tool("Energy", _ENERGY_TIP, self._plan)
+        self.energy = tool("Energy", _ENERGY_TIP, self._schedule)
         self.energy.setCheckable(True)
         self.tools.addWidget(self.energy)
         self.note = label("Searching…", wrap=True)
@@ -94,30 +94,30 @@ class BreakEvenPanel(ResultPanel):
             self.energy.setEnabled(has_units)
             self.energy.setChecked(False)
             self.energy.setToolTip(plain_tip(_ENERGY_TIP if has_units else _NO_ENERGY_TIP))
-        self._plan()
+        self._schedule()
 
     def set_steady(self, steady: bool) -> None:
         if steady != self.plot.steady:
             self.plot.steady = steady
-            self._plan()
+            self._schedule()
 
     def set_dimmed(self, dimmed: bool) -> None:
         self._is_result_dimmed = dimmed
-        self._plan()
+        self._schedule()
 
     def charts(self) -> list[Chart]:
         if self._answered is None or not self._answers:
             return []
         return [break_even_chart(self._answered.target, self._answers)]
 
-    def printed(self) -> list[Chart]:
-        (chart,) = super().printed()
+    def charts_for_print(self) -> list[Chart]:
+        (chart,) = super().charts_for_print()
         return [_for_print(chart, self._question(), self._answers)] if self._answers else [chart]
 
     def table(self) -> Table:
         return _table(self._question(), [] if self.is_incomplete else self._answers)
 
-    def completed(self) -> Callable[[], tuple[list[Chart], Table]]:
+    def export_job(self) -> Callable[[], tuple[list[Chart], Table]]:
         question = self._question()
 
         @cache
@@ -137,17 +137,17 @@ class BreakEvenPanel(ResultPanel):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._plan()
+        self._schedule()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._ask(None)
 
     def _question(self) -> _Question:
-        """It is about the end of the run, also while an earlier iteration is replayed."""
+        """The question for the run's final result, even while an earlier iteration is replayed."""
         assert self.view is not None
         return _Question(self.view.run.result, self.matched_metric)
 
-    def _plan(self) -> None:
+    def _schedule(self) -> None:
         """Dim an outdated answer, and ask for a new one once the result has settled."""
         if self.view is None or not self.isVisible():
             return
@@ -177,7 +177,7 @@ class BreakEvenPanel(ResultPanel):
     def _show_answers(self, answers: list[Answer]) -> None:
         self._answered, self._answers = self._asked, answers
         self.note.setText("\n".join(_sentences(answers)))
-        self._plan()
+        self._schedule()
         self.refresh()
 
     def _show_failure(self, message: str) -> None:

@@ -7,7 +7,7 @@ from risgui.charts.chart import Chart
 from risgui.files.table import Table
 from risgui.gui.panels.base import ResultPanel
 from risgui.model.arrays import decibels
-from risgui.model.paths import routes
+from risgui.model.paths import channel_ends
 
 
 class BudgetPanel(ResultPanel):
@@ -25,9 +25,13 @@ class BudgetPanel(ResultPanel):
             levels = np.column_stack([levels, decibels(slot.powers)])
             names.append("after_relay_db")
         rows = [
-            (slot.index + 1, *route, ("signal", "interference")[path % 2], *level)
-            for path, (route, level) in enumerate(
-                zip(routes(slot.index), np.where(np.isfinite(levels), levels, np.nan), strict=True)
+            (slot.index + 1, *channel, ("signal", "interference")[path % 2], *level)
+            for path, (channel, level) in enumerate(
+                zip(
+                    channel_ends(slot.index),
+                    np.where(np.isfinite(levels), levels, np.nan),
+                    strict=True,
+                )
             )
         ]
         return Table(("slot", "from", "to", "kind", *names), rows)

@@ -1,4 +1,4 @@
-"""The panel with the rate at each iteration, for the run on show and any pinned runs."""
+"""The panel with the rate at each iteration, for the current run and any pinned runs."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QMenu
 
 from risgui.charts.chart import Chart
-from risgui.charts.convergence import ColouredRun, convergence_chart, need_time, run_names
+from risgui.charts.convergence import ColouredRun, convergence_chart, needs_time_axis, run_names
 from risgui.charts.titles import without_slot
 from risgui.files.table import Table, in_ascii
 from risgui.gui.panels.base import ResultPanel, add_switch
@@ -34,7 +34,7 @@ def _rows(name: str, slot: int | str, history: History, rates: FloatArray) -> li
 class ConvergencePanel(ResultPanel):
     def __init__(self) -> None:
         super().__init__("convergence", "Convergence")
-        self.timed = False
+        self.against_time = False
         self.gap = tool("Gap", _GAP_TIP, self.refresh)
         self.gap.setCheckable(True)
         self.tools.addWidget(self.gap)
@@ -47,13 +47,15 @@ class ConvergencePanel(ResultPanel):
         if (view := self.view) is None:
             return []
         bound = view.rate_region.staircase.bound if view.rate_region else None
-        self._offer_gap(view, bound)
+        self._update_gap_button(view, bound)
         as_gap, runs = self.gap.isChecked(), self._runs()
-        return [convergence_chart(runs, view.index, as_gap, self.timed, view.iteration, bound)]
+        return [
+            convergence_chart(runs, view.index, as_gap, self.against_time, view.iteration, bound)
+        ]
 
-    def printed(self) -> list[Chart]:
+    def charts_for_print(self) -> list[Chart]:
         assert self.view is not None
-        (chart,) = super().printed()
+        (chart,) = super().charts_for_print()
         if self.view.result.is_coupled:  # its curve is of both slots
             return [replace(chart, title=without_slot(chart.title))]
         return [chart]
@@ -72,11 +74,11 @@ class ConvergencePanel(ResultPanel):
                 )
         return Table(_COLUMNS, rows)
 
-    def use_time(self, timed: bool) -> None:
-        self.timed = timed
+    def use_time(self, against_time: bool) -> None:
+        self.against_time = against_time
         self.refresh()
 
-    def _offer_gap(self, view: View, end_to_end_bound: float | None) -> None:
+    def _update_gap_button(self, view: View, end_to_end_bound: float | None) -> None:
         result, tip = view.result, _GAP_TIP
         if result.for_band:
             tip = _NO_GAP_OVER_BAND
@@ -90,8 +92,8 @@ class ConvergencePanel(ResultPanel):
         return view.remark or ("both slots" if view.result.is_coupled else view.caption)
 
     def _add_choices(self, menu: QMenu) -> None:
-        forced = bool(self.view) and need_time([run.result for run in self._runs()])
-        add_switch(menu, "Against &time", self.timed or forced, self.use_time).setEnabled(
+        forced = bool(self.view) and needs_time_axis([run.result for run in self._runs()])
+        add_switch(menu, "Against &time", self.against_time or forced, self.use_time).setEnabled(
             not forced
         )
 

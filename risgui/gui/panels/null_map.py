@@ -1,4 +1,4 @@
-"""The panel that shows how small the null is in space."""
+"""The panel that shows the null: the small region round the relay where the IRI is cancelled."""
 
 from collections.abc import Generator
 from dataclasses import replace
@@ -20,7 +20,7 @@ from risgui.solvers.results.slot_result import SlotResult
 
 _WIDE_WAVELENGTHS, _CLOSE_UP_WAVELENGTHS = 1.5, 0.06
 """How far each map reaches from the relay. A null is about a hundredth of a wavelength wide."""
-_REST_MS = 150
+_DELAY_MS = 150
 """The maps are computed once the result has not changed for this long."""
 _COLUMNS = ("slot", "move_x_mm", "move_y_mm", "iri_over_noise_db")
 
@@ -33,7 +33,7 @@ class _Maps(NamedTuple):
 
 
 class NullMapPanel(ResultPanel):
-    """It computes in short steps between the window's events, and never during a drag."""
+    """The maps are computed in short steps between the window's events, and never during a drag."""
 
     availability_changed = Signal()
     """`why_unavailable` has changed."""
@@ -66,12 +66,12 @@ class NullMapPanel(ResultPanel):
             self.refresh()
         self.view = view
         self.subtitle.say(self._subtitle(view))
-        self._plan()
+        self._schedule()
 
     def set_steady(self, steady: bool) -> None:
         if steady != self.plot.steady:
             self.plot.steady = steady
-            self._plan()
+            self._schedule()
 
     def set_dimmed(self, dimmed: bool) -> None:
         self._is_result_dimmed = dimmed
@@ -83,9 +83,9 @@ class NullMapPanel(ResultPanel):
         highest_db = float(maps.wide.iri_db.max())
         return [null_chart(self._chosen(maps), maps.slot.receiver, highest_db, maps.wavelength_mm)]
 
-    def printed(self) -> list[Chart]:
+    def charts_for_print(self) -> list[Chart]:
         self._complete()
-        (chart,) = super().printed()
+        (chart,) = super().charts_for_print()
         if self.why_unavailable:
             return [chart]
         return [replace(chart, title=f"{chart.title}\n{self._what_is_fixed()}")]
@@ -102,7 +102,7 @@ class NullMapPanel(ResultPanel):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self._plan()
+        self._schedule()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()
@@ -115,14 +115,14 @@ class NullMapPanel(ResultPanel):
     def _chosen(self, maps: _Maps) -> NullMap:
         return maps.close_up if self.close_up.isChecked() else maps.wide
 
-    def _plan(self) -> None:
-        """Drop any unfinished work, and start again after a rest if the maps are needed."""
+    def _schedule(self) -> None:
+        """Drop any unfinished work, and start again after `_DELAY_MS` if the maps are needed."""
         self._steps = None
         self._timer.stop()
         self.set_dimmed(self._is_result_dimmed)
         is_needed = self.isVisible() and not (self.is_up_to_date or self.why_unavailable)
         if is_needed and not self.plot.steady:
-            self._timer.start(_REST_MS)
+            self._timer.start(_DELAY_MS)
 
     def _computing(self) -> Generator[None, None, _Maps]:
         assert self.view is not None
@@ -149,7 +149,7 @@ class NullMapPanel(ResultPanel):
     def _show_maps(self, maps: _Maps) -> None:
         self._maps = maps
         self.note.setText(f"{_size_of_null(maps)} {self._what_is_fixed()}")
-        self._plan()
+        self._schedule()
         self.refresh()
 
     def _what_is_fixed(self) -> str:

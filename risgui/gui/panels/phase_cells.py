@@ -16,16 +16,16 @@ from risgui.solvers.results.slot_result import SlotResult
 _PIXELS_PER_TURN = 240
 """A drag of this length turns an element by 360 degrees, so one pixel is 1.5 degrees."""
 _NOTCHES_PER_TURN = 24
-"""For continuous phases. On a phase grid, one notch of the wheel is one step."""
+"""The wheel's notches for 360 degrees with continuous phases. On a grid, a notch is one step."""
 _WHEEL_UNITS_PER_NOTCH = 120
 _WHEEL_PAUSE_SECONDS = 1.0
-"""After a pause this long, the wheel starts a new step to undo."""
+"""After a pause this long, the wheel starts a new undo step."""
 _SMALLEST_DIAL_PIXELS = 12
 
 
 @dataclass
 class _Turn:
-    """One gesture on one element."""
+    """One drag, or one series of wheel notches, that changes one element's phase."""
 
     element: int
     first_phase: float
@@ -49,7 +49,7 @@ class PhaseCells(ChartView):
     turned = Signal(int, float, bool)
     """The element, its new phase, and whether this continues the gesture of the last signal."""
     pointed_at = Signal(object)
-    """The element under the pointer or in the hand, or None."""
+    """The element that is under the pointer or is being dragged, or None."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -98,7 +98,7 @@ class PhaseCells(ChartView):
                 self.leaveEvent(event)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        """A hidden widget gets no release, so a drag has to end here."""
+        """A hidden widget gets no mouse release event, so a drag has to end here."""
         if self._is_dragging:
             self._end_drag()
         if self._element is not None:
@@ -126,7 +126,7 @@ class PhaseCells(ChartView):
             self._point_at(None)
 
     def drawForeground(self, painter: QPainter, exposed: QRectF) -> None:
-        """Draw a frame round the chosen cell, and a hand that shows its phase as on a dial."""
+        """Draw a frame round the chosen cell, and a line whose angle shows its phase."""
         element, slot = self._element, self.slot
         if element is None or slot is None or element >= slot.phases.size or not self.chart.images:
             return
@@ -172,7 +172,7 @@ class PhaseCells(ChartView):
         self.released.emit()
 
     def _turn_by(self, turn: _Turn, full_turns: float) -> None:
-        """Report the phase that lies so many full turns from the gesture's first phase."""
+        """Emit `turned` with the gesture's first phase plus `full_turns` times 2 pi."""
         if self.slot is None:
             return
         wanted = math.remainder(turn.first_phase + math.tau * full_turns, math.tau)

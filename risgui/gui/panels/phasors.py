@@ -31,7 +31,7 @@ class PhasorPanel(ResultPanel):
         self._is_in_drag = False
 
     def highlight(self, element: int | None) -> None:
-        """Draw one element's phasor as an arrow. It counts from 0 over both surfaces."""
+        """Draw one element's phasor as an arrow. `element` is from 0 to 2M - 1, I1's first."""
         self._highlighted = element
         self.refresh()
 
@@ -46,9 +46,8 @@ class PhasorPanel(ResultPanel):
         view, is_turning = self.view, self._highlighted is not None
         for plot in self.plots:
             plot.steady = self._is_in_drag or is_turning or view.iteration is not None
-        orders = chain_order(
-            view.run.result, view.index
-        )  # a replay keeps the order of the run's end
+        # A replay draws the phasors in the order of the run's final result.
+        orders = chain_order(view.run.result, view.index)
         return phasor_charts(view.slot, self._needs_close_up(view), orders, self._highlighted)
 
     def table(self) -> Table:
@@ -66,7 +65,10 @@ class PhasorPanel(ResultPanel):
         return Table(("slot", "path", "element", "real", "imag"), rows)
 
     def _needs_close_up(self, view: View) -> bool | None:
-        """None leaves it to the chart. A close-up that came and went would move the picture."""
+        """Whether to show the close-up, or None to let `phasor_charts` decide.
+
+        It stays during a replay or a drag, since adding or removing it would move the main plot.
+        """
         if view.iteration is not None:
             return len(phasor_charts(view.run.result.slots[view.index])) > 1
         is_shown = not self.close_up.isHidden()

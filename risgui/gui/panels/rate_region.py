@@ -32,21 +32,21 @@ class RateRegionPanel(ResultPanel):
         assert self.view is not None
         return _table(self.view)
 
-    def printed(self) -> list[Chart]:
+    def charts_for_print(self) -> list[Chart]:
         assert self.view is not None
-        (chart,) = super().printed()
+        (chart,) = super().charts_for_print()
         where = ", at the carrier" if self.view.result.scenario.radio else ""
         return [replace(chart, title=without_slot(chart.title) + where)]
 
     @property
     def is_incomplete(self) -> bool:
-        """True if the region or the other methods are missing, as they are while it is hidden."""
+        """True if the region or the other methods' rates are missing, as in a hidden panel."""
         if self.view is None or self.view.result.rate is None:
             return False
         return not (self.view.rate_region and self.view.rate_region.method_rates)
 
-    def completed(self) -> Callable[[], tuple[list[Chart], Table]]:
-        view, (seen,) = self.view, self.printed()
+    def export_job(self) -> Callable[[], tuple[list[Chart], Table]]:
+        view, (seen,) = self.view, self.charts_for_print()
         assert view is not None
         hidden, is_zoomed = set(self.plot.hidden), self.plot.zoomed
 
@@ -84,7 +84,7 @@ def _chart(view: View) -> Chart:
 def _table(view: View) -> Table:
     region, rows = view.rate_region, []
     if view.result.rate is not None:
-        rows = [(in_ascii(name), *routes) for name, _, routes in _points(view)]
+        rows = [(in_ascii(name), *route_rates) for name, _, route_rates in _points(view)]
     if region and region.staircase.bound is not None:
         rows += [("corner", *rates) for rates in capacity(region.staircase.corners)]
     return Table(("point", "rate_through_r1", "rate_through_r2"), rows)
@@ -96,10 +96,12 @@ def _points(view: View) -> list[Point]:
     shown = {run.result.method for run in runs}
     others = view.rate_region.method_rates if view.rate_region else {}
     points = [
-        Point(METHODS[name].label, look_of(name), routes)
-        for name, routes in others.items()
+        Point(METHODS[name].label, look_of(name), route_rates)
+        for name, route_rates in others.items()
         if name not in shown
     ]
     for name, (result, colour) in zip(run_names([run.result for run in runs]), runs, strict=True):
-        points.append(Point(name, replace(look_of(result.method), colour=colour), result.routes))
+        points.append(
+            Point(name, replace(look_of(result.method), colour=colour), result.route_rates)
+        )
     return points

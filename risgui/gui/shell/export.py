@@ -37,7 +37,7 @@ _SIZES = {"Save for a &paper (PNG, PDF, SVG)…": COLUMN, "Save for a &slide (PN
 def _table_of(panel: Panel) -> Callable[[], Table]:
     """A function for the file thread, which gives a panel's table as it is now."""
     if panel.is_incomplete:
-        complete = panel.completed()
+        complete = panel.export_job()
         return lambda: complete()[1]
     table = panel.exported_table()
     return lambda: table
@@ -200,9 +200,9 @@ class Exporter(QObject):
         """A function for the file thread, which gives a panel's charts as they are now."""
         keeps_title, warning = self.titles.isChecked(), self._warning_for(panel)
         if panel.is_incomplete:
-            complete, seen = panel.completed(), []
+            complete, seen = panel.export_job(), []
         else:
-            complete, seen = None, panel.printed()
+            complete, seen = None, panel.charts_for_print()
 
         def charts() -> list[Chart]:
             drawn = complete()[0] if complete else seen
@@ -234,7 +234,7 @@ class Exporter(QObject):
         if controller.report is None:
             dialogs.show_error(self._window, "There is nothing to export yet; start it first")
         elif (path := self._path(name, (*SUFFIXES, *tables))) and (report := controller.report):
-            if panel and (charts := panel.printed()):
+            if panel and (charts := panel.charts_for_print()):
                 report = replace(report, picture=charts[0])
             report = self._titled(report, controller)
             plots = [] if path.suffix.lower() in tables else [path]

@@ -121,7 +121,7 @@ class FileActions(QObject):
         """Open a preset. Changes to an untitled scenario are asked about only on quitting,
         since Undo can bring them back.
         """
-        if self._document.path is None and self._document.unsaved:
+        if self._document.path is None and self._document.has_unsaved_changes:
             self._preset_replaced_changes = True
         if self._document.path is None or self.may_discard():
             self._document.load(presets()[name].scenario, None, presets()[name].method)
@@ -136,7 +136,7 @@ class FileActions(QObject):
 
     def may_discard(self) -> bool:
         """Ask about any unsaved changes. Returns False if the user cancels or saving fails."""
-        if not self._document.unsaved:
+        if not self._document.has_unsaved_changes:
             return True
         answer = dialogs.keep_or_discard(
             self._window, "Save the changes to this scenario?", "Save", "Cancel"
@@ -145,14 +145,14 @@ class FileActions(QObject):
 
     def may_quit(self) -> bool:
         """Like `may_discard`, but it also asks about unsaved changes that a preset replaced."""
-        if self._document.unsaved or not self._preset_replaced_changes:
+        if self._document.has_unsaved_changes or not self._preset_replaced_changes:
             return self.may_discard()
         question = "A preset replaced changes that you had not saved; Undo brings them back."
         return dialogs.confirm(self._window, question, "Quit anyway")
 
     def offer_recovery(self) -> None:
         """Offer the scenario that a killed window left unsaved."""
-        if found := self._store.abandoned():
+        if found := self._store.abandoned_scenario():
             scenario, path = found
             question = "risgui ended with a scenario unsaved. Restore it?"
             answer = dialogs.keep_or_discard(self._window, question, "Restore", "Later")
@@ -168,7 +168,7 @@ class FileActions(QObject):
 
     def _save_to(self, path: Path) -> bool:
         try:
-            save_scenario(self._document.stored, path)
+            save_scenario(self._document.scenario_to_save, path)
         except InputError as error:
             dialogs.show_error(self._window, str(error))
             return False
@@ -186,7 +186,9 @@ class FileActions(QObject):
 
     def _keep_unsaved(self) -> None:
         if not self._document.in_gesture:
-            self._store.keep_unsaved(self._document.stored if self._document.unsaved else None)
+            self._store.keep_unsaved(
+                self._document.scenario_to_save if self._document.has_unsaved_changes else None
+            )
 
     def _recent(self) -> list[str]:
         names: list[object] = self._store.get("recent", [])

@@ -7,7 +7,12 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QScrollAre
 
 from risgui.gui.explore.site_choices import scene_label
 from risgui.gui.widgets.basic import ComboBox, column, holder, label
-from risgui.model.settings.materials import EVERY_UNKNOWN, STANDARD_MATERIALS, Choices, plain_name
+from risgui.model.settings.materials import (
+    EVERY_UNKNOWN,
+    STANDARD_MATERIALS,
+    ChosenMaterials,
+    normalised_name,
+)
 from risgui.sites.materials import Material, choice_for, with_choice
 from risgui.sites.scenes import Scene
 
@@ -28,13 +33,13 @@ class MaterialsDialog(QDialog):
         self._grid, chosen = QGridLayout(), dict(scene.choices)
         self._grid.setColumnStretch(1, 1)
         self._grid.setHorizontalSpacing(12)
-        unknown = {plain_name(each.name) for each in self._materials if not each.is_known}
+        unknown = {normalised_name(each.name) for each in self._materials if not each.is_known}
         has_row_for_all = len(unknown) > 1
         if has_row_for_all:
             self._add_row(EVERY_UNKNOWN, "Every unknown material", "Choose…")
             self.boxes[EVERY_UNKNOWN].choose(chosen.pop(EVERY_UNKNOWN, ""))
         for material in self._materials:
-            if (key := plain_name(material.name)) not in self.boxes:
+            if (key := normalised_name(material.name)) not in self.boxes:
                 self._add_row(key, material.name, _without_choice(material, has_row_for_all))
                 self.boxes[key].choose(choice_for(material, tuple(chosen.items())) or "")
         rows = QScrollArea(widgetResizable=True)
@@ -63,7 +68,7 @@ class MaterialsDialog(QDialog):
         self._check()
 
     @property
-    def choices(self) -> Choices:
+    def choices(self) -> ChosenMaterials:
         """The value for site.materials."""
         pairs = ((key, box.currentData()) for key, box in self.boxes.items())
         return tuple(sorted((key, standard) for key, standard in pairs if standard))

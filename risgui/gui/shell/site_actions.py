@@ -18,7 +18,7 @@ from risgui.gui.workers.live_state import INSTALLING_TRACER
 from risgui.gui.workers.site import GeneratorRunner
 from risgui.model.errors import InputError
 from risgui.model.settings.groups import Site
-from risgui.model.settings.materials import Choices
+from risgui.model.settings.materials import ChosenMaterials
 from risgui.model.settings.scenario import Scenario
 from risgui.sites import extra
 from risgui.sites.first_layout import whole_layout
@@ -58,7 +58,7 @@ class SiteActions(QObject):
             if path is None:
                 return
             scene = str(path.absolute())
-        if not extra.is_installed() and extra.offer():
+        if not extra.is_installed() and extra.install_question():
             self._install(partial(self.open, scene))
             return
         self.said.emit(f"Loading {scene_label(scene)}…")
@@ -90,14 +90,14 @@ class SiteActions(QObject):
             self._live.set_installing_tracer(False)
             then()
 
-        question = None if self.installer.busy else extra.offer()
+        question = None if self.installer.busy else extra.install_question()
         if question and dialogs.confirm(self._window, question, "Install"):
             self._live.set_installing_tracer(True)
             self.said.emit(INSTALLING_TRACER)
             self.installer.start(extra.installing(), installed)
 
     def _enter(self, scene: Scene, changes: dict[str, Any]) -> None:
-        choices: Choices = self._document.scenario.get("site.materials")
+        choices: ChosenMaterials = self._document.scenario.get("site.materials")
         scene = replace(scene, choices=used_choices(scene.materials_in_file, choices))
         if all(material.is_known for material in scene.materials):
             self._document.edit({"site.materials": scene.choices} | changes)

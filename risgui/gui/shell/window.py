@@ -157,7 +157,9 @@ class MainWindow(QMainWindow):
             part.close()
         compiler.stop()
         self._store.keep_unsaved(
-            self.document.stored if keep_unsaved and self.document.unsaved else None
+            self.document.scenario_to_save
+            if keep_unsaved and self.document.has_unsaved_changes
+            else None
         )
         self._store.close()
 
@@ -212,7 +214,7 @@ class MainWindow(QMainWindow):
 
     def _show_title(self) -> None:
         name = self.document.path.name if self.document.path else "Untitled"
-        mark = "*" if self.document.unsaved else ""
+        mark = "*" if self.document.has_unsaved_changes else ""
         title = f"{name}{mark} – risgui" if self.document.path or mark else "risgui"
         self.setWindowTitle(title.replace("[*]", "[*][*]"))  # Qt's own placeholder, escaped
 

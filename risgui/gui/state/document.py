@@ -15,25 +15,25 @@ from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 
 _UNDO_STEPS = 500
 _FRAME_MS = 10
-"""The least time between two `changed` signals in a gesture. A mouse is faster than the drawing."""
+"""The least time between two `changed` signals in a drag. Mouse events come faster than frames."""
 _SITE_FRAME_MS = 20
-"""The same on a site, where results come less often and the ray tracer needs the processor."""
+"""`_FRAME_MS` for a site, where results come less often and the ray tracer needs the processor."""
 
 
 @dataclass
 class _Origin:
-    """Where a scenario came from. Undoing past an Open goes back to the file before it."""
+    """The file that a scenario came from. Undoing an Open restores the earlier `_Origin` too."""
 
     path: Path | None
     saved: Scenario
     """The scenario as it was when it was last opened or saved."""
     method: str
     fading_seeds: set[int] = field(default_factory=set, compare=False)
-    """The seeds that New fading has reached from the saved one. They are no change to save."""
+    """The seeds that New fading has chosen since the last save. They count as no unsaved change."""
 
 
 class Document(QObject):
-    """The current request. Every change goes through here, and is one step to undo.
+    """The current `Request` and its history. Each change is made here, and is one undo step.
 
     A gesture is one drag with the mouse, of a node, a slider or a cell of a phase map.
     """
@@ -50,11 +50,11 @@ class Document(QObject):
         self.request, self._origin = request, _Origin(path, request.scenario, request.method)
         self._undo: deque[tuple[Request, _Origin]] = deque(maxlen=_UNDO_STEPS)
         self._redo: deque[tuple[Request, _Origin]] = deque()
-        self.in_gesture = self._gesture_has_step = self._unannounced = False
+        self.in_gesture = self._gesture_has_step = self._has_pending_change = False
         self._after_last_hold: Request | None = None
         self._frame_timer = QTimer(self, singleShot=True)
         self._frame_timer.setTimerType(Qt.TimerType.PreciseTimer)
-        self._frame_timer.timeout.connect(self._announce)
+        self._frame_timer.timeout.connect(self._emit_pending_change)
 
     @property
     def scenario(self) -> Scenario:
@@ -73,10 +73,10 @@ class Document(QObject):
         return self.scenario
 
     @property
-    def unsaved(self) -> bool:
+    def has_unsaved_changes(self) -> bool:
         """Whether there are changes to save.
 
-        New fading and the Surfaces switch are not such changes. Another method is one only if the
+        New fading and the Surfaces switch do not count. A change of method counts only if the
         scenario has a file.
         """
         origin = self._origin
@@ -85,7 +85,7 @@ class Document(QObject):
         )
 
     @property
-    def stored(self) -> Scenario:
+    def scenario_to_save(self) -> Scenario:
         """The scenario as it is saved: with its method, unless that is the user's own."""
         method = self.request.chosen
         return self.scenario.replace({"method": None if method.is_own else method.name})
@@ -105,7 +105,7 @@ class Document(QObject):
         self._change_to(request if has_draws else replace(request, draw=0), self._origin)
 
     def place_nodes(self, changes: Mapping[str, object]) -> None:
-        """Fill in the positions that a site's scenario lacks. It is nothing to undo or to save."""
+        """Fill in a site's missing positions. This is no undo step, and no unsaved change."""
         placed = self.scenario.replace(changes)
         if self._origin.saved == self.scenario:
             self._origin.saved = placed
@@ -127,7 +127,7 @@ class Document(QObject):
         """Hold the surfaces at these phases.
 
         With `continues`, this shares one undo step with the last `hold`, unless another change
-        came between them. The wheel needs that, since its gesture has no clear end.
+        came between them. The mouse wheel needs this, since no event marks the end of its turning.
         """
         joins_last_step = continues and self.request is self._after_last_hold
         self._after_last_hold = replace(self.request, surfaces=Surfaces.HELD, held=phases)
@@ -190,11 +190,11 @@ class Document(QObject):
         self.changed.emit()
 
     def begin_gesture(self) -> None:
-        """Until `end_gesture`, all changes are one step to undo."""
+        """Until `end_gesture`, all changes together are one undo step."""
         self.in_gesture, self._gesture_has_step = True, False
 
     def end_gesture(self) -> None:
-        self.in_gesture = self._unannounced = False
+        self.in_gesture = self._has_pending_change = False
         self.changed.emit()
 
     def undo(self) -> None:
@@ -220,12 +220,12 @@ class Document(QObject):
             self._undo.append((self.request, self._origin))
         self._gesture_has_step = True
         self._redo.clear()
-        self.request, self._origin, self._unannounced = request, origin, True
+        self.request, self._origin, self._has_pending_change = request, origin, True
         if not (self.in_gesture and self._frame_timer.isActive()):
-            self._announce()
+            self._emit_pending_change()
 
-    def _announce(self) -> None:
-        if self._unannounced:
-            self._unannounced = False
+    def _emit_pending_change(self) -> None:
+        if self._has_pending_change:
+            self._has_pending_change = False
             self._frame_timer.start(_SITE_FRAME_MS if self.request.scene else _FRAME_MS)
             self.changed.emit()

@@ -12,7 +12,7 @@ from risgui.sources import source_for
 
 @dataclass(frozen=True)
 class Request:
-    """All that a result depends on."""
+    """Everything that a result depends on."""
 
     scenario: Scenario = field(default_factory=Scenario)
     method: str = "pso"
@@ -26,12 +26,12 @@ class Request:
 
     @property
     def optimiser(self) -> Method | None:
-        """The method that runs. None runs while the surfaces are held, random or off."""
+        """The method that runs, or None while the surfaces are held, random or off."""
         return self.chosen if self.surfaces is Surfaces.OPTIMISED else None
 
     @property
     def chosen(self) -> Method:
-        """The method in the window's list, whatever the state of the surfaces."""
+        """The method that is selected in the window, even if the surfaces are not optimised."""
         return self.own if self.own and self.own.name == self.method else METHODS[self.method]
 
     @property
@@ -40,11 +40,11 @@ class Request:
 
     @property
     def scene(self) -> str | None:
-        """The scene that the channels are traced in, if they are."""
+        """The scene in which the channels are traced, or None if they are not traced."""
         return self.scenario.site.scene if self.scenario.site and not self.channels else None
 
     @property
     def effective(self) -> Scenario:
-        """The scenario, with the M of imported channels."""
+        """The scenario to solve. With imported channels, it has their number of elements M."""
         # A site's source is not asked, since it could wait for its scene to be read.
         return self.source.fit(self.scenario) if self.channels else self.scenario

@@ -25,7 +25,7 @@ _CHECKPOINT_NAME = re.compile(r"[0-9a-f]{24}(-\d+)?\.checkpoint")
 _UNSAVED_NAME = re.compile(r"unsaved-[0-9a-f]+\.toml")
 _MARK = "risgui"
 _OUR_KEYS = {_MARK, "geometry", "recent", "folder", "checkpoints", "readings", "sweep"}
-"""Any of these keys shows that a settings.json is ours. Earlier releases wrote no mark."""
+"""Any of these keys shows that a settings.json is ours. Earlier releases wrote no `_MARK`."""
 
 
 def state_folder() -> Path:
@@ -48,7 +48,7 @@ class StateStore:
         self._lock = _try_lock(self._unsaved)
 
     def get(self, key: str, default: _T) -> _T:
-        """A setting, or `default` where it is missing or of another type."""
+        """A setting, or `default` if it is missing or of another type."""
         value = self._settings.get(key)
         return value if isinstance(value, type(default)) else default
 
@@ -59,15 +59,18 @@ class StateStore:
                 write_files({self._settings_file: json.dumps(self._settings).encode()})
 
     def keep_unsaved(self, scenario: Scenario | None) -> None:
-        """Keep a scenario in case this process is killed; None when there is nothing to lose."""
+        """Store a scenario in case this process is killed. None removes the stored one."""
         with suppress(InputError, OSError):
             if self._lock and scenario:
                 save_scenario(scenario, self._unsaved)
             elif self._lock:
                 self._unsaved.unlink()
 
-    def abandoned(self) -> tuple[Scenario, Path] | None:
-        """The newest scenario that a killed window left, and its file. Open windows lock theirs."""
+    def abandoned_scenario(self) -> tuple[Scenario, Path] | None:
+        """The newest unsaved scenario that a killed window left, and its file.
+
+        The files of windows that are still open are locked, and are skipped.
+        """
         for path in _newest(self._folder, _UNSAVED_NAME):
             if lock := _try_lock(path):
                 lock.unlock()
@@ -76,7 +79,10 @@ class StateStore:
         return None
 
     def checkpoint(self, fingerprint: str) -> Path | None:
-        """The checkpoint file of a study, if there is a place for one. The oldest are removed."""
+        """The path for a study's checkpoint, or None if no folder can be written.
+
+        This also removes our oldest checkpoints, if there are more than `_CHECKPOINTS_KEPT`.
+        """
         if self._folder is None:
             return None
         chosen = self.get("checkpoints", "")
@@ -109,7 +115,7 @@ def _find_settings(folder: Path) -> tuple[Path, dict[str, Any]]:
 
 
 def _newest(folder: Path | None, name: re.Pattern[str]) -> list[Path]:
-    """The files that are named as we name ours, newest first. We make no symbolic links."""
+    """The files whose names match `name`, newest first. Symbolic links are never ours."""
     try:
         paths = folder.iterdir() if folder else ()
         named = [path for path in paths if name.fullmatch(path.name) and not path.is_symlink()]

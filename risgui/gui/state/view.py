@@ -21,7 +21,7 @@ class Completion(Enum):
 
 @dataclass(frozen=True)
 class ResultState:
-    """How a result differs from the chosen method's final answer. By default it does not."""
+    """Whether a result is unfinished or a preview. The defaults describe a final result."""
 
     completion: Completion = Completion.FINISHED
     preview_method: Method | None = None
@@ -62,7 +62,11 @@ class BoundState(Enum):
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """One slot of a run, at its end or at an earlier iteration, beside any pinned runs."""
+    """One slot of a run, at its end or at an earlier iteration, and any pinned runs.
+
+    `index` is the slot, 0 or 1. `iteration` is None for the end of the run. A pinned run is an
+    earlier one that the user keeps on screen for comparison.
+    """
 
     run: ColouredRun
     index: int = 0

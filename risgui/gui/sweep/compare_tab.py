@@ -29,16 +29,17 @@ from risgui.solvers.baselines import baselines_on_request
 from risgui.solvers.registry import METHODS, MethodSpec
 from risgui.studies.comparison import DEFAULT_DRAWS, DEFAULT_METHODS, HOW_TO_READ, Comparison
 
-_INVITATION = "Tick some methods and press Start. The baselines and the bound come with them."
+_INVITATION = "Tick some methods and press Start. The baselines and the bound are always included."
 _ABOUT = "It uses the Explore tab's scenario. To add a method of your own, see the File menu."
 _LONGEST_HEADING = 20
 """A heading with more letters has its unit on a second line, so that seven columns fit."""
 _DIMMED_OPACITY = 0.45
-"""An outdated table is plainly fainter, and can still be read."""
+"""At this opacity, an outdated table is clearly fainter but can still be read."""
 
 
 def _cell(text: str, place: int) -> QTableWidgetItem:
-    """The first column has names, on the left. The others have numbers, on the right."""
+    """A cell for the column `place`. Column 0 has names, aligned left; numbers are aligned
+    right."""
     item = QTableWidgetItem(text)
     side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
     item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)

@@ -59,7 +59,7 @@ def _suggestion(key: str) -> str:
 class SweepForm(Sidebar):
     edited = Signal()
     sweep_edited = Signal()
-    """An edit that concerns only the sweep. The number of draws also concerns the figures."""
+    """Like `edited`, but not sent for the number of draws, which the paper's figures use too."""
 
     def __init__(self) -> None:
         titles = [(key, parameter.title) for key, parameter in SCALARS.items()]
@@ -73,14 +73,14 @@ class SweepForm(Sidebar):
             NumberField(DRAWS),
             {name: QPushButton(text) for name, text in FIGURES.items()},
         )
-        read = [label(role="muted", wrap=True) for _ in keys]
+        previews = [label(role="muted", wrap=True) for _ in keys]
         follow = QCheckBox("Surface follows its relay")
         start, progress = QPushButton("Start"), ProgressBar()
         message, problem = label(role="muted", wrap=True), label(role="problem", wrap=True)
         content = column(
             label("Figures in the paper's setting", "title"), *figures.values(),
-            label("Sweep", "title"), keys[0], values[0], read[0],
-            label("A curve for each value of", "muted"), keys[1], values[1], read[1], follow,
+            label("Sweep", "title"), keys[0], values[0], previews[0],
+            label("A curve for each value of", "muted"), keys[1], values[1], previews[1], follow,
             label("Schemes", "title"), choices, draws, None, gap=6,
         )  # fmt: skip
         super().__init__(content, column(problem, message, progress, start, gap=6))
@@ -89,7 +89,7 @@ class SweepForm(Sidebar):
         self.choices = choices
         self.figures, self.start, self.progress = figures, start, progress
         self.message, self.problem = message, problem
-        self.read, self.follow = read, follow
+        self.previews, self.follow = previews, follow
         self.draw_count = DEFAULT_DRAWS
         start.setObjectName("primary")
         self.sweep_edited.connect(self.edited)
@@ -108,7 +108,7 @@ class SweepForm(Sidebar):
         choices.edited.connect(self.sweep_edited)
 
     def follow_request(self, request: Request) -> None:
-        """Offer the user's method, and sweep the power in place of the SNR with physical units."""
+        """Offer the user's method, and list the power in place of the SNR if units are physical."""
         self.choices.follow_request(request)
         if self.keys[0].currentData() in ("snr_db", "radio.power_dbm"):
             self.keys[0].choose("radio.power_dbm" if request.scenario.radio else "snr_db")
@@ -136,7 +136,7 @@ class SweepForm(Sidebar):
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        """Fill the form from a saved `state`. A damaged one raises TypeError, KeyError or such."""
+        """Fill the form from a saved `state`. A damaged one raises an error, such as KeyError."""
         for choice, text, (key, values) in zip(self.keys, self.values, state["over"], strict=True):
             if choice.findData(key) >= 0:
                 choice.choose(key)
@@ -149,7 +149,7 @@ class SweepForm(Sidebar):
     def _show_values(self) -> None:
         """Show under each box which values its text gives."""
         keys = [choice.currentData() for choice in self.keys]
-        for key, box, shown in zip(keys, self.values, self.read, strict=True):
+        for key, box, shown in zip(keys, self.values, self.previews, strict=True):
             text = ""
             with suppress(InputError):  # the form's message says what is wrong
                 if key:

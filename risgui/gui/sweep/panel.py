@@ -20,7 +20,7 @@ class SweepPanel(Panel):
         super().__init__(name, title)
         self._invitation = invitation
         self.progress = label(role="muted", wrap=True)
-        """It is under the header and wraps, since the header's tools leave it too little room."""
+        """The progress text has its own line, since the header's buttons leave too little room."""
         self.box.insertWidget(1, self.progress)
         self.show_report(None)
 

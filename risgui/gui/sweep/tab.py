@@ -34,7 +34,7 @@ _TYPING_PAUSE_MS = 150
 """The form is checked after this pause, and not at every key."""
 _VIEWS = {"means": "Mean", "distribution": "Distribution (CDF)", "outage": "Outage"}
 _MOST_POINTS_LISTED = 200
-"""Of a sweep with more points, the list for the distribution offers an even selection."""
+"""The list of points for the distribution shows at most this many, evenly spaced."""
 
 
 def _estimated_seconds(study: Study) -> float:
@@ -91,7 +91,7 @@ class SweepTab(QWidget):
         self._refresh()
 
     def toggle(self) -> None:
-        """Stop what runs, resume a stopped figure, or start the form's sweep."""
+        """Stop the running study, resume a stopped figure, or start the form's sweep."""
         if self.controller.running:
             self.controller.stop()
             return
@@ -108,7 +108,7 @@ class SweepTab(QWidget):
             self.controller.start(sweep.study, self._reporter())
 
     def start_figure(self, name: str) -> None:
-        """One of the paper's figures, in the paper's own setting and with the form's draws."""
+        """Start one of the paper's figures, in the paper's setting and with the form's draws."""
         try:
             figure = paper_figure(name, {}, self.form.draw_count)
         except InputError as error:
@@ -238,14 +238,14 @@ class SweepTab(QWidget):
         self.findings.setText(in_words(" ".join(self._remarks())))
 
     def _what_start_does(self) -> str:
-        """Says what the button does after Stop, or "" if it is Start and resumes the study."""
+        """A sentence on what the button does after Stop, or "" if Start resumes the study."""
         if self._figure_to_resume():
             return "Press Resume the figure to go on."
         if self._figure:
             return f"Start now runs the form. To resume the figure, press {FIGURES[self._figure]}."
         own_box = self.form.choices.own.isChecked()
         has_same_own = self._sweep and own_box == self._sweep.measure.runs_own_code
-        # Another number of draws keeps the work that is done.
+        # A change in the number of draws still resumes the study.
         has_same_form = self.form.state() | {"draws": 0} == self._started_form | {"draws": 0}
         if has_same_own and has_same_form and self._is_same_request():
             return ""
@@ -256,7 +256,7 @@ class SweepTab(QWidget):
         return bool(then and then.scenario == self._document.scenario) and not self._why_outdated()
 
     def _why_outdated(self) -> str:
-        """What has changed since the sweep on screen was started, or "". Figures never change."""
+        """What has changed since the sweep on screen was started. It is "" for a paper figure."""
         sweep, now, then = self._sweep, self._document.request, self._request
         if sweep is None or then is None:
             return ""
@@ -274,7 +274,7 @@ class SweepTab(QWidget):
             self._sweep.schemes_without(self.metrics.currentData()) if self._sweep else ()
         ):
             limited = METRICS[str(BOUNDS[scheme].only_metric)].title(report.scenario).lower()
-            remarks.append(f"{label_of(scheme)} has no curve here, since it limits the {limited}.")
+            remarks.append(f"{label_of(scheme)} has no curve here: it bounds only the {limited}.")
         curves = report.picture.curves
         if self.views.currentData() != "distribution":
             titles = report.picture.title.splitlines()

@@ -48,10 +48,6 @@ class BreakEvenWorker(QObject):
         self._task: _Task | None = None
         self._process: remote.SolverProcess | None = None
 
-    @property
-    def is_busy(self) -> bool:
-        return self._task is not None
-
     def start(self, job: BreakEvenJob) -> None:
         self._task = _Task(job, self._running_process)
         self._worker.submit(self._task)

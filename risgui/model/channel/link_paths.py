@@ -36,7 +36,7 @@ class LinkPaths:
 def are_normalised_per_link(paths: Mapping[str, LinkPaths]) -> bool:
     """Whether each link's delays count from its own first path.
 
-    The time between the direct route and the routes through the surfaces is then lost, and the rate
+    The time between the direct path and the paths through the surfaces is then lost, and the rate
     over the band depends on it. Links that all have the same taps are a model with one time axis.
     """
     links = [link for link in paths.values() if link.gains.any()]

@@ -49,12 +49,12 @@ class ChannelSource(ABC):
         return {}
 
     @abstractmethod
-    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
-        """What some settings need and this source does not have, with the reason."""
+    def unmet_needs(self, scenario: Scenario) -> dict[Needs, str]:
+        """Each need of a setting that this source does not meet, with the reason."""
 
     @abstractmethod
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
-        """What to know before trusting its channels. The `amplified` routes' gain can exceed 1."""
+        """Warnings about the channels. `amplified` names those whose power gain can exceed 1."""
 
     def with_elements(self, elements: int) -> "ChannelSource":
         """The source for a sweep over M."""
@@ -121,7 +121,7 @@ class StatisticalSource(ChannelSource):
             for ends in LINKS.values()
         }
 
-    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
+    def unmet_needs(self, scenario: Scenario) -> dict[Needs, str]:
         lacking = {Needs.SITE: "there is no site"}
         if scenario.radio and not geometry.is_geometric(scenario):
             lacking[Needs.ARRAYS] = "the line of sight is not geometric"
@@ -130,9 +130,9 @@ class StatisticalSource(ChannelSource):
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
         notices = list(validity.notices(scenario))
         if amplified:
-            routes = ", ".join(amplified)
+            channels = ", ".join(amplified)
             notices.append(
-                f"The far-field law has failed for {routes}: the power gain can exceed 1."
+                f"The far-field law has failed for {channels}: the power gain can exceed 1."
             )
         return notices
 
@@ -156,7 +156,7 @@ class ImportedSource(ChannelSource):
     def draw(self, scenario: Scenario, index: int) -> Draw:
         return self.channels.draw(index)
 
-    def lacks(self, scenario: Scenario) -> dict[Needs, str]:
+    def unmet_needs(self, scenario: Scenario) -> dict[Needs, str]:
         return {Needs.LAYOUT: "the channels come from a file"}
 
     def notices(self, scenario: Scenario, amplified: list[str]) -> list[str]:
@@ -222,5 +222,5 @@ def why_unused(key: str, scenario: Scenario, source: ChannelSource) -> str | Non
         units = {Needs.PHYSICAL_UNITS: "physical units are off"}
     needs = (PARAMETERS.get(key) or SCALARS[key]).needs
     return next(
-        (why for need, why in (source.lacks(scenario) | units).items() if need in needs), None
+        (why for need, why in (source.unmet_needs(scenario) | units).items() if need in needs), None
     )

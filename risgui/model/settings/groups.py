@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import Any, ClassVar
 
-from risgui.model.settings.materials import Choices, MaterialChoices
+from risgui.model.settings.materials import ChosenMaterials, MaterialChoices
 from risgui.model.settings.nodes import NODES, REACH_WITHOUT_SITE_M, SURFACES, Point
 from risgui.model.settings.parameters import Coordinates, NameOrFile, Needs, Parameter, Switch
 
@@ -236,7 +236,7 @@ class Site(SettingsGroup):
         needs=_SITE_LAYOUT,
     ).default(True)  # fmt: skip
     heights: Heights = field(default_factory=Heights)
-    materials: Choices = MaterialChoices(
+    materials: ChosenMaterials = MaterialChoices(
         "Materials", "The standard material to use for each of some materials of the scene.",
         needs=_SITE_LAYOUT,
     ).default(())  # fmt: skip

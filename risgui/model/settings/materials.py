@@ -17,14 +17,15 @@ STANDARD_MATERIALS = (
 EVERY_UNKNOWN = "unknown"
 """The name under which one choice is made for all materials that are not known."""
 
-Choices: TypeAlias = tuple[tuple[str, str], ...]
-"""Pairs of a material's `plain_name` in the scene and a standard material, in sorted order."""
+ChosenMaterials: TypeAlias = tuple[tuple[str, str], ...]
+"""Sorted pairs of a scene's material, by its `normalised_name`, and the standard material that
+replaces it."""
 
 
-def plain_name(name: str) -> str:
-    """A material's name in lower case, without its prefixes, and with _ between its words.
+def normalised_name(name: str) -> str:
+    """A material's name in lower case, with _ between words, and without "mat-" and "itu_".
 
-    >>> plain_name("mat-ITU_Wet Ground.001")
+    >>> normalised_name("mat-ITU_Wet Ground.001")
     'wet_ground_001'
     """
     words = re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
@@ -33,23 +34,24 @@ def plain_name(name: str) -> str:
 
 @dataclass(frozen=True)
 class MaterialChoices(Parameter):
-    """A table that gives a standard material for each of some names."""
+    """A setting that maps the names of a scene's materials to standard materials."""
 
-    def read(self, key: str, value: object) -> Choices:
+    def read(self, key: str, value: object) -> ChosenMaterials:
         if isinstance(value, Mapping):
             value = tuple(value.items())
         if not isinstance(value, tuple | list) or not all(map(_is_pair, value)):
             raise InputError(
-                f"{key} is a table; set one of its keys, such as {key}.asphalt=concrete"
+                f"{key} takes one entry for each material, as {key}.NAME_IN_SCENE=STANDARD; "
+                f"for example, {key}.asphalt=concrete treats the scene's asphalt as concrete"
             )
         choices = {}
         for name, material in value:
-            if not isinstance(material, str) or plain_name(material) not in STANDARD_MATERIALS:
+            if not isinstance(material, str) or normalised_name(material) not in STANDARD_MATERIALS:
                 raise InputError(
-                    f"{key}.{plain_name(str(name))} must be one of "
+                    f"{key}.{normalised_name(str(name))} must be one of "
                     f"{', '.join(STANDARD_MATERIALS)}; got {quote(material)}"
                 )
-            choices[plain_name(str(name))] = plain_name(material)
+            choices[normalised_name(str(name))] = normalised_name(material)
         return tuple(sorted(choices.items()))
 
 

@@ -20,7 +20,8 @@ from risgui.solvers.proofs.relaxation import Relaxation, relax, solve_relaxation
 
 _GAP_TOLERANCE, _RELATIVE_GAP_TOLERANCE = 0.012, 0.02
 """No more cuts are made once the bound is this close to a rate that the relaxation reaches. The
-first is in bit/s/Hz. The second is a fraction of the bound, and applies where that is smaller."""
+first tolerance is in bit/s/Hz, and the second is a fraction of the bound. The smaller one
+applies."""
 _MAX_CUTS = 120
 """The paper's layout needs about 20. The most are needed where the boundary of the rate region is
 long and straight, because many corners then have nearly the same rate."""
@@ -102,7 +103,7 @@ class Staircase:
 
 def staircase(slots: Sequence[Paths]) -> Staircase:
     """Return the outer bound for the paths of two slots. It does not depend on any method."""
-    steps = cutting(slots)
+    steps = making_cuts(slots)
     while True:
         try:
             next(steps)
@@ -111,12 +112,12 @@ def staircase(slots: Sequence[Paths]) -> Staircase:
             return found
 
 
-def cutting(slots: Sequence[Paths]) -> Generator[None, None, Staircase]:
+def making_cuts(slots: Sequence[Paths]) -> Generator[None, None, Staircase]:
     """Make the cuts of `staircase` one by one, and return the `Staircase` when they are all made.
 
     It yields None after each cut, so that the caller can stop or do other work. First each hop is
-    bounded alone. Then each cut is aimed at the corner with the highest rate, in the slot that
-    seems to limit that corner most.
+    bounded alone. Then each further cut tries to exclude the outer corner that has the highest
+    rate. It is made for the slot whose known SINR pairs fall furthest short of that corner.
     """
     regions = [_SlotRegion(number, paths) for number, paths in enumerate(slots, 1)]
     for region in regions:
@@ -126,10 +127,12 @@ def cutting(slots: Sequence[Paths]) -> Generator[None, None, Staircase]:
     for _ in range(_MAX_CUTS):
         stairs = Staircase.of([cut for region in regions for cut in region.cuts])
         rates = capacity(stairs.corners).mean(axis=1)
-        first, second = (np.array(region.reached) for region in regions)
-        reached = float(capacity(np.minimum(first[:, None], second)).mean(axis=2).max())
+        in_slot_1, in_slot_2 = (np.array(region.possible_points) for region in regions)
+        # (slot 1's points, slot 2's points, route): a route has the lower of its two SINRs.
+        in_both = np.minimum(in_slot_1[:, None], in_slot_2)
+        relaxed_rate = float(capacity(in_both).mean(axis=2).max())
         tolerance = min(_GAP_TOLERANCE, _RELATIVE_GAP_TOLERANCE * rates.max())
-        if not tolerance < rates.max() - reached < math.inf:
+        if not tolerance < rates.max() - relaxed_rate < math.inf:
             break
         corner = stairs.corners[rates.argmax()]
         min(regions, key=lambda region: region.best_rate_within(corner)).cut_towards(corner)
@@ -146,19 +149,19 @@ class _SlotRegion:
     def __init__(self, number: int, paths: Paths) -> None:
         self._number, self._paths = number, paths
         self.cuts: list[Cut] = []
-        self.reached: list[tuple[float, float]] = [(0.0, 0.0)]
-        """Points that this slot's cuts cannot exclude. They only decide where to cut and when to
-        stop, so the bound's validity does not depend on them."""
+        self.possible_points: list[tuple[float, float]] = [(0.0, 0.0)]
+        """SINR pairs that no cut for this slot can exclude, as far as is known. They only
+        decide where to cut and when to stop, so the bound's validity does not depend on them."""
         self._solved: dict[float, Relaxation] = {}
         """The solved relaxations, by the ratio of the threshold at D to that at the relay."""
         self._add(1.0, relax(paths))
 
     def best_rate_within(self, corner: FloatArray) -> float:
-        """Return the best sum of the two routes' rates, in bit/s/Hz, that is known within `corner`.
+        """Return the highest sum of the two routes' rates over `possible_points`, in bit/s/Hz.
 
-        Each point in `reached` is first limited to `corner`, (2,).
+        Each SINR of a point is first reduced to that of `corner`, (2,), if it is higher.
         """
-        return float(capacity(np.minimum(self.reached, corner)).sum(axis=1).max())
+        return float(capacity(np.minimum(self.possible_points, corner)).sum(axis=1).max())
 
     def cut_one_hop(self, hop: int) -> None:
         """Add a cut that limits one hop alone: 0 is the hop to the relay, and 1 the hop to D.
@@ -170,12 +173,12 @@ class _SlotRegion:
         if proof := solve_relaxation(alone).certificate:
             sinr = (0.0, proof.sinr) if hop else (proof.sinr, 0.0)
             self.cuts.append(cut := Cut(self._number, q, sinr, 1.0 - hop, proof.y))
-            self.reached.append(cut.corner)
+            self.possible_points.append(cut.corner)
 
     def cut_towards(self, corner: FloatArray) -> None:
         """Add a cut where the line from the origin to `corner`, (2,), leaves the relaxed region.
 
-        Scaling the signal at D turns this into the usual problem, with one threshold for both hops.
+        The signal at D is scaled, so that both hops have the same threshold, as in a slot's bound.
         """
         at_relay, at_d = (corner if self._number == 1 else corner[::-1]).tolist()
         ratio = min(max(at_d / at_relay, 1 / _MAX_SINR_RATIO), _MAX_SINR_RATIO)
@@ -188,14 +191,15 @@ class _SlotRegion:
                 ratio, solve_relaxation(Paths(q, self._paths.hardware), self._solved[nearest])
             )
         if not is_new or not self._solved[ratio].certificate:
-            self.reached.append((corner[0], corner[1]))  # this slot cannot exclude the corner
+            self.possible_points.append(
+                (corner[0], corner[1])
+            )  # this slot cannot exclude the corner
 
     def _add(self, ratio: float, solved: Relaxation) -> None:
-        """Store a relaxation that was solved for `ratio`, and add its cut if it has a
-        certificate."""
+        """Store the relaxation for `ratio`, and add its certificate, if it has one, as a cut."""
         self._solved[ratio] = solved
         if proof := solved.certificate:
             # The factor 1 + 1e-12 covers the rounding error from scaling the signal at D.
             sinr = proof.sinr, proof.sinr * ratio * (1 + 1e-12)
             self.cuts.append(cut := Cut(self._number, self._paths.q, sinr, proof.lam, proof.y))
-            self.reached.append(cut.corner)
+            self.possible_points.append(cut.corner)

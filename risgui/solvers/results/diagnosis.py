@@ -13,7 +13,7 @@ import numpy as np
 
 from risgui.model.arrays import capacity
 from risgui.model.channel.sources import why_unused
-from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, routes
+from risgui.model.paths import IRI, SIGNAL_AT_D, SIGNAL_AT_RELAY, channel_ends
 from risgui.model.settings.nodes import RELAYS, SURFACE_OF, SURFACES
 from risgui.solvers.results.result import Result
 from risgui.solvers.results.slot_result import SlotResult
@@ -147,7 +147,7 @@ def _hops_of(slot: SlotResult) -> list[_Hop]:
     return [
         _Hop(
             slot.index,
-            *routes(slot.index)[row],
+            *channel_ends(slot.index)[row],
             (direct[row] + reflected[row]) ** 2,
             max(direct[row + 1] - reflected[row + 1], 0) ** 2,
             float(slot.powers[row + 1]),

@@ -136,7 +136,7 @@ class Result:
         return () if self.bound is None else self.staircase.cuts
 
     @property
-    def routes(self) -> FloatArray:
+    def route_rates(self) -> FloatArray:
         """(2,): the rates through R1 and through R2, whose mean is `rate`. It needs both slots."""
         (a1, d1), (a2, d2) = (slot.sinr for slot in self.slots)
         return capacity([min(a1, d2), min(a2, d1)])

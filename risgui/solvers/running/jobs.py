@@ -14,7 +14,7 @@ from risgui.model.network import Network
 from risgui.model.settings.scenario import Scenario
 from risgui.solvers.baselines import BASELINES
 from risgui.solvers.methods.own import OwnSolver
-from risgui.solvers.proofs.end_to_end import Staircase, cutting
+from risgui.solvers.proofs.end_to_end import Staircase, making_cuts
 from risgui.solvers.registry import METHODS, Method
 from risgui.solvers.results.break_even import RIVALS, Answer, BreakEvenSearch
 from risgui.solvers.results.surfaces import HeldPhases, Surfaces
@@ -155,14 +155,14 @@ class _RunningRateRegion:
 
     def _compute(self, network: Network, with_other_methods: bool) -> Generator[None, None, None]:
         assert network.fixed_share is not None
-        staircase = yield from cutting(network.true_slots(network.fixed_share))
+        staircase = yield from making_cuts(network.true_slots(network.fixed_share))
         method_rates = {}
         for method in METHODS.values() if with_other_methods else ():
             if method.slow or method.for_band:
                 continue
             if method.seconds(network.scenario) < _SLOWEST_OTHER_METHOD_SECONDS:
                 yield from (run := MethodRun(network, method)).steps()
-                method_rates[method.name] = run.result(proved=False).routes
+                method_rates[method.name] = run.result(proved=False).route_rates
         self._region = RateRegion(staircase, method_rates)
 
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from risgui.model.arrays import ComplexArray, FloatArray
 from risgui.model.channel.links import link_between
 from risgui.model.errors import quote
-from risgui.model.paths import Paths, routes
+from risgui.model.paths import Paths, channel_ends
 from risgui.model.settings.nodes import RADIOS, SURFACES
 from risgui.solvers.checking import MethodError
 from risgui.solvers.methods.own.answers import real_array
@@ -35,7 +35,7 @@ class Slot:
         self._draw, amplitudes = paths.origin
         self.q = paths.q.copy()
         self.phase_bits = paths.hardware.phase_bits
-        self.routes = routes(index)
+        self.routes = channel_ends(index)
         self.powers = amplitudes**2
         self.q.flags.writeable = self.powers.flags.writeable = False
 
