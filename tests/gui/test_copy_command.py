@@ -16,7 +16,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from risgui import Scenario, generate_channels, read_channels, save_scenario
-from risgui.cli.console import inputs
+from risgui.cli.console import read_inputs
 from risgui.files.presets import presets
 from risgui.gui.commands.inputs import scenario_words
 from risgui.gui.commands.launcher import launcher
@@ -70,7 +70,7 @@ def test_the_words_give_back_every_preset_after_any_edits(capsys):
                 words = scenario_words(wanted)
                 source = words.pop(0) if len(words) % 2 else None
                 arguments = Namespace(scenario=source, set=words[1::2])
-                assert inputs(arguments, prepare_site=False)[0] == wanted
+                assert read_inputs(arguments, prepare_site=False)[0] == wanted
             assert len(scenario_words(scenario)) <= 1 + 2 * edits
 
 
@@ -80,7 +80,7 @@ def test_a_scene_keeps_its_materials_and_what_was_left_for_risgui_to_choose(is_p
     if is_placed:  # at the default places, which differ from no choice at all
         scenario = scenario.replace({"positions": Scenario().as_dict()["positions"]})
     arguments = Namespace(scenario=None, set=scenario_words(scenario)[1::2])
-    assert inputs(arguments, prepare_site=False)[0] == scenario
+    assert read_inputs(arguments, prepare_site=False)[0] == scenario
 
 
 def test_a_file_is_named_only_while_it_is_the_shorter_way(tmp_path):
