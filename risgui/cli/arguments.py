@@ -66,8 +66,8 @@ class _Parser(argparse.ArgumentParser):
         )
         text = (
             "the variable that holds a link, as in h_si1=G, h_si1=results.G or h_si1=other.mat:G; "
+            "h_si1=0 says that the link is absent; repeatable"
         )
-        text += "h_si1=0 says that the link is absent; repeatable"
         self.add_argument("--link", action="append", default=[], metavar="LINK=VARIABLE", help=text)
         text = "which axis counts the draws, if the arrays' shapes do not show it"
         self.add_argument("--draws-axis", choices=DRAWS_AXES, help=text)

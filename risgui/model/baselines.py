@@ -32,7 +32,7 @@ def direct(network: Network) -> Rates:
 
 
 def _with_flat_band(network: Network, rates: Rates) -> Rates:
-    """The rates with their band rate, where each channel is one path and so has no ripple."""
+    """The rates with their band rate, if each channel is one path and so is flat over the band."""
     return rates._replace(band=rates.end_to_end if network.band else None)
 
 

@@ -27,8 +27,7 @@ _VACUUM_PERMITTIVITY = 8.8541878188e-12
 
 
 class LoadedScene:
-    """A scene in Sionna RT, ready for requests. A material has the number of the mesh that has
-    it."""
+    """A scene in Sionna RT, ready to trace. Each material has the same index as its mesh."""
 
     def __init__(self, world: "rt.Scene") -> None:
         self._world = world

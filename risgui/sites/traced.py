@@ -24,8 +24,7 @@ COARSE_NOTICE = "Coarse trace: weak rays are missing, so links in shadow can be 
 
 @dataclass(frozen=True, eq=False)
 class TracedSource(ChannelSource):
-    """The rays of one layout at one carrier. They do not depend on M, facing, power or
-    bandwidth."""
+    """The rays of one layout at one carrier. M, facing, power and bandwidth do not change them."""
 
     rays: Mapping[str, Rays]
     """Each link's rays, from its first end to its second. A missing link is not traced yet."""

@@ -29,8 +29,7 @@ _CACHE_SIZES = {PlanRequest: 3, TraceRequest: 400}
 
 
 class Tracer:
-    """The ray tracer's process, for any thread. It starts when needed, and again after a
-    failure."""
+    """The ray tracer's process, shared by all threads. It is started or restarted when needed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

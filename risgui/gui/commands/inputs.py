@@ -1,5 +1,4 @@
-"""The arguments ("words") that name a command's inputs: its scenario, its channels and its
-methods."""
+"""The arguments ("words") that name a command's scenario, channels and methods."""
 
 from contextlib import suppress
 from pathlib import Path

@@ -38,8 +38,7 @@ _DIMMED_OPACITY = 0.45
 
 
 def _cell(text: str, place: int) -> QTableWidgetItem:
-    """A cell for the column `place`. Column 0 has names, aligned left; numbers are aligned
-    right."""
+    """A cell for the column `place`. Names, in column 0, are aligned left, and numbers right."""
     item = QTableWidgetItem(text)
     side = Qt.AlignmentFlag.AlignRight if place else Qt.AlignmentFlag.AlignLeft
     item.setTextAlignment(side | Qt.AlignmentFlag.AlignVCenter)
