@@ -56,7 +56,7 @@ def until(condition, seconds=90):
 def settle(window):
     """A drag's last step may still be waiting for its frame, with nothing running yet."""
     document, live = window.document, window.live
-    until(lambda: not (document._unannounced or live.running or window.file_thread.pending))
+    until(lambda: not (document._has_pending_change or live.running or window.file_thread.pending))
     return window.live.result
 
 
