@@ -140,7 +140,7 @@ def test_the_bound_comes_when_the_mouse_rests_and_the_rate_region_shows_each_met
     assert all(((stairs.real >= x) & (stairs.imag >= y)).any() for x, y in points.values())
     window.document.new_fading()
     until(lambda: window.live.current)
-    assert cell(window, "rate note").text == "upper bound not ready"
+    assert cell(window, "rate note").text == "bound not ready"
 
 
 def test_it_runs_again_when_a_helper_in_a_folder_below_is_saved(window, file):
