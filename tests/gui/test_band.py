@@ -5,7 +5,17 @@ import pytest
 
 from risgui import load_scenario, solve, sweep
 from risgui.charts.network import links
-from tests.gui.driving import cell, choose, drag_node, lines, settle, tooltip, type_into, until
+from tests.gui.driving import (
+    cell,
+    choose,
+    drag_node,
+    lines,
+    open_details,
+    settle,
+    tooltip,
+    type_into,
+    until,
+)
 
 
 def test_the_band_leads_and_follows_a_drag(window):
@@ -27,6 +37,8 @@ def test_the_band_leads_and_follows_a_drag(window):
     window.document.end_gesture()
     choose(window.toolbar.presets, "paper")
     settle(window)
+    assert not explore.band.isVisible()
+    open_details(window)
     assert explore.budget.isVisible()
 
 
