@@ -96,7 +96,7 @@ def _names_of_rate(result: Result) -> tuple[str, str]:
         return "Data rate from S to D, over the band", "Band"
     if result.scenario.radio:
         return "Data rate from S to D, at the carrier", "Carrier"
-    return "Data rate from S to D, over both time slots", "End to end"
+    return "Data rate from S to D, mean over time", "End to end"
 
 
 def _bound_note(view: View, text: _Text, details: bool) -> str:
@@ -123,7 +123,7 @@ def _bound_note(view: View, text: _Text, details: bool) -> str:
         return f"ideal hardware gives up to {text(bound)} at this SNR"
     if details:
         return f"gap {text(float(text(bound)) - float(text(result.rate)))} to bound {text(bound)}"
-    return f"proved: no phases give more than {text(bound)}"
+    return f"proved upper bound for any phases: {text(bound)}"
 
 
 def _missing_bound(view: View) -> str:

@@ -32,7 +32,7 @@ from risgui.studies.placement import Placement
 
 _MOST_PINS = 4
 """More curves than this would be hard to tell apart."""
-_HOW_TO_READ_PHASORS = "Each dot adds one element's reflection to the direct IRI."
+_HOW_TO_READ_PHASORS = "After the arrow, each dot adds one element's reflection."
 
 
 class ExploreTab(QWidget):

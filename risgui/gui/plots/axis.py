@@ -108,8 +108,13 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
         self.resizeEvent()  # centres a label whose text has changed
 
     def _fit_title(self, length: float) -> None:
-        """Make the title's font smaller if the title is longer than the axis."""
-        needed = self._styling.width(self.axis.label, _TITLE_PIXELS)
+        """Shrink a title that is longer than the axis. If that is not enough, drop its unit."""
+        text = self.axis.label
+        if self._styling.width(text, _SMALLEST_TITLE_PIXELS) > length + _TITLE_HEIGHT:
+            text = text.partition(" (")[0]
+        if self.labelText != html.escape(text):
+            self.setLabel(html.escape(text))
+        needed = self._styling.width(text, _TITLE_PIXELS)
         pixels = _TITLE_PIXELS
         if needed > length:
             pixels = max(math.floor(_TITLE_PIXELS * length / needed), _SMALLEST_TITLE_PIXELS)

@@ -171,8 +171,9 @@ def _has_iri_over_noise(result: Result) -> bool:
 
 def _interference_now(result: Result) -> str:
     where = " at the carrier" if result.network.band else ""
-    side = "over" if _has_iri_over_noise(result) else "under"
-    return f"the interference{where} is {side} the noise"
+    disturbed = [slot.receiver for slot in result.slots if slot.powers[IRI] > 1]
+    relay = f" at {disturbed[0]}" if 0 < len(disturbed) < len(result.slots) else ""
+    return f"the interference{relay} is {'over' if disturbed else 'under'} the noise{where}"
 
 
 def _can_move(result: Result) -> bool:
