@@ -25,8 +25,8 @@ _UNIT_CIRCLE = np.exp(2j * np.pi * np.arange(41) / 40)
 _NOISE_EXTREMES = np.array([1, 1j, -1, -1j])
 _NOISE = Look(looks.GREY, width=0.55)
 _DIRECT = Look(looks.INTERFERENCE, width=1.5)
-_RELAY = Look(looks.RELAY_CANCELLATION, width=0.8)
-"""It is thinner than the direct arrow, on which it often lies."""
+_RELAY = Look(looks.RELAY_CANCELLATION, width=3.2, opacity=0.6)
+"""It is wider than the direct arrow and drawn under it, since the two often overlap."""
 _SUM = Look(looks.BLACK, "+", width=0)
 _HIGHLIGHT, _TURNING_CIRCLE = Look(looks.BLACK, width=1.6), Look(looks.ORANGE, width=0.9)
 _GLOW = Look(looks.ORANGE, "o", width=0, opacity=0.6)
@@ -109,7 +109,7 @@ def phasor_charts(
     if slot.paths.cancellation_db:
         ends = np.array([end, end + relay_phasor(slot, end)])
         describe = partial(_describe_relay, slot)
-        arrows.append(_curve("relay", _RELAY, ends, Style.ARROW, describe))
+        arrows.insert(0, _curve("cut by relay", _RELAY, ends, Style.ARROW, describe))
         end = ends[1]
     cross = _curve(
         "sum", _SUM, np.array([end]), Style.ALL_MARKERS, partial(_describe_level, "Remaining", end)

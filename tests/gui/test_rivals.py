@@ -38,13 +38,13 @@ def test_the_surfaces_and_the_relay_are_shown_apart(launch):
     window = launch(Request(SMALL, "random"))
     plain = settle(window).slots[0]  # random phases stay the same whatever the relay cancels
     explore, at_antenna, cut = window.explore, plain.iri_over_noise_db, plain.iri_suppression_db
-    assert "relay" not in lines(explore.phasors.plot)
+    assert "cut by relay" not in lines(explore.phasors.plot)
     for db, shown in ((20, "20"), (math.inf, "∞")):
         type_into(explore.controls.fields["iri_cancellation_db"].box, str(db))
         settle(window)
         assert cell(window, "iri").text.replace("−", "-") == f"{round(cut)} dB + {shown} dB"
         assert f"R1 cancels {'all' if db > 20 else '20 dB'} of" in explore.canvas.diagnosis.text()
-        before, after = np.abs(lines(explore.phasors.plot)["relay"][:2])
+        before, after = np.abs(lines(explore.phasors.plot)["cut by relay"][:2])
         assert 20 * math.log10(before) == pytest.approx(at_antenna)
         assert after == pytest.approx(before * 10 ** (-db / 20), abs=1e-9)
         phasors = columns(explore.phasors)
