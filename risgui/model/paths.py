@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,13 @@ def channel_ends(slot: int) -> tuple[tuple[str, str], ...]:
     """
     listener, sender = SLOT_RELAYS[slot]
     return ("S", listener), (sender, listener), (sender, "D"), ("S", "D")
+
+
+class ScaledPaths(NamedTuple):
+    q: ComplexArray
+    """(4, 2M + 1): `Paths.q`, scaled so that each row's magnitudes sum to 1, unless all are 0."""
+    largest_power: FloatArray
+    """(4,): each row's power before that scaling, if all its paths are in phase."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +81,12 @@ class Paths:
         return capacity(self.sinr(phases).min(axis=-1))
 
     @cached_property
-    def scaled(self) -> tuple[ComplexArray, FloatArray]:
-        """q scaled so that each row's magnitudes sum to 1, and (4,) each row's largest power.
-
-        The largest power is that with all of a row's paths in phase. A row of zeros stays zero.
-        """
+    def scaled(self) -> ScaledPaths:
+        """The paths in the form that the compiled solvers take."""
         largest = np.abs(self.q).sum(axis=1)
         is_used = largest > 1e-100  # products of a smaller row's powers would underflow
-        return self.q * (is_used / np.where(is_used, largest, 1))[:, None], (largest * is_used) ** 2
+        factors = is_used / np.where(is_used, largest, 1)
+        return ScaledPaths(self.q * factors[:, None], (largest * is_used) ** 2)
 
 
 def channel_gains(draw: Draw, a: str, b: str) -> ComplexArray:

@@ -21,6 +21,8 @@ def read_record(release):
 
 FOLDER = questions.DATA / "release-0.1"
 RECORD, SAME_ARITHMETIC = read_record("0.1")
+STORED_RESULTS = json.loads((FOLDER / "checkpoint-results.json").read_text(encoding="utf-8"))
+"""The tables that release 0.1 wrote in the runs that left its checkpoints."""
 RECORD_0_2, SAME_ARITHMETIC_AS_0_2 = read_record("0.2")
 ROUTE = {
     "phases", "phase_rad", "phases_slot1", "phases_slot2", "certificate", "y", "lam", "sinr",
@@ -58,10 +60,7 @@ WITHOUT_NEWTON = re.compile(
 
 
 def leeway(name):
-    """The tolerance for other rounding, and the fields that only have to be there.
-
-    Other rounding comes from another processor, and in the Newton method from revision 5 too.
-    """
+    """The tolerance for another processor's rounding, and the fields that only have to be there."""
     if name.startswith("sdp on"):  # SCS stops within its own tolerance, along no fixed path
         return {"abs": 0.03}, ROUTE
     if name.startswith("whole swarm"):  # after 200 iterations, another particle may be the best
@@ -69,25 +68,18 @@ def leeway(name):
     if name.startswith(("pso on", "random on", "preset", "stored")):  # rounding cannot steer these
         return {"rel": 1e-6, "abs": 1e-12}, {"bound", "gap", *ROUTE}
     # Between AVX2 and AVX-512, a search's rate moved by 5e-4 of itself at most.
-    return {"rel": 1e-3, "abs": 1e-6}, {"gap", "end_to_end_gap", "gap_ci95", *ROUTE, *tied(name)}
+    return {"rel": 1e-3, "abs": 1e-6}, {"gap", "end_to_end_gap", "gap_ci95", *ROUTE}
 
 
-def tied(name):
-    """Fields that depend on which of several equally good starts wins.
-
-    Here the starts agree to 1e-10 bit, but give other phases to a hop that limits nothing.
-    """
-    return {"rounded_rate"} if name == "joint on preset two-bit" else set()
-
-
-def leeway_since_0_1(name):
-    """As `leeway`, and with what revision 3 moved."""
-    if name.startswith("sdp on") or not SAME_ARITHMETIC:
+def leeway_of_revisions(name, same_arithmetic):
+    """As `leeway`, for what revisions 3 and 5 moved in the Newton method."""
+    if name.startswith("sdp on") or not same_arithmetic:
         tolerance, loose = leeway(name)
         return {**tolerance, "abs": max(tolerance.get("abs", 0), 1e-4)}, loose
     if " on " in name or name == "api sweep":
-        # At 110 dB the joint ascent ends in rounding errors.
-        return {"abs": 0.01 if name == "joint on loud" else 1e-4}, ROUTE | tied(name)
+        # At 110 dB, rounding errors end the joint ascent and the search for a certificate.
+        at_110_db = 0.01 if name == "joint on loud" else 1e-3
+        return {"abs": at_110_db if name.endswith("on loud") else 1e-4}, ROUTE
     return {"rel": 1e-7, "abs": 1e-7}, ()
 
 
@@ -99,12 +91,14 @@ RECORD["signatures"]["solve"]["method"]["default"] = "None"
 def test_the_answer_is_the_releases(name):
     now = questions_0_2.QUESTIONS[name]()
     assert list(differences(RECORD_0_2[name], now, *leeway(name))) == []
+    allowed = leeway_of_revisions(name, SAME_ARITHMETIC_AS_0_2)
+    assert list(differences(RECORD_0_2[name], now, *allowed)) == []
     if SAME_ARITHMETIC_AS_0_2 and WITHOUT_NEWTON.search(name):
         assert list(differences(RECORD_0_2[name], now, {"rel": 1e-12, "abs": 1e-300}, PROOFS)) == []
     closed_forms = {key: rates for key, rates in RECORD_0_2[name].items() if "baselines" in key}
     assert list(differences(closed_forms, now, {"rel": 1e-9, "abs": 1e-300})) == []
     then = RECORD.get(name, now)
-    assert list(differences(then, now, *leeway_since_0_1(name))) == []
+    assert list(differences(then, now, *leeway_of_revisions(name, SAME_ARITHMETIC))) == []
     if SAME_ARITHMETIC and name.startswith(("pso on", "random on", "whole swarm")):
         assert list(differences(then, now, {"rel": 1e-12, "abs": 1e-300}, PROOFS)) == []
 
@@ -127,7 +121,7 @@ def test_a_stored_checkpoint_resumes_without_solving(name, cli, monkeypatch):
     status, _, said = cli(*questions.words(questions.STUDIES[name]), "--out", "out.csv")
     assert (status, "Resuming" in said) == (0, True)
     assert "checkpoint of an earlier risgui" in said
-    then, now = RECORD[f"study {name}"]["files"]["out.csv"], questions.content(Path("out.csv"))
+    then, now = STORED_RESULTS[name], questions.content(Path("out.csv"))
     assert list(differences(then, now, {"rel": 1e-12})) == []
 
 
@@ -173,6 +167,6 @@ def test_the_stored_figure_solves_only_the_curve_that_it_has_gained(cli, monkeyp
     (line,) = (line for line in questions.COMMANDS if "rate-vs-snr" in line)
     assert "Resuming" in cli(*questions.words(line))[2]
     assert solved == {"sdp-lowrank"}
-    then = RECORD[f"risgui {line}"]["files"]["f/rate-vs-snr.csv"]
+    then = STORED_RESULTS["rate-vs-snr"]
     assert not list(differences(then, questions.content(Path("f/rate-vs-snr.csv")), {"rel": 1e-12}))
     assert not list(Path("f").glob("*.checkpoint"))

@@ -28,7 +28,7 @@ def test_each_compiled_step_is_algorithm_2(particles, elements, mu):
     swarm = rng.uniform(-np.pi, np.pi, (particles, paths.size)).astype(np.float32)
     swarm[:, 0] = 1  # so this column's velocities are all zero, and have to stay so
     velocity, leader = np.zeros_like(swarm), np.empty((1, paths.size), np.float32)
-    q, table = split_complex(paths.scaled[0]).astype(np.float32), np.empty((2, 0), np.float32)
+    q, table = split_complex(paths.scaled.q).astype(np.float32), np.empty((2, 0), np.float32)
     for key in rng.integers(2**32, size=(8, 1), dtype=np.uint32):
         before = swarm.astype(float), velocity.astype(float)
         values = oracles.fitness(paths.q, before[0])
@@ -38,7 +38,7 @@ def test_each_compiled_step_is_algorithm_2(particles, elements, mu):
             swarm,
             velocity,
             q,
-            paths.scaled[1],
+            paths.scaled.largest_power,
             table,
             settings,
             key,

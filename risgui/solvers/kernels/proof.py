@@ -36,7 +36,7 @@ def dual_point(
     follows from complementary slackness, y_i = Re (A V)_ii, where diag(y) - A is the claimed
     matrix.
 
-    `q` and `scaled`, (4, n), are `Paths.q` and `Paths.scaled[0]`. `factor`, (r, n), `multipliers`,
+    `q` and `scaled`, (4, n), are `Paths.q` and `Paths.scaled.q`. `factor`, (r, n), `multipliers`,
     (4, r), and `interference_fraction`, (2,), come from an `AscentResult`.
     """
     rank, n = factor.shape

@@ -97,7 +97,7 @@ def run(
     yield best.offer(start[None])
     rounds, randomiser = make_rounds(paths, start), Randomiser(paths)
     taylor_points = np.log1p(paths.powers(start)[1::2])  # eq. (11)
-    largest_points = np.log1p(paths.scaled[1][1::2])
+    largest_points = np.log1p(paths.scaled.largest_power[1::2])
     latest, status = None, f"not converged: reached the cap of {rounds.limit} rounds"
     try:
         for number in range(1, rounds.limit + 1):

@@ -55,7 +55,10 @@ class LinearisedProblem:
             self._w, s, self._u_minus_point = cp.Variable(size**2), cp.Variable(2), cp.Variable(2)
             self._point, self._exp_minus_point = cp.Parameter(2), cp.Parameter(2, nonneg=True)
             constraints = self._unit_diagonal(basis, reduction)
-            signals, interferences = paths.scaled[1][0::2], paths.scaled[1][1::2]
+            signals, interferences = (
+                paths.scaled.largest_power[0::2],
+                paths.scaled.largest_power[1::2],
+            )
             largest_totals = 1 + signals + interferences
             powers = [
                 (np.outer(q, q.conj()).ravel() @ self._unpack).real @ self._w

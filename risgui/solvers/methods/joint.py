@@ -31,6 +31,9 @@ starts drawn so far, so a small gap gets few starts. It is scaled down for an ob
 _START_NOISE = 0.2
 """The noise that is added to the slots' relaxed solutions before they start the joint relaxation.
 Without it, a solution of rank 1 would be a saddle point there."""
+_TIED_BITS = 1e-8
+"""Two starts whose rates differ by less than this are equally good, and the earlier one is rounded
+to the grid. Their phases can be far apart, so floating-point errors must not make that choice."""
 
 
 def solve(problem: Problem) -> Iterator[Snapshot]:
@@ -56,11 +59,13 @@ def solve(problem: Problem) -> Iterator[Snapshot]:
 
     yield from offer([separate[0], separate[1]], 0)
     hardware = slots[0].hardware
-    best = [separate[0], separate[1]]
-    for step, best in _improvements(slots):
+    best, continuous_rate = [separate[0], separate[1]], -1.0
+    for step, phases in _improvements(slots):
         if not hardware.phase_bits:
             iteration = step
-            yield from offer(best, step)
+            yield from offer(phases, step)
+        elif (rate := _rate(slots, phases)) > continuous_rate + _TIED_BITS:
+            best, continuous_rate = phases, rate
     rounded: Sequence[FloatArray | None] = (None, None)
     if hardware.phase_bits:
         rounded = snapped = [hardware.snap(phases) for phases in best]
@@ -128,7 +133,7 @@ def _start_for_one_relay(slots: Sequence[Paths], relay: int) -> tuple[ComplexArr
 
     In both slots, the start adds the paths of that relay's signal in phase.
     """
-    hops = [paths.scaled[0][0 if slot == relay else 2] for slot, paths in enumerate(slots)]
+    hops = [paths.scaled.q[0 if slot == relay else 2] for slot, paths in enumerate(slots)]
     phasors = unit_columns(np.array(hops).conj()[:, None])
     return phasors * phasors[..., -1:].conj(), LOCAL
 

@@ -48,7 +48,7 @@ def _candidates(
     yield narrowband
     if has_grid:
         yield ascent.on_grid(narrowband)
-    signals = np.array([paths.scaled[0][0::2].sum(axis=0) for paths in problem.slots])
+    signals = np.array([paths.scaled.q[0::2].sum(axis=0) for paths in problem.slots])
     for start in (narrowband, np.angle(signals[:, -1:] * signals[:, :-1].conj())):
         for phases in ascent.maximise(start):
             yield problem.slots[0].hardware.snap(phases)

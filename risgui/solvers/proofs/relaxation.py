@@ -60,7 +60,7 @@ def solve_relaxation(paths: Paths, similar: Relaxation | None = None) -> Relaxat
     loose.
     """
     ascent = Ascent([paths])
-    signals = paths.scaled[0][0::2].conj()
+    signals = paths.scaled.q[0::2].conj()
     noise = _fixed_noise(paths.size + 1)
     factor, log_odds = signals + _START_NOISE / (paths.size + 1) * noise[:2], 0.0
     if similar is not None:
@@ -74,7 +74,7 @@ def solve_relaxation(paths: Paths, similar: Relaxation | None = None) -> Relaxat
         factor, log_odds, steps = result.end[0], float(result.log_odds[0]), steps + result.steps
         found, slack = _find_certificate(paths, result)
         best = _tighter(best, found)
-        if slack <= _TIGHT_SLACK or not paths.scaled[1][0::2].all():
+        if slack <= _TIGHT_SLACK or not paths.scaled.largest_power[0::2].all():
             break
     if slack > _TIGHT_SLACK:
         best = _tighter(best, _without_interference(paths))
@@ -101,7 +101,7 @@ def _find_certificate(paths: Paths, result: AscentResult) -> tuple[Certificate |
     from risgui.solvers.kernels.proof import dual_point
 
     signal_part, interference_part, lam = dual_point(
-        paths.q, paths.scaled[0], result.end[0], result.multipliers[0], result.interference_fraction
+        paths.q, paths.scaled.q, result.end[0], result.multipliers[0], result.interference_fraction
     )
     reached = float(signal_part.sum() / (1 + abs(interference_part.sum())))
     if not reached > 1e-150:  # there is no signal, or a number is not finite

@@ -71,8 +71,8 @@ def default_schedule(paths: Paths) -> Schedule:
 @lru_cache(maxsize=4)
 def _objective(slots: tuple[Paths, ...], min_amplitude: float) -> Objective:
     """Return the paths of one slot or of two, in the scaled form that the Newton kernel takes."""
-    q = split_complex(np.array([paths.scaled[0] for paths in slots])).reshape(len(slots), 8, -1)
-    max_power = np.concatenate([paths.scaled[1] for paths in slots]) + _POWER_FLOOR
+    q = split_complex(np.array([paths.scaled.q for paths in slots])).reshape(len(slots), 8, -1)
+    max_power = np.concatenate([paths.scaled.largest_power for paths in slots]) + _POWER_FLOOR
     return Objective(
         q, np.log(max_power[0::2]), max_power[1::2].copy(), min_amplitude, taylor=np.empty(0)
     )

@@ -48,7 +48,7 @@ def search_grid(
     linear SINR for each hop, it maximises the smaller of the hops' rates minus their goal rates
     instead.
     """
-    max_power, levels = paths.scaled[1], 2**paths.hardware.phase_bits
+    max_power, levels = paths.scaled.largest_power, 2**paths.hardware.phase_bits
     hop_weight = np.ones(2) if goals is None else 1 / (1 + goals)
     # A hop's score is (1 + SINR) / (1 + goal), less a constant that is the same for both hops.
     weights = np.array(
@@ -66,7 +66,7 @@ def _try_all(paths: Paths, weights: FloatArray) -> IntArray:
 
     The rows of `weights`, (3, 2), hold each hop's signal scale, interference scale and offset.
     """
-    q, reflections = paths.scaled[0], paths.hardware.alphabet()
+    q, reflections = paths.scaled.q, paths.hardware.alphabet()
     sums = q[:, -1:]
     for column in q[:, :-1].T:
         sums = (sums[:, :, None] + np.outer(column, reflections)[:, None]).reshape(4, -1)
@@ -89,7 +89,7 @@ def _tabu_searches(
     """
     from risgui.solvers.kernels.grid import tabu_search
 
-    q, reflections, size = paths.scaled[0], paths.hardware.alphabet(), paths.size
+    q, reflections, size = paths.scaled.q, paths.hardware.alphabet(), paths.size
     move_length = min(2 * np.pi / reflections.size, 2.0)  # a chord of the unit circle is at most 2
     move_power = power(q[1::2, :-1]).sum(axis=1) * move_length**2 + 1e-100
     free_count = min(size, _MAX_FREE_ELEMENTS)

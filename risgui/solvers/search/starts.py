@@ -106,7 +106,7 @@ def random_restarts(slots: Sequence[Paths], gap: Callable[[], float]) -> Iterato
     """
     if slots[0].size > FEW_PHASES or slots[0].hardware.lossy:
         return
-    if max(paths.scaled[1][1::2].max() for paths in slots) < _STRONG_INTERFERENCE:
+    if max(paths.scaled.largest_power[1::2].max() for paths in slots) < _STRONG_INTERFERENCE:
         return
     rng = np.random.default_rng(1)
     for tried in range(_MAX_RANDOM_RESTARTS):
