@@ -68,6 +68,7 @@ def main():
     choose(window.toolbar.presets, "beams")
     window.explore.layouts.show_details(True)
     window.explore.corner.switch(window.explore.null_map)
+    until(lambda: window.live.current and window.explore.null_map.is_up_to_date)
     save("beams")
     window.shut_down()
 
