@@ -14,7 +14,7 @@ app = pg.mkQApp(); window = pg.PlotWidget(); window.show()
 QTimer.singleShot(0, lambda: (window.repaint(), os._exit(0)))
 app.exec()
 """
-DRAG_SECONDS, DRAGS = 3, 3
+DRAG_SECONDS, DRAGS = 3, 5
 
 
 def run():
@@ -26,8 +26,11 @@ def run():
         sides = [
             lambda _: seconds_to("launch", roots()[0], env),
             lambda _: timed(lambda: subprocess.run([sys.executable, "-c", EMPTY], env=env))[0],
+            lambda _: seconds_to("launch", roots()[1], env),
         ]
-        ratio_line("launch over an empty window", *alternate(sides, 7), most=3)
+        ours, empty, release = alternate(sides, 7)
+        ratio_line("launch over an empty window", ours, empty, most=3)
+        ratio_line("launch over the release's", ours, release)
     for size in ("1280x720", "1920x1080"):
         with (
             x_server(size) as here,
@@ -58,9 +61,9 @@ def _drags(size, *sides):
         new, old = alternate(asks, DRAGS)
         what = f"drag, {method}, M = {elements}, {size}"
         drawn = ([each["drawn"] for each in side] for side in (new, old))
-        ratio_line(f"{what}: results over the release's", *drawn, unit="a second", least=1)
-        ours, theirs = (max(each["stall"] for each in side) for side in (new, old))
-        line(f"{what}: longest stall in ms", ours, f"the release's {theirs:.0f}", most=50)
+        ratio_line(f"{what}: results over the release's", *drawn, unit="a second", least=1.5)
+        stalls = ([each["stall"] for each in side] for side in (new, old))
+        ratio_line(f"{what}: longest stall over the release's", *stalls, unit="ms", most=0.5)
     found = sides[0]("drag", "sdp", 32, DRAG_SECONDS)
     line(
         f"drag, sdp's preview, {size}: results a second",
