@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
 from risgui.charts.convergence import ColouredRun, coloured
@@ -32,6 +33,8 @@ from risgui.studies.placement import Placement
 
 _MOST_PINS = 4
 """More curves than this would be hard to tell apart."""
+_DIAGNOSIS_IN_DRAG_MS = 250
+"""In a drag, the sentence on the rate changes at most this often, so that it can be read."""
 _HOW_TO_READ_PHASORS = "After the arrow, each dot adds one element's reflection."
 
 
@@ -66,6 +69,8 @@ class ExploreTab(QWidget):
             ),
         )  # fmt: skip
         self._add_tools()
+        self._diagnosis_timer = QTimer(self, singleShot=True, interval=_DIAGNOSIS_IN_DRAG_MS)
+        self._diagnosis_timer.timeout.connect(self._show_diagnosis)
 
         plot = self.canvas.plot
         plot.grabbed.connect(self._grab)
@@ -175,6 +180,8 @@ class ExploreTab(QWidget):
             panel.set_steady(self._document.in_gesture)
         if not self._document.in_gesture:  # the view stays as it is at the end of a drag
             self.canvas.refit(only_if_needed=True, may_shrink=not self._was_in_gesture)
+            if self._was_in_gesture:
+                self._show_diagnosis()
         self._was_in_gesture = self._document.in_gesture
         self._show_caption()
 
@@ -225,7 +232,10 @@ class ExploreTab(QWidget):
         self.surfaces.show_view(self.view)
         for each in self._shown:
             each.show_view(self.view)
-        self._show_diagnosis()
+        if not self._document.in_gesture:
+            self._show_diagnosis()
+        elif not self._diagnosis_timer.isActive():
+            self._diagnosis_timer.start()
 
     def _show_state(self) -> None:
         for each in self._shown:

@@ -216,7 +216,9 @@ class MainWindow(QMainWindow):
         name = self.document.path.name if self.document.path else "Untitled"
         mark = "*" if self.document.has_unsaved_changes else ""
         title = f"{name}{mark} – risgui" if self.document.path or mark else "risgui"
-        self.setWindowTitle(title.replace("[*]", "[*][*]"))  # Qt's own placeholder, escaped
+        title = title.replace("[*]", "[*][*]")  # Qt's own placeholder, escaped
+        if title != self.windowTitle():  # Qt would tell the window system at every step of a drag
+            self.setWindowTitle(title)
 
     def _show_state(self) -> None:
         self.status.say(self.live.status)

@@ -1,7 +1,7 @@
 """What limits a result's rate, and what would help, as a sentence for the user.
 
-The causes are tried in a fixed order, and the first that applies is reported. This runs at every
-frame of a drag, so it solves nothing: it only compares numbers that the result already has.
+The causes are tried in a fixed order, and the first that applies is reported. This runs during
+a drag, so it solves nothing: it only compares numbers that the result already has.
 """
 
 import math
