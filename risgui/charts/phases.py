@@ -31,7 +31,7 @@ def phase_chart(
     under the pointer.
     """
     rows, columns = grid_shape(phases.size // 2)
-    gap, room = _GAP * columns, _NAME_ROOM * columns
+    gap, room = _GAP * columns, _NAME_ROOM * max(columns, 1.5 * rows)
     beside = min(aspect / (2 * columns + gap), 1 / (rows + room)) > min(
         aspect / (columns + room), 1 / (2 * rows + gap)
     )
@@ -46,7 +46,7 @@ def phase_chart(
         hatched = np.isfinite(values) if is_off else None
         images.append(Image(name, values, extent, describe, own.size <= _MOST_RULED, hatched))
         x, y, side = (left + columns / 2, top, (0, 1)) if beside else (0, top - rows / 2, (-1, 0))
-        text = f"Surface {name}" if beside else name
+        text = f"Surface {name}" if beside and columns >= 2 * rows else name  # if it has room
         labels.append(Label(x, y, text, looks.SURFACE_COLOURS[index], side, bold=True))
     _, right, bottom, _ = images[1].extent
     x_axis = Axis(limits=(-gap / 4 if beside else -room, right + gap / 4), shown=False)

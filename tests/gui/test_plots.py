@@ -101,7 +101,7 @@ def test_each_element_has_its_own_cell_colour_and_hover(launch, elements, column
         item, name = plot.images[surface].image, plot.labels[surface].text.label
         np.testing.assert_array_equal(item.image[::-1].ravel()[:elements], phases)
         cells = item.mapRectToView(item.boundingRect())
-        assert name.text == f"Surface I{surface + 1}"
+        assert name.text == f"{'Surface ' if elements == 32 else ''}I{surface + 1}"
         assert cells.adjusted(-0.01, -0.01, 0.01, 0.01).contains(name.x, name.y)
         for element in {0, elements // 3, elements - 1}:
             row, column = divmod(element, columns)
