@@ -47,7 +47,9 @@ def test_the_first_screen_has_four_plots_and_three_cards_and_draws_nothing_else(
     assert cards_on_show(window) == ["rate", "iri", "other"]
     assert not window.explore.budget.plot.chart.bars
     until(lambda: window.live.rate_region)
-    assert cell(window, "rate note").text.endswith(f"more than {result.bound:.2f}")
+    assert (
+        cell(window, "rate note").text == f"proved upper bound for any phases: {result.bound:.2f}"
+    )
     assert cell(window, "iri").text == f"cut by {result.slots[0].iri_suppression_db:.0f} dB"
     assert cell(window, "other").text == f"{result.baselines['hd-relay']:.2f}"
     assert window.toolbar.methods.currentText() == "PSO (particle swarm)"

@@ -17,6 +17,8 @@ OTHER = {
     "iri_fading": "rayleigh",
     "rician_mix": "normalised",
     "direct_link_loss_db": 20,
+    "iri_cancellation_db": 20,
+    "fd_self_interference_db": 10,
     "radio.line_of_sight": "geometric",
     "surface.phase_bits": 1,
     "surface.csi_error_scale": "each-draw",
@@ -30,11 +32,24 @@ SCENARIOS = [
 @pytest.mark.parametrize("scenario", SCENARIOS, ids=("plain", "physical", "arrays"))
 @pytest.mark.parametrize("imported", [False, True])
 def test_a_setting_is_called_unused_exactly_if_it_changes_nothing(scenario, imported):
-    source = source_for(scenario, generate_channels(scenario, 2) if imported else None)
+    channels = generate_channels(scenario, 2) if imported else None
+    source = source_for(scenario, channels)
 
     def problem(scenario):
         slots = Network(scenario, source).known_slots(scenario.source_power_share)
         return [(paths.q.tolist(), paths.hardware) for paths in slots]
+
+    def outcome(key, scenario):
+        """The slots, or for a setting that is no part of them, the number that it is for."""
+        if key == "fd_self_interference_db":
+            return (
+                sweep(scenario, {"source_power_share": 0.5}, "fd-relay", 1, channels=channels)
+                .mean("fd-relay")
+                .tolist()
+            )
+        if key.startswith("energy."):
+            return solve(scenario, "random", channels=channels).energy_efficiency
+        return problem(scenario)
 
     off = [table for table in ("radio", "site") if not getattr(scenario, table)]
     for key in SCALARS:
@@ -45,7 +60,7 @@ def test_a_setting_is_called_unused_exactly_if_it_changes_nothing(scenario, impo
             value = OTHER[key] if now != OTHER[key] else "random"
         else:
             value = -80 if now == "auto" else now + 1 if isinstance(now, int) else 0.9 * now - 0.01
-        same = problem(scenario.replace({key: value})) == problem(scenario)
+        same = outcome(key, scenario.replace({key: value})) == outcome(key, scenario)
         assert same == bool(why_unused(key, scenario, source)), key
     assert why_unused("radio.power_dbm", Scenario(), STATISTICAL) == "physical units are off"
 
