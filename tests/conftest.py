@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from functools import cache
@@ -31,6 +32,12 @@ settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart():
     compiler.fill()  # once, before the workers start
+
+
+def pytest_collection_finish():
+    """As in the application: the garbage collector need not search the modules again and again."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

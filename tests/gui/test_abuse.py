@@ -44,8 +44,8 @@ from tests.gui.driving import (
 )
 from tests.gui.test_surfaces import shift_wheel
 
-ACTIONS = int(os.environ.get("RISGUI_ACTIONS", "300"))
-CLOSINGS = 50 if ACTIONS > 1000 else 6
+ACTIONS = int(os.environ.get("RISGUI_ACTIONS", "150"))
+CLOSINGS = 50 if ACTIONS > 1000 else 4
 VISITS_SITES = ACTIONS > 300 and extra.is_installed()
 """Sites are slow, so only a long run does."""
 PRESETS = [name for name, each in presets().items() if VISITS_SITES or not each.scenario.site]

@@ -66,12 +66,13 @@ def test_the_words_give_back_every_preset_after_any_edits(capsys):
         for edits in (1, 3, 12):
             keys = rng.choice(list(SCALARS), edits, replace=False).tolist()
             scenario = preset.scenario.replace({k: random_value(SCALARS[k], rng) for k in keys})
-            for wanted in (scenario, scenario.replace({"site": "off", "radio": "off"})):
+            plain = scenario.replace({"site": "off", "radio": "off"})
+            for wanted in [scenario] if plain == scenario else [scenario, plain]:
                 words = scenario_words(wanted)
+                assert wanted is plain or len(words) <= 1 + 2 * edits
                 source = words.pop(0) if len(words) % 2 else None
                 arguments = Namespace(scenario=source, set=words[1::2])
                 assert read_inputs(arguments, prepare_site=False)[0] == wanted
-            assert len(scenario_words(scenario)) <= 1 + 2 * edits
 
 
 @pytest.mark.parametrize("is_placed", [False, True])

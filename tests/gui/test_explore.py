@@ -47,20 +47,22 @@ def test_it_opens_solved_with_the_apis_numbers(window):
     assert cell(window, "slot 0").text.endswith(f"= {solve().slots[0].bound:.2f}")
 
 
-@pytest.mark.parametrize("node", NODES)
-def test_each_node_drags_as_one_undo_step_and_a_relay_takes_its_surface(window, node):
-    before = spot(window, node)
-    drag_node(window, node, (30, -8))
-    assert (spot(window, node) - before - QPoint(30, -8)).manhattanLength() <= 2
-    assert [
-        n for n in NODES if window.document.scenario.positions[n] != Scenario().positions[n]
-    ] == {"R1": ["R1", "I1"], "R2": ["R2", "I2"]}.get(node, [node])
-    assert shows_its_own_scenario(window)
-    moved = window.document.scenario
-    QTest.keyClick(window, Qt.Key.Key_Z, CTRL)
-    assert (window.document.scenario, window.document.can_undo) == (Scenario(), False)
-    QTest.keyClick(window, Qt.Key.Key_Y, CTRL)
-    assert window.document.scenario == moved
+def test_each_node_drags_as_one_undo_step_and_a_relay_takes_its_surface(window):
+    for node in NODES:
+        before = spot(window, node)
+        drag_node(window, node, (30, -8))
+        assert (spot(window, node) - before - QPoint(30, -8)).manhattanLength() <= 2
+        assert [
+            n for n in NODES if window.document.scenario.positions[n] != Scenario().positions[n]
+        ] == {"R1": ["R1", "I1"], "R2": ["R2", "I2"]}.get(node, [node])
+        assert shows_its_own_scenario(window)
+        moved = window.document.scenario
+        QTest.keyClick(window, Qt.Key.Key_Z, CTRL)
+        assert (window.document.scenario, window.document.can_undo) == (Scenario(), False)
+        QTest.keyClick(window, Qt.Key.Key_Y, CTRL)
+        assert window.document.scenario == moved
+        window.document.undo()
+        settle(window)
 
 
 def test_sdp_follows_a_drag_in_low_rank_and_keeps_that_preview_until_scs_beats_it(window):
@@ -106,24 +108,23 @@ def test_keys_nudge_and_ties_follow(window):
     ]
 
 
-@pytest.mark.parametrize(
-    ("key", "low", "high"),
-    [
+def test_each_main_slider_reaches_both_ends(window):
+    for key, low, high in (
         ("elements", 1, 4096),
         ("k_factor_db", -math.inf, math.inf),
         ("snr_db", -30, 150),
         ("pso.mu", math.pi / 64, math.pi),
         ("pso.particles", 3, 2000),
         ("pso.iterations", 1, 10_000),
-    ],
-)
-def test_each_main_slider_reaches_both_ends(window, key, low, high):
-    for fraction, value in ((0, low), (1, high)):
-        slide(window.explore.controls.fields[key].slider, fraction)
-        assert window.document.scenario.get(key) == value
-        assert shows_its_own_scenario(window)
-    window.document.undo()
-    assert window.document.scenario.get(key) == low
+    ):
+        for fraction, value in ((0, low), (1, high)):
+            slide(window.explore.controls.fields[key].slider, fraction)
+            assert window.document.scenario.get(key) == value
+            assert shows_its_own_scenario(window)
+        window.document.undo()
+        assert window.document.scenario.get(key) == low
+        window.document.undo()
+        assert settle(window).scenario == Scenario()
 
 
 def test_every_folded_slider_works_at_both_ends(launch):

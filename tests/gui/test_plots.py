@@ -1,5 +1,7 @@
 """What the plots hold and where it lands on screen, against the result; and how they behave."""
 
+import itertools
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -261,13 +263,12 @@ def test_the_cards_show_both_routes_and_mark_the_hop_that_limits(launch):
     assert "RIS only" in window.explore.cards.cards["baselines"].toolTip()
 
 
-@pytest.mark.parametrize("snr_db", [-30, 0, 20, 50])
-@pytest.mark.parametrize("alpha", [2.3, 10])
-def test_the_cards_digits_agree_and_add_up(window, snr_db, alpha):
-    window.document.load(Scenario(snr_db=snr_db, alpha_los=alpha, alpha_nlos=alpha), None)
-    settle(window)
-    rate, _, gap, _, bound = cell(window, "slot 0").text.split()
-    assert float(rate) + float(gap) == pytest.approx(float(bound), abs=1e-12)
-    others = [cell(window, name).text for name in ("rate", "route 0 in", "baseline 1")]
-    assert len({len(text.partition(".")[2]) for text in (rate, gap, bound, *others)}) == 1
-    assert "e" not in "".join([rate, gap, bound, *others])
+def test_the_cards_digits_agree_and_add_up(window):
+    for alpha, snr_db in itertools.product((2.3, 10), (-30, 0, 20, 50)):
+        window.document.load(Scenario(snr_db=snr_db, alpha_los=alpha, alpha_nlos=alpha), None)
+        settle(window)
+        rate, _, gap, _, bound = cell(window, "slot 0").text.split()
+        assert float(rate) + float(gap) == pytest.approx(float(bound), abs=1e-12)
+        others = [cell(window, name).text for name in ("rate", "route 0 in", "baseline 1")]
+        assert len({len(text.partition(".")[2]) for text in (rate, gap, bound, *others)}) == 1
+        assert "e" not in "".join([rate, gap, bound, *others])

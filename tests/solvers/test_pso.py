@@ -105,8 +105,8 @@ def test_single_precision_costs_no_rate(snr_db):
 def test_mean_rates_agree_with_the_reference(elements):
     scenario, over = Scenario(elements=elements), {"snr_db": "30:70:10"}
     results = [
-        sweep(scenario, over, "pso,bound", 60),
-        sweep(scenario, over, "ris-only,no-ris", 500),
+        sweep(scenario, over, "pso,bound", 60, jobs=1),
+        sweep(scenario, over, "ris-only,no-ris", 500, jobs=1),
     ]
     for row in oracles.reference("mean-rates.csv"):
         if int(row["elements"]) == elements:

@@ -121,7 +121,7 @@ def test_a_failed_draw_is_counted_and_reported(monkeypatch):
 
 def test_the_rate_figure_finds_the_papers_gain():
     figure = paper_figure("rate-vs-snr", {}, 8)
-    report = figure.report(StudyRun(figure.study).complete())
+    report = figure.report(StudyRun(figure.study, jobs=1).complete())
     assert len(report.picture.curves) == 15
     curves = {(curve.group, curve.variant): curve.y for curve in report.picture.curves}
     gaps = curves["Upper bound", "M = 32"] - curves["Low-rank SDP", "M = 32"]
