@@ -67,6 +67,10 @@ def leeway(name):
         return {"rel": 1e-3}, {"rate", "gap", *ROUTE}
     if name.startswith(("pso on", "random on", "preset", "stored")):  # rounding cannot steer these
         return {"rel": 1e-6, "abs": 1e-12}, {"bound", "gap", *ROUTE}
+    if name == "api sweep":
+        # joint has two optima here, with the same end-to-end rate and slot rates 0.4% apart.
+        # Release 0.2 itself changes from one to the other if the SNR moves by 4e-13 dB.
+        return {"rel": 1e-3, "abs": 1e-6}, {"slot1_rate", "slot1_rate_ci95"}
     # Between AVX2 and AVX-512, a search's rate moved by 5e-4 of itself at most.
     return {"rel": 1e-3, "abs": 1e-6}, {"gap", "end_to_end_gap", "gap_ci95", *ROUTE}
 
