@@ -156,14 +156,14 @@ def test_a_failed_save_keeps_the_window_open(window, answers, tmp_path):
     assert "cannot write" in messages(window)[0]
 
 
-@pytest.mark.parametrize("name", [f"{MARKUP}bad.toml", f"{MARKUP}bad.npz", "bad.mat"])
-def test_a_bad_file_gives_a_dialog_and_changes_nothing(window, tmp_path, name):
+def test_a_bad_file_gives_a_dialog_and_changes_nothing(window, tmp_path):
     window.document.edit({"snr_db": 61})
     before = window.document.request
-    (tmp_path / name).write_text("elements = 0")
-    drop(window, tmp_path / name)
-    assert name in messages(window)[0]
-    assert window.document.request is before
+    for name in (f"{MARKUP}bad.toml", f"{MARKUP}bad.npz", "bad.mat"):
+        (tmp_path / name).write_text("elements = 0")
+        drop(window, tmp_path / name)
+        assert name in messages(window)[0]
+        assert window.document.request is before
 
 
 def test_imported_channels_step_through_their_draws(window, tmp_path):

@@ -60,20 +60,17 @@ def test_it_follows_a_drag_and_runs_again_when_saved(window, file, monkeypatch):
     assert window.document.scenario_to_save.method is None
 
 
-@pytest.mark.parametrize(
-    ("line", "said"),
-    [
+def test_a_fault_is_shown_and_takes_nothing_with_it(window, file):
+    for line, said in (
         ("return pi / mu", "at mine.py:2: return pi / mu"),
         ("return (", "line 2"),
         ("import os; os.abort()", "its process ended"),
-    ],
-)
-def test_a_fault_is_shown_and_takes_nothing_with_it(window, file, line, said):
-    save(window, file, BODY.format(line))
-    settle(window)
-    assert said in window.explore.canvas.caption.toolTip()
-    save(window, file, GREEDY)
-    assert (settle(window).rate, window.live.dimmed) == (solve(method=greedy).rate, False)
+    ):
+        save(window, file, BODY.format(line))
+        settle(window)
+        assert said in window.explore.canvas.caption.toolTip()
+        save(window, file, GREEDY)
+        assert (settle(window).rate, window.live.dimmed) == (solve(method=greedy).rate, False)
 
 
 @pytest.mark.parametrize("way", ["stop", "other method", "close"])

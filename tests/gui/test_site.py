@@ -1,5 +1,7 @@
 """A site in the window."""
 
+from functools import partial
+
 import numpy as np
 import psutil
 import pytest
@@ -9,11 +11,13 @@ from PySide6.QtTest import QTest
 from risgui import Scenario, load_scenario, solve
 from risgui.charts.network import iri_label
 from risgui.gui.canvas import nodes
+from risgui.gui.explore import map_bar
 from risgui.gui.shell.materials_dialog import MaterialsDialog
 from risgui.gui.state.request import Request
 from risgui.gui.workers.tracing import Tracing
 from risgui.model.channel.sources import finish
 from risgui.sites import extra
+from risgui.studies.site_map import SitePlacement
 from tests.gui.driving import (
     LEFT,
     choose,
@@ -174,7 +178,8 @@ def test_a_scene_file_opens_and_a_bad_one_changes_nothing(yard, window, answers,
     assert window.document.scenario == before
 
 
-def test_a_map_asks_first(yard, launch, answers):
+def test_a_map_asks_first(yard, launch, answers, monkeypatch):
+    monkeypatch.setattr(map_bar, "SitePlacement", partial(SitePlacement, resolution=7))
     window = launch(Request(yard, "certified"))
     shown(window)
     answers.agree = False
