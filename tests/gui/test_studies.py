@@ -36,9 +36,8 @@ def fill(window, values, schemes, draws):
 
 
 def workers():
-    return [
-        child for child in psutil.Process().children() if "LokyProcess" in " ".join(child.cmdline())
-    ]
+    children = psutil.Process().children(recursive=True)  # on Windows, a launcher may be between
+    return [child for child in children if "popen_loky" in " ".join(child.cmdline())]
 
 
 def test_a_sweep_shows_the_apis_numbers_in_each_view_and_exports(window, answers, tmp_path):
