@@ -11,7 +11,8 @@ from risgui.model.settings.scenario import Scenario
 from risgui.solvers.results.result import Result
 from risgui.solvers.running.run import solve
 from risgui.sources import generate_channels
-from risgui.studies.sweeps import SweepResult, sweep
+from risgui.studies.sweep_result import SweepResult
+from risgui.studies.sweeps import sweep
 
 __version__ = "0.3.0"
 __all__ = [

@@ -1,14 +1,12 @@
 """The one way in which risgui runs work in a child process. See docs/concurrency.md.
 
-Everything that differs between operating systems in starting and ending a process is here.
+The calls to each operating system that end processes are in `process_control.py`.
 """
 
 import math
 import os
 import pickle
 import pkgutil
-import signal
-import struct
 import subprocess
 import sys
 import tempfile
@@ -20,20 +18,17 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any, Self, TypeAlias
 
+from risgui import process_control
 from risgui.model.errors import InputError, describe
 from risgui.threads import BackgroundThread, waiting_for
 
 Function: TypeAlias = Callable[..., Any] | str
 """A function at the top level of a module, or its name as "package.module:function"."""
 
-_PIPE_BYTES = 2**19
-"""A usual result fits in a pipe of this size, so the child need not wait for its reader."""
 _CHECK_SECONDS = 0.05
 """How often the limits are checked. A process can fill about 100 MB of memory in this time."""
 _PIPE_CLOSED = EOFError, OSError, ValueError, pickle.UnpicklingError
 """What using a closed pipe can raise. On Windows it is OSError(EINVAL), not BrokenPipeError."""
-_EXTENDED_LIMIT_INFORMATION, _KILL_ON_JOB_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
-"""Constants of Windows for job objects, from winnt.h."""
 
 
 class ChildError(Exception):
@@ -177,8 +172,8 @@ class ChildProcess:
             if os.getpid() != self._parent_id:  # a forked copy of the parent does not own it
                 return
             if self._process.returncode is None:
-                _kill_descendants(self.id)
-            _kill_group(self.id)
+                process_control.kill_descendants(self.id)
+            process_control.kill_group(self.id)
             self._process.kill()
             self._process.wait()
             if self._log:
@@ -210,9 +205,9 @@ class ChildProcess:
         self._files.enter_context(process.stdin)
         self._files.enter_context(process.stdout)
         if sys.platform == "linux":
-            _configure_linux_pipes(process, lifeline)
+            process_control.configure_linux_pipes(process.pid, process.stdout, lifeline)
         if sys.platform == "win32":
-            _put_in_windows_job(process.pid, self._files)
+            process_control.put_in_windows_job(process.pid, self._files)
         return process
 
     def _open_lifeline(self) -> int:
@@ -240,85 +235,6 @@ class ChildProcess:
                     continue
                 self.stop()
                 return
-
-
-def lower_priority(process_id: int) -> None:
-    """Give a process only the processor time that no other process wants."""
-    import psutil
-
-    with suppress(psutil.Error):
-        psutil.Process(process_id).nice(getattr(psutil, "IDLE_PRIORITY_CLASS", 19))
-
-
-def end_with(parent_id: int) -> None:
-    """End this process, and all that it started, when its parent ends in any way."""
-    import psutil
-
-    def watch_parent() -> None:
-        with suppress(psutil.Error):
-            parent = psutil.Process(parent_id)
-            if sys.platform == "win32":  # there, asking for a status reads every process's
-                parent.wait()
-                _exit()
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.25)
-        _exit()
-
-    BackgroundThread("parent watcher").submit(watch_parent)
-
-
-def _configure_linux_pipes(process: "subprocess.Popen[bytes]", lifeline: int) -> None:
-    """Enlarge the pipe for answers, and have Linux kill the child's group if the lifeline closes.
-
-    Unlike `end_with`, that also ends a child which is stuck in compiled code.
-    """
-    if sys.platform == "linux" and process.stdout:
-        import fcntl
-
-        with suppress(OSError):  # the system may limit the size; a small pipe is only slower
-            fcntl.fcntl(process.stdout, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-        with suppress(OSError):  # some sandboxes refuse this; `end_with` still works there
-            fcntl.fcntl(lifeline, fcntl.F_SETOWN, -process.pid)
-            fcntl.fcntl(lifeline, fcntl.F_SETSIG, signal.SIGKILL)
-            fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-
-
-def _put_in_windows_job(process_id: int, handles: ExitStack) -> None:
-    """Have Windows end a process, and all that it starts, when `handles` closes or we end.
-
-    Unlike `end_with`, that also ends a child which is stuck in compiled code, and the workers of a
-    child that has crashed. If Windows refuses, `end_with` still works.
-    """
-    if sys.platform == "win32":
-        import ctypes
-        from ctypes.wintypes import HANDLE
-
-        windows = ctypes.WinDLL("kernel32")
-        windows.CreateJobObjectW.restype = windows.OpenProcess.restype = HANDLE
-        job = HANDLE(windows.CreateJobObjectW(None, None))
-        handles.callback(windows.CloseHandle, job)
-        # JOBOBJECT_EXTENDED_LIMIT_INFORMATION of 64-bit Windows, with only LimitFlags set.
-        limits = struct.pack("16xI124x", _KILL_ON_JOB_CLOSE)
-        windows.SetInformationJobObject(job, _EXTENDED_LIMIT_INFORMATION, limits, len(limits))
-        process = HANDLE(windows.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, process_id))
-        windows.AssignProcessToJobObject(job, process)
-        windows.CloseHandle(process)
-
-
-def _kill_descendants(process_id: int) -> None:
-    import psutil
-
-    with suppress(psutil.Error):
-        for descendant in psutil.Process(process_id).children(recursive=True):
-            with suppress(psutil.Error):
-                descendant.kill()
-
-
-def _kill_group(leader_id: int) -> None:
-    """This also finds the processes whose parent has crashed. On Windows the job does that."""
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.killpg(leader_id, signal.SIGKILL)
 
 
 def _send(pipe: IO[bytes] | None, message: object) -> None:
@@ -351,14 +267,14 @@ def _receive_reply(pipe: IO[bytes] | None) -> Any:
 
 def _serve(parent_id: int) -> None:
     requests, replies = _take_pipes()
-    end_with(parent_id)
+    process_control.end_with(parent_id)
     with suppress(*_PIPE_CLOSED):
         while True:
             request, wants_reply = _receive(requests)
             reply = _call(request)
             if wants_reply:
                 _send(replies, reply)
-    _exit()
+    process_control.exit_with_descendants()
 
 
 def _call(request: bytes) -> bytes:
@@ -385,8 +301,3 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
         # If a forked pool kept the pipe open, the parent would not notice a crash of this process.
         os.register_at_fork(after_in_child=lambda: os.dup2(nowhere, replies))
     return os.fdopen(requests, "rb"), os.fdopen(replies, "wb")
-
-
-def _exit() -> None:
-    _kill_descendants(os.getpid())
-    os._exit(1)

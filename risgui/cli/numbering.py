@@ -1,4 +1,4 @@
-"""--no-overwrite: giving a command's outputs names that no file has."""
+"""For --no-overwrite: adds a number to the outputs' names, so that no file is replaced."""
 
 import os
 from collections.abc import Callable, Iterable, Sequence

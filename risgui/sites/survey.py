@@ -27,7 +27,7 @@ _STEP_M = 0.5
 _STOREY_M = 2.0
 """A little less than the height of the lowest room."""
 _HIGHEST_ROOM_M = 12.0
-"""A scene that is one closed box is a room up to this height, and a solid block beyond it."""
+"""If a scene is one closed box, it is a room up to this height. A taller box is a building."""
 _SAMPLES = 16
 """Places on each sheet at which to look for other sheets above and below it."""
 

@@ -22,7 +22,7 @@ from risgui.studies.bounds import BOUNDS, SPLIT_CHOSEN_BY
 from risgui.studies.report import Report
 from risgui.studies.schemes import label_of
 from risgui.studies.statistics import estimate, mean_of
-from risgui.studies.sweeps import SweepResult
+from risgui.studies.sweep_result import SweepResult
 from risgui.studies.values import range_notices, read_values
 
 OUTAGE_RATE = Parameter(

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,7 +14,7 @@ from risgui.files.disk import PathLike
 from risgui.model.arrays import FloatArray
 from risgui.model.channel.channels import Channels
 from risgui.model.channel.sources import why_unused
-from risgui.model.errors import InputError, quote
+from risgui.model.errors import InputError
 from risgui.model.metrics import (
     BAND_RATE,
     METRICS,
@@ -23,7 +23,6 @@ from risgui.model.metrics import (
     carried_rate,
     derived_metrics,
     study_metrics,
-    table_metrics,
 )
 from risgui.model.network import Network, check_scenario
 from risgui.model.settings.nodes import RELAYS, SURFACE_OF
@@ -41,7 +40,7 @@ from risgui.studies.schemes import (
     scheme_notices,
     schemes_tuned_by,
 )
-from risgui.studies.statistics import estimate
+from risgui.studies.sweep_result import SweepResult, grid_of
 from risgui.studies.values import range_notices, read_values, sweepable
 
 Values: TypeAlias = str | float | Iterable[object]
@@ -49,82 +48,6 @@ Values: TypeAlias = str | float | Iterable[object]
 DEFAULT_DRAWS = 100
 _MOST_POINTS_CHECKED, _MOST_MODEL_NOTICES = 64, 6
 """A sweep of thousands of points would take long to check, and its notices would fill a page."""
-
-
-@dataclass(frozen=True, eq=False)
-class SweepResult:
-    """What `sweep` returns: every draw's rates in bit/s/Hz, at every point and for every scheme.
-
-    Read it with `mean`, `samples` and `rows`.
-
-    Attributes:
-        points: The swept keys' values at each point; the last key changes fastest.
-        failures: The point (an index into `points`), draw and cause of each failure.
-        notices: What to know before trusting the numbers.
-    """
-
-    scenario: Scenario
-    over: Mapping[str, tuple[Any, ...]]
-    schemes: tuple[str, ...]
-    metrics: tuple[str, ...]
-    numbers: FloatArray = field(repr=False)
-    """(point, draw, scheme, metric), with NaN where there is no value."""
-    failures: Sequence[tuple[int, int, str]]
-    notices: Sequence[str]
-    source: str | None
-    """The name of the channel file or of the ray tracer, if there is one."""
-    follow: bool = False
-    caveats: Sequence[str] = ()
-    missing: Mapping[str, str | None] = field(default_factory=dict)
-    """What each metric needs that this sweep does not have."""
-
-    @cached_property
-    def points(self) -> list[dict[str, Any]]:
-        """The swept keys' values at each point; the last key changes fastest."""
-        return _grid(self.over)
-
-    def samples(self, scheme: str, metric: str = "rate") -> FloatArray:
-        """Each draw's rate.
-
-        Args:
-            scheme: One of the sweep's schemes.
-            metric: "rate" for the end-to-end rate, or "slot1_rate". With physical units also
-                "energy_efficiency" in Mbit/J and, if the delays are known, "band_rate".
-
-        Returns:
-            An axis for each swept key, then one for the draws. NaN where there is no rate.
-        """
-        if metric not in self.metrics and self.missing.get(metric):
-            raise InputError(f"this sweep has no {quote(metric)}, which {self.missing[metric]}")
-        if scheme not in self.schemes or metric not in self.metrics:
-            raise InputError(
-                f"this sweep has no {quote(metric)} of {quote(scheme)}; "
-                f"choose from {', '.join(self.metrics)} and from {', '.join(self.schemes)}"
-            )
-        values = self.numbers[:, :, self.schemes.index(scheme), self.metrics.index(metric)]
-        return values.reshape(*map(len, self.over.values()), -1)
-
-    def mean(self, scheme: str, metric: str = "rate") -> FloatArray:
-        """The mean of `samples` over the draws that have a rate: an axis for each swept key."""
-        return estimate(self.samples(scheme, metric)).mean
-
-    def rows(self) -> list[dict[str, Any]]:
-        """The rows of the CSV, as `pandas.DataFrame` takes them."""
-        draws, means, ci95 = estimate(np.moveaxis(self.numbers, 1, -1))
-        radio, metrics, rows = self.scenario.radio, table_metrics(self.scenario), []
-        for index in np.ndindex(means.shape[:2]):
-            point, scheme = self.points[index[0]], self.schemes[index[1]]
-            row = point | {"scheme": scheme, "draws": int(draws[index].max())}
-            mean_of = dict(zip(self.metrics, means[index].tolist(), strict=True))
-            ci95_of = dict(zip(self.metrics, ci95[index].tolist(), strict=True))
-            for metric in metrics:
-                row[metric.name] = mean_of.get(metric.name, math.nan)
-                row[f"{metric.name}_ci95"] = ci95_of.get(metric.name, math.nan)
-                if radio and metric.has_mbps:
-                    mhz = point.get("radio.bandwidth_mhz", radio.bandwidth_mhz)
-                    row[f"{metric.name}_mbps"] = row[metric.name] * mhz
-            rows.append(row)
-        return rows
 
 
 class Sweep:
@@ -157,7 +80,7 @@ class Sweep:
         scenario = source_for(scenario, channels).fit(scenario)
         if draws is None:
             draws = channels.draws if channels else DEFAULT_DRAWS
-        self.points, self.follow = _grid(self.over), follow
+        self.points, self.follow = grid_of(self.over), follow
         points = (
             [self._with_surfaces_following(scenario, point) for point in self.points]
             if follow
@@ -317,10 +240,6 @@ class Sweep:
 def moves(key: str, node: str) -> bool:
     """Whether a key is one of a node's coordinates."""
     return key.startswith(f"positions.{node}.")
-
-
-def _grid(over: Mapping[str, tuple[Any, ...]]) -> list[dict[str, Any]]:
-    return [dict(zip(over, values, strict=True)) for values in itertools.product(*over.values())]
 
 
 def sweep(

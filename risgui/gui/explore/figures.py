@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from risgui.charts.network import iri_level
 from risgui.charts.numbers import number, rate_decimals, rate_text, signed
-from risgui.gui.state.view import BoundState, View
+from risgui.gui.state.view import BoundState, View, leading_rate
 from risgui.model.arrays import capacity
 from risgui.model.metrics import RATE_UNIT
 from risgui.model.network import EQUAL_SHARE
@@ -58,15 +58,10 @@ def figures(view: View, details: bool) -> dict[str, Cell]:
     return {name: Cell(cell) if isinstance(cell, str) else cell for name, cell in cells.items()}
 
 
-def _main_rate(result: Result) -> float:
-    """The rate over the band if there is one, and otherwise the rate at the carrier."""
-    return result.headline if result.band_rate is None else result.band_rate
-
-
 def _rate(view: View, text: _Text, details: bool) -> _Cells:
     result, notes = view.result, []
     at_carrier = "" if result.band_rate is None else " at the carrier"
-    if (mbps := result.mbps(_main_rate(result))) is not None:
+    if (mbps := result.mbps(leading_rate(result))) is not None:
         notes.append(f"{mbps:.1f} Mbit/s" if mbps >= 10 else f"{rate_text(mbps)} Mbit/s")
     if (expected := result.expected_rate) is not None:
         notes.append(f"expected {text(expected)}{at_carrier}")
@@ -83,7 +78,7 @@ def _rate(view: View, text: _Text, details: bool) -> _Cells:
     return {
         "rate name": name,
         "rate title": Cell(", ".join(remarks).capitalize(), True) if remarks else " · ".join(notes),
-        "rate": Cell(text(_main_rate(result)), unit=RATE_UNIT),
+        "rate": Cell(text(leading_rate(result)), unit=RATE_UNIT),
         "rate note": _bound_note(view, text, details),
     }
 
@@ -223,7 +218,7 @@ def _baseline_rates(result: Result) -> dict[str, float]:
 
 def _winners(result: Result, text: _Text) -> list[str]:
     """The baselines that beat a finished result, in the digits that are shown."""
-    own, rates = float(text(_main_rate(result))), _baseline_rates(result)
+    own, rates = float(text(leading_rate(result))), _baseline_rates(result)
     return [name for name, rate in rates.items() if float(text(rate)) > own and result.finished]
 
 

@@ -217,3 +217,22 @@ class ResultPanel(Panel):
 
     def _subtitle(self, view: View) -> str:
         return view.caption
+
+
+class OnDemandPanel(ResultPanel):
+    """A panel with slow work of its own, which it does only while visible and not in a drag."""
+
+    _is_result_dimmed = False
+
+    def set_steady(self, steady: bool) -> None:
+        if steady != self.plot.steady:
+            self.plot.steady = steady
+            self._schedule()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._schedule()
+
+    def _schedule(self) -> None:
+        """Start the work if it is needed now, and otherwise drop it."""
+        raise NotImplementedError

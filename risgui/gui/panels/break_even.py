@@ -7,13 +7,13 @@ from functools import cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent
 
 from risgui.charts.break_even import break_even_chart
 from risgui.charts.chart import Chart
 from risgui.files.result_files import labelled
 from risgui.files.table import Table
-from risgui.gui.panels.base import ResultPanel
+from risgui.gui.panels.base import OnDemandPanel
 from risgui.gui.state.view import Completion, View
 from risgui.gui.widgets.basic import label, plain_tip, tool
 from risgui.gui.workers.break_even import BreakEvenWorker
@@ -54,7 +54,7 @@ class _Question(NamedTuple):
         )
 
 
-class BreakEvenPanel(ResultPanel):
+class BreakEvenPanel(OnDemandPanel):
     """The panel searches for the break-even only while it is visible, and never during a drag."""
 
     def __init__(self) -> None:
@@ -66,7 +66,6 @@ class BreakEvenPanel(ResultPanel):
         """The question that the worker is answering, or will start on after `_DELAY_MS`."""
         self._answered: _Question | None = None
         self._answers: list[Answer] = []
-        self._is_result_dimmed = False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self._start)
         self.energy = tool("Energy", _ENERGY_TIP, self._schedule)
@@ -95,11 +94,6 @@ class BreakEvenPanel(ResultPanel):
             self.energy.setChecked(False)
             self.energy.setToolTip(plain_tip(_ENERGY_TIP if has_units else _NO_ENERGY_TIP))
         self._schedule()
-
-    def set_steady(self, steady: bool) -> None:
-        if steady != self.plot.steady:
-            self.plot.steady = steady
-            self._schedule()
 
     def set_dimmed(self, dimmed: bool) -> None:
         self._is_result_dimmed = dimmed
@@ -134,10 +128,6 @@ class BreakEvenPanel(ResultPanel):
     def is_in_folder_export(self) -> bool:
         """The search needs many solves, so it is exported only if the user has looked at it."""
         return bool(self._answers) and not self.is_incomplete
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._schedule()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._ask(None)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent
 
 from risgui.charts.chart import Chart
 from risgui.charts.null_map import null_chart
 from risgui.files.table import Table
-from risgui.gui.panels.base import ResultPanel
+from risgui.gui.panels.base import OnDemandPanel
 from risgui.gui.state.view import View
 from risgui.gui.widgets.basic import label, tool
 from risgui.model.channel.sources import finish
@@ -32,7 +32,7 @@ class _Maps(NamedTuple):
     wavelength_mm: float
 
 
-class NullMapPanel(ResultPanel):
+class NullMapPanel(OnDemandPanel):
     """The maps are computed in short steps between the window's events, and never during a drag."""
 
     availability_changed = Signal()
@@ -43,7 +43,6 @@ class NullMapPanel(ResultPanel):
         self.why_unavailable = "There is no result yet."
         self._maps: _Maps | None = None
         self._steps: Generator[None, None, _Maps] | None = None
-        self._is_result_dimmed = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._take_step)
         self.close_up = tool("Close-up", "Show only the nearest millimetres", self.refresh)
@@ -67,11 +66,6 @@ class NullMapPanel(ResultPanel):
         self.view = view
         self.subtitle.say(self._subtitle(view))
         self._schedule()
-
-    def set_steady(self, steady: bool) -> None:
-        if steady != self.plot.steady:
-            self.plot.steady = steady
-            self._schedule()
 
     def set_dimmed(self, dimmed: bool) -> None:
         self._is_result_dimmed = dimmed
@@ -99,10 +93,6 @@ class NullMapPanel(ResultPanel):
         levels = np.where(np.isfinite(shown.iri_db), shown.iri_db, np.nan)
         rows = np.column_stack([x.ravel(), y.ravel(), levels.ravel()]).tolist()
         return Table(_COLUMNS, [(number, *row) for row in rows])
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self._schedule()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()

@@ -109,3 +109,8 @@ class View:
         preview = " (preview)" if self.state.preview_method else ""
         replayed = "" if self.iteration is None else f", iteration {self.iteration}"
         return f"{self.result.label}{unfinished}{preview}{coarse}, slot {self.index + 1}{replayed}"
+
+
+def leading_rate(result: Result) -> float:
+    """The rate that the window shows first: over the band if there is one, else at the carrier."""
+    return result.headline if result.band_rate is None else result.band_rate

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import Protocol
 
 from risgui.gui.state.request import Request
-from risgui.gui.state.view import BoundState, Completion, ResultState
+from risgui.gui.state.view import BoundState, Completion, ResultState, leading_rate
 from risgui.gui.workers.live_tasks import GetProcess, RateRegionTask, SolveTask, can_prove
 from risgui.gui.workers.task import Task, TaskState, Update
 from risgui.gui.workers.tracing import Tracing
@@ -306,7 +306,7 @@ class LiveStateMachine:
         if is_shown:
             self._shown, self.result, self._overtaking_rate = task, update.outcome, None
         elif update.outcome is not None and task is self._newest:
-            self._overtaking_rate = _leading_rate(update.outcome)
+            self._overtaking_rate = leading_rate(update.outcome)
         has_ended = task is self._newest and update.state is not TaskState.RUNNING
         if has_ended:
             self._end_run(task, update)
@@ -322,7 +322,7 @@ class LiveStateMachine:
         shown, preview = self._shown, self.result
         if outcome.finished or shown is None or preview is None or shown.request != task.request:
             return False
-        return self.result_state.is_preview and _leading_rate(outcome) < _leading_rate(preview)
+        return self.result_state.is_preview and leading_rate(outcome) < leading_rate(preview)
 
     def _end_run(self, task: SolveTask, update: Update) -> None:
         is_method_next = task.preview_method is not None and not self._document.in_gesture
@@ -452,8 +452,3 @@ class LiveStateMachine:
             preview = task.preview_method.label
             return f"Preview by {preview}; {method.label} will run when you let go."
         return f"{method.label} is running…"
-
-
-def _leading_rate(result: Result) -> float:
-    """The rate that the window shows first: over the band if there is one."""
-    return result.headline if result.band_rate is None else result.band_rate

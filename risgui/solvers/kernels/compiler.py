@@ -14,8 +14,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from risgui.process_control import lower_priority
 from risgui.solvers.kernels import cache
-from risgui.subprocesses import ChildProcess, lower_priority
+from risgui.subprocesses import ChildProcess
 
 STAGING = "RISGUI_COMPILE_INTO"
 """The environment variable that names a compiling process's temporary folder. That folder is

@@ -12,7 +12,7 @@ from numbers import Integral
 from typing import Any
 
 from risgui.model.errors import InputError
-from risgui.subprocesses import end_with, lower_priority
+from risgui.process_control import end_with, lower_priority
 
 MAX_JOBS = 512
 BATCHES_PER_WORKER = 2

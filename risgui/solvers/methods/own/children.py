@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from risgui.process_control import end_with
 from risgui.solvers.methods.own.surroundings import SharedByName, attribute
-from risgui.subprocesses import end_with
 
 _KEY = "risgui parent"
 
