@@ -3,6 +3,7 @@ import math
 import pytest
 
 from risgui import InputError, Scenario
+from risgui.model.settings.groups import Positions, Pso, Radio, Surface
 from risgui.model.settings.layout import move_node
 from risgui.model.settings.parsing import parse_number
 
@@ -91,3 +92,26 @@ def test_ties_move_the_surface_and_the_twin():
         "positions.R2": (-20, 50),
         "positions.I2": (-25, 50),
     }
+
+
+def test_changing_keys_one_by_one_gives_the_scenario_that_is_built_at_once():
+    changes = {
+        "elements": "64",
+        "pso.mu": "pi/4",
+        "positions.R1.x": "40",
+        "surface.phase_bits": 2.0,
+        "radio.power_dbm": "10",
+        "method": "certified",
+    }
+    original = Scenario()
+    changed = original.replace(changes)
+    built = Scenario(
+        elements=64,
+        pso=Pso(mu=math.pi / 4),
+        positions=Positions(R1=(40, 25)),
+        surface=Surface(phase_bits=2),
+        radio=Radio(power_dbm=10),
+    )
+    assert (changed, hash(changed), changed.method) == (built, hash(built), "certified")
+    assert repr(changed.as_dict()) == repr({**built.as_dict(), "method": "certified"})
+    assert original == Scenario()

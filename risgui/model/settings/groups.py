@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, fields
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from risgui.model.settings.materials import ChosenMaterials, MaterialChoices
 from risgui.model.settings.nodes import NODES, REACH_WITHOUT_SITE_M, SURFACES, Point
@@ -22,6 +22,19 @@ class SettingsGroup:
     def __post_init__(self) -> None:
         for name, parameter in self.parameters().items():
             object.__setattr__(self, name, parameter.read(self.prefix + name, getattr(self, name)))
+        self._check_together()
+
+    def _check_together(self) -> None:
+        """A subclass can check here what no single `Parameter` can, and fill in derived fields."""
+
+    def _with_value(self, name: str, value: object) -> Self:
+        """A copy with one field changed. `dataclasses.replace` would check every field again."""
+        if parameter := self.parameters().get(name):
+            value = parameter.read(self.prefix + name, value)
+        changed = object.__new__(type(self))
+        vars(changed).update(vars(self), **{name: value})
+        changed._check_together()
+        return changed
 
     @classmethod
     @cache

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
 from risgui.model.errors import InputError, quote
 from risgui.model.settings.groups import (
@@ -25,7 +25,6 @@ from risgui.model.settings.nodes import NODES, REACH_WITHOUT_SITE_M
 from risgui.model.settings.origin import LayoutOrigin
 from risgui.model.settings.parameters import NameOrFile, Needs, Parameter
 
-_T = TypeVar("_T", bound=SettingsGroup)
 _OPTIONAL: dict[str, SettingsGroup] = {"radio": Radio(), "site": Site()}
 """The tables that a scenario can be without, with their defaults."""
 _PAPER_POSITIONS = Positions()
@@ -157,18 +156,18 @@ class Scenario(SettingsGroup):
     _nodes_to_place: tuple[str, ...] = field(default=(), init=False, repr=False)
     """A scenario whose nodes have yet to be placed differs from one that gives their positions."""
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def _check_together(self) -> None:
         if self.method is not None:
             object.__setattr__(self, "method", _METHOD.read("method", self.method))
         dictionaries = {}
         for name in (name for name in TABLES if "." not in name):
             value = getattr(self, name)
-            if isinstance(value, Mapping):
-                dictionaries[name] = value
-                object.__setattr__(self, name, getattr(Scenario(), name))
-            elif not isinstance(value, TABLES[name]) and not (value is None and name in _OPTIONAL):
+            if isinstance(value, TABLES[name]) or (value is None and name in _OPTIONAL):
+                continue
+            if not isinstance(value, Mapping):
                 raise InputError(f"{name} must be a table of settings; got {quote(value)}")
+            dictionaries[name] = value
+            object.__setattr__(self, name, getattr(Scenario(), name))
         if self.site and not self.radio:
             object.__setattr__(self, "radio", _OPTIONAL["radio"])
         is_new = self.origin is _NO_ORIGIN  # and not a step of `replace`
@@ -259,11 +258,11 @@ class Scenario(SettingsGroup):
         if whole in _OPTIONAL and (value is None or word == "off"):
             if whole == "radio" and self.site:
                 raise InputError("a site needs physical units; set site=off first")
-            return _changed(_changed(self, whole, None), "origin", self.origin.without_site())
+            return self._with_value(whole, None)._with_value("origin", self.origin.without_site())
         if isinstance(value, LayoutOrigin):
-            return _changed(self, "origin", value)
+            return self._with_value("origin", value)
         if whole == "method":
-            return dataclasses.replace(self, method=value)
+            return self._with_value("method", value)
         if whole in TABLES:
             if not isinstance(value, Mapping) and not (whole in _OPTIONAL and word == "on"):
                 example = TABLES[whole].prefix + next(iter(TABLES[whole].parameters()))
@@ -279,17 +278,13 @@ class Scenario(SettingsGroup):
             value = (value, pair[1]) if half == 0 else (pair[0], value)
         changed = self._with_field(table, name, value)
         origin = self.origin.with_given(f"{table}.{name}")
-        return changed if origin is self.origin else _changed(changed, "origin", origin)
+        return changed if origin is self.origin else changed._with_value("origin", origin)
 
     def _with_field(self, table: str, name: str, value: Any) -> "Scenario":
         while table:
-            value = _changed(self._table(table), name, value)
+            value = self._table(table)._with_value(name, value)
             table, _, name = table.rpartition(".")
-        return _changed(self, name, value)
-
-
-def _changed(table: _T, name: str, value: Any) -> _T:
-    return dataclasses.replace(table, **{name: value})
+        return self._with_value(name, value)
 
 
 _ALL_TABLES: list[type[SettingsGroup]] = [Scenario, *TABLES.values()]
