@@ -109,7 +109,7 @@ def links(network: Network, slot: SlotResult) -> list[Link]:
 
 def has_reflections(slot: SlotResult) -> bool:
     """False if the surfaces are switched off."""
-    return bool(slot.paths.hardware.amplitudes(slot.phases).any())
+    return bool(slot.reflections.any())
 
 
 def iri_turning_points(drawn: Sequence[Link]) -> tuple[Point, ...]:
@@ -123,7 +123,7 @@ def _lines(slot: SlotResult) -> list[Link]:
     The more power a line carries, the wider and the more opaque it is.
     """
     ends, found = channel_ends(slot.index), []
-    parts = slot.paths.q[:, :-1] * slot.paths.hardware.reflection(slot.phases)
+    parts = slot.paths.q[:, :-1] * slot.reflections
     through = decibels(power(parts.reshape(4, 2, -1).sum(axis=2))).tolist()
     levels = decibels(slot.powers).tolist()
     for path in (SIGNAL_AT_RELAY, SIGNAL_AT_D):

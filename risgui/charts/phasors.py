@@ -44,8 +44,9 @@ _SPANS = (1, 1.2, 1.4, 1.7, 2, 2.4, 2.8, 3.4, 4, 4.8, 5.7, 7, 8.4)
 
 def iri_phasors(slot: SlotResult) -> ComplexArray:
     """(2M + 1,): the IRI at the antenna through each element, and last the direct one."""
-    paths = slot.paths.at_antenna
-    return np.asarray(paths.q[IRI] * np.append(paths.hardware.reflection(slot.phases), 1))
+    phasors: ComplexArray = slot.paths.at_antenna.q[IRI].copy()
+    phasors[:-1] *= slot.reflections
+    return phasors
 
 
 def relay_phasor(slot: SlotResult, at_antenna: complex) -> complex:
@@ -118,7 +119,7 @@ def phasor_charts(
     if reach > _SMALLEST_BESIDE_NOISE or reach == 0:
         points.append(_NOISE_EXTREMES)
     whole = _chart([*chains, noise, *arrows, cross, *highlight], np.concatenate(points))
-    span = max(float(np.ptp(limits)) for limits in whole.limits())
+    span = max(high - low for low, high in whole.limits())
     is_arrow_small = abs(direct) < _SMALLEST_ARROW * span and max(abs(direct), 1) < 0.5 * reach
     if close_up is None:
         close_up = is_arrow_small or _SMALLEST_NOISE * span > 1
@@ -170,11 +171,10 @@ def _curve(
 
 def _chart(curves: list[Curve], points: ComplexArray) -> Chart:
     """A chart of the curves, whose axes are just long enough to include `points`."""
-    axes = []
+    axes, shortest = [], 1e-3 * float(np.abs(points).max())  # points on a line still need two axes
     for name, parts in (("In phase", points.real), ("Quadrature", points.imag)):
-        shortest = 1e-3 * np.abs(points).max()  # points on one line still need two axes
-        half = round_up(_MARGIN * float(np.ptp(parts)) + shortest, _SPANS) / 2
-        middle = float(parts.min() + parts.max()) / 2
+        low, high = float(parts.min()), float(parts.max())
+        half, middle = round_up(_MARGIN * (high - low) + shortest, _SPANS) / 2, (low + high) / 2
         axes.append(Axis(name, (middle - half, middle + half), unit="× noise", shown=False))
     return Chart(axes[0], axes[1], curves, square=True)
 

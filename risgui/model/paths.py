@@ -54,6 +54,10 @@ class Paths:
     uncancelled: "Paths | None" = None
     """The paths before that cancellation, if it is not 0. Read them through `at_antenna`."""
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave `scaled` out of a pickle. It is as large as `q`, and only the solvers need it."""
+        return {name: value for name, value in vars(self).items() if name != "scaled"}
+
     @property
     def at_antenna(self) -> "Paths":
         """The paths as they arrive, before the relay cancels any of the IRI by itself."""
@@ -68,8 +72,12 @@ class Paths:
 
     def powers(self, phases: FloatArray) -> FloatArray:
         """Received powers over the noise. phases: (..., 2M) in radians. Returns (..., 4)."""
+        return self.powers_with(self.hardware.reflection(phases))
+
+    def powers_with(self, reflections: ComplexArray) -> FloatArray:
+        """As `powers`, from the elements' reflection coefficients, (..., 2M)."""
         # einsum, unlike BLAS, sums in the same order for any number of threads.
-        sums = np.einsum("...n,kn->...k", self.hardware.reflection(phases), self.q[:, :-1])
+        sums = np.einsum("...n,kn->...k", reflections, self.q[:, :-1])
         return power(sums + self.q[:, -1])
 
     def sinr(self, phases: FloatArray) -> FloatArray:

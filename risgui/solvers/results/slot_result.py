@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from risgui.model.arrays import FloatArray, IntArray, capacity, decibels, power
+from risgui.model.arrays import ComplexArray, FloatArray, IntArray, capacity, decibels, power
 from risgui.model.paths import IRI, SLOT_RELAYS, Paths, sinr_from
 from risgui.solvers.proofs.certificate import Certificate
 
@@ -102,9 +102,14 @@ class SlotResult:
         return SLOT_RELAYS[self.index][0]
 
     @cached_property
+    def reflections(self) -> ComplexArray:
+        """(2M,) each element's reflection coefficient. All are 0 if the surfaces are off."""
+        return self.paths.hardware.reflection(self.phases)
+
+    @cached_property
     def powers(self) -> FloatArray:
         """(4,) signal and interference at the relay, then at D, over the noise."""
-        return self.paths.powers(self.phases)
+        return self.paths.powers_with(self.reflections)
 
     @property
     def direct_powers(self) -> FloatArray:
@@ -115,7 +120,7 @@ class SlotResult:
     def antenna_powers(self) -> FloatArray:
         """As `powers`, before any cancellation by the relay."""
         is_cancelled = self.paths.cancellation_db > 0
-        return self.paths.at_antenna.powers(self.phases) if is_cancelled else self.powers
+        return self.paths.at_antenna.powers_with(self.reflections) if is_cancelled else self.powers
 
     def at(self, iteration: int) -> "SlotResult":
         """This slot as it stood after an iteration."""
