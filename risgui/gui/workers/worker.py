@@ -6,7 +6,7 @@ import traceback
 from concurrent.futures import Future
 from contextlib import closing
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from risgui.gui.workers.task import Task, TaskState, Update
 from risgui.model.errors import InputError, describe
@@ -45,7 +45,11 @@ class Worker(QObject):
         self._lock = threading.Lock()
         self._undelivered: Update | None = None
         self._is_closed = False
-        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        # Qt handles queued signals before any timer. If they delivered the updates themselves,
+        # several could be drawn in a row while the window's timers wait.
+        delivery = QTimer(self, singleShot=True, interval=0)
+        delivery.timeout.connect(self._deliver)
+        self._posted.connect(delivery.start, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, task: Task) -> None:
         """Run the task as soon as the present one has ended or used its grace time."""
