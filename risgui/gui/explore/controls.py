@@ -114,6 +114,7 @@ class Controls(Sidebar):
         self._document, self._apply = document, edit
         self._reasons_for: object = None
         self._shown_ground = ""
+        self._visible_in_drag: dict[str, Field] | None = None
         self.fields: dict[str, Field] = fields
         self.folds, self.follow, self.mirror, self.radio, self.draw = (
             folds,
@@ -159,12 +160,20 @@ class Controls(Sidebar):
     def _edit(self, key: str, value: object) -> None:
         self._apply({key: value})
 
+    def _fields_to_update(self) -> dict[str, Field]:
+        """All fields, or in a drag only the visible ones. The others follow at its end."""
+        if not self._document.in_gesture:
+            self._visible_in_drag = None
+            return self.fields
+        if self._visible_in_drag is None:
+            self._visible_in_drag = {k: each for k, each in self.fields.items() if each.isVisible()}
+        return self._visible_in_drag
+
     def _refresh(self) -> None:
         request = self._document.request
         scenario = request.effective
-        for key, field in self.fields.items():
-            if not self._document.in_gesture or field.isVisible():  # the others follow at its end
-                field.display(scenario.get(key))
+        for key, field in self._fields_to_update().items():
+            field.display(scenario.get(key))
         if self._ground() != self._shown_ground:
             self.show_follows()
         facts = request.method, request.channels, scenario.radio, request.draw, request.scene

@@ -43,6 +43,7 @@ class Replay(QWidget):
         self.slider.sliderPressed.connect(self.pause)
         self._timer = QTimer(self, interval=_FRAME_MS)
         self._timer.timeout.connect(self._advance)
+        self._iterations: int | None = None
         self._plays_next_run = False
         self._convergence_started_at: float | None = None
         """When `play_convergence` began. It is None at all other times."""
@@ -83,6 +84,9 @@ class Replay(QWidget):
     def _reset(self, iterations: int) -> None:
         """Go to the end of a run of this length, without signalling."""
         self.pause()
+        if iterations == self._iterations and self.iteration is None:
+            return
+        self._iterations = iterations
         self.slider.blockSignals(True)
         self.slider.setMaximum(min(iterations, _LARGEST_SLIDER_VALUE))
         self.slider.setValue(self.slider.maximum())
