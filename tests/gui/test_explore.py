@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLine
 from risgui import Scenario, load_scenario, solve
 from risgui.files.presets import presets
 from risgui.gui.canvas import nodes
+from risgui.gui.canvas.boxes import place_of, qt_point
 from risgui.gui.state.request import Request
 from risgui.gui.widgets.fields import NumberField
 from risgui.model.settings.nodes import NODES
@@ -257,7 +258,7 @@ def test_the_handle_turns_a_surface_and_the_window_says_why_the_rate_fell(launch
     window = launch(Request(load_scenario("beams").replace({"elements": 64}), "certified"))
     settle(window)
     centre = spot(window, "I1")
-    handle = nodes.handle_at(QPointF(centre), -np.pi / 2, 1).toPoint()
+    handle = qt_point(nodes.handle_at(place_of(QPointF(centre)), -np.pi / 2, 1)).toPoint()
     drag(window.explore.canvas.plot.viewport(), handle, (-2 * (handle - centre).x(), 0), steps=3)
     assert window.document.scenario.radio.facing_deg[0] == pytest.approx(90, abs=2)
     settle(window)
@@ -277,7 +278,7 @@ def test_presets_and_awkward_layouts_draw_with_labels_apart(window):
         )
         assert shows_its_own_scenario(window)
         boxes = window.explore.canvas.labels.values()
-        assert not any(a.intersects(b) for a, b in itertools.combinations(boxes, 2)), case
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2)), case
 
 
 @pytest.mark.parametrize("key", [Qt.Key.Key_Minus, Qt.Key.Key_Plus])

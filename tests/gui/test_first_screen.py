@@ -82,7 +82,7 @@ def test_no_label_covers_an_arrow(window):
             arrow = QLineF(spot(window, link.start), spot(window, link.end))
             points = [arrow.pointAt(step / 200) for step in range(201)]
             for name, box in canvas.labels.items():
-                assert not any(map(box.adjusted(1, 1, -1, -1).contains, points)), (place, name)
+                assert not any(map(box.grown(-1).qt_rect().contains, points)), (place, name)
 
 
 def test_released_settings_leave_the_new_default_on_and_the_users_choice_is_kept(launch, tmp_path):

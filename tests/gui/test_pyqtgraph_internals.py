@@ -6,6 +6,7 @@ If a test here fails after an update of pyqtgraph, adapt risgui/gui/plots/pyqtgr
 import ast
 import inspect
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -51,16 +52,28 @@ def test_shapes_are_drawn_where_they_are_asked_for():
         seen = colours_after(lambda p: internals.draw_symbol(p, "s", 10, red), (3, 3), (8, 8))
         assert seen == [RED, WHITE]
     with needing("PrimitiveArray"):
-        ends = np.array([[0.0, 5, 19, 5]])
-        assert colours_after(lambda p: internals.draw_lines(p, ends), (9, 5), (5, 9)) == [
-            RED,
-            WHITE,
-        ]
+        lines = internals.Lines()
+        for count in (1, 3, 2):  # its memory grows, and is then used again
+            rows = 1j * np.array([5, 9, 13])[:count]
+            draw = partial(lines.draw, starts=rows, ends=rows + 19)
+            seen = colours_after(draw, (9, 5), (9, 9), (9, 13), (9, 7))
+            assert seen == [RED] * count + [WHITE] * (4 - count)
     with needing("renderSymbol or PrimitiveArray"):
-        square = internals.symbol_pixmap("s", 6, red)
+        square, copies = internals.symbol_pixmap("s", 6, red), internals.Pixmaps()
         points = (4, 15), (15, 4), (4, 4)
-        seen = colours_after(lambda p: internals.draw_pixmaps(p, square, x, y), *points)
+        seen = colours_after(lambda p: copies.draw(p, square, x + 1j * y, 1), *points)
         assert seen == [RED, RED, WHITE]
+
+
+@pytest.mark.parametrize("segments", ["on", "off"])
+def test_a_curve_draws_and_returns_the_points_that_replace_its_data(segments):
+    curve, x = pg.PlotCurveItem(pen=RED), np.array([0.0, 19])
+    curve.setSegmentedLineMode(segments)
+    with needing("PlotCurveItem's xData, yData, path or _lineSegmentsRendered"):
+        for y, expected in ((5, [RED, WHITE]), (9, [WHITE, RED])):
+            internals.replace_points(curve, x, np.full(2, float(y)))
+            assert colours_after(lambda p: curve.paint(p, None, None), (9, 5), (9, 9)) == expected
+            assert curve.getData()[1].tolist() == [y, y]
 
 
 def test_an_image_is_painted_from_our_pixels_and_rendered_once_for_each_change():
@@ -86,6 +99,11 @@ def test_the_parts_of_its_items_are_where_we_look_for_them():
     box.addItem(curve)
     with needing("ViewBox.childGroup"):
         assert curve.parentItem() is internals.data_group(box)
+    with needing("ViewBox.updateMatrix"):
+        box.setGeometry(10, 20, 100, 50)
+        box.setRange(xRange=(0, 4), yRange=(0, 5), padding=0)
+        corner = internals.data_transform(box).map(QPointF(4, 5))
+        assert corner.toTuple() == pytest.approx((110, 20), abs=0.6)
     with needing("GraphicsView.centralWidget"):
         assert internals.central_item(view).scene() is view.scene()
     with needing("LabelItem.item or AxisItem.label"):

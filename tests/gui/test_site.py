@@ -11,6 +11,7 @@ from PySide6.QtTest import QTest
 from risgui import Scenario, load_scenario, solve
 from risgui.charts.network import iri_label
 from risgui.gui.canvas import nodes
+from risgui.gui.canvas.boxes import place_of
 from risgui.gui.explore import map_bar
 from risgui.gui.shell.materials_dialog import MaterialsDialog
 from risgui.gui.state.request import Request
@@ -63,8 +64,8 @@ def test_the_preset_opens_munich_with_its_rays_and_credit(tracer, window, answer
     window.grab()
     assert all(canvas.plot.area.contains(canvas.plot.pixel(*corner)) for corner in iri.via)
     for surface, facing in zip(("I1", "I2"), result.scenario.radio.facing_deg, strict=True):
-        handle = nodes.handle_at(canvas.plot.node_pixel(surface), np.radians(facing), 1)
-        assert not canvas.labels["credit"].adjusted(-5, -5, 5, 5).contains(handle)
+        handle = nodes.handle_at(place_of(canvas.plot.node_pixel(surface)), np.radians(facing), 1)
+        assert not canvas.labels["credit"].grown(5).contains(handle)
     assert not controls.follow.isChecked()
     (printed,) = canvas.charts_for_print()
     assert all(curve.group for curve in printed.curves if curve.look.width)

@@ -5,13 +5,16 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 
+from risgui.charts.looks import Look
+from risgui.gui.canvas.boxes import Box, qt_point
 from risgui.gui.plots.styling import Styling
 from risgui.gui.theme import faded
 
 Colour: TypeAlias = QColor | str
+_NO_PEN = QPen(Qt.PenStyle.NoPen)
 
 
 class Ink:
@@ -20,6 +23,7 @@ class Ink:
     def __init__(self, painter: QPainter, styling: Styling) -> None:
         self.painter, self.styling = painter, styling
         self.theme, self.zoom, self.line_height = styling.theme, styling.zoom, 16 * styling.zoom
+        self._pixel_ratio = painter.device().devicePixelRatioF()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def width(self, text: str, bold: bool = False) -> float:
@@ -42,56 +46,56 @@ class Ink:
         self.painter.drawText(QPointF(x - align * width, baseline), text)
         return width
 
-    def text_background(self, box: QRectF) -> None:
+    def text_background(self, box: Box) -> None:
         """Draw a nearly opaque box, which keeps text readable over lines."""
-        self.painter.setPen(Qt.PenStyle.NoPen)
-        self.painter.setBrush(faded(self.theme.card, 0.88))
-        self.painter.drawRoundedRect(box, 4, 4)
+        self.rounded_box(box, 4, faded(self.theme.card, 0.88))
 
-    def line(self, start: QPointF, end: QPointF, stroke: QPen) -> None:
-        self.painter.setPen(stroke)
-        self.painter.drawLine(start, end)
-
-    def disc(self, centre: QPointF, radius: float, fill: Colour | None, edge: QPen | None) -> None:
-        self.painter.setPen(edge or QPen(Qt.PenStyle.NoPen))
-        self.painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else QColor(fill))
-        self.painter.drawEllipse(centre, radius, radius)
-
-    def polygon(self, corners: Sequence[QPointF], fill: Colour, edge: QPen | None = None) -> None:
-        self.painter.setPen(edge or QPen(Qt.PenStyle.NoPen))
+    def rounded_box(self, box: Box, radius: float, fill: Colour) -> None:
+        self.painter.setPen(_NO_PEN)
         self.painter.setBrush(QColor(fill))
-        self.painter.drawPolygon(QPolygonF(corners))
+        self.painter.drawRoundedRect(box.qt_rect(), radius, radius)
 
-    def arrow(self, start: QPointF, end: QPointF, stroke: QPen, gap: float, lead: float) -> None:
+    def line(self, start: complex, end: complex, stroke: QPen) -> None:
+        self.painter.setPen(stroke)
+        self.painter.drawLine(QLineF(start.real, start.imag, end.real, end.imag))
+
+    def disc(self, centre: complex, radius: float, fill: Colour | None, edge: QPen | None) -> None:
+        self.painter.setPen(edge or _NO_PEN)
+        self.painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else QColor(fill))
+        self.painter.drawEllipse(qt_point(centre), radius, radius)
+
+    def polygon(self, corners: Sequence[complex], fill: Colour, edge: QPen | None = None) -> None:
+        self.painter.setPen(edge or _NO_PEN)
+        self.painter.setBrush(QColor(fill) if isinstance(fill, str) else fill)
+        self.painter.drawPolygon(QPolygonF([*map(qt_point, corners)]))
+
+    def arrow(self, start: complex, end: complex, look: Look, gap: float, lead: float) -> None:
         """Draw an arrow that begins `lead` pixels after `start` and ends `gap` before `end`."""
-        length = QLineF(start, end).length()
+        length = abs(end - start)
         if length <= gap + lead + 1:
             return
-        ahead = (end - start) / length
+        stroke, ahead = self.styling.pen(look, has_flat_ends=True), (end - start) / length
         head = min(6 + 1.6 * stroke.widthF(), length - gap - lead)
-        tip, aside = end - ahead * gap, QPointF(-ahead.y(), ahead.x()) * (0.45 * head)
+        tip, aside = end - ahead * gap, 0.45j * head * ahead
         neck = tip - ahead * head
-        stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
         self.line(start + ahead * lead, neck, stroke)
         self.polygon([tip, neck + aside, neck - aside], stroke.color())
 
     def stamp(
-        self, at: QPointF, reach: tuple[float, float], draw: Callable[..., None], *what: Hashable
+        self, at: complex, reach: tuple[float, float], draw: Callable[..., None], *what: Hashable
     ) -> None:
         """Copy a cached picture to the place `at`.
 
         The picture is what `draw(ink, *what)` draws round the origin, up to `reach` pixels away in
         x and y. It is cached because antialiased shapes are slow to draw at every frame.
         """
-        ratio = self.painter.device().devicePixelRatioF()
-        half = (math.ceil(reach[0]), math.ceil(reach[1]))
-        corner = (
-            QPointF(round((at.x() - half[0]) * ratio), round((at.y() - half[1]) * ratio)) / ratio
-        )
-        self.painter.drawPixmap(corner, _cached_picture(self.styling, ratio, half, draw, what))
+        ratio, half = self._pixel_ratio, (math.ceil(reach[0]), math.ceil(reach[1]))
+        left, top = round((at.real - half[0]) * ratio), round((at.imag - half[1]) * ratio)
+        picture = _cached_picture(self.styling, ratio, half, draw, what)
+        self.painter.drawPixmap(QPointF(left / ratio, top / ratio), picture)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _cached_picture(
     styling: Styling,
     ratio: float,

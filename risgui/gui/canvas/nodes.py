@@ -1,9 +1,11 @@
 """How the six nodes look on the canvas."""
 
 import cmath
+from functools import cache
 
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPen
 
+from risgui.gui.canvas.boxes import Box
 from risgui.gui.canvas.ink import Ink
 from risgui.gui.theme import faded, pen
 from risgui.model.channel import geometry
@@ -16,10 +18,9 @@ HANDLE_DISTANCE = 36
 """A radio's radius, half a surface's length and its handle's distance, in pixels at zoom 1."""
 
 
-def toward(angle: float, distance: float) -> QPointF:
+def toward(angle: float, distance: float) -> complex:
     """A step on the screen in a direction given anticlockwise from the x axis."""
-    step = cmath.rect(distance, -angle)
-    return QPointF(step.real, step.imag)
+    return cmath.rect(distance, -angle)
 
 
 def shown_facing(scenario: Scenario, surface: str) -> float:
@@ -30,14 +31,14 @@ def shown_facing(scenario: Scenario, surface: str) -> float:
     return cmath.phase(complex(*relay) - complex(*scenario.positions[surface]) or -1j)
 
 
-def handle_at(centre: QPointF, facing: float, zoom: float) -> QPointF:
+def handle_at(centre: complex, facing: float, zoom: float) -> complex:
     """Where the handle that turns a surface is: at its side, since the relay stands in front."""
     return centre + toward(facing + cmath.pi / 2, HANDLE_DISTANCE * zoom)
 
 
 def draw_radio(ink: Ink, name: str, sending: bool) -> None:
     """S is a triangle, D a square and a relay a circle; one that listens is hollow."""
-    theme, radius, centre = ink.theme, RADIUS * ink.zoom, QPointF()
+    theme, radius, centre = ink.theme, RADIUS * ink.zoom, 0j
     fill, edge = theme.text if sending else theme.card, pen(theme.text, 2 * ink.zoom)
     rim = pen(theme.card, 4.5 * ink.zoom)  # keeps the node clear on a placement map
     if name in RELAYS:
@@ -54,7 +55,7 @@ def draw_radio(ink: Ink, name: str, sending: bool) -> None:
 
 def draw_surface(ink: Ink, name: str, facing: float, turnable: bool) -> None:
     """Draw a surface as a bar. One that can be turned also shows its front side and a handle."""
-    colour, centre = ink.theme.surfaces[SURFACES.index(name)], QPointF()
+    colour, centre = ink.theme.surfaces[SURFACES.index(name)], 0j
     along, across = (
         toward(facing + cmath.pi / 2, HALF_LENGTH * ink.zoom),
         toward(facing, 3.6 * ink.zoom),
@@ -76,30 +77,32 @@ def draw_surface(ink: Ink, name: str, facing: float, turnable: bool) -> None:
         ink.line(middle + across, middle - across, pen(ink.theme.card, 1))
 
 
-def draw_tie(ink: Ink, surface: str, start: QPointF, end: QPointF) -> None:
+def draw_tie(ink: Ink, surface: str, start: complex, end: complex) -> None:
     """Draw the faint band that shows that a surface moves with its relay."""
-    colour = faded(ink.theme.surfaces[SURFACES.index(surface)], 0.16)
-    ink.line(start, end, pen(colour, 2.6 * RADIUS * ink.zoom))
+    ink.line(start, end, _tie_pen(ink.theme.surfaces[SURFACES.index(surface)], ink.zoom))
+
+
+@cache
+def _tie_pen(colour: str, zoom: float) -> QPen:
+    return pen(faded(colour, 0.16), 2.6 * RADIUS * zoom)
 
 
 def draw_halo(ink: Ink) -> None:
-    ink.disc(QPointF(), 1.9 * RADIUS * ink.zoom, faded(ink.theme.signal, 0.22), None)
+    ink.disc(0j, 1.9 * RADIUS * ink.zoom, faded(ink.theme.signal, 0.22), None)
 
 
-def footprint(centre: QPointF, facing: float | None, turnable: bool, zoom: float) -> QRectF:
+def footprint(centre: complex, facing: float | None, turnable: bool, zoom: float) -> Box:
     """The box that a node covers on the screen. `facing` is None for a radio."""
-    half = QPointF(RADIUS + 1, RADIUS + 1) * zoom
-    if facing is not None:
-        along = toward(facing + cmath.pi / 2, HALF_LENGTH * zoom)
-        half = QPointF(abs(along.x()) + 5 * zoom, abs(along.y()) + 5 * zoom)
-    box = QRectF(centre - half, centre + half)
-    if facing is not None and turnable:
-        handle, knob = handle_at(centre, facing, zoom), QPointF(6, 6) * zoom
-        box = box.united(QRectF(handle - knob, handle + knob))
-    return box
+    if facing is None:
+        return Box.around(centre, (RADIUS + 1) * zoom, (RADIUS + 1) * zoom)
+    along = toward(facing + cmath.pi / 2, HALF_LENGTH * zoom)
+    box = Box.around(centre, abs(along.real) + 5 * zoom, abs(along.imag) + 5 * zoom)
+    if not turnable:
+        return box
+    return box.united(Box.around(handle_at(centre, facing, zoom), 6 * zoom, 6 * zoom))
 
 
-def draw_star(ink: Ink, centre: QPointF) -> None:
+def draw_star(ink: Ink, centre: complex) -> None:
     """Mark the best place of a placement map."""
     star = [toward(cmath.pi * (0.5 + i / 5), (4 if i % 2 else 10) * ink.zoom) for i in range(10)]
     ink.polygon([centre + corner for corner in star], "white", pen("black", 1.2))

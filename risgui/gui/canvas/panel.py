@@ -3,7 +3,7 @@
 import sys
 from dataclasses import replace
 
-from PySide6.QtCore import QPointF, QRectF, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QBoxLayout
 
@@ -12,6 +12,7 @@ from risgui.charts.chart import Chart
 from risgui.charts.network import HeatMap
 from risgui.files.table import Table
 from risgui.gui.canvas import nodes
+from risgui.gui.canvas.boxes import Box
 from risgui.gui.canvas.caption import Caption
 from risgui.gui.canvas.ink import Ink
 from risgui.gui.canvas.overlay import Overlay
@@ -40,7 +41,7 @@ class CanvasPanel(ResultPanel):
         self.plan: Plan | None = None
         self._map_title = ""
         self._links: tuple[View | None, list[network.Link]] = None, []
-        self.labels: dict[str, QRectF] = {}
+        self.labels: dict[str, Box] = {}
         """Where the labels were last drawn."""
         self._fitted_positions = Scenario().positions
         """The layout that the axes were fitted to."""
@@ -193,19 +194,25 @@ class CanvasPanel(ResultPanel):
         self.plot.repaint_data()
 
     def _paint(self, painter: QPainter) -> None:
-        plot, view, area = self.plot, self.view, self.plot.area
-        near = area.adjusted(-4000, -4000, 4000, 4000)  # dashing a line of a million pixels is slow
+        plot, view = self.plot, self.view
+        area = Box.from_qt(plot.area)
+        near = area.grown(4000)  # dashing a line of a million pixels is slow
         try:
-            at = {node: _within(plot.node_pixel(node), near) for node in NODES}
-            links = self.links()
+            to_pixels, links = plot.metres_to_pixels(), self.links()
+            slot = view.slot if view and links else None
             is_movable = not (plot.locked or self.heat)
+
+            def pixel(place: Point) -> complex:
+                return _within(to_pixels(place), near)
+
             overlay = Overlay(
                 scenario=plot.scenario,
-                at=at,
-                pixel=lambda place: _within(plot.pixel(*place), near),
+                at={node: pixel(plot.scenario.positions[node]) for node in NODES},
+                pixel=pixel,
                 slot_index=view.index if view else 0,
-                slot=view.slot if view and links else None,
+                slot=slot,
                 links=links,
+                has_surfaces=slot is None or network.has_reflections(slot),
                 dimmed=self.dimmed,
                 locked=plot.locked,
                 highlighted=plot.highlighted,
@@ -215,7 +222,7 @@ class CanvasPanel(ResultPanel):
             )
             self.labels = overlay.draw(ink := Ink(painter, plot.styling), area)
             if self.heat and self.heat.best:
-                nodes.draw_star(ink, plot.pixel(*self.heat.best))
+                nodes.draw_star(ink, to_pixels(self.heat.best))
         except Exception as error:  # an exception inside Qt's painting would crash the process
             sys.excepthook(type(error), error, error.__traceback__)
 
@@ -224,8 +231,11 @@ def _scene(scenario: Scenario) -> str | None:
     return scenario.site.scene if scenario.site else None
 
 
-def _within(point: QPointF, box: QRectF) -> QPointF:
-    """`point`, or where the line to it from the box's centre leaves the box."""
-    offset = point - box.center()
-    excess = max(abs(offset.x()) / box.width(), abs(offset.y()) / box.height()) * 2
-    return point if excess <= 1 else box.center() + offset / excess
+def _within(place: complex, box: Box) -> complex:
+    """`place`, or where the line to it from the box's centre leaves the box."""
+    if box.contains(place):
+        return place
+    offset = place - box.centre
+    return (
+        box.centre + offset / max(abs(offset.real) / box.width, abs(offset.imag) / box.height) / 2
+    )

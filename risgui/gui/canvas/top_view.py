@@ -9,9 +9,10 @@ from PySide6.QtCore import QLineF, QPointF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter
 
 from risgui.gui.canvas import nodes
+from risgui.gui.canvas.boxes import place_of
 from risgui.gui.plots.view import ChartView
 from risgui.model.channel import geometry
-from risgui.model.settings.nodes import NODES, SURFACES
+from risgui.model.settings.nodes import NODES, SURFACES, Point
 from risgui.model.settings.scenario import Scenario
 
 ALONE_MODIFIER = Qt.KeyboardModifier.ControlModifier
@@ -57,6 +58,13 @@ class TopView(ChartView):
 
     def node_pixel(self, node: str) -> QPointF:
         return QPointF(self.box.mapViewToScene(QPointF(*self.scenario.positions[node])))
+
+    def metres_to_pixels(self) -> Callable[[Point], complex]:
+        """A function that gives the pixel of a place as x + jy, for as long as the view stays."""
+        to_pixels = self.data_items.to_pixels()
+        scale_x, scale_y = to_pixels.m11(), to_pixels.m22()
+        origin = complex(to_pixels.dx(), to_pixels.dy())
+        return lambda place: origin + complex(scale_x * place[0], scale_y * place[1])
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         self.repaint_data()
@@ -154,18 +162,19 @@ class TopView(ChartView):
         if self.locked:
             return None
         zoom, distances = self.styling.zoom, {}
+        to_pixels, pointer = self.metres_to_pixels(), place_of(point)
         for node in (self.selected, *NODES):
-            centre = self.node_pixel(node)
-            distances[node] = QLineF(centre, point).length()
+            centre = to_pixels(self.scenario.positions[node])
+            distances[node] = abs(centre - pointer)
             if node in SURFACES:
                 facing = nodes.shown_facing(self.scenario, node)
                 for reach in (-0.6, 0.6):  # a surface can be grabbed anywhere along its bar
                     spot = centre + nodes.toward(
                         facing + math.pi / 2, reach * nodes.HALF_LENGTH * zoom
                     )
-                    distances[node] = min(distances[node], QLineF(spot, point).length() + 2)
+                    distances[node] = min(distances[node], abs(spot - pointer) + 2)
                 if geometry.is_geometric(self.scenario):
                     handle = nodes.handle_at(centre, facing, zoom)
-                    distances[node + _HANDLE] = QLineF(handle, point).length()
+                    distances[node + _HANDLE] = abs(handle - pointer)
         nearest = min(distances, key=distances.__getitem__)
         return nearest if distances[nearest] <= _REACH_PIXELS * zoom else None

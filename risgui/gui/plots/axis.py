@@ -67,9 +67,6 @@ def _power_text(value: float) -> str:
 
 
 class AxisItem(pg.AxisItem):  # type: ignore[misc]
-    skips_painting = False
-    """True while only the data is repainted. Qt would paint the axis too, since the two overlap."""
-
     def __init__(self, side: str) -> None:
         self.axis, self._styling = Axis(), Styling()
         super().__init__(side)
@@ -130,10 +127,6 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
             else (0, _TICK_SPACING["left"])
         )
         return QRectF(self.rect().adjusted(-dx, -dy, dx, dy))
-
-    def paint(self, *arguments: Any) -> None:
-        if not self.skips_painting:
-            super().paint(*arguments)
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         self._texts = self.ticks((low, high), pixels)

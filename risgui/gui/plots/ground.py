@@ -55,7 +55,8 @@ class GroundItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         if len(ground.lines):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(self._colour(_LINE_SHADE), 1 if len(ground.patches) else 2))
-            internals.draw_lines(painter, (ground.lines * scale + shift).reshape(-1, 4))
+            ends = (ground.lines * scale + shift) @ np.array([1, 1j])
+            internals.Lines().draw(painter, ends[:, 0], ends[:, 1])
 
     def _colour(self, shade: float) -> QColor:
         theme = self.styling.theme

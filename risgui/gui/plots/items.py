@@ -5,24 +5,38 @@ more than drawing the data. Our view takes its range from the chart and is repai
 items are never measured.
 """
 
+import cmath
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QPainter, QPen, QPixmap, QPolygonF, QTransform
+from PySide6.QtGui import (
+    QBrush,
+    QFontMetricsF,
+    QPainter,
+    QPen,
+    QPixmap,
+    QPolygonF,
+    QStaticText,
+    QTransform,
+)
 
 from risgui.charts.chart import Label
 from risgui.charts.looks import Look
 from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.styling import Styling
-from risgui.model.arrays import FloatArray
+from risgui.gui.plots.thinning import visible_corners
+from risgui.model.arrays import ComplexArray, FloatArray
 
 _EVERYWHERE = QRectF(-1e6, -1e6, 2e6, 2e6)
 """The bounds of an item that is not in a view yet."""
 _TEXT_GAP, _HALF_LETTER_HEIGHT = 4, 4.3
 """In pixels: the gap between a label and its point, and half the height of a capital letter."""
+_FEWEST_THINNED_POINTS = 100
+"""Thinning a shorter curve takes longer than it saves."""
+_ANTIALIASING, _NO_PEN = QPainter.RenderHint.Antialiasing, QPen(Qt.PenStyle.NoPen)
 
 
 class Unmeasured(internals.ViewHooks):
@@ -39,13 +53,50 @@ class Unmeasured(internals.ViewHooks):
 
 
 class CurveItem(Unmeasured, pg.PlotCurveItem):  # type: ignore[misc]
+    """A line with a break at each NaN.
+
+    A wide line is drawn much faster as separate segments. But each segment would restart the dash
+    pattern, and transparent ones would show their overlaps, so pyqtgraph draws those as one path.
+    """
+
     def __init__(self) -> None:
         super().__init__(antialias=True, connect="finite")
+        self.setSegmentedLineMode("off")
+        self._segments, self._is_solid = internals.Lines(), False
+
+    def set_look(self, name: str, look: Look, styling: Styling) -> None:
+        self.setData(name=name, pen=styling.pen(look))
+        self._is_solid = not look.dashes and look.opacity >= 1
+
+    def paint(self, painter: QPainter, *arguments: Any) -> None:
+        if not self._is_solid:
+            super().paint(painter, *arguments)
+            return
+        points = _in_pixels(painter, *self.getData())
+        if not cmath.isfinite(points.sum()):
+            is_drawn = np.isfinite(points[:-1] + points[1:])
+            starts, ends = points[:-1][is_drawn], points[1:][is_drawn]
+        else:
+            if points.size >= _FEWEST_THINNED_POINTS:
+                points = points[visible_corners(points)]
+            starts, ends = points[:-1], points[1:]
+        painter.setWorldMatrixEnabled(False)
+        painter.setRenderHint(_ANTIALIASING)
+        painter.setPen(self.opts["pen"])
+        self._segments.draw(painter, starts, ends)
+        painter.setWorldMatrixEnabled(True)
+
+
+def _in_pixels(painter: QPainter, x: FloatArray, y: FloatArray) -> ComplexArray:
+    """Where the painter would draw these points, as x + jy."""
+    to_pixels, pixels = painter.worldTransform(), np.empty(x.size, np.complex128)
+    pixels.real, pixels.imag = x * to_pixels.m11(), y * to_pixels.m22()
+    return pixels + complex(to_pixels.dx(), to_pixels.dy())
 
 
 class BarItem(Unmeasured, pg.BarGraphItem):  # type: ignore[misc]
     def __init__(self) -> None:
-        super().__init__(x0=[0], width=[0], y=[0], height=0, pen=QPen(Qt.PenStyle.NoPen))
+        super().__init__(x0=[0], width=[0], y=[0], height=0, pen=_NO_PEN)
 
 
 class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
@@ -55,6 +106,7 @@ class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         super().__init__()
         self._style = Look("#000000", "o"), Styling()
         self._x = self._y = np.empty(0)
+        self._copies = internals.Pixmaps()
 
     def setData(self, x: FloatArray, y: FloatArray, look: Look, styling: Styling) -> None:
         known = np.isfinite(x + y)
@@ -66,11 +118,9 @@ class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
     def paint(self, painter: QPainter, *_: Any) -> None:
         if not self._x.size:
             return
-        ratio, to_pixels = painter.device().devicePixelRatioF(), painter.worldTransform()
-        x = self._x * to_pixels.m11() + to_pixels.dx()
-        y = self._y * to_pixels.m22() + to_pixels.dy()
+        ratio, centres = painter.device().devicePixelRatioF(), _in_pixels(painter, self._x, self._y)
         painter.setWorldMatrixEnabled(False)
-        internals.draw_pixmaps(painter, _marker_pixmap(*self._style, ratio), x, y)
+        self._copies.draw(painter, _marker_pixmap(*self._style, ratio), centres, 1 / ratio)
         painter.setWorldMatrixEnabled(True)
 
 
@@ -132,8 +182,8 @@ class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
             painter.setWorldTransform(
                 QTransform.fromTranslate(*painter.worldTransform().map(self.anchor).toTuple())
             )
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setRenderHint(_ANTIALIASING)
+        painter.setPen(_NO_PEN)
         painter.setBrush(self.brush)
         painter.drawPolygon(self.polygon)
 
@@ -145,10 +195,11 @@ class TextItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         self.label, self._font = label, styling.font(bold=label.bold)
         self._colour = styling.text_colour(label.colour)
         (across, up), width = label.side, styling.width(label.text, bold=label.bold)
-        self._place = QPointF(label.x, label.y)
+        self._place, self._text = QPointF(label.x, label.y), QStaticText(label.text)
+        self._text.setTextFormat(Qt.TextFormat.PlainText)
         baseline = _HALF_LETTER_HEIGHT - up * (_HALF_LETTER_HEIGHT + _TEXT_GAP)
         self._offset = (
-            QPointF((across - 1) * width / 2, 0)
+            QPointF((across - 1) * width / 2, -QFontMetricsF(self._font).ascent())
             + QPointF(_TEXT_GAP * across, baseline) * styling.zoom
         )
 
@@ -157,5 +208,5 @@ class TextItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         painter.setWorldMatrixEnabled(False)
         painter.setFont(self._font)
         painter.setPen(self._colour)
-        painter.drawText(at, self.label.text)
+        painter.drawStaticText(at, self._text)
         painter.setWorldMatrixEnabled(True)

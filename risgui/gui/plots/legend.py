@@ -1,7 +1,7 @@
 """A legend that stands outside the plot, so that it covers no data."""
 
 import html
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import pyqtgraph as pg
@@ -58,6 +58,9 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
         self._shown: tuple[Sequence[LegendEntry], Styling] = ((), Styling())
         self.items: list[tuple[_Sample, pg.LabelItem]] = []
         self._boxes: dict[str, QRectF] = {}
+        self._sizes: list[tuple[float, float]] = []
+        """For each entry, where its name starts and where it ends, in pixels from its left."""
+        self._hidden: frozenset[str] = frozenset()
 
     def configure(self, entries: Sequence[LegendEntry], styling: Styling) -> bool:
         """Show these entries. Returns True if they differ from those on show."""
@@ -66,44 +69,50 @@ class Legend(pg.LegendItem):  # type: ignore[misc]
         self._shown = entries, styling
         for item in (part for pair in self.items for part in pair):
             self.scene().removeItem(item)
-        self.items = []
+        self.items, self._sizes, self._boxes, self._hidden = [], [], {}, frozenset()
         for entry in entries:
             size = f"{styling.font().pixelSize()}px"
             label = pg.LabelItem(parent=self, justify="left", color=styling.theme.muted, size=size)
-            internals.text_item_of(label).document().setDocumentMargin(0)
+            (text := internals.text_item_of(label)).document().setDocumentMargin(0)
             label.setText(html.escape(entry.name))
             self.items.append((sample := _Sample(entry, styling), label))
             sample.setParentItem(self)
+            indent = sample.minimumWidth() + _SAMPLE_GAP * styling.zoom
+            self._sizes.append((indent, indent + text.boundingRect().width()))
         return True
 
-    def lay_out(self, width: float) -> float:
-        """Lay the entries out in rows of this width. Returns their height."""
-        zoom, x, y = self._shown[1].zoom, 0.0, 0.0
-        row, self._boxes = _ROW_HEIGHT * zoom, {}
-        for sample, label in self.items:
-            indent = sample.minimumWidth() + _SAMPLE_GAP * zoom
-            length = indent + internals.text_item_of(label).boundingRect().width()
-            if x and x + length > width:
-                x, y = 0, y + row
-            sample.setPos(round(x), round(y))
-            label.setGeometry(QRectF(round(x + indent), round(y), length - indent, row))
-            self._boxes[sample.entry.name] = QRectF(x, y, length, row)
-            x += length + _ENTRY_GAP * zoom
-        return y + row if self.items else 0
+    def height_in_rows(self, width: float) -> float:
+        """The height that the entries need in rows of this width."""
+        return max((y + height for _, y, _, height in self._places(width)), default=0)
 
     def column_size(self) -> tuple[float, float]:
         """The width and height that the entries need if each has a row of its own."""
-        zoom = self._shown[1].zoom
-        lengths = [
-            sample.minimumWidth() + internals.text_item_of(label).boundingRect().width()
-            for sample, label in self.items
-        ]
-        return max(lengths, default=0) + _SAMPLE_GAP * zoom, len(lengths) * _ROW_HEIGHT * zoom
+        return max((length for _, length in self._sizes), default=0), self.height_in_rows(0)
+
+    def lay_out(self, width: float) -> None:
+        """Lay the entries out in rows of this width."""
+        entries = zip(self.items, self._sizes, self._places(width), strict=True)
+        for (sample, label), (indent, _), (x, y, length, height) in entries:
+            if (box := QRectF(x, y, length, height)) != self._boxes.get(sample.entry.name):
+                self._boxes[sample.entry.name] = box
+                sample.setPos(round(x), round(y))
+                label.setGeometry(QRectF(round(x + indent), round(y), length - indent, height))
+
+    def _places(self, width: float) -> Iterator[tuple[float, float, float, float]]:
+        """Each entry's left, top, width and height, in rows of this width."""
+        zoom, x, y = self._shown[1].zoom, 0.0, 0.0
+        for _, length in self._sizes:
+            if x and x + length > width:
+                x, y = 0, y + _ROW_HEIGHT * zoom
+            yield x, y, length, _ROW_HEIGHT * zoom
+            x += length + _ENTRY_GAP * zoom
 
     def mark_hidden(self, names: Collection[str]) -> None:
-        for sample, label in self.items:
-            for item in (sample, label):
-                item.setOpacity(_HIDDEN_OPACITY if sample.entry.name in names else 1)
+        if frozenset(names) != self._hidden:
+            self._hidden = frozenset(names)
+            for sample, label in self.items:
+                for item in (sample, label):
+                    item.setOpacity(_HIDDEN_OPACITY if sample.entry.name in names else 1)
 
     def box_of(self, name: str) -> QRectF:
         """Where an entry is, in the view's pixels."""

@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
@@ -19,6 +18,7 @@ from risgui.charts import looks
 from risgui.charts.chart import Bars, Chart, Curve, Ground, Image, Label, Rule, Style, along
 from risgui.charts.looks import Look
 from risgui.gui.plots import pyqtgraph_internals as internals
+from risgui.gui.plots.data_items import DataItems
 from risgui.gui.plots.ground import GroundItem
 from risgui.gui.plots.items import (
     BarItem,
@@ -28,7 +28,6 @@ from risgui.gui.plots.items import (
     PolygonItem,
     RuleItem,
     TextItem,
-    Unmeasured,
 )
 from risgui.gui.plots.styling import LINE_PIXELS, Styling
 
@@ -55,8 +54,8 @@ class Drawn(Protocol[_Mark]):
 class _Items:
     """The named items of one mark. `depth` is the mark's index among those of its kind."""
 
-    def __init__(self, box: pg.ViewBox, depth: float) -> None:
-        self._box, self._depth = box, depth
+    def __init__(self, all_items: DataItems, depth: float) -> None:
+        self._all_items, self._depth = all_items, depth
         self._items: dict[str, Any] = {}
         self._states: dict[str, object] = {}
 
@@ -67,14 +66,11 @@ class _Items:
     def _item(self, name: str, make: Callable[[], Any] | None, layer: int = 0) -> Any:
         """The item of that name, which is made if need be. If `make` is None, it is removed."""
         if make is None and name in self._items:
-            self._box.removeItem(self._items.pop(name))
+            self._all_items.remove(self._items.pop(name))
             self._states.pop(name, None)
         elif make and name not in self._items:
             self._items[name] = item = make()
-            self._box.addItem(item, ignoreBounds=True)
-            item.setZValue(layer + self._depth)
-            if isinstance(item, Unmeasured):
-                item.follow_view(self._box)
+            self._all_items.add(item, layer + self._depth)
         return self._items.get(name)
 
     def _changed(self, name: str, *state: object) -> bool:
@@ -88,18 +84,17 @@ class CurveItems(_Items):
 
     def show(self, curve: Curve, chart: Chart, styling: Styling) -> None:
         look, x, y = curve.look, along(chart.x, curve.x), along(chart.y, curve.y)
-        is_new = self._changed("data", x.tobytes(), y.tobytes(), look, styling, curve.style)
+        is_new = self._changed(
+            "data", x.tobytes(), y.tobytes(), look, styling, curve.style, curve.group
+        )
         self._fill(curve, chart, x, y, styling, is_new)
         if not is_new:
             return
         self.line = line = self._item("line", CurveItem if look.width else None, _CURVES)
         if line is not None:
-            if self._changed("line", look, styling):
-                line.setPen(styling.pen(look))
-                # A wide line is drawn much faster as separate segments. But each segment would
-                # restart the dash pattern, and transparent ones would show their overlaps.
-                line.setSegmentedLineMode("off" if look.dashes or look.opacity < 1 else "on")
-            line.setData(x, y, name=curve.group)
+            if self._changed("line", curve.group, look, styling):
+                line.set_look(curve.group, look, styling)
+            internals.replace_points(line, x, y)
         self.markers = dots = self._item("markers", MarkerItem if look.marker else None, _CURVES)
         if dots is not None:
             marked = curve.marked(_MOST_MARKERS)
@@ -212,14 +207,14 @@ _Drawn = TypeVar("_Drawn", bound=Drawn[Any])
 class Layer(list[_Drawn], Generic[_Drawn]):
     """The items of all marks of one kind, in the chart's order."""
 
-    def __init__(self, kind: Callable[[pg.ViewBox, float], _Drawn], box: pg.ViewBox) -> None:
+    def __init__(self, kind: Callable[[DataItems, float], _Drawn], all_items: DataItems) -> None:
         super().__init__()
-        self._kind, self._box = kind, box
+        self._kind, self._all_items = kind, all_items
 
     def show(self, marks: Sequence[Any], chart: Chart, styling: Styling) -> None:
         while len(self) > len(marks):
             self.pop().remove()
         while len(self) < len(marks):
-            self.append(self._kind(self._box, len(self)))
+            self.append(self._kind(self._all_items, len(self)))
         for items, mark in zip(self, marks, strict=True):
             items.show(mark, chart, styling)

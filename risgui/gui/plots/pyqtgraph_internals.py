@@ -14,10 +14,10 @@ from pyqtgraph.functions import arrayToQPolygonF, ndarray_to_qimage
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol, renderSymbol
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, Qt
-from PySide6.QtGui import QBrush, QImage, QPainter, QPen, QPixmap, QPolygonF
+from PySide6.QtGui import QBrush, QImage, QPainter, QPen, QPixmap, QPolygonF, QTransform
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsTextItem
 
-from risgui.model.arrays import FloatArray
+from risgui.model.arrays import ComplexArray, FloatArray
 
 _NO_OUTLINE = QPen(Qt.PenStyle.NoPen)
 
@@ -38,24 +38,53 @@ def symbol_pixmap(symbol: str, size: float, brush: QBrush) -> QPixmap:
     return QPixmap.fromImage(renderSymbol(symbol, size, _NO_OUTLINE, brush))
 
 
-def draw_lines(painter: QPainter, ends: FloatArray) -> None:
-    """Draw many lines in one call. `ends` is (lines, 4): x1, y1, x2 and y2."""
-    lines = PrimitiveArray(QLineF, 4)
-    lines.resize(len(ends))
-    lines.ndarray()[:] = ends
-    painter.drawLines(*lines.drawargs())
+class _SharedRows:
+    """Rows of numbers that NumPy writes and Qt reads as objects. Their memory is used again."""
+
+    def __init__(self, kind: type, columns: int) -> None:
+        self._array = PrimitiveArray(kind, columns)
+        self._rows: FloatArray = self._array.ndarray()
+        self._arguments = self._array.drawargs()
+
+    def _resized(self, count: int) -> FloatArray:
+        if count != len(self._rows):
+            self._array.resize(count)
+            self._rows, self._arguments = self._array.ndarray(), self._array.drawargs()
+        return self._rows
 
 
-def draw_pixmaps(painter: QPainter, pixmap: QPixmap, x: FloatArray, y: FloatArray) -> None:
-    """Draw a pixmap centred on each point, in one call. Its pixels are the device's own."""
-    scale = 1 / painter.device().devicePixelRatioF()
-    fragments = PrimitiveArray(QPainter.PixmapFragment, 10)
-    fragments.resize(x.size)
-    rows = fragments.ndarray()
-    # A row is the centre, the rectangle in the pixmap, two scales, the rotation and the opacity.
-    rows[:] = 0, 0, 0, 0, pixmap.width(), pixmap.height(), scale, scale, 0, 1
-    rows[:, 0], rows[:, 1] = x, y
-    painter.drawPixmapFragments(*fragments.drawargs(), pixmap)  # type: ignore[call-arg]
+class Lines(_SharedRows):
+    """Draws many lines in one call."""
+
+    def __init__(self) -> None:
+        super().__init__(QLineF, 4)
+
+    def draw(self, painter: QPainter, starts: ComplexArray, ends: ComplexArray) -> None:
+        """`starts` and `ends` are (lines,), as x + jy."""
+        if starts.size:
+            rows = self._resized(starts.size).view(np.complex128)
+            rows[:, 0], rows[:, 1] = starts, ends
+            painter.drawLines(*self._arguments)
+
+
+class Pixmaps(_SharedRows):
+    """Draws many copies of a pixmap in one call."""
+
+    def __init__(self) -> None:
+        super().__init__(QPainter.PixmapFragment, 10)
+
+    def draw(self, painter: QPainter, pixmap: QPixmap, centres: ComplexArray, scale: float) -> None:
+        """`centres` is (copies,), as x + jy. The pixmap's size is multiplied by `scale`."""
+        rows = self._resized(centres.size)
+        # A row is the centre, the rectangle in the pixmap, two scales, a rotation and an opacity.
+        rows[:] = 0, 0, 0, 0, pixmap.width(), pixmap.height(), scale, scale, 0, 1
+        rows.view(np.complex128)[:, 0] = centres
+        painter.drawPixmapFragments(*self._arguments, pixmap)  # type: ignore[call-arg]
+
+
+def replace_points(item: pg.PlotCurveItem, x: FloatArray, y: FloatArray) -> None:
+    """Do what `setData` does, without its checks and its requests to measure and to repaint."""
+    item.xData, item.yData, item.path, item._lineSegmentsRendered = x, y, None, False
 
 
 def set_rendered_pixels(item: pg.ImageItem, pixels: NDArray[np.uint32]) -> None:
@@ -68,6 +97,13 @@ def data_group(box: pg.ViewBox) -> QGraphicsItem:
     """The parent of all the items in a view box."""
     group: QGraphicsItem = box.childGroup
     return group
+
+
+def data_transform(box: pg.ViewBox) -> QTransform:
+    """From positions on the axes to the scene. pyqtgraph updates it only when it is asked to."""
+    box.updateMatrix()
+    transform: QTransform = box.childGroup.sceneTransform()
+    return transform
 
 
 def central_item(view: pg.GraphicsView) -> QGraphicsItem:

@@ -1,7 +1,7 @@
 """A chart's looks as Qt's pens, brushes and fonts."""
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPen
@@ -14,12 +14,14 @@ LINE_PIXELS = 1.8
 """The width on screen of a line whose look has the width 1."""
 _DOT_PIXELS, _MARKER_PIXELS, _LONE_MARKER_PIXELS = 4.2, 8.5, 12
 """A marker without a line is the largest, since nothing else shows where it is."""
+_PEN_STEPS, _OPACITY_STEPS = 10, 50
+"""A pen's width is rounded to a tenth of a pixel, and its opacity to 2%. The eye sees no finer
+steps, and a drag then needs few new pens for its links."""
 _SYMBOLS = {"D": "d", "d": "h", "*": "star", "v": "t", "^": "t1", ">": "t2", ".": "o"}
 """pyqtgraph's name for each matplotlib marker, where the two differ."""
 
 
-@dataclass(frozen=True)
-class Styling:
+class Styling(NamedTuple):
     """The theme, and a factor for the size of text and lines, which grows with the window."""
 
     theme: Theme = LIGHT
@@ -32,15 +34,13 @@ class Styling:
         """As `colour`, but the grey of lines is replaced, since it is too faint for text."""
         return self.colour(self.theme.muted if colour == GREY else colour)
 
-    def pen(self, look: Look) -> QPen:
-        """A pen that keeps its width at any zoom. Round ends would be slow to draw."""
+    def pen(self, look: Look, has_flat_ends: bool = False) -> QPen:
+        """A pen that keeps its width at any zoom. It is shared, so do not change it."""
         if not look.width:
             return QPen(Qt.PenStyle.NoPen)
-        width = LINE_PIXELS * look.width * self.zoom
-        result = themes.pen(self.colour(look.colour, look.opacity), width, look.dashes)
-        result.setCapStyle(Qt.PenCapStyle.FlatCap if look.dashes else Qt.PenCapStyle.SquareCap)
-        result.setCosmetic(True)
-        return result
+        width = round(LINE_PIXELS * look.width * self.zoom * _PEN_STEPS) / _PEN_STEPS
+        opacity = round(look.opacity * _OPACITY_STEPS) / _OPACITY_STEPS
+        return _pen(self.theme.ink(look.colour), opacity, width, look.dashes, has_flat_ends)
 
     def brush(self, look: Look, opacity: float = 1.0) -> QBrush:
         return QBrush(self.colour(look.colour, look.opacity * opacity))
@@ -62,6 +62,17 @@ class Styling:
 
 _faded = lru_cache(maxsize=256)(themes.faded)
 _font = lru_cache(maxsize=64)(themes.font)
+
+
+@lru_cache(maxsize=1024)
+def _pen(
+    colour: str, opacity: float, width: float, dashes: tuple[float, ...], has_flat_ends: bool
+) -> QPen:
+    result = themes.pen(themes.faded(colour, opacity), width, dashes)
+    is_flat = has_flat_ends or dashes  # round ends would be slow to draw
+    result.setCapStyle(Qt.PenCapStyle.FlatCap if is_flat else Qt.PenCapStyle.SquareCap)
+    result.setCosmetic(True)
+    return result
 
 
 @lru_cache(maxsize=2048)

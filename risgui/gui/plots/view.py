@@ -13,10 +13,12 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWhe
 from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsView, QSizePolicy
 
 from risgui.charts.chart import Axis, Chart, Limits, along
+from risgui.charts.looks import WHITE
 from risgui.gui.plots import marks
 from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.axis import TICK_PIXELS, AxisItem
 from risgui.gui.plots.colour_bar import ColourBarItem
+from risgui.gui.plots.data_items import DataItems
 from risgui.gui.plots.hover import Hit, hit_at
 from risgui.gui.plots.legend import Legend
 from risgui.gui.plots.styling import Styling
@@ -28,6 +30,9 @@ _NARROWEST, _WIDEST, _WIDEST_LOG = 1e-4, 30.0, 4.0
 """The zoom's limits, as multiples of the fitted range. Beyond them, Qt draws very slowly."""
 _LEAST_FILL = 0.45
 """A steady view keeps its range until the data fills less than this fraction of it."""
+_SPARE_ROOM = 0.08
+"""A steady axis without ticks grows by this fraction more than it must, so that data that drifts
+does not move the picture in every frame."""
 _DIMMED_OPACITY = 0.3
 _SCALE_BAR_HEIGHT = 15
 """In pixels: one line of small text, under the data."""
@@ -73,16 +78,13 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             self.addItem(item)
         for axis in self.axes.values():
             axis.linkToView(box)
-        self.images, self.bars = (
-            marks.Layer(marks.ImageItems, box),
-            marks.Layer(marks.BarItems, box),
-        )
-        self.rules, self.curves = (
-            marks.Layer(marks.RuleItems, box),
-            marks.Layer(marks.CurveItems, box),
-        )
-        self.labels = marks.Layer(marks.LabelItems, box)
-        self.grounds = marks.Layer(marks.GroundItems, box)
+        self.data_items = items = DataItems(box)
+        self.images = marks.Layer(marks.ImageItems, items)
+        self.bars = marks.Layer(marks.BarItems, items)
+        self.rules = marks.Layer(marks.RuleItems, items)
+        self.curves = marks.Layer(marks.CurveItems, items)
+        self.labels = marks.Layer(marks.LabelItems, items)
+        self.grounds = marks.Layer(marks.GroundItems, items)
         self.tip = label(role="tip")
         self.tip.setParent(self)
         self.tip.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -92,6 +94,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
+        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)  # the grid is quick to draw
         make_opaque(self.viewport())
         self.restyle(self.styling)
 
@@ -140,7 +143,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.show_chart(self._given)
 
     def set_dimmed(self, dimmed: bool) -> None:
-        internals.data_group(self.box).setOpacity(_DIMMED_OPACITY if dimmed else 1)
+        self.data_items.set_opacity(_DIMMED_OPACITY if dimmed else 1)
         self.repaint_data()
 
     def set_log(self, name: str, log: bool) -> None:
@@ -181,15 +184,17 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.viewport().update(self.inside)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        for axis in self.axes.values():
-            axis.skips_painting = self.inside.contains(event.rect())
-        super().paintEvent(event)
+        exposed = event.rect()
+        if self._ring.isVisible() or not self.inside.contains(exposed):
+            super().paintEvent(event)
+            return
+        with QPainter(self.viewport()) as painter:
+            self._draw_grid(painter, exposed)
+            self.data_items.paint(painter)
+            self.drawForeground(painter, exposed)
 
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
-        theme = self.styling.theme
-        painter.fillRect(exposed, theme.card)
-        painter.setPen(theme.grid)
-        painter.drawLines(self._grid)
+        self._draw_grid(painter, exposed)
         if self.chart.has_scale_bar and exposed.bottom() > self.area.bottom():
             self._draw_scale_bar(painter)
 
@@ -248,17 +253,16 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
 
     def _chart_range(self) -> tuple[Limits, Limits]:
         """The chart's own limits. On a logarithmic axis, they are logarithms."""
-        axes = self.chart.x, self.chart.y
-        x, y = (along(a, ends).tolist() for a, ends in zip(axes, self.shown.limits(), strict=True))
-        return (x[0], x[1]), (y[0], y[1])
+        x, y = self.shown.limits()
+        return _on_axis(self.chart.x, x), _on_axis(self.chart.y, y)
 
     def _follow_data(self) -> bool:
         """Take the range that the chart asks for. Returns True if the range has changed."""
         wanted = self._chart_range()
         if self.steady and self._fitted:
             wanted = (
-                _steady_range(self._fitted[0], wanted[0]),
-                _steady_range(self._fitted[1], wanted[1]),
+                _steady_range(self._fitted[0], wanted[0], self.chart.x),
+                _steady_range(self._fitted[1], wanted[1], self.chart.y),
             )
         if wanted == self._fitted:
             return False
@@ -307,7 +311,6 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         if not self.zoomed:
             self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
         self._grid, self.inside = self._grid_lines(), area.toRect().adjusted(1, 0, 0, -1)
-        self.resetCachedContent()
         self.viewport().update()
 
     def _place_legend(self) -> tuple[float, float]:
@@ -317,15 +320,22 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         """
         width, height = self.size().toTuple()
         self.legend.mark_hidden(self.hidden)
-        rows_height = self.legend.lay_out(width - 4)
+        rows_height = self.legend.height_in_rows(width - 4)
         column_width, column_height = self.legend.column_size()
         is_larger = width - column_width > height - rows_height and column_height <= height
         if rows_height and is_larger and self.chart.has_scale_bar and not self.chart.colour_bar:
             self.legend.lay_out(0)
             self.legend.setPos(round(width - column_width), round((height - column_height) / 2))
             return column_width, 0
+        self.legend.lay_out(width - 4)
         self.legend.setPos(2, 0)
         return 0, rows_height
+
+    def _draw_grid(self, painter: QPainter, exposed: QRect | QRectF) -> None:
+        painter.fillRect(exposed, self.styling.colour(WHITE))
+        if self._grid:
+            painter.setPen(self.styling.colour(self.styling.theme.grid))
+            painter.drawLines(self._grid)
 
     def _draw_scale_bar(self, painter: QPainter) -> None:
         area, styling, units_across = self.area, self.styling, self.box.viewRect().width()
@@ -381,13 +391,20 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.tip.move(round(max(min(x + 12, self.width() - width), 0)), round(y))
 
 
+def _on_axis(axis: Axis, limits: Limits) -> Limits:
+    low, high = along(axis, limits).tolist() if axis.log else limits
+    return float(low), float(high)
+
+
 def _quantities(chart: Chart) -> tuple[object, ...]:
     """What the axes measure. It is equal for two charts that differ only in their data."""
     shapes = [image.extent for image in chart.images]
     return chart.x.label, chart.x.log, chart.y.label, chart.y.log, shapes
 
 
-def _steady_range(now: Limits, wanted: Limits) -> Limits:
+def _steady_range(now: Limits, wanted: Limits, axis: Axis) -> Limits:
     """`now`, widened to hold `wanted`. If the data would fill too little of that, `wanted`."""
-    low, high = min(now[0], wanted[0]), max(now[1], wanted[1])
+    spare = 0 if axis.shown else _SPARE_ROOM * (wanted[1] - wanted[0])
+    low = now[0] if now[0] <= wanted[0] else wanted[0] - spare
+    high = now[1] if now[1] >= wanted[1] else wanted[1] + spare
     return (low, high) if wanted[1] - wanted[0] >= _LEAST_FILL * (high - low) else wanted

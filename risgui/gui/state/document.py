@@ -14,8 +14,9 @@ from risgui.solvers.registry import Method
 from risgui.solvers.results.surfaces import HeldPhases, Surfaces
 
 _UNDO_STEPS = 500
-_FRAME_MS = 10
-"""The least time between two `changed` signals in a drag. Mouse events come faster than frames."""
+_FRAME_MS = 6
+"""The least time between two `changed` signals in a drag: a frame of a 165 Hz screen. A mouse can
+report a thousand moves a second."""
 _SITE_FRAME_MS = 20
 """`_FRAME_MS` for a site, where results come less often and the ray tracer needs the processor."""
 

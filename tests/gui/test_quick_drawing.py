@@ -1,0 +1,104 @@
+"""The shortcuts that make a drag smooth must not change what the user sees."""
+
+import numpy as np
+import pyqtgraph as pg
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage, QPainter, QRegion
+
+from risgui.charts.chart import Axis, Chart, Curve
+from risgui.charts.looks import Look
+from risgui.gui.plots.items import CurveItem
+from risgui.gui.plots.styling import Styling
+from risgui.gui.plots.thinning import visible_corners
+from risgui.gui.plots.view import ChartView
+from tests.gui.driving import open_details, pump, wheel
+
+
+def pixels_of(image):
+    """(rows, columns, 4) of blue, green, red and alpha."""
+    return np.array(image.constBits(), int).reshape(image.height(), image.width(), 4)
+
+
+def rendered(plot, region, pixel_ratio):
+    """The inside of the axes, after a repaint of `region`."""
+    image = QImage(plot.size() * pixel_ratio, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(pixel_ratio)
+    image.fill(Qt.GlobalColor.magenta)
+    plot.viewport().render(image, region.topLeft(), QRegion(region))
+    left, top, width, height = (pixel_ratio * each for each in plot.inside.getRect())
+    return pixels_of(image)[top : top + height, left : left + width]
+
+
+@pytest.mark.parametrize("pixel_ratio", [1, 2])
+def test_repainting_only_the_data_gives_the_same_picture_as_qts_scene(window, pixel_ratio):
+    open_details(window)
+    pump()
+    plots = [plot for plot in window.findChildren(ChartView) if plot.isVisible()]
+    assert any(plot.chart.images for plot in plots) and any(plot.chart.bars for plot in plots)
+    for change in (lambda _: None, lambda plot: wheel(plot, 3), lambda plot: plot.set_dimmed(True)):
+        for plot in plots:
+            change(plot)
+            plot.leaveEvent(None)  # with the pointer on a curve, the scene paints everything
+            quick = rendered(plot, plot.inside, pixel_ratio)
+            whole = rendered(plot, plot.rect(), pixel_ratio)
+            assert np.ptp(whole[..., :3]) > 30
+            # Qt rounds an antialiased line differently where a clip region cuts it. A misplaced
+            # line of the faint grid would differ by about 25 of the 255 levels.
+            assert abs(quick - whole).max() <= 4
+
+
+def distances_to_curve(points, corners):
+    starts, steps = corners[:-1], np.diff(corners)
+    along = ((points[:, None] - starts) * steps.conj()).real / np.maximum(abs(steps) ** 2, 1e-30)
+    return abs(starts + along.clip(0, 1) * steps - points[:, None]).min(axis=1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_thinned_curve_stays_close_to_every_point(seed):
+    rng = np.random.default_rng(seed)
+    jumps = rng.exponential(3, 400) * (rng.random(400) < 0.1) + rng.normal(0, 0.02, 400)
+    convergence = np.arange(400) + 1j * jumps.cumsum()
+    lengths = rng.exponential(0.5, 400) * rng.choice([1, 20], 400, p=[0.95, 0.05])
+    phasors = (lengths * np.exp(2j * np.pi * rng.random(400))).cumsum()
+    for points, most_pixels in ((convergence, 0.25), (phasors, 1.8)):
+        is_kept = visible_corners(points)
+        assert is_kept[0] and is_kept[-1] and is_kept.mean() < 0.6
+        assert distances_to_curve(points, points[is_kept]).max() <= most_pixels
+
+
+@pytest.mark.parametrize("gap", [np.nan, np.inf, None])
+def test_our_curve_covers_the_pixels_that_pyqtgraphs_does(qapp, gap):
+    x = np.linspace(0, 1, 300)
+    y = np.round(np.sin(7 * x), 1)
+    if gap:
+        y[100:130] = gap
+    look, styling, pictures = Look("#000000"), Styling(), []
+    ours = CurveItem()
+    ours.set_look("", look, styling)
+    ours.setData(x, y)
+    for item in (ours, pg.PlotCurveItem(x, y, pen=styling.pen(look), connect="finite")):
+        image = QImage(320, 120, QImage.Format.Format_ARGB32_Premultiplied)
+        image.fill(Qt.GlobalColor.white)
+        with QPainter(image) as painter:
+            painter.translate(10, 60)
+            painter.scale(300, -50)
+            item.paint(painter, None, None)
+        rows, columns = np.nonzero(pixels_of(image)[..., 0] < 128)
+        pictures.append(columns + 1j * rows)
+    distances = abs(pictures[0][:, None] - pictures[1])
+    assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1.5
+    assert (abs(pictures[0].real - 125) < 10).any() == (gap is None)
+
+
+def test_a_steady_view_holds_drifting_data_and_seldom_moves(qtbot):
+    plot, ranges = ChartView(), set()
+    qtbot.addWidget(plot)
+    plot.steady = True
+    for end in np.linspace(1, 1.5, 50):
+        x, y = (Axis(limits=(0, end), shown=False) for _ in "xy")
+        line = np.array([0, end])
+        plot.show_chart(Chart(x, y, [Curve("", "", Look("#000000"), line, line)]))
+        assert plot.area.adjusted(-1, -1, 1, 1).contains(plot.pixel(end, end))
+        ranges.add(plot.box.viewRect().getRect())
+    assert len(ranges) < 10
