@@ -12,7 +12,7 @@ from risgui.gui.plots.items import CurveItem
 from risgui.gui.plots.styling import Styling
 from risgui.gui.plots.thinning import visible_corners
 from risgui.gui.plots.view import ChartView
-from tests.gui.driving import open_details, pump, wheel
+from tests.gui.driving import open_details, pump, settle, until, wheel
 
 
 def pixels_of(image):
@@ -102,3 +102,17 @@ def test_a_steady_view_holds_drifting_data_and_seldom_moves(qtbot):
         assert plot.area.adjusted(-1, -1, 1, 1).contains(plot.pixel(end, end))
         ranges.add(plot.box.viewRect().getRect())
     assert len(ranges) < 10
+
+
+def test_every_panel_is_steady_in_a_drag_that_follows_another_at_once_and_not_after_it(window):
+    open_details(window)
+    document, plots = window.document, [panel.plot for panel in window.explore.panels]
+    for events_between in (0, 2, 1):
+        document.begin_gesture()
+        document.edit({"snr_db": 40 + events_between})
+        settle(window)
+        assert all(plot.steady for plot in plots)
+        document.end_gesture()
+        for _ in range(events_between):
+            pump(0)
+    until(lambda: not any(plot.steady for plot in plots))

@@ -14,6 +14,7 @@ from risgui.gui.explore.controls import Controls
 from risgui.gui.explore.corner import Corner
 from risgui.gui.explore.layouts import Layouts, Parts
 from risgui.gui.explore.replay import Replay
+from risgui.gui.explore.steadiness import Steadiness
 from risgui.gui.explore.surface_control import SurfaceControl
 from risgui.gui.panels.base import ResultPanel
 from risgui.gui.panels.convergence import ConvergencePanel
@@ -69,6 +70,7 @@ class ExploreTab(QWidget):
             ),
         )  # fmt: skip
         self._add_tools()
+        self._steadiness = Steadiness(self.panels, self)
         self._diagnosis_timer = QTimer(self, singleShot=True, interval=_DIAGNOSIS_IN_DRAG_MS)
         self._diagnosis_timer.timeout.connect(self._show_diagnosis)
 
@@ -176,8 +178,7 @@ class ExploreTab(QWidget):
         request = self._document.request
         follows = self._document.in_gesture and self._live.running and not self._live.dimmed
         self.canvas.show_layout(request.scenario, request.channels is not None, follows)
-        for panel in self.panels:
-            panel.set_steady(self._document.in_gesture)
+        self._steadiness.follow(self._document.in_gesture)
         if not self._document.in_gesture:  # the view stays as it is at the end of a drag
             self.canvas.refit(only_if_needed=True, may_shrink=not self._was_in_gesture)
             if self._was_in_gesture:
