@@ -19,6 +19,7 @@ from pathlib import Path
 IS_RELEASE = not (Path(find_spec("risgui").origin).parent / "solvers" / "running").exists()
 RUNNING = "risgui.solvers" if IS_RELEASE else "risgui.solvers.running"
 MOUSE_HZ = 125
+"""An office mouse. No more results can be drawn than it reports moves."""
 
 
 def sdp(method, draw):
@@ -105,7 +106,7 @@ def _wait(condition, at_least=0.0):
     return ticks
 
 
-def drag(method, elements, seconds):
+def drag(method, elements, seconds, mouse_hz=MOUSE_HZ):
     """Finished results drawn a second while xdotool drags R1, and the longest stall in ms."""
     from risgui import Scenario
 
@@ -114,7 +115,7 @@ def drag(method, elements, seconds):
     _wait(lambda: window.live.current and (method == "sdp" or not window.live.running), 0.3)
     window.live.stop()
     _wait(lambda: not window.live.running, 0.1)
-    return _drag(seconds, 1)
+    return _drag(seconds, 1, mouse_hz)
 
 
 def open_site(preset):
@@ -132,14 +133,15 @@ def drag_on_site(preset, follow, seconds):
     return _drag(seconds, 0.3)
 
 
-def _drag(seconds, size):
+def _drag(seconds, size, mouse_hz=MOUSE_HZ):
     window, drawn = _window()
     plot = window.explore.canvas.plot
     start = plot.mapToGlobal(plot.node_pixel("R1").toPoint())
     words = ["xdotool", "mousemove", start.x(), start.y(), "mousedown", 1]
-    for step in range(seconds * MOUSE_HZ):
-        x, y = size * 110 * math.sin(step / 25), size * 45 * (1 - math.cos(step / 25))
-        words += ["mousemove", start.x() + round(x), start.y() + round(y), "sleep", 1 / MOUSE_HZ]
+    for step in range(seconds * mouse_hz):
+        angle = 5 * step / mouse_hz
+        x, y = size * 110 * math.sin(angle), size * 45 * (1 - math.cos(angle))
+        words += ["mousemove", start.x() + round(x), start.y() + round(y), "sleep", 1 / mouse_hz]
     drawn.clear()
     with subprocess.Popen([*map(str, words), "mouseup", "1"]) as mouse:
         ticks = _wait(lambda: mouse.poll() is not None)

@@ -54,12 +54,10 @@ def seconds_to(question, root, env):
 def _drags(size, *sides):
     for ask in sides:
         ask("drag", "pso", 32, 1)  # opens the window
-    for method, elements in (("pso", 32), ("certified", 256)):
-        asks = [
-            lambda _, ask=ask, w=(method, elements): ask("drag", *w, DRAG_SECONDS) for ask in sides
-        ]
-        new, old = alternate(asks, DRAGS)
-        what = f"drag, {method}, M = {elements}, {size}"
+    for method, elements, mouse_hz in (("pso", 32, 125), ("pso", 32, 500), ("certified", 256, 125)):
+        question = "drag", method, elements, DRAG_SECONDS, mouse_hz
+        new, old = alternate([lambda _, ask=ask, q=question: ask(*q) for ask in sides], DRAGS)
+        what = f"drag, {method}, M = {elements}, {mouse_hz} Hz mouse, {size}"
         drawn = ([each["drawn"] for each in side] for side in (new, old))
         ratio_line(f"{what}: results over the release's", *drawn, unit="a second", least=1.5)
         stalls = ([each["stall"] for each in side] for side in (new, old))
