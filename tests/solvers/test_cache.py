@@ -1,4 +1,8 @@
+import errno
+import os
 import shutil
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -46,6 +50,25 @@ def test_an_unwritable_cache_falls_back_and_then_does_without(folder, tmp_path, 
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
     assert folder() is None
     assert not cache.is_warm("swarm")
+
+
+def test_a_folder_that_denies_access_is_tried_only_once(folder, tmp_path, monkeypatch):
+    """On Windows such a folder seems writable, so `tempfile` blames the name and tries another."""
+    denied, attempts, real_open = tmp_path / "denied", [], os.open
+
+    def refusing_open(path, *arguments, **options):
+        if denied not in Path(path).parents:
+            return real_open(path, *arguments, **options)
+        attempts.append(path)
+        assert len(attempts) == 1
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setenv("RISGUI_CACHE_DIR", str(denied))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr(os, "open", refusing_open)
+    monkeypatch.setattr("tempfile._os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    assert folder().parent == tmp_path
+    assert attempts and not any(folder().iterdir())
 
 
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import secrets
 import sys
 import tempfile
 from functools import cache
@@ -84,7 +85,9 @@ def _writable_folder(path: Path) -> Path | None:
     """Create the folder if it is missing. Return it, or None if no file can be written there."""
     try:
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path).close()
+        # On Windows, `tempfile` tries billions of names in a folder that denies access.
+        (probe := path / f"probe-{secrets.token_hex(6)}").touch(exist_ok=False)
+        probe.unlink()
     except OSError:
         return None
     return path
