@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve
@@ -15,6 +15,7 @@ from tests.gui.driving import (
     cell,
     choose,
     drag_node,
+    open_details,
     pick,
     pump,
     settle,
@@ -54,6 +55,18 @@ def test_the_first_screen_has_four_plots_and_three_cards_and_draws_nothing_else(
     assert cell(window, "other").text == f"{result.baselines['hd-relay']:.2f}"
     assert window.toolbar.methods.currentText() == "PSO (particle swarm)"
     assert f"Hold {ALONE_KEY_NAME}" in window.explore.canvas.caption.text()
+
+
+def test_the_invitation_is_left_out_where_its_arrow_would_look_like_a_link(window):
+    canvas, was_shown = window.explore.canvas, set()
+    open_details(window)
+    for factor in (0.5, 2, 1.2, 1.2):  # zooming out crowds the labels
+        canvas.plot.zoom_by(factor, QPointF(spot(window, "R1")))
+        window.grab()
+        box, relay = canvas.labels.get("invitation"), complex(*spot(window, "R1").toTuple())
+        was_shown.add(box is not None)
+        assert box is None or abs(box.nearest_to(relay) - relay) < 90
+    assert was_shown == {True, False}
 
 
 def test_the_first_drag_keeps_the_rate_and_the_modifier_leaves_the_surface_behind(window):

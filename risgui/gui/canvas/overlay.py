@@ -32,6 +32,8 @@ _FAINT_OPACITY = 0.7
 _NEAR_PIXELS = 12
 """A label that is further than this from its node is joined to it by a line."""
 _INVITATION_ARROW = Look(looks.SIGNAL, width=0.85)
+_FURTHEST_INVITATION_PIXELS = 40
+"""About two lines of text."""
 
 
 @dataclass(frozen=True)
@@ -120,18 +122,25 @@ class Overlay:
             ink.painter.setOpacity(_DIMMED if self.dimmed else 1)
             placed[IRI] = _draw_beside(ink, space, text, self._places_on_the_iri(area))
             ink.painter.setOpacity(1)
-        if self.invites_a_drag:
-            text = Text("Drag this relay", colour=theme.signal, is_button_like=True)
-            anchor = boxes["R1"].grown(14 * ink.zoom)  # room for an arrow to the relay
-            placed[INVITATION] = box = space.beside([anchor], text.size(ink))
-            relay, gap = self.at["R1"], (nodes.RADIUS + 4) * ink.zoom
-            ink.arrow(box.nearest_to(relay), relay, _INVITATION_ARROW, gap, 0)
-            _stamp(ink, box, labels.draw_text, text)
+        if self.invites_a_drag and (box := self._draw_invitation(ink, space, boxes["R1"])):
+            placed[INVITATION] = box
         kinds = self._kinds_of_line()
         if kinds and (corner := space.in_a_corner(labels.key_size(ink, kinds), is_optional=True)):
             placed[KEY] = corner
             _stamp(ink, corner, labels.draw_key, kinds)
         return placed
+
+    def _draw_invitation(self, ink: Ink, space: FreeSpace, relay: Box) -> Box | None:
+        """It is left out if it cannot be near the relay: a long arrow would look like a link."""
+        text = Text("Drag this relay", colour=ink.theme.signal, is_button_like=True)
+        anchor = relay.grown(14 * ink.zoom)  # room for an arrow to the relay
+        box = space.beside([anchor], text.size(ink))
+        if not box.overlaps(anchor.grown(_FURTHEST_INVITATION_PIXELS * ink.zoom)):
+            return None
+        gap = (nodes.RADIUS + 4) * ink.zoom
+        ink.arrow(box.nearest_to(relay.centre), relay.centre, _INVITATION_ARROW, gap, 0)
+        _stamp(ink, box, labels.draw_text, text)
+        return box
 
     def _kinds_of_line(self) -> tuple[str, ...]:
         """What the key has to explain."""
