@@ -1,10 +1,11 @@
 """What the plots hold and where it lands on screen, against the result; and how they behave."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario
@@ -164,6 +165,29 @@ def test_the_budgets_bars_end_at_their_levels_on_a_steady_axis(window):
     drag_node(window, "R1", (-60, 30))
     settle(window)
     assert plot.box.viewRange() == before
+
+
+def test_the_noise_line_does_not_run_through_a_number_of_the_budget(launch):
+    window, _ = opened(launch, "paper", snr_db=63)  # the first number is then just under 0 dB
+    open_details(window)
+    plot = window.explore.budget.plot
+    number = plot.chart.labels[0]
+    start, line = plot.pixel(number.x, number.y), plot.pixel(0, number.y).toPoint()
+    assert 4 < line.x() - start.x() < plot.styling.width(number.text)
+    part = QRect(line.x() - 2, line.y() - 4, 5, 8)
+    with_line = plot.viewport().grab(part).toImage()
+    (rule,) = plot.chart.rules
+    plot.show_chart(replace(plot.chart, rules=[replace(rule, value=30)]))
+    assert plot.viewport().grab(part).toImage() == with_line
+
+
+def test_the_phase_maps_hint_is_shown_whole_or_not_at_all(window):
+    subtitle = window.explore.phase_maps.subtitle
+    assert subtitle.text() == "slot 1, drag a cell to turn it"
+    open_details(window)
+    assert subtitle.text() == "slot 1"
+    window.explore.phase_maps.toggle_fill()
+    until(lambda: "drag a cell" in subtitle.text())
 
 
 @pytest.mark.parametrize("name", ["canvas", "budget", "convergence", "phase_maps", "phasors"])

@@ -65,15 +65,11 @@ def test_shapes_are_drawn_where_they_are_asked_for():
         assert seen == [RED, RED, WHITE]
 
 
-@pytest.mark.parametrize("segments", ["on", "off"])
-def test_a_curve_draws_and_returns_the_points_that_replace_its_data(segments):
-    curve, x = pg.PlotCurveItem(pen=RED), np.array([0.0, 19])
-    curve.setSegmentedLineMode(segments)
-    with needing("PlotCurveItem's xData, yData, path or _lineSegmentsRendered"):
-        for y, expected in ((5, [RED, WHITE]), (9, [WHITE, RED])):
-            internals.replace_points(curve, x, np.full(2, float(y)))
-            assert colours_after(lambda p: curve.paint(p, None, None), (9, 5), (9, 9)) == expected
-            assert curve.getData()[1].tolist() == [y, y]
+def test_a_curve_returns_the_points_that_replace_its_data():
+    curve = pg.PlotCurveItem([1, 2, 3])
+    with needing("PlotCurveItem's xData or yData"):
+        internals.replace_points(curve, np.array([0.0, 19]), np.array([5.0, 9]))
+        assert [part.tolist() for part in curve.getData()] == [[0, 19], [5, 9]]
 
 
 def test_an_image_is_painted_from_our_pixels_and_rendered_once_for_each_change():

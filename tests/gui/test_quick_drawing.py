@@ -1,18 +1,22 @@
 """The shortcuts that make a drag smooth must not change what the user sees."""
 
+import itertools
+
 import numpy as np
 import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPainter, QRegion
 
-from risgui.charts.chart import Axis, Chart, Curve
-from risgui.charts.looks import Look
+from risgui.charts.chart import Axis, Chart, Curve, Rule
+from risgui.charts.looks import DASHED, Look
 from risgui.gui.plots.items import CurveItem
-from risgui.gui.plots.styling import Styling
+from risgui.gui.plots.styling import LINE_PIXELS, Styling
 from risgui.gui.plots.thinning import visible_corners
 from risgui.gui.plots.view import ChartView
 from tests.gui.driving import open_details, pump, settle, until, wheel
+
+FORMAT = QImage.Format.Format_ARGB32_Premultiplied
 
 
 def pixels_of(image):
@@ -20,14 +24,18 @@ def pixels_of(image):
     return np.array(image.constBits(), int).reshape(image.height(), image.width(), 4)
 
 
-def rendered(plot, region, pixel_ratio):
-    """The inside of the axes, after a repaint of `region`."""
-    image = QImage(plot.size() * pixel_ratio, QImage.Format.Format_ARGB32_Premultiplied)
+def repainted(plot, region, pixel_ratio, before=None):
+    """The plot's picture after a repaint of `region`, on top of an earlier picture."""
+    image = QImage(before or QImage(plot.size() * pixel_ratio, FORMAT))
     image.setDevicePixelRatio(pixel_ratio)
-    image.fill(Qt.GlobalColor.magenta)
     plot.viewport().render(image, region.topLeft(), QRegion(region))
-    left, top, width, height = (pixel_ratio * each for each in plot.inside.getRect())
-    return pixels_of(image)[top : top + height, left : left + width]
+    return image
+
+
+def assert_alike(one, other):
+    # Qt rounds an antialiased line differently where a clip region cuts it. A misplaced line of
+    # the faint grid would differ by about 25 of the 255 levels.
+    assert np.argwhere(abs(pixels_of(one) - pixels_of(other)).max(axis=2) > 4).tolist() == []
 
 
 @pytest.mark.parametrize("pixel_ratio", [1, 2])
@@ -36,16 +44,30 @@ def test_repainting_only_the_data_gives_the_same_picture_as_qts_scene(window, pi
     pump()
     plots = [plot for plot in window.findChildren(ChartView) if plot.isVisible()]
     assert any(plot.chart.images for plot in plots) and any(plot.chart.bars for plot in plots)
-    for change in (lambda _: None, lambda plot: wheel(plot, 3), lambda plot: plot.set_dimmed(True)):
-        for plot in plots:
-            change(plot)
-            plot.leaveEvent(None)  # with the pointer on a curve, the scene paints everything
-            quick = rendered(plot, plot.inside, pixel_ratio)
-            whole = rendered(plot, plot.rect(), pixel_ratio)
-            assert np.ptp(whole[..., :3]) > 30
-            # Qt rounds an antialiased line differently where a clip region cuts it. A misplaced
-            # line of the faint grid would differ by about 25 of the 255 levels.
-            assert abs(quick - whole).max() <= 4
+    for plot, notches in itertools.product(plots, (0, 3)):  # zoomed in, the data crosses the edges
+        wheel(plot, notches)
+        plot.leaveEvent(None)  # with the pointer on a curve, the scene paints everything
+        before = repainted(plot, plot.rect(), pixel_ratio)
+        plot.set_dimmed(not notches)
+        quick = repainted(plot, plot.inside, pixel_ratio, before)
+        # The network has no data to dim, and a zoom can leave none in view.
+        assert quick != before or notches or plot is window.explore.canvas.plot
+        assert_alike(quick, repainted(plot, plot.rect(), pixel_ratio))
+
+
+@pytest.mark.parametrize("dashes", [(), DASHED])
+def test_lines_are_as_wide_on_a_screen_with_twice_the_pixels(qtbot, dashes):
+    plot, axis, ends = ChartView(), Axis(limits=(0, 1), shown=False), np.array([0.1, 0.9])
+    qtbot.addWidget(plot)
+    plot.resize(200, 200)
+    look = Look("#000000", width=4 / LINE_PIXELS, dashes=dashes)
+    for marks in ({"curves": [Curve("", "", look, ends, ends)]}, {"rules": [Rule("", look, 0.5)]}):
+        plot.show_chart(Chart(axis, axis, **marks))
+        plain, fine = (
+            (255 - pixels_of(repainted(plot, plot.rect(), ratio))[..., 0]).mean()
+            for ratio in (1, 2)
+        )
+        assert plain > 1 and fine == pytest.approx(plain, rel=0.05)
 
 
 def distances_to_curve(points, corners):
@@ -67,18 +89,21 @@ def test_a_thinned_curve_stays_close_to_every_point(seed):
         assert distances_to_curve(points, points[is_kept]).max() <= most_pixels
 
 
+@pytest.mark.parametrize("opacity", [1, 0.9])
 @pytest.mark.parametrize("gap", [np.nan, np.inf, None])
-def test_our_curve_covers_the_pixels_that_pyqtgraphs_does(qapp, gap):
+def test_our_curve_covers_the_pixels_that_pyqtgraphs_does(qapp, gap, opacity):
     x = np.linspace(0, 1, 300)
     y = np.round(np.sin(7 * x), 1)
     if gap:
         y[100:130] = gap
-    look, styling, pictures = Look("#000000"), Styling(), []
-    ours = CurveItem()
-    ours.set_look("", look, styling)
+    ours, pictures = CurveItem(), []
+    ours.set_look("", Look("#000000", opacity=opacity), Styling())
     ours.setData(x, y)
-    for item in (ours, pg.PlotCurveItem(x, y, pen=styling.pen(look), connect="finite")):
-        image = QImage(320, 120, QImage.Format.Format_ARGB32_Premultiplied)
+    for item in (
+        ours,
+        pg.PlotCurveItem(x, y, pen=pg.mkPen("k", width=LINE_PIXELS), connect="finite"),
+    ):
+        image = QImage(320, 120, FORMAT)
         image.fill(Qt.GlobalColor.white)
         with QPainter(image) as painter:
             painter.translate(10, 60)

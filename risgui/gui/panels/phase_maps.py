@@ -17,7 +17,7 @@ class PhaseMapPanel(ResultPanel):
     def __init__(self) -> None:
         self.cells = PhaseCells()
         super().__init__("phase-maps", "Phase maps", self.cells)
-        self.plot.reshaped.connect(self.refresh)
+        self.plot.reshaped.connect(self._follow_size)
 
     def charts(self) -> list[Chart]:
         if self.view is None:
@@ -31,7 +31,12 @@ class PhaseMapPanel(ResultPanel):
         assert self.view is not None
         return phases_table((self.view.slot,))
 
+    def _follow_size(self) -> None:
+        if self.view:
+            self.show_view(self.view)
+
     def _subtitle(self, view: View) -> str:
         if view.remark or view.surfaces_label:
             return view.caption
-        return f"{view.caption}, drag a cell to turn it"
+        with_hint = f"{view.caption}, drag a cell to turn it"
+        return with_hint if self.subtitle.has_room_for(with_hint) else view.caption

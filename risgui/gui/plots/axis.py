@@ -71,7 +71,8 @@ class AxisItem(pg.AxisItem):  # type: ignore[misc]
         self.axis, self._styling = Axis(), Styling()
         super().__init__(side)
         self.enableAutoSIPrefix(False)
-        self.setStyle(tickTextOffset=4, tickLength=0, hideOverlappingLabels=False)
+        # The ticks are transparent, since even one of length 0 leaves a dot inside the axes.
+        self.setStyle(tickTextOffset=4, tickLength=0, tickAlpha=0, hideOverlappingLabels=False)
         self.setZValue(-1000)
 
     def configure(self, axis: Axis, styling: Styling) -> None:

@@ -4,11 +4,26 @@ from bisect import insort
 from typing import Any
 
 import pyqtgraph as pg
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QTransform
 from PySide6.QtWidgets import QStyleOptionGraphicsItem
 
 from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.items import Unmeasured
+
+
+class DataBox(pg.ViewBox):  # type: ignore[misc]
+    """A view box whose items are cut off exactly at its edges.
+
+    pyqtgraph's lets them draw half a pixel further, where repainting the box would leave a trace.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(enableMenu=False, defaultPadding=0)
+        self.disableAutoRange()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(self.rect())
 
 
 class DataItems:

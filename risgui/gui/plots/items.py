@@ -1,4 +1,4 @@
-"""Graphics items that are quick enough for data that changes sixty times a second.
+"""Graphics items that are quick enough for data that changes a hundred times a second.
 
 pyqtgraph measures an item's data in order to fit the view and to repaint a part of it. That costs
 more than drawing the data. Our view takes its range from the chart and is repainted whole, so these
@@ -24,7 +24,7 @@ from PySide6.QtGui import (
 )
 
 from risgui.charts.chart import Label
-from risgui.charts.looks import Look
+from risgui.charts.looks import WHITE, Look
 from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.styling import Styling
 from risgui.gui.plots.thinning import visible_corners
@@ -56,35 +56,37 @@ class CurveItem(Unmeasured, pg.PlotCurveItem):  # type: ignore[misc]
     """A line with a break at each NaN.
 
     A wide line is drawn much faster as separate segments. But each segment would restart the dash
-    pattern, and transparent ones would show their overlaps, so pyqtgraph draws those as one path.
+    pattern, and transparent ones would show their overlaps, so those are drawn as one path.
     """
 
     def __init__(self) -> None:
-        super().__init__(antialias=True, connect="finite")
-        self.setSegmentedLineMode("off")
+        super().__init__()
         self._segments, self._is_solid = internals.Lines(), False
 
     def set_look(self, name: str, look: Look, styling: Styling) -> None:
         self.setData(name=name, pen=styling.pen(look))
         self._is_solid = not look.dashes and look.opacity >= 1
 
-    def paint(self, painter: QPainter, *arguments: Any) -> None:
-        if not self._is_solid:
-            super().paint(painter, *arguments)
-            return
+    def paint(self, painter: QPainter, *_: Any) -> None:
         points = _in_pixels(painter, *self.getData())
-        if not cmath.isfinite(points.sum()):
-            is_drawn = np.isfinite(points[:-1] + points[1:])
-            starts, ends = points[:-1][is_drawn], points[1:][is_drawn]
-        else:
-            if points.size >= _FEWEST_THINNED_POINTS:
-                points = points[visible_corners(points)]
-            starts, ends = points[:-1], points[1:]
         painter.setWorldMatrixEnabled(False)
         painter.setRenderHint(_ANTIALIASING)
-        painter.setPen(self.opts["pen"])
-        self._segments.draw(painter, starts, ends)
+        if self._is_solid:
+            painter.setPen(self.opts["pen"])
+            self._segments.draw(painter, *_visible_segments(points))
+        else:
+            painter.strokePath(internals.path_through(points), self.opts["pen"])
         painter.setWorldMatrixEnabled(True)
+
+
+def _visible_segments(points: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+    """The starts and the ends of the straight pieces that draw a curve."""
+    if not cmath.isfinite(points.sum()):
+        is_drawn = np.isfinite(points[:-1] + points[1:])
+        return points[:-1][is_drawn], points[1:][is_drawn]
+    if points.size >= _FEWEST_THINNED_POINTS:
+        points = points[visible_corners(points)]
+    return points[:-1], points[1:]
 
 
 def _in_pixels(painter: QPainter, x: FloatArray, y: FloatArray) -> ComplexArray:
@@ -159,11 +161,15 @@ class RuleItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         seen, at = self.bounds, self.place
-        painter.setPen(self.pen)
         if self.vertical:
-            painter.drawLine(QLineF(at, seen.top(), at, seen.bottom()))
+            line = QLineF(at, seen.top(), at, seen.bottom())
         else:
-            painter.drawLine(QLineF(seen.left(), at, seen.right(), at))
+            line = QLineF(seen.left(), at, seen.right(), at)
+        line = painter.worldTransform().map(line)
+        painter.setWorldMatrixEnabled(False)
+        painter.setPen(self.pen)
+        painter.drawLine(line)
+        painter.setWorldMatrixEnabled(True)
 
 
 class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
@@ -191,22 +197,26 @@ class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
 class TextItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
     """Plain text beside a point. It is quicker than pyqtgraph's TextItem, which lays out HTML."""
 
-    def show_label(self, label: Label, styling: Styling) -> None:
+    def show_label(self, label: Label, styling: Styling, has_background: bool) -> None:
+        """A background keeps a line from running through the text."""
         self.label, self._font = label, styling.font(bold=label.bold)
         self._colour = styling.text_colour(label.colour)
         (across, up), width = label.side, styling.width(label.text, bold=label.bold)
         self._place, self._text = QPointF(label.x, label.y), QStaticText(label.text)
         self._text.setTextFormat(Qt.TextFormat.PlainText)
-        baseline = _HALF_LETTER_HEIGHT - up * (_HALF_LETTER_HEIGHT + _TEXT_GAP)
-        self._offset = (
-            QPointF((across - 1) * width / 2, -QFontMetricsF(self._font).ascent())
-            + QPointF(_TEXT_GAP * across, baseline) * styling.zoom
-        )
+        zoom, baseline = styling.zoom, _HALF_LETTER_HEIGHT - up * (_HALF_LETTER_HEIGHT + _TEXT_GAP)
+        start = QPointF((across - 1) * width / 2, 0) + QPointF(_TEXT_GAP * across, baseline) * zoom
+        self._offset = start - QPointF(0, QFontMetricsF(self._font).ascent())
+        capitals = QRectF(start, start + QPointF(width, -2 * _HALF_LETTER_HEIGHT * zoom))
+        self._background = capitals.normalized().adjusted(-1, -1, 1, 1) if has_background else None
+        self._paper = styling.colour(WHITE)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        at = painter.worldTransform().map(self._place) + self._offset
+        at = painter.worldTransform().map(self._place)
         painter.setWorldMatrixEnabled(False)
+        if self._background is not None:
+            painter.fillRect(self._background.translated(at), self._paper)
         painter.setFont(self._font)
         painter.setPen(self._colour)
-        painter.drawStaticText(at, self._text)
+        painter.drawStaticText(at + self._offset, self._text)
         painter.setWorldMatrixEnabled(True)

@@ -16,7 +16,6 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from risgui.charts import looks
 from risgui.charts.chart import Bars, Chart, Curve, Ground, Image, Label, Rule, Style, along
-from risgui.charts.looks import Look
 from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.data_items import DataItems
 from risgui.gui.plots.ground import GroundItem
@@ -147,8 +146,8 @@ class BarItems(_Items):
 class LabelItems(_Items):
     def show(self, label: Label, chart: Chart, styling: Styling) -> None:
         self.text = text = self._item("text", TextItem, _LABELS)
-        if self._changed("text", label, styling):
-            text.show_label(label, styling)
+        if self._changed("text", label, styling, bool(chart.rules)):
+            text.show_label(label, styling, has_background=bool(chart.rules))
 
 
 class GroundItems(_Items):
@@ -172,7 +171,7 @@ class ImageItems(_Items):
         gaps = self._item("gaps", QGraphicsPathItem if image.ruled else None, _FILLS)
         if gaps and self._changed("gaps", image.extent, image.values.shape, styling):
             gaps.setPath(_cells(image, np.ones(image.values.shape, bool)))
-            gaps.setPen(styling.pen(Look(looks.WHITE, width=1 / LINE_PIXELS / styling.zoom)))
+            gaps.setPen(QPen(styling.colour(looks.WHITE), 0))  # the thinnest line, at any zoom
         is_hatched = image.hatched is not None and image.hatched.any()
         for name, brush in _HATCHING.items():
             hatch = self._item(name, QGraphicsPathItem if is_hatched else None, _FILLS)

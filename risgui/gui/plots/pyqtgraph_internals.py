@@ -10,11 +10,20 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
-from pyqtgraph.functions import arrayToQPolygonF, ndarray_to_qimage
+from pyqtgraph.functions import arrayToQPath, arrayToQPolygonF, ndarray_to_qimage
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol, renderSymbol
 from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, Qt
-from PySide6.QtGui import QBrush, QImage, QPainter, QPen, QPixmap, QPolygonF, QTransform
+from PySide6.QtGui import (
+    QBrush,
+    QImage,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPixmap,
+    QPolygonF,
+    QTransform,
+)
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsTextItem
 
 from risgui.model.arrays import ComplexArray, FloatArray
@@ -26,6 +35,12 @@ def polygon_of(x: FloatArray, y: FloatArray) -> QPolygonF:
     """A polygon with these corners, made without a Python loop."""
     polygon: QPolygonF = arrayToQPolygonF(x, y)
     return polygon
+
+
+def path_through(points: ComplexArray) -> QPainterPath:
+    """A line through these points, given as x + jy. It has a break where one is not finite."""
+    path: QPainterPath = arrayToQPath(points.real, points.imag, connect="finite")
+    return path
 
 
 def draw_symbol(painter: QPainter, symbol: str, size: float, brush: QBrush) -> None:
@@ -83,8 +98,8 @@ class Pixmaps(_SharedRows):
 
 
 def replace_points(item: pg.PlotCurveItem, x: FloatArray, y: FloatArray) -> None:
-    """Do what `setData` does, without its checks and its requests to measure and to repaint."""
-    item.xData, item.yData, item.path, item._lineSegmentsRendered = x, y, None, False
+    """A quick `setData`, for a curve that paints the points of `getData` by itself."""
+    item.xData, item.yData = x, y
 
 
 def set_rendered_pixels(item: pg.ImageItem, pixels: NDArray[np.uint32]) -> None:

@@ -35,7 +35,11 @@ class Styling(NamedTuple):
         return self.colour(self.theme.muted if colour == GREY else colour)
 
     def pen(self, look: Look, has_flat_ends: bool = False) -> QPen:
-        """A pen that keeps its width at any zoom. It is shared, so do not change it."""
+        """A pen for drawing in pixels. It is shared, so do not change it.
+
+        Qt's cosmetic pens could draw in the data's coordinates, but they ignore the screen's scale
+        factor, so their lines would be half as wide on a Retina screen.
+        """
         if not look.width:
             return QPen(Qt.PenStyle.NoPen)
         width = round(LINE_PIXELS * look.width * self.zoom * _PEN_STEPS) / _PEN_STEPS
@@ -71,7 +75,6 @@ def _pen(
     result = themes.pen(themes.faded(colour, opacity), width, dashes)
     is_flat = has_flat_ends or dashes  # round ends would be slow to draw
     result.setCapStyle(Qt.PenCapStyle.FlatCap if is_flat else Qt.PenCapStyle.SquareCap)
-    result.setCosmetic(True)
     return result
 
 

@@ -18,7 +18,7 @@ from risgui.gui.plots import marks
 from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.axis import TICK_PIXELS, AxisItem
 from risgui.gui.plots.colour_bar import ColourBarItem
-from risgui.gui.plots.data_items import DataItems
+from risgui.gui.plots.data_items import DataBox, DataItems
 from risgui.gui.plots.hover import Hit, hit_at
 from risgui.gui.plots.legend import Legend
 from risgui.gui.plots.styling import Styling
@@ -61,21 +61,20 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self._frame: object = None
         self._grid: list[QLine] = []
         self.inside = QRect()
-        """The part of `area` that does not overlap the axes' lines."""
+        """`area` in whole pixels."""
         self._fitted: tuple[Limits, Limits] | None = None
         self._pointer: QPointF | None = None
         self._pan_from: QPointF | None = None
         """Where the pointer last was, during a pan."""
-        self.box = box = pg.ViewBox(enableMenu=False, defaultPadding=0)
-        box.disableAutoRange()
+        self.box = box = DataBox()
         # These draw nothing. Without the flag, Qt would call each of them in every frame.
         for item in (box, internals.data_group(box), internals.central_item(self)):
             item.setFlag(item.GraphicsItemFlag.ItemHasNoContents)
         self.axes = {"x": AxisItem("bottom"), "y": AxisItem("left")}
         self.legend, self._ring = Legend(), QGraphicsEllipseItem(-6, -6, 12, 12)
         self.colour_bar: ColourBarItem | None = None
-        for item in (box, *self.axes.values(), self.legend, self._ring):
-            self.addItem(item)
+        for part in (box, *self.axes.values(), self.legend, self._ring):
+            self.addItem(part)
         for axis in self.axes.values():
             axis.linkToView(box)
         self.data_items = items = DataItems(box)
@@ -310,7 +309,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.axes["y"].place(QRectF(0, area.top(), left, area.height()))
         if not self.zoomed:
             self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
-        self._grid, self.inside = self._grid_lines(), area.toRect().adjusted(1, 0, 0, -1)
+        self._grid, self.inside = self._grid_lines(), area.toRect()
         self.viewport().update()
 
     def _place_legend(self) -> tuple[float, float]:
@@ -353,7 +352,8 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         chart, area, (x_range, y_range) = self.chart, self.area.toRect(), self.box.viewRange()
         lines = []
         if chart.is_inset:
-            corners = area.topLeft(), area.topRight(), area.bottomRight(), area.bottomLeft()
+            frame = area.adjusted(1, 1, 0, 0)  # a scaled screen would cut off a line on the edge
+            corners = frame.topLeft(), frame.topRight(), frame.bottomRight(), frame.bottomLeft()
             lines += [QLine(corners[i - 1], corners[i]) for i in range(4)]
         if chart.x.shown and not (chart.images or chart.ground):
             for place in self.axes["x"].ticks(x_range, area.width()):

@@ -56,6 +56,9 @@ class ElidedLabel(QLabel):
             self.setText(text)
             self.setToolTip(plain_tip(text))
 
+    def has_room_for(self, text: str) -> bool:
+        return self.fontMetrics().horizontalAdvance(text) <= self.width()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         shown = self.fontMetrics().elidedText(
             self.text(), Qt.TextElideMode.ElideRight, self.width()
