@@ -3,10 +3,12 @@
 import json
 
 import pytest
-from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtCore import QLineF, Qt
 from PySide6.QtTest import QTest
 
 from risgui import Scenario, load_scenario, solve
+from risgui.gui.canvas.boxes import Box
+from risgui.gui.canvas.free_space import FreeSpace
 from risgui.gui.canvas.top_view import ALONE_KEY_NAME, ALONE_MODIFIER
 from risgui.gui.state.request import Request
 from risgui.solvers.results.surfaces import Surfaces
@@ -15,7 +17,6 @@ from tests.gui.driving import (
     cell,
     choose,
     drag_node,
-    open_details,
     pick,
     pump,
     settle,
@@ -57,16 +58,17 @@ def test_the_first_screen_has_four_plots_and_three_cards_and_draws_nothing_else(
     assert f"Hold {ALONE_KEY_NAME}" in window.explore.canvas.caption.text()
 
 
-def test_the_invitation_is_left_out_where_its_arrow_would_look_like_a_link(window):
-    canvas, was_shown = window.explore.canvas, set()
-    open_details(window)
-    for factor in (0.5, 2, 1.2, 1.2):  # zooming out crowds the labels
-        canvas.plot.zoom_by(factor, QPointF(spot(window, "R1")))
+def test_the_invitation_is_left_out_where_its_arrow_would_look_like_a_link(window, monkeypatch):
+    """Whether a real layout is that crowded depends on the system's fonts."""
+
+    def free_place(_space, anchors, size):
+        left, top = anchors[0].right + distance, anchors[0].top
+        return Box(left, top, left + size[0], top + size[1])
+
+    monkeypatch.setattr(FreeSpace, "beside", free_place)
+    for distance in (20, 60):
         window.grab()
-        box, relay = canvas.labels.get("invitation"), complex(*spot(window, "R1").toTuple())
-        was_shown.add(box is not None)
-        assert box is None or abs(box.nearest_to(relay) - relay) < 90
-    assert was_shown == {True, False}
+        assert ("invitation" in window.explore.canvas.labels) == (distance == 20)
 
 
 def test_the_first_drag_keeps_the_rate_and_the_modifier_leaves_the_surface_behind(window):
