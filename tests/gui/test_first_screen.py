@@ -3,13 +3,17 @@
 import json
 
 import pytest
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import QLineF, QSize, Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from risgui import Scenario, load_scenario, solve
+from risgui.gui import theme
 from risgui.gui.canvas.boxes import Box
 from risgui.gui.canvas.free_space import FreeSpace
 from risgui.gui.canvas.top_view import ALONE_KEY_NAME, ALONE_MODIFIER
+from risgui.gui.shell.window import MainWindow
 from risgui.gui.state.request import Request
 from risgui.solvers.results.surfaces import Surfaces
 from tests.gui.driving import (
@@ -98,6 +102,19 @@ def test_no_label_covers_an_arrow(window):
             points = [arrow.pointAt(step / 200) for step in range(201)]
             for name, box in canvas.labels.items():
                 assert not any(map(box.grown(-1).qt_rect().contains, points)), (place, name)
+
+
+def test_the_window_opens_if_it_is_resized_while_it_is_built(launch, monkeypatch):
+    """Windows does that to a maximised window, as on a Full HD laptop at 150%."""
+
+    def restore_maximised(window, _geometry):
+        window.resize(1920, 1080)
+        QApplication.sendEvent(window, QResizeEvent(window.size(), QSize()))
+
+    monkeypatch.setattr(MainWindow, "restoreGeometry", restore_maximised)
+    window = launch()
+    assert settle(window).rate == solve(Scenario()).rate
+    assert window.styleSheet() == theme.style_sheet(theme.THEMES[window.theme_name], 1.0)
 
 
 def test_released_settings_leave_the_new_default_on_and_the_users_choice_is_kept(launch, tmp_path):

@@ -97,11 +97,11 @@ class MainWindow(QMainWindow):
         self.exporter.add_study(
             "&Comparison", "compare", compare.controller, compare.export_wanted, compare.panel
         )
-        self._restore_layout()
-        self._zoom = theme.zoom_of(self)
         remembered = store.get("theme", "")
         self.theme_name = remembered if remembered in theme.THEMES else theme.system_theme()
-        self._apply_theme(theme.THEMES[self.theme_name])
+        self._zoom = 0.0  # no real zoom, so the first `_update_zoom` applies the theme
+        self._restore_layout()  # on Windows, maximising the window calls `resizeEvent` at once
+        self._update_zoom()
         add_menus(self.menuBar(), self)
         self.layout_actions.add_to_view_menu(self.menuBar())
         self.explore.layouts.changed.connect(self._follow_layout)
