@@ -10,7 +10,8 @@ import pytest
 from risgui import Scenario, load_scenario, solve
 from risgui.gui.state.request import Request
 from risgui.gui.state.view import BoundState
-from risgui.gui.workers.live_state import Change, LiveStateMachine, State
+from risgui.gui.workers.live_state import Change, LiveStateMachine
+from risgui.gui.workers.live_status import State
 from risgui.gui.workers.live_tasks import RateRegionTask
 from risgui.gui.workers.task import TaskState, Update
 from risgui.solvers.kernels import compiler

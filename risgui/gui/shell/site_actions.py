@@ -14,7 +14,7 @@ from risgui.gui.shell.materials_dialog import MaterialsDialog
 from risgui.gui.state.document import Document
 from risgui.gui.widgets import dialogs
 from risgui.gui.workers.live import LiveSolver
-from risgui.gui.workers.live_state import INSTALLING_TRACER
+from risgui.gui.workers.live_status import INSTALLING_TRACER
 from risgui.gui.workers.site import GeneratorRunner
 from risgui.model.errors import InputError
 from risgui.model.settings.groups import Site

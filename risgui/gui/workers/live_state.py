@@ -8,10 +8,10 @@ from typing import Protocol
 
 from risgui.gui.state.request import Request
 from risgui.gui.state.view import BoundState, Completion, ResultState, leading_rate
+from risgui.gui.workers.live_status import LiveStatus, State
 from risgui.gui.workers.live_tasks import GetProcess, RateRegionTask, SolveTask, can_prove
 from risgui.gui.workers.task import Task, TaskState, Update
 from risgui.gui.workers.tracing import Tracing
-from risgui.solvers.kernels import compiler
 from risgui.solvers.registry import METHODS, Method
 from risgui.solvers.results.result import Result
 from risgui.solvers.results.surfaces import Surfaces
@@ -29,27 +29,6 @@ REST_SECONDS = 0.15
 DIM_SECONDS, DIM_ON_SITE_SECONDS = 0.1, 1.2
 """When an outdated result is dimmed. A drag's results are always a little behind the mouse, and
 dimming those would flicker. On a site they are further behind."""
-INSTALLING_TRACER = "Installing Sionna RT; this takes a minute or two."
-_WITHOUT_OPTIMISER = {
-    Surfaces.HELD: "The phases are held",
-    Surfaces.RANDOM: "The phases are random",
-    Surfaces.OFF: "The surfaces are off",
-}
-
-
-class State(Enum):
-    """What the live solver is doing about the document's request."""
-
-    WAITING_FOR_RELEASE = auto()
-    """The method is too slow for a drag, and runs when the mouse button is released."""
-    WAITING_FOR_TRACER = auto()
-    """The request has a site, and the ray tracer is being installed."""
-    RUNNING = auto()
-    STOPPING = auto()
-    """The user has pressed Stop, and the method has not yet yielded."""
-    SOLVED = auto()
-    STOPPED = auto()
-    FAILED = auto()
 
 
 class Change(Enum):
@@ -154,34 +133,17 @@ class LiveStateMachine:
     @property
     def status(self) -> str:
         """The sentence for the status bar."""
-        method, task = self._document.request.optimiser, self._newest
-        label = method.label if method else "The rate's computation"
-        if self.state is State.WAITING_FOR_TRACER:
-            return INSTALLING_TRACER
-        if self.state is State.WAITING_FOR_RELEASE:
-            return f"{label} will run when you let go."
-        if task is None:
-            return ""
-        if self.state is State.FAILED:
-            return f"{label} could not run: {self._failure.removeprefix(f'{label}: ')}"
-        if self.state is State.STOPPING:
-            return f"Stopping {label}…"
-        if self.state is State.RUNNING or (task.in_drag and self._document.in_gesture):
-            return self._running_status(task)
-        if self.state is State.STOPPED:
-            if not self.current:
-                return f"{label} was stopped: it had no result yet."
-            if (shown := self.result_state).is_preview:
-                return f"{label} was stopped. The {shown.label} is better, so it stays on screen."
-            return f"{label} was stopped: its best result so far is shown."
-        seconds = task.status.seconds
-        took = f"{seconds * 1e3:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
-        solved = f"{label} solved in {took}." if method else self._status_without_optimiser()
-        if self.bound_state is BoundState.WAITING_FOR_KERNEL:
-            return f"{solved} The upper bounds on the rate take a moment on this first run."
-        if self.bound_state is BoundState.FAILED:
-            return f"{solved} The end-to-end bound failed: {self._failure}"
-        return solved
+        return LiveStatus(
+            state=self.state,
+            bound_state=self.bound_state,
+            result_state=self.result_state,
+            is_result_current=self.current,
+            request=self._document.request,
+            in_drag=self._document.in_gesture,
+            task=self._newest,
+            overtaking_rate=self._overtaking_rate,
+            failure=self._failure,
+        ).sentence()
 
     # Events.
 
@@ -427,28 +389,3 @@ class LiveStateMachine:
         if method != measured_method:
             seconds = method.seconds(self._document.request.effective)
         return not method.slow and seconds <= SLOWEST_IN_DRAG_SECONDS
-
-    def _status_without_optimiser(self) -> str:
-        request = self._document.request
-        state = _WITHOUT_OPTIMISER[request.surfaces]
-        return f"{state}. Choose Optimised to let {request.chosen.label} set the phases."
-
-    def _running_status(self, task: SolveTask) -> str:
-        method = task.request.optimiser
-        if task.drags_on_site and self._shown and self._shown.is_coarse:
-            return "Coarse trace; the fine one follows when you let go."
-        if task.request.scene and not (task.has_channels or task.in_drag):
-            return "Tracing rays…"
-        if method is None:
-            return self._status_without_optimiser()
-        if compiler.busy(method.kernels):
-            return f"Compiling {method.label}. This happens once and takes up to a minute."
-        if self._overtaking_rate is not None:
-            return (
-                f"{method.label} is running, and has reached {self._overtaking_rate:.2f} so far. "
-                f"The {self.result_state.label} stays on screen until it is beaten."
-            )
-        if task.preview_method and self._document.in_gesture:
-            preview = task.preview_method.label
-            return f"Preview by {preview}; {method.label} will run when you let go."
-        return f"{method.label} is running…"
