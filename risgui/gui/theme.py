@@ -86,6 +86,9 @@ def faded(colour: str, opacity: float) -> QColor:
     return result
 
 
+NO_PEN = QPen(Qt.PenStyle.NoPen)
+
+
 def pen(colour: QColor | str, width: float = 1.0, dashes: Sequence[float] = ()) -> QPen:
     result = QPen(QColor(colour), width)
     result.setCapStyle(Qt.PenCapStyle.FlatCap if dashes else Qt.PenCapStyle.RoundCap)

@@ -11,10 +11,9 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPixmap, QPolygonF
 from risgui.charts.looks import Look
 from risgui.gui.canvas.boxes import Box, qt_point
 from risgui.gui.plots.styling import Styling
-from risgui.gui.theme import faded
+from risgui.gui.theme import NO_PEN, faded
 
 Colour: TypeAlias = QColor | str
-_NO_PEN = QPen(Qt.PenStyle.NoPen)
 
 
 class Ink:
@@ -51,7 +50,7 @@ class Ink:
         self.rounded_box(box, 4, faded(self.theme.card, 0.88))
 
     def rounded_box(self, box: Box, radius: float, fill: Colour) -> None:
-        self.painter.setPen(_NO_PEN)
+        self.painter.setPen(NO_PEN)
         self.painter.setBrush(QColor(fill))
         self.painter.drawRoundedRect(box.qt_rect(), radius, radius)
 
@@ -60,12 +59,12 @@ class Ink:
         self.painter.drawLine(QLineF(start.real, start.imag, end.real, end.imag))
 
     def disc(self, centre: complex, radius: float, fill: Colour | None, edge: QPen | None) -> None:
-        self.painter.setPen(edge or _NO_PEN)
+        self.painter.setPen(edge or NO_PEN)
         self.painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else QColor(fill))
         self.painter.drawEllipse(qt_point(centre), radius, radius)
 
     def polygon(self, corners: Sequence[complex], fill: Colour, edge: QPen | None = None) -> None:
-        self.painter.setPen(edge or _NO_PEN)
+        self.painter.setPen(edge or NO_PEN)
         self.painter.setBrush(QColor(fill) if isinstance(fill, str) else fill)
         self.painter.drawPolygon(QPolygonF([*map(qt_point, corners)]))
 

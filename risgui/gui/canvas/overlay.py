@@ -33,7 +33,7 @@ _NEAR_PIXELS = 12
 """A label that is further than this from its node is joined to it by a line."""
 _INVITATION_ARROW = Look(looks.SIGNAL, width=0.85)
 _FURTHEST_INVITATION_PIXELS = 40
-"""About two lines of text."""
+"""The invitation to drag is at most about two lines of text from its usual place."""
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class Overlay:
         return placed
 
     def _draw_invitation(self, ink: Ink, space: FreeSpace, relay: Box) -> Box | None:
-        """It is left out if it cannot be near the relay: a long arrow would look like a link."""
+        """Draw "Drag this relay", unless its arrow would be so long that it looks like a link."""
         text = Text("Drag this relay", colour=ink.theme.signal, is_button_like=True)
         anchor = relay.grown(14 * ink.zoom)  # room for an arrow to the relay
         box = space.beside([anchor], text.size(ink))

@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter
 
 from risgui.gui.canvas import nodes
-from risgui.gui.canvas.boxes import place_of
+from risgui.gui.canvas.boxes import place_of, qt_point
 from risgui.gui.plots.view import ChartView
 from risgui.model.channel import geometry
 from risgui.model.settings.nodes import NODES, SURFACES, Point
@@ -57,10 +57,10 @@ class TopView(ChartView):
         return {self.hovered or "", self.selected if self.hasFocus() else ""} & set(NODES)
 
     def node_pixel(self, node: str) -> QPointF:
-        return QPointF(self.box.mapViewToScene(QPointF(*self.scenario.positions[node])))
+        return qt_point(self.metres_to_pixels()(self.scenario.positions[node]))
 
     def metres_to_pixels(self) -> Callable[[Point], complex]:
-        """A function that gives the pixel of a place as x + jy, for as long as the view stays."""
+        """A function from a place to its pixel, x + jy. It is valid until the view changes."""
         to_pixels = self.data_items.to_pixels()
         scale_x, scale_y = to_pixels.m11(), to_pixels.m22()
         origin = complex(to_pixels.dx(), to_pixels.dy())

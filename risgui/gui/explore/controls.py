@@ -161,7 +161,7 @@ class Controls(Sidebar):
         self._apply({key: value})
 
     def _fields_to_update(self) -> dict[str, Field]:
-        """All fields, or in a drag only the visible ones. The others follow at its end."""
+        """All fields, or in a drag only the visible ones. The rest are updated after it."""
         if not self._document.in_gesture:
             self._visible_in_drag = None
             return self.fields

@@ -9,7 +9,7 @@ from risgui.gui.panels.base import Panel
 
 
 class Steadiness(QObject):
-    """After a drag, the panels are drawn again one by one, and the window answers in between.
+    """After a drag, the panels are drawn again one by one, and input is handled in between.
 
     Drawing them all at once, with their axes, would be the longest stall of the whole drag.
     """

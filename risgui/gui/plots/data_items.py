@@ -15,7 +15,8 @@ from risgui.gui.plots.items import Unmeasured
 class DataBox(pg.ViewBox):  # type: ignore[misc]
     """A view box whose items are cut off exactly at its edges.
 
-    pyqtgraph's lets them draw half a pixel further, where repainting the box would leave a trace.
+    In pyqtgraph's own box, items can draw half a pixel beyond the edge. Repainting only the box
+    would not erase those pixels.
     """
 
     def __init__(self) -> None:

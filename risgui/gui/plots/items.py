@@ -28,6 +28,7 @@ from risgui.charts.looks import WHITE, Look
 from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.styling import Styling
 from risgui.gui.plots.thinning import visible_corners
+from risgui.gui.theme import NO_PEN
 from risgui.model.arrays import ComplexArray, FloatArray
 
 _EVERYWHERE = QRectF(-1e6, -1e6, 2e6, 2e6)
@@ -35,8 +36,8 @@ _EVERYWHERE = QRectF(-1e6, -1e6, 2e6, 2e6)
 _TEXT_GAP, _HALF_LETTER_HEIGHT = 4, 4.3
 """In pixels: the gap between a label and its point, and half the height of a capital letter."""
 _FEWEST_THINNED_POINTS = 100
-"""Thinning a shorter curve takes longer than it saves."""
-_ANTIALIASING, _NO_PEN = QPainter.RenderHint.Antialiasing, QPen(Qt.PenStyle.NoPen)
+"""For a curve with fewer points, finding the invisible ones takes longer than drawing them."""
+_ANTIALIASING = QPainter.RenderHint.Antialiasing
 
 
 class Unmeasured(internals.ViewHooks):
@@ -56,7 +57,8 @@ class CurveItem(Unmeasured, pg.PlotCurveItem):  # type: ignore[misc]
     """A line with a break at each NaN.
 
     A wide line is drawn much faster as separate segments. But each segment would restart the dash
-    pattern, and transparent ones would show their overlaps, so those are drawn as one path.
+    pattern, and transparent segments would show their overlaps. So a dashed or transparent line is
+    drawn as one path.
     """
 
     def __init__(self) -> None:
@@ -68,15 +70,13 @@ class CurveItem(Unmeasured, pg.PlotCurveItem):  # type: ignore[misc]
         self._is_solid = not look.dashes and look.opacity >= 1
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        points = _in_pixels(painter, *self.getData())
-        painter.setWorldMatrixEnabled(False)
+        points = _in_pixels(_switch_to_pixels(painter), *self.getData())
         painter.setRenderHint(_ANTIALIASING)
         if self._is_solid:
             painter.setPen(self.opts["pen"])
             self._segments.draw(painter, *_visible_segments(points))
         else:
             painter.strokePath(internals.path_through(points), self.opts["pen"])
-        painter.setWorldMatrixEnabled(True)
 
 
 def _visible_segments(points: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
@@ -89,16 +89,23 @@ def _visible_segments(points: ComplexArray) -> tuple[ComplexArray, ComplexArray]
     return points[:-1], points[1:]
 
 
-def _in_pixels(painter: QPainter, x: FloatArray, y: FloatArray) -> ComplexArray:
-    """Where the painter would draw these points, as x + jy."""
-    to_pixels, pixels = painter.worldTransform(), np.empty(x.size, np.complex128)
+def _switch_to_pixels(painter: QPainter) -> QTransform:
+    """Make the painter draw in pixels. Returns the transform from the data to those pixels."""
+    to_pixels = QTransform(painter.worldTransform())
+    painter.setWorldTransform(QTransform())
+    return to_pixels
+
+
+def _in_pixels(to_pixels: QTransform, x: FloatArray, y: FloatArray) -> ComplexArray:
+    """The pixels of these points, as x + jy."""
+    pixels = np.empty(x.size, np.complex128)
     pixels.real, pixels.imag = x * to_pixels.m11(), y * to_pixels.m22()
     return pixels + complex(to_pixels.dx(), to_pixels.dy())
 
 
 class BarItem(Unmeasured, pg.BarGraphItem):  # type: ignore[misc]
     def __init__(self) -> None:
-        super().__init__(x0=[0], width=[0], y=[0], height=0, pen=_NO_PEN)
+        super().__init__(x0=[0], width=[0], y=[0], height=0, pen=NO_PEN)
 
 
 class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
@@ -120,10 +127,9 @@ class MarkerItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
     def paint(self, painter: QPainter, *_: Any) -> None:
         if not self._x.size:
             return
-        ratio, centres = painter.device().devicePixelRatioF(), _in_pixels(painter, self._x, self._y)
-        painter.setWorldMatrixEnabled(False)
+        ratio = painter.device().devicePixelRatioF()
+        centres = _in_pixels(_switch_to_pixels(painter), self._x, self._y)
         self._copies.draw(painter, _marker_pixmap(*self._style, ratio), centres, 1 / ratio)
-        painter.setWorldMatrixEnabled(True)
 
 
 @lru_cache(maxsize=64)
@@ -165,11 +171,8 @@ class RuleItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
             line = QLineF(at, seen.top(), at, seen.bottom())
         else:
             line = QLineF(seen.left(), at, seen.right(), at)
-        line = painter.worldTransform().map(line)
-        painter.setWorldMatrixEnabled(False)
         painter.setPen(self.pen)
-        painter.drawLine(line)
-        painter.setWorldMatrixEnabled(True)
+        painter.drawLine(_switch_to_pixels(painter).map(line))
 
 
 class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
@@ -185,11 +188,9 @@ class PolygonItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         if self.anchor is not None:
-            painter.setWorldTransform(
-                QTransform.fromTranslate(*painter.worldTransform().map(self.anchor).toTuple())
-            )
+            painter.translate(_switch_to_pixels(painter).map(self.anchor))
         painter.setRenderHint(_ANTIALIASING)
-        painter.setPen(_NO_PEN)
+        painter.setPen(NO_PEN)
         painter.setBrush(self.brush)
         painter.drawPolygon(self.polygon)
 
@@ -212,11 +213,9 @@ class TextItem(Unmeasured, pg.GraphicsObject):  # type: ignore[misc]
         self._paper = styling.colour(WHITE)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        at = painter.worldTransform().map(self._place)
-        painter.setWorldMatrixEnabled(False)
+        at = _switch_to_pixels(painter).map(self._place)
         if self._background is not None:
             painter.fillRect(self._background.translated(at), self._paper)
         painter.setFont(self._font)
         painter.setPen(self._colour)
         painter.drawStaticText(at + self._offset, self._text)
-        painter.setWorldMatrixEnabled(True)

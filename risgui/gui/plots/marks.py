@@ -29,8 +29,8 @@ from risgui.gui.plots.items import (
     TextItem,
 )
 from risgui.gui.plots.styling import LINE_PIXELS, Styling
+from risgui.gui.theme import NO_PEN
 
-_NO_PEN = QPen(Qt.PenStyle.NoPen)
 _FILL_OPACITY = 0.2
 _MOST_MARKERS = 13
 """About this many markers tell a curve from the others without hiding it."""
@@ -177,7 +177,7 @@ class ImageItems(_Items):
             hatch = self._item(name, QGraphicsPathItem if is_hatched else None, _FILLS)
             if hatch:
                 hatch.setPath(_cells(image, image.hatched))
-                hatch.setPen(_NO_PEN)
+                hatch.setPen(NO_PEN)
                 hatch.setBrush(brush)
 
 

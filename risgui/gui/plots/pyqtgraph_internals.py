@@ -13,22 +13,20 @@ from numpy.typing import NDArray
 from pyqtgraph.functions import arrayToQPath, arrayToQPolygonF, ndarray_to_qimage
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol, renderSymbol
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import QLineF
 from PySide6.QtGui import (
     QBrush,
     QImage,
     QPainter,
     QPainterPath,
-    QPen,
     QPixmap,
     QPolygonF,
     QTransform,
 )
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsTextItem
 
+from risgui.gui.theme import NO_PEN
 from risgui.model.arrays import ComplexArray, FloatArray
-
-_NO_OUTLINE = QPen(Qt.PenStyle.NoPen)
 
 
 def polygon_of(x: FloatArray, y: FloatArray) -> QPolygonF:
@@ -45,16 +43,16 @@ def path_through(points: ComplexArray) -> QPainterPath:
 
 def draw_symbol(painter: QPainter, symbol: str, size: float, brush: QBrush) -> None:
     """Draw a marker at the painter's origin. This changes the painter's scale."""
-    drawSymbol(painter, symbol, size, _NO_OUTLINE, brush)
+    drawSymbol(painter, symbol, size, NO_PEN, brush)
 
 
 def symbol_pixmap(symbol: str, size: float, brush: QBrush) -> QPixmap:
     """A marker that is `size` pixels wide, on a transparent background."""
-    return QPixmap.fromImage(renderSymbol(symbol, size, _NO_OUTLINE, brush))
+    return QPixmap.fromImage(renderSymbol(symbol, size, NO_PEN, brush))
 
 
 class _SharedRows:
-    """Rows of numbers that NumPy writes and Qt reads as objects. Their memory is used again."""
+    """An array that NumPy writes and Qt reads as its own objects, with no copy between them."""
 
     def __init__(self, kind: type, columns: int) -> None:
         self._array = PrimitiveArray(kind, columns)

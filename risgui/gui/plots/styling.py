@@ -8,15 +8,15 @@ from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPen
 
 from risgui.charts.looks import GREY, Look
 from risgui.gui import theme as themes
-from risgui.gui.theme import LIGHT, Theme
+from risgui.gui.theme import LIGHT, NO_PEN, Theme
 
 LINE_PIXELS = 1.8
 """The width on screen of a line whose look has the width 1."""
 _DOT_PIXELS, _MARKER_PIXELS, _LONE_MARKER_PIXELS = 4.2, 8.5, 12
 """A marker without a line is the largest, since nothing else shows where it is."""
 _PEN_STEPS, _OPACITY_STEPS = 10, 50
-"""A pen's width is rounded to a tenth of a pixel, and its opacity to 2%. The eye sees no finer
-steps, and a drag then needs few new pens for its links."""
+"""A pen's width is rounded to a tenth of a pixel, and its opacity to 2%. Finer steps are not
+visible, and the rounding lets a drag reuse its cached pens."""
 _SYMBOLS = {"D": "d", "d": "h", "*": "star", "v": "t", "^": "t1", ">": "t2", ".": "o"}
 """pyqtgraph's name for each matplotlib marker, where the two differ."""
 
@@ -41,7 +41,7 @@ class Styling(NamedTuple):
         factor, so their lines would be half as wide on a Retina screen.
         """
         if not look.width:
-            return QPen(Qt.PenStyle.NoPen)
+            return NO_PEN
         width = round(LINE_PIXELS * look.width * self.zoom * _PEN_STEPS) / _PEN_STEPS
         opacity = round(look.opacity * _OPACITY_STEPS) / _OPACITY_STEPS
         return _pen(self.theme.ink(look.colour), opacity, width, look.dashes, has_flat_ends)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QLine, QLineF, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QLine, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QGraphicsEllipseItem, QGraphicsView, QSizePolicy
 
@@ -19,23 +19,19 @@ from risgui.gui.plots import pyqtgraph_internals as internals
 from risgui.gui.plots.axis import TICK_PIXELS, AxisItem
 from risgui.gui.plots.colour_bar import ColourBarItem
 from risgui.gui.plots.data_items import DataBox, DataItems
+from risgui.gui.plots.grid import SCALE_BAR_HEIGHT, draw_scale_bar, grid_lines
 from risgui.gui.plots.hover import Hit, hit_at
 from risgui.gui.plots.legend import Legend
+from risgui.gui.plots.ranges import fitted_ranges, quantities, steady_range
 from risgui.gui.plots.styling import Styling
+from risgui.gui.plots.tip import ValueTip
 from risgui.gui.theme import pen
-from risgui.gui.widgets.basic import label, make_opaque
+from risgui.gui.widgets.basic import make_opaque
 
 EMPTY = Chart(Axis(limits=(0, 1), shown=False), Axis(limits=(0, 1), shown=False))
 _NARROWEST, _WIDEST, _WIDEST_LOG = 1e-4, 30.0, 4.0
 """The zoom's limits, as multiples of the fitted range. Beyond them, Qt draws very slowly."""
-_LEAST_FILL = 0.45
-"""A steady view keeps its range until the data fills less than this fraction of it."""
-_SPARE_ROOM = 0.08
-"""A steady axis without ticks grows by this fraction more than it must, so that data that drifts
-does not move the picture in every frame."""
 _DIMMED_OPACITY = 0.3
-_SCALE_BAR_HEIGHT = 15
-"""In pixels: one line of small text, under the data."""
 _LARGEST_EXPONENT = 300
 """An axis ends at ten to this power, a little before floating-point numbers overflow."""
 _WHEEL_NOTCH, _ZOOM_PER_NOTCH = 120, 0.8
@@ -84,9 +80,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.curves = marks.Layer(marks.CurveItems, items)
         self.labels = marks.Layer(marks.LabelItems, items)
         self.grounds = marks.Layer(marks.GroundItems, items)
-        self.tip = label(role="tip")
-        self.tip.setParent(self)
-        self.tip.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.tip = ValueTip(self)
         self._show_tip(None)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
@@ -112,7 +106,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         x, y = given.x.scaled(self.logs.get("x")), given.y.scaled(self.logs.get("y"))
         self.chart = chart = given if (x, y) == (given.x, given.y) else replace(given, x=x, y=y)
         self.shown = shown = chart.without(self.hidden)
-        if _quantities(before) != _quantities(chart):  # a zoom does not apply to other axes
+        if quantities(before) != quantities(chart):  # a zoom does not apply to other axes
             self.zoomed, self._fitted = False, None
         for layer, drawn in (
             (self.images, shown.images), (self.bars, shown.bars), (self.rules, shown.rules),
@@ -159,7 +153,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         """Multiply the range by a factor. The pixel `about`, or else the middle, stays in place."""
         index = 1 if self.chart.y.zooms else 0  # the axis on which the zoom is measured
-        (low, high), (first, last) = self.box.viewRange()[index], self._chart_range()[index]
+        (low, high), (first, last) = self.box.viewRange()[index], fitted_ranges(self.shown)[index]
         widest = _WIDEST_LOG if self.chart.x.log or self.chart.y.log else _WIDEST
         now = (high - low) / (last - first)
         factor = min(max(factor, min(_NARROWEST / now, 1)), max(widest / now, 1))
@@ -184,6 +178,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         exposed = event.rect()
+        # The ring of a hovered point, the axes and the legend can be drawn only by Qt's scene.
         if self._ring.isVisible() or not self.inside.contains(exposed):
             super().paintEvent(event)
             return
@@ -195,7 +190,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
     def drawBackground(self, painter: QPainter, exposed: QRectF) -> None:
         self._draw_grid(painter, exposed)
         if self.chart.has_scale_bar and exposed.bottom() > self.area.bottom():
-            self._draw_scale_bar(painter)
+            draw_scale_bar(painter, self.chart, self.box, self.styling)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
@@ -250,18 +245,13 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.zoomed = True
         self._arrange()
 
-    def _chart_range(self) -> tuple[Limits, Limits]:
-        """The chart's own limits. On a logarithmic axis, they are logarithms."""
-        x, y = self.shown.limits()
-        return _on_axis(self.chart.x, x), _on_axis(self.chart.y, y)
-
     def _follow_data(self) -> bool:
         """Take the range that the chart asks for. Returns True if the range has changed."""
-        wanted = self._chart_range()
+        wanted = fitted_ranges(self.shown)
         if self.steady and self._fitted:
             wanted = (
-                _steady_range(self._fitted[0], wanted[0], self.chart.x),
-                _steady_range(self._fitted[1], wanted[1], self.chart.y),
+                steady_range(self._fitted[0], wanted[0], self.chart.x),
+                steady_range(self._fitted[1], wanted[1], self.chart.y),
             )
         if wanted == self._fitted:
             return False
@@ -290,14 +280,14 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         """Place the legend, the axes on the left and below, and the colour bar on the right."""
         zoom, (width, height) = self.styling.zoom, self.size().toTuple()
         x_range, y_range = (
-            self.box.viewRange() if self.zoomed else self._fitted or self._chart_range()
+            self.box.viewRange() if self.zoomed else self._fitted or fitted_ranges(self.shown)
         )
         edge = (8 if self.chart.colour_bar else 5) * zoom  # room for the last tick's label
         legend_width, legend_height = self._place_legend()
         top = math.ceil(legend_height + edge)
         below = math.ceil(self.axes["x"].thickness(x_range, width))
         if self.chart.has_scale_bar:
-            below = math.ceil(_SCALE_BAR_HEIGHT * zoom)
+            below = math.ceil(SCALE_BAR_HEIGHT * zoom)
         tall = max(height - top - max(below, edge), 10)
         left = math.ceil(self.axes["y"].thickness(y_range, tall))
         right = self.styling.width("000", TICK_PIXELS) / 2 + 2 if self.chart.x.shown else 2
@@ -309,7 +299,7 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self.axes["y"].place(QRectF(0, area.top(), left, area.height()))
         if not self.zoomed:
             self.box.setRange(xRange=x_range, yRange=y_range, padding=0)
-        self._grid, self.inside = self._grid_lines(), area.toRect()
+        self._grid, self.inside = grid_lines(self.chart, self.box, self.axes), area.toRect()
         self.viewport().update()
 
     def _place_legend(self) -> tuple[float, float]:
@@ -336,34 +326,6 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
             painter.setPen(self.styling.colour(self.styling.theme.grid))
             painter.drawLines(self._grid)
 
-    def _draw_scale_bar(self, painter: QPainter) -> None:
-        area, styling, units_across = self.area, self.styling, self.box.viewRect().width()
-        length, text = self.chart.scale_bar(units_across)
-        left, right = area.left() + 1, area.left() + 1 + area.width() * length / units_across
-        y, tick = area.bottom() + _SCALE_BAR_HEIGHT * styling.zoom / 2, 3 * styling.zoom
-        painter.setPen(pen(styling.theme.muted))
-        painter.drawLine(QLineF(left, y, right, y))
-        painter.drawLines([QLineF(x, y - tick, x, y + tick) for x in (left, right)])
-        painter.setFont(styling.font(TICK_PIXELS))
-        room = QRectF(right + 2 * tick, area.bottom(), self.width(), self.height() - area.bottom())
-        painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, text)
-
-    def _grid_lines(self) -> list[QLine]:
-        chart, area, (x_range, y_range) = self.chart, self.area.toRect(), self.box.viewRange()
-        lines = []
-        if chart.is_inset:
-            frame = area.adjusted(1, 1, 0, 0)  # a scaled screen would cut off a line on the edge
-            corners = frame.topLeft(), frame.topRight(), frame.bottomRight(), frame.bottomLeft()
-            lines += [QLine(corners[i - 1], corners[i]) for i in range(4)]
-        if chart.x.shown and not (chart.images or chart.ground):
-            for place in self.axes["x"].ticks(x_range, area.width()):
-                x = round(self.box.mapViewToScene(QPointF(place, 0)).x() - 0.5)
-                lines.append(QLine(x, area.top(), x, area.bottom()))
-            for place in () if chart.bars else self.axes["y"].ticks(y_range, area.height()):
-                y = round(self.box.mapViewToScene(QPointF(0, place)).y() - 0.5)
-                lines.append(QLine(area.left(), y, area.right(), y))
-        return lines
-
     def _hover(self, pointer: QPointF | None) -> None:
         self._pointer, hit, area = pointer, None, self.area
         if pointer is not None and area.contains(pointer):
@@ -373,38 +335,13 @@ class ChartView(pg.GraphicsView):  # type: ignore[misc]
         self._show_tip(hit)
 
     def _show_tip(self, hit: Hit | None) -> None:
-        """Show a value beside the pointer, on the side that has room."""
+        """Show a value beside the pointer, and a ring round its point."""
         if hit or self._ring.isVisible():
             self.viewport().update()
-        self.tip.setVisible(hit is not None)
         self._ring.setVisible(hit is not None and hit.place is not None)
         if hit is None or self._pointer is None:
+            self.tip.hide()
             return
         if hit.place:
             self._ring.setPos(self.box.mapViewToScene(QPointF(*hit.place)))
-        self.tip.setWordWrap(False)
-        self.tip.setText(hit.text)
-        self.tip.setWordWrap(self.tip.sizeHint().width() > self.width())
-        self.tip.adjustSize()
-        (x, y), (width, height) = self._pointer.toTuple(), self.tip.size().toTuple()
-        y = y + 16 if y + 16 + height <= self.height() else max(y - 12 - height, 0)
-        self.tip.move(round(max(min(x + 12, self.width() - width), 0)), round(y))
-
-
-def _on_axis(axis: Axis, limits: Limits) -> Limits:
-    low, high = along(axis, limits).tolist() if axis.log else limits
-    return float(low), float(high)
-
-
-def _quantities(chart: Chart) -> tuple[object, ...]:
-    """What the axes measure. It is equal for two charts that differ only in their data."""
-    shapes = [image.extent for image in chart.images]
-    return chart.x.label, chart.x.log, chart.y.label, chart.y.log, shapes
-
-
-def _steady_range(now: Limits, wanted: Limits, axis: Axis) -> Limits:
-    """`now`, widened to hold `wanted`. If the data would fill too little of that, `wanted`."""
-    spare = 0 if axis.shown else _SPARE_ROOM * (wanted[1] - wanted[0])
-    low = now[0] if now[0] <= wanted[0] else wanted[0] - spare
-    high = now[1] if now[1] >= wanted[1] else wanted[1] + spare
-    return (low, high) if wanted[1] - wanted[0] >= _LEAST_FILL * (high - low) else wanted
+        self.tip.show_beside(self._pointer, hit.text)

@@ -99,7 +99,8 @@ class MainWindow(QMainWindow):
         )
         remembered = store.get("theme", "")
         self.theme_name = remembered if remembered in theme.THEMES else theme.system_theme()
-        self._zoom = 0.0  # no real zoom, so the first `_update_zoom` applies the theme
+        # A zoom is never 0, so the first call of `_update_zoom` always applies the theme.
+        self._zoom = 0.0
         self._restore_layout()  # on Windows, maximising the window calls `resizeEvent` at once
         self._update_zoom()
         add_menus(self.menuBar(), self)
